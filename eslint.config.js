@@ -1,0 +1,54 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import ts from 'typescript-eslint';
+
+/** Each folder of src/ may import only the folders before it. */
+const LAYERS = [
+  'numeric',
+  'units',
+  'stats',
+  'queue',
+  'models',
+  'forecast',
+  'ingest',
+  'pipeline',
+  'web',
+  'service',
+  'cli',
+];
+const PURE = LAYERS.slice(0, LAYERS.indexOf('ingest'));
+
+function layerRule(layer, index) {
+  const later = LAYERS.slice(index + 1);
+  const patterns = [{ regex: '^(\\.\\./)+index\\.js$', message: 'index.ts is for users of the library.' }];
+  if (later.length > 0) {
+    patterns.push({
+      regex: `^(\\.\\./)+(${later.join('|')})/`,
+      message: `${layer}/ may import only the layers before it.`,
+    });
+  }
+  if (PURE.includes(layer)) {
+    patterns.push({
+      regex: '^(node:|rxjs|kafkajs|ioredis|prom-client|fastify|pino)',
+      message: `${layer}/ does no I/O.`,
+    });
+  }
+  return { files: [`src/${layer}/**/*.ts`], rules: { 'no-restricted-imports': ['error', { patterns }] } };
+}
+
+export default defineConfig(
+  { ignores: ['dist/', '.cache/'] },
+  js.configs.recommended,
+  ts.configs.recommended,
+  {
+    files: ['src/**/*.ts'],
+    extends: [ts.configs.strictTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
+      '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
+    },
+  },
+  ...LAYERS.map(layerRule),
+);

@@ -1,0 +1,39 @@
+#!/usr/bin/env node
+import { readFileSync } from 'node:fs';
+import { Command, CommanderError } from 'commander';
+import { InputError, messageOf } from '../units/input-error.js';
+
+/** Loaded on demand, so that `analyze` does not wait for the Kafka, Redis and HTTP libraries. */
+const COMMANDS: Record<string, () => Promise<{ register: (program: Command) => void }>> = {
+  serve: () => import('./serve.js'),
+  publish: () => import('./publish.js'),
+  bridge: () => import('./bridge.js'),
+  analyze: () => import('./analyze.js'),
+  backtest: () => import('./backtest.js'),
+  solve: () => import('./solve.js'),
+  generate: () => import('./generate.js'),
+};
+
+async function run(): Promise<void> {
+  const manifest = readFileSync(new URL('../../package.json', import.meta.url), 'utf8');
+  const { version, description } = JSON.parse(manifest) as { version: string; description: string };
+  const program = new Command('tailcast').description(description).version(version).exitOverride();
+  const chosen = process.argv[2];
+  const loaders = Object.hasOwn(COMMANDS, chosen) ? [COMMANDS[chosen]] : Object.values(COMMANDS);
+  for (const load of loaders) (await load()).register(program);
+  await program.parseAsync();
+}
+
+// A reader such as `head` may leave early.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => process.exit(error.code === 'EPIPE' ? 0 : 1));
+
+try {
+  await run();
+} catch (error) {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? 0 : 2;
+  } else {
+    process.stderr.write(`tailcast: ${messageOf(error)}\n`);
+    process.exitCode = error instanceof InputError ? 2 : 1;
+  }
+}

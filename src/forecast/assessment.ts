@@ -1,0 +1,100 @@
+import type { ModelSpec } from '../models/model.js';
+import type { HurstEstimate } from '../stats/sample.js';
+import type { Warning } from '../units/warning.js';
+
+/** A link is warming up until its window holds this many measured slots. */
+export const WARM_UP_SLOTS = 512;
+
+/** What the user wants to know about a link, in the link's unit and in slots. */
+export interface Question {
+  slotSeconds: number;
+  window: number;
+  horizon: number;
+  /** Per slot. */
+  capacity: number | null;
+  buffer: number | null;
+  target: number;
+  confidence: number;
+}
+
+/** Over the window, per slot. */
+export interface Statistics {
+  mean: number | null;
+  variance: number | null;
+  skewness: number | null;
+  quantiles: { probability: number; value: number }[];
+  autocorrelation: number[];
+  /** `power` is a density per hertz. */
+  spectrum: { hertz: number; power: number }[];
+  periods: { slots: number; seconds: number; share: number }[];
+  lowFrequencyShare: number | null;
+  idc: { slots: number; value: number }[];
+  hurst: HurstEstimate | Record<keyof HurstEstimate, null>;
+  waveletDiagram: { octave: number; logVariance: number; error: number; fitted: number | null }[];
+  peakedness: { serviceRate: number; value: number }[];
+}
+
+export interface TailPoint {
+  buffer: number;
+  probability: number;
+}
+
+export interface FittedCandidate {
+  kind: string;
+  weight: number;
+  /** Null for a candidate that replays measured slots. */
+  model: ModelSpec | null;
+  method: string | null;
+  /** Present where the answer comes from a simulation or a replay: the smallest probability that it could see. */
+  resolution?: number;
+  meanQueue: number | null;
+  overflowProbability: number | null;
+  /** At the buffers of the forecast's tail. */
+  tail: TailPoint[];
+  /** Per second. */
+  requiredCapacity: number | null;
+  /** The recent mean of |log(needed capacity / this candidate's forecast)|. */
+  error: number | null;
+}
+
+export interface UnfitCandidate {
+  kind: string;
+  unfit: string;
+}
+
+/** For the coming horizon. Capacities are per second. */
+export interface Forecast {
+  overflowProbability: number | null;
+  /** At a fixed ladder of multiples of the buffer; empty with no capacity. */
+  tail: TailPoint[];
+  meanQueue: number | null;
+  delay: { percentile: number; seconds: number }[];
+  requiredCapacity: number | null;
+  safeCapacity: number | null;
+  extrapolated: boolean;
+}
+
+/** How the link's recent forecasts turned out. */
+export interface Accuracy {
+  /** How many scored horizons these figures cover. */
+  horizons: number;
+  predictedOverflow: number | null;
+  realisedOverflow: number | null;
+  /** The share of horizons that needed more than the safe capacity. */
+  missRate: number | null;
+  /** The mean of |log(needed capacity / required capacity)|. */
+  capacityError: number | null;
+}
+
+/** All that a window and its link's track record say, as plain JSON with finite numbers. */
+export interface Assessment {
+  state: 'warming-up' | 'ready' | 'idle';
+  warnings: Warning[];
+  stats: Statistics;
+  models: (FittedCandidate | UnfitCandidate)[];
+  /** Null while warming up, and with neither a capacity nor a buffer. */
+  forecast: Forecast | null;
+  accuracy: Accuracy;
+  /** The mean queue among sources with this link's mean and autocorrelation (Hajek and He 1998). */
+  meanQueueRange: { low: number; high: number } | null;
+}

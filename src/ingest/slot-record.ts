@@ -1,0 +1,125 @@
+import { InputError, messageOf, quoted } from '../units/input-error.js';
+import { LONGEST_SLOT_MS, SHORTEST_SLOT_MS } from '../units/quantity.js';
+
+/** Consecutive slots of one link. NaN is a slot that was not measured. One of `packets` and `bytes` is enough. */
+export interface SlotRecord {
+  link: string;
+  /** When the first slot begins, in epoch milliseconds. */
+  start: number;
+  slotMs: number;
+  packets?: Float64Array;
+  bytes?: Float64Array;
+}
+
+export const RECORD_LIMITS = { bytes: 4 * 2 ** 20, slots: 262_144, nameLength: 256, count: 1e18 };
+
+/** A record that cannot be used. `reason` is one of a few fixed words, fit for a metric label. */
+export class BadRecord extends InputError {
+  constructor(
+    readonly reason: string,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+const RFC_3339 = /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d:\d\d)(\.\d+)?(Z|[+-]\d\d:\d\d)$/i;
+const YEAR_10000 = 253_402_300_800_000;
+
+/** Returns `name` if it can name a link. */
+export function checkLinkName(name: unknown): string {
+  if (typeof name !== 'string' || name === '') throw new BadRecord('link', `link must be a name, not ${quoted(name)}`);
+  if (name.length > RECORD_LIMITS.nameLength) {
+    throw new BadRecord('link', `link ${quoted(name)} is longer than ${RECORD_LIMITS.nameLength} characters`);
+  }
+  // Broken UTF-8 decodes to U+FFFD, which would merge different names.
+  if (/[\p{Cc}\p{Cs}\uFFFD]/u.test(name)) {
+    throw new BadRecord('link', `link ${quoted(name)} holds a control character or broken Unicode`);
+  }
+  return name;
+}
+
+/** `Date.parse` alone drops digits below a millisecond, and rolls 30 February over into March. */
+function fromRfc3339(text: string): number {
+  const match = RFC_3339.exec(text);
+  if (!match) return NaN;
+  const [, day, time, fraction = '0', zone] = match;
+  const realDay = new Date(day).getUTCDate() === Number(day.slice(-2));
+  return realDay ? Date.parse(`${day}T${time}${zone.toUpperCase()}`) + 1000 * Number(fraction) : NaN;
+}
+
+/** Epoch milliseconds, from the same or from an RFC 3339 string. */
+export function readStart(value: unknown): number {
+  const start = typeof value === 'string' ? fromRfc3339(value) : value;
+  if (typeof start === 'number' && start >= 0 && start < YEAR_10000) return start;
+  throw new BadRecord(
+    'start',
+    `start must be epoch milliseconds or an RFC 3339 time with a zone, not ${quoted(value)}`,
+  );
+}
+
+function readSlotMs(value: unknown): number {
+  if (typeof value === 'number' && value >= SHORTEST_SLOT_MS && value <= LONGEST_SLOT_MS) return value;
+  const range = `from ${SHORTEST_SLOT_MS} to ${LONGEST_SLOT_MS}`;
+  throw new BadRecord('slot-width', `slotMs must be a number ${range}, not ${quoted(value)}`);
+}
+
+function readCounts(field: string, value: unknown): Float64Array | undefined {
+  if (value === undefined) return undefined;
+  const values: unknown[] = Array.isArray(value) ? value : [value];
+  if (values.length === 0) throw new BadRecord('counts', `${field} holds no slots`);
+  if (values.length > RECORD_LIMITS.slots) {
+    throw new BadRecord('too-large', `${field} holds ${values.length} slots; the limit is ${RECORD_LIMITS.slots}`);
+  }
+  const counts = new Float64Array(values.length);
+  for (let slot = 0; slot < values.length; slot++) {
+    const count = values[slot];
+    if (count === null) counts[slot] = NaN;
+    else if (typeof count === 'number' && count >= 0 && count <= RECORD_LIMITS.count) counts[slot] = count;
+    else
+      throw new BadRecord('counts', `${field}[${slot}] must be null or a count from 0 to 1e18, not ${quoted(count)}`);
+  }
+  return counts;
+}
+
+/** Checks parsed JSON with plain loops, which are several times faster here than a schema. Extra fields are ignored. */
+export function readSlotRecord(value: unknown): SlotRecord {
+  if (typeof value !== 'object' || value === null || Array.isArray(value)) {
+    throw new BadRecord('json', `a record must be a JSON object, not ${quoted(value)}`);
+  }
+  const fields = value as Record<string, unknown>;
+  const link = checkLinkName(fields.link);
+  const start = readStart(fields.start);
+  const slotMs = readSlotMs(fields.slotMs);
+  // Serializers write an absent field as null, which beside the other unit does not mean one unmeasured slot.
+  const packets = readCounts('packets', fields.bytes === undefined ? fields.packets : (fields.packets ?? undefined));
+  const bytes = readCounts('bytes', packets ? (fields.bytes ?? undefined) : fields.bytes);
+  if (!packets && !bytes) throw new BadRecord('counts', 'a record needs packets or bytes');
+  if (packets && bytes && packets.length !== bytes.length) {
+    throw new BadRecord('counts', `packets holds ${packets.length} slots but bytes holds ${bytes.length}`);
+  }
+  return { link, start, slotMs, packets, bytes };
+}
+
+export function parseSlotRecord(json: string | Buffer): SlotRecord {
+  if (json.length > RECORD_LIMITS.bytes) {
+    throw new BadRecord('too-large', `the record has ${json.length} bytes; the limit is ${RECORD_LIMITS.bytes}`);
+  }
+  let value: unknown;
+  try {
+    value = JSON.parse(json.toString().replace(/^\uFEFF/, ''));
+  } catch (error) {
+    throw new BadRecord('json', `not JSON: ${messageOf(error)}`);
+  }
+  return readSlotRecord(value);
+}
+
+/** JSON writes NaN as null, which is the record's own mark for a slot that was not measured. */
+export function formatSlotRecord({ link, start, slotMs, packets, bytes }: SlotRecord): string {
+  const list = (counts?: Float64Array): number[] | undefined => counts && Array.from(counts);
+  return JSON.stringify({ link, start, slotMs, packets: list(packets), bytes: list(bytes) });
+}
+
+export function slotCount(record: Pick<SlotRecord, 'packets' | 'bytes'>): number {
+  return (record.packets ?? record.bytes)?.length ?? 0;
+}

@@ -1,0 +1,38 @@
+import type { Unit } from './quantity.js';
+
+const PREFIXES = ['', 'k', 'M', 'G', 'T', 'P'];
+const TIMES: [string, number][] = [
+  ['d', 86_400],
+  ['h', 3600],
+  ['min', 60],
+  ['s', 1],
+  ['ms', 1e-3],
+  ['µs', 1e-6],
+];
+
+/** Three significant digits, in exponent form where that is shorter to read. */
+export function formatNumber(value: number): string {
+  const rounded = Number(value.toPrecision(3));
+  const plain = rounded === 0 || (Math.abs(rounded) >= 1e-3 && Math.abs(rounded) < 1e9);
+  return plain ? String(rounded) : rounded.toExponential();
+}
+
+function prefixed(value: number, name: string): string {
+  const thousands = Math.floor(Math.log10(Math.abs(Number(value.toPrecision(3)))) / 3);
+  const power = Math.min(Math.max(thousands, 0), PREFIXES.length - 1);
+  return `${formatNumber(value / 1000 ** power)} ${PREFIXES[power]}${name}`;
+}
+
+/** A rate in the link's unit per second, as operators say it: `1.5 Gbit/s`, `850 kpps`. */
+export function formatRate(perSecond: number, unit: Unit): string {
+  return unit === 'bytes' ? prefixed(8 * perSecond, 'bit/s') : prefixed(perSecond, 'pps');
+}
+
+export function formatSize(amount: number, unit: Unit): string {
+  return prefixed(amount, unit === 'bytes' ? 'B' : 'pkt');
+}
+
+export function formatDuration(seconds: number): string {
+  const [name, length] = TIMES.find(([, length]) => seconds >= length) ?? ['s', 1];
+  return `${formatNumber(seconds / length)} ${name}`;
+}
