@@ -1,0 +1,57 @@
+import { HURST_GRID, HURST_STEP, type BandPowers, type Bands } from './bands.js';
+
+export interface FgnFit {
+  hurst: number;
+  /** The standard error, were the series Gaussian and fGn. */
+  error: number;
+  /** Of the fitted fGn. */
+  variance: number;
+  /** Minus the log-likelihood, but for a constant that all fits to the same bands share. */
+  cost: number;
+  /** Pearson's chi-square a degree of freedom: near 1 where fGn fits. */
+  misfit: number;
+}
+
+/**
+ * Whittle's fit of fGn to the lowest `count` bands, with the variance profiled out (Beran 1994, chapter 6). The
+ * likelihood is summed at each tabulated H, and a parabola through the best three gives the estimate.
+ */
+export function fitFgn({ fgn }: Bands, { powers, weights }: BandPowers, count = powers.length): FgnFit {
+  const weighted = (term: (band: number) => number): number => {
+    let sum = 0;
+    for (let band = 0; band < count; band++) sum += weights[band] * term(band);
+    return sum;
+  };
+  const ordinates = weighted(() => 1);
+  const variances = new Float64Array(fgn.length);
+  const costs = new Float64Array(fgn.length);
+  let best = 0;
+  for (let index = 0; index < fgn.length; index++) {
+    const { spectrum, logSpectrum } = fgn[index];
+    let ratios = 0;
+    let logs = 0;
+    for (let band = 0; band < count; band++) {
+      ratios += (weights[band] * powers[band]) / spectrum[band];
+      logs += weights[band] * logSpectrum[band];
+    }
+    variances[index] = ratios / ordinates;
+    costs[index] = ordinates * (Math.log(variances[index]) + 1) + logs;
+    if (costs[index] < costs[best]) best = index;
+  }
+  const middle = Math.min(Math.max(best, 1), fgn.length - 2);
+  const slope = (costs[middle + 1] - costs[middle - 1]) / 2;
+  const curvature = costs[middle + 1] - 2 * costs[middle] + costs[middle - 1];
+  const shift = curvature > 0 ? Math.min(Math.max(-slope / curvature, -1), 1) : best - middle;
+
+  const score = (band: number): number =>
+    (fgn[middle + 1].logSpectrum[band] - fgn[middle - 1].logSpectrum[band]) / (2 * HURST_STEP);
+  const meanScore = weighted(score) / ordinates;
+  const chiSquare = weighted((band) => (powers[band] / (variances[best] * fgn[best].spectrum[band]) - 1) ** 2);
+  return {
+    hurst: HURST_GRID[middle] + shift * HURST_STEP,
+    error: weighted((band) => (score(band) - meanScore) ** 2) ** -0.5,
+    variance: variances[best],
+    cost: costs[middle] + shift * slope + (shift * shift * curvature) / 2,
+    misfit: chiSquare / Math.max(count - 2, 1),
+  };
+}
