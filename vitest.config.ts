@@ -1,5 +1,28 @@
 import { defineConfig } from 'vitest/config';
 
+const SERVICE_TESTS = 'test/**/*.service.test.ts';
+
 export default defineConfig({
-  test: { include: ['test/**/*.test.ts'], testTimeout: 120_000, hookTimeout: 180_000 },
+  test: {
+    testTimeout: 120_000,
+    hookTimeout: 180_000,
+    projects: [
+      {
+        extends: true,
+        test: { name: 'unit', include: ['test/**/*.test.ts'], exclude: [SERVICE_TESTS], maxWorkers: '100%' },
+      },
+      {
+        // Kafka and Redis start only when one of these files is among those to run.
+        // The files mostly wait, so three run at once, after the unit tests have left the processors free.
+        extends: true,
+        test: {
+          name: 'service',
+          include: [SERVICE_TESTS],
+          globalSetup: 'test/harness/global-setup.ts',
+          maxWorkers: 3,
+          sequence: { groupOrder: 1 },
+        },
+      },
+    ],
+  },
 });
