@@ -1,0 +1,63 @@
+import { type Counts, expectation, normalised } from './counts.js';
+
+/** Arrivals whose distribution in each slot depends on the phase of a Markov chain. */
+export interface MarkovSource {
+  phases: Counts[];
+  /** `[from][to]`, with every phase reachable from every other; or `cycle`, for one phase after another in a ring. */
+  transitions: ArrayLike<number>[] | 'cycle';
+  /** Work per arrival. Default 1. */
+  scale?: number;
+}
+
+/** What the solver needs of a source at every capacity, in arrivals. */
+export interface Chain {
+  phases: Counts[];
+  stationary: number[];
+  /** `[phase][phase a slot earlier]`; null for a cycle. */
+  backward: number[][] | null;
+  means: number[];
+  variances: number[];
+  mean: number;
+  least: number;
+  most: number;
+  /** Whether every count is a whole number. */
+  whole: boolean;
+}
+
+export function chainOf({ phases, transitions }: MarkovSource): Chain {
+  const stationary = transitions === 'cycle' ? phases.map(() => 1 / phases.length) : stationaryOf(transitions);
+  const backward =
+    transitions === 'cycle'
+      ? null
+      : stationary.map((_, now) => normalised(stationary.map((share, before) => share * transitions[before][now])));
+  const means = phases.map((counts) => expectation(counts, (value) => value));
+  return {
+    phases,
+    stationary,
+    backward,
+    means,
+    variances: phases.map((counts, phase) => expectation(counts, (value) => (value - means[phase]) ** 2)),
+    mean: means.reduce((sum, mean, phase) => sum + stationary[phase] * mean, 0),
+    least: Math.min(...phases.map(({ values }) => values[0])),
+    most: Math.max(...phases.map(({ values }) => values[values.length - 1])),
+    whole: phases.every(({ values, binWidth }) => !binWidth && Array.from(values).every(Number.isInteger)),
+  };
+}
+
+/** Grassmann, Taksar and Heyman's (1985) elimination never subtracts, so a very slow chain keeps its digits. */
+function stationaryOf(transitions: ArrayLike<number>[]): number[] {
+  const rows = transitions.map((row) => Array.from(row));
+  for (let last = rows.length - 1; last > 0; last--) {
+    let leaving = 0;
+    for (let to = 0; to < last; to++) leaving += rows[last][to];
+    for (let from = 0; from < last; from++) {
+      rows[from][last] /= leaving;
+      for (let to = 0; to < last; to++) rows[from][to] += rows[from][last] * rows[last][to];
+    }
+  }
+  const weights = [1];
+  for (let to = 1; to < rows.length; to++) {
+    weights.push(weights.reduce((sum, weight, from) => sum + weight * rows[from][to], 0));
+  }
+  return normalised(weights);
+}

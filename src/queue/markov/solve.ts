@@ -1,0 +1,32 @@
+import { OVERLOADED, type QueueAnswer } from '../answer.js';
+import { type Chain, chainOf, type MarkovSource } from './chain.js';
+import { decayRate } from './decay-rate.js';
+import { gradedQueue } from './graded.js';
+import { latticeQueue } from './lattice.js';
+
+export type { MarkovSource } from './chain.js';
+
+/** A load this near to 1 cannot be told from it after rounding. */
+const FULL_LOAD = 1 - 1e-12;
+const NEVER_QUEUES: QueueAnswer = { method: 'matrix-analytic', mean: 0, tail: () => 0 };
+
+/**
+ * The queue that a Markov-modulated source builds, at any capacity. Work that all capacities share is done at the first
+ * call. A call's cost does not grow with the counts, but does with the cube of the phases (linearly, for a cycle).
+ */
+export function markovQueue(source: MarkovSource): (capacity: number) => QueueAnswer {
+  const scale = source.scale ?? 1;
+  let chain: Chain | undefined;
+  return (capacity) => {
+    chain ??= chainOf(source);
+    const { method, mean, tail } = solve(chain, capacity / scale);
+    return { method, mean: mean * scale, tail: (buffer) => (buffer < 0 ? 1 : tail(buffer / scale)) };
+  };
+}
+
+function solve(chain: Chain, capacity: number): QueueAnswer {
+  if (chain.mean >= capacity * FULL_LOAD) return OVERLOADED;
+  if (chain.most * FULL_LOAD <= capacity) return NEVER_QUEUES;
+  const rate = decayRate(chain, capacity);
+  return latticeQueue(chain, capacity, rate) ?? gradedQueue(chain, capacity, rate);
+}
