@@ -1,15 +1,21 @@
+import { formatNumber } from '../units/format.js';
 import { InputError } from '../units/input-error.js';
+import type { Warning } from '../units/warning.js';
 import { autocorrelation, pairedLags } from './autocorrelation.js';
-import { averageBands, bandsFor } from './hurst/bands.js';
+import { estimateMemory } from './hurst/memory.js';
 import { waveletHurst } from './hurst/wavelet.js';
-import { fitFgn } from './hurst/whittle.js';
 import { peakedness } from './peakedness.js';
 import { periodogram } from './periodogram.js';
+import { dominantPeriods } from './periods.js';
 import { quantileFunction } from './quantile.js';
 import type { Sample } from './sample.js';
-import { centre } from './series.js';
+import { centre, type Series } from './series.js';
 import { varianceTime } from './variance-time.js';
 import { lowFrequencyShare, welchSpectrum } from './welch.js';
+
+/** Measured slots: H and periods are not estimated below the first, and everything is rough below the second. */
+const FEWEST_FOR_HURST = 128;
+const FEWEST_TRUSTED = 512;
 
 /** Everything that is estimated from a window of counts, in which NaN is a slot that was not measured. */
 export function describeSample(counts: Float64Array): Sample {
@@ -18,18 +24,11 @@ export function describeSample(counts: Float64Array): Sample {
   const { deviations, mask, measured, mean, variance, skewness } = series;
   const varies = variance > 0;
   const shared = periodogram(deviations);
-  const paired = mask && varies ? pairedLags(deviations, mask) : null;
+  const paired = varies && mask ? pairedLags(deviations, mask) : null;
   const correlation = varies ? (paired?.autocorrelation ?? autocorrelation(deviations, shared)) : new Float64Array();
   const spectrum = welchSpectrum(series);
   const wavelet = waveletHurst(series, paired?.semivariogram ?? null);
-  let hurst = null;
-  if (wavelet.hurst !== null && measured >= 128) {
-    const bands = bandsFor(shared.size, mask && periodogram(mask));
-    const fit = fitFgn(bands, averageBands(bands, shared.squares, measured, measured / shared.size));
-    const reach = 1.96 * fit.error + Math.abs(fit.hurst - wavelet.hurst);
-    const [low, high] = [Math.max(fit.hurst - reach, 0), Math.min(fit.hurst + reach, 1)];
-    hurst = { value: fit.hurst, low, high, whittle: fit.hurst, wavelet: wavelet.hurst };
-  }
+  const memory = varies && measured >= FEWEST_FOR_HURST ? estimateMemory(series, shared, wavelet.hurst) : null;
   return {
     counts,
     measured,
@@ -40,11 +39,28 @@ export function describeSample(counts: Float64Array): Sample {
     autocorrelation: correlation,
     varianceTime: varianceTime(series, correlation.at(1) ?? 0),
     spectrum,
-    periods: [],
+    periods: memory ? dominantPeriods(memory.steady, memory.lines, shared.size, variance) : [],
     lowFrequencyShare: varies ? lowFrequencyShare(spectrum, variance) : null,
     waveletDiagram: wavelet.diagram,
-    hurst,
+    hurst: memory?.hurst ?? null,
     peakedness: peakedness(mean, variance, correlation),
-    warnings: [],
+    warnings: [...windowWarnings(series, counts.length), ...(memory?.warnings ?? [])],
   };
+}
+
+function windowWarnings({ measured, mean, variance }: Series, slots: number): Warning[] {
+  const warnings = [];
+  if (measured < FEWEST_TRUSTED) {
+    const message = `Too few slots were measured (${measured}): H and periods need ${FEWEST_FOR_HURST}, and every statistic is rough below ${FEWEST_TRUSTED}.`;
+    warnings.push({ code: 'too-short', message });
+  }
+  if (measured < slots) {
+    const message = `No count for ${slots - measured} of ${slots} slots (${formatNumber(100 * (1 - measured / slots))}%). The statistics take them to be like the rest.`;
+    warnings.push({ code: 'missing-slots', message });
+  }
+  if (variance === 0) {
+    const message = `Every count is ${formatNumber(mean)}, so there is no skewness, correlation or Hurst exponent.`;
+    warnings.push({ code: 'constant', message });
+  }
+  return warnings;
 }

@@ -9,6 +9,8 @@ export interface Series {
   /** With divisor `measured`. */
   variance: number;
   skewness: number | null;
+  /** Whether every count is a whole number. */
+  whole: boolean;
   /** The index in the counts of the first deviation. */
   start: number;
 }
@@ -23,9 +25,11 @@ export function centre(counts: Float64Array): Series {
   const pivot = span[0];
   let measured = 0;
   let total = 0;
+  let whole = true;
   for (let slot = 0; slot < span.length; slot++) {
     if (Number.isNaN(span[slot])) continue;
     measured++;
+    whole &&= Number.isInteger(span[slot]);
     total += span[slot] - pivot;
   }
   const offset = total / measured;
@@ -43,5 +47,5 @@ export function centre(counts: Float64Array): Series {
   }
   const variance = squares / measured;
   const skewness = variance > 0 ? cubes / squares / Math.sqrt(variance) : null;
-  return { deviations, mask, measured, mean: pivot + offset, variance, skewness, start };
+  return { deviations, mask, measured, mean: pivot + offset, variance, skewness, whole, start };
 }

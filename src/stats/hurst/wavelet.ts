@@ -16,7 +16,7 @@ const DETAIL = SMOOTH.map((_, tap) => (-1) ** tap * SMOOTH[TAPS - 1 - tap]);
 const FEWEST_COEFFICIENTS = 4;
 /** The first two octaves of sampled fGn lie off its line; short series cannot spare them. */
 const FIRST_OCTAVE = 3;
-const FEWEST_OCTAVES = 4;
+const FEWEST_OCTAVES = 6;
 
 /**
  * H from the slope of the log variance of wavelet coefficients against octave, by the weighted and bias-corrected

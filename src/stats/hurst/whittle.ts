@@ -8,15 +8,25 @@ export interface FgnFit {
   variance: number;
   /** Minus the log-likelihood, but for a constant that all fits to the same bands share. */
   cost: number;
+  /** The mean power of the bands fitted. */
+  level: number;
   /** Pearson's chi-square a degree of freedom: near 1 where fGn fits. */
   misfit: number;
 }
 
 /**
- * Whittle's fit of fGn to the lowest `count` bands, with the variance profiled out (Beran 1994, chapter 6). The
- * likelihood is summed at each tabulated H, and a parabola through the best three gives the estimate.
+ * Whittle's estimate from all frequencies, as Beran (1994, chapter 6) and R's longmemo compute it. They normalise the
+ * spectrum by the number of slots, which counts frequency 0 as half an ordinate: 0.002 in H at 600 slots.
  */
-export function fitFgn({ fgn }: Bands, { powers, weights }: BandPowers, count = powers.length): FgnFit {
+export function whittleHurst(bands: Bands, observed: BandPowers): number {
+  return fitFgn(bands, observed, observed.powers.length, 0.5).hurst;
+}
+
+/**
+ * Whittle's fit of fGn to the lowest `count` bands, with the variance profiled out. The likelihood is summed at each
+ * tabulated H, and a parabola through the best three gives the estimate.
+ */
+export function fitFgn({ fgn }: Bands, { powers, weights }: BandPowers, count: number, zeroWeight = 0): FgnFit {
   const weighted = (term: (band: number) => number): number => {
     let sum = 0;
     for (let band = 0; band < count; band++) sum += weights[band] * term(band);
@@ -35,7 +45,7 @@ export function fitFgn({ fgn }: Bands, { powers, weights }: BandPowers, count = 
       logs += weights[band] * logSpectrum[band];
     }
     variances[index] = ratios / ordinates;
-    costs[index] = ordinates * (Math.log(variances[index]) + 1) + logs;
+    costs[index] = (ordinates + zeroWeight) * Math.log(variances[index]) + ordinates + logs;
     if (costs[index] < costs[best]) best = index;
   }
   const middle = Math.min(Math.max(best, 1), fgn.length - 2);
@@ -52,6 +62,7 @@ export function fitFgn({ fgn }: Bands, { powers, weights }: BandPowers, count = 
     error: weighted((band) => (score(band) - meanScore) ** 2) ** -0.5,
     variance: variances[best],
     cost: costs[middle] + shift * slope + (shift * shift * curvature) / 2,
+    level: weighted((band) => powers[band]) / ordinates,
     misfit: chiSquare / Math.max(count - 2, 1),
   };
 }

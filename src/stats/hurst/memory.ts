@@ -1,0 +1,88 @@
+import { formatNumber } from '../../units/format.js';
+import type { Warning } from '../../units/warning.js';
+import { periodogram, type Periodogram } from '../periodogram.js';
+import type { HurstEstimate } from '../sample.js';
+import type { Series } from '../series.js';
+import { findLines, type SpectralLine } from '../spectral-lines.js';
+import { bandsFor, type BandPowers, type Bands } from './bands.js';
+import { bandPowers, continuum } from './continuum.js';
+import { driftScore, fitDrift, type Drift } from './drift.js';
+import { headline } from './headline.js';
+import { fitScales, type Scales } from './scales.js';
+import { whittleHurst } from './whittle.js';
+
+/** In standard deviations. A step may choose its place, and so needs more. */
+const DRIFT_SCORES = { trend: 4, 'level-shift': 4.5 };
+/** With a smaller share of the variance than this, what is left of a series is rounding or leakage. */
+const LEAST_RANDOM_SHARE = 1e-8;
+/** Whole counts may be Poisson about their rate, which adds white noise of the mean's size; a fit may overshoot it. */
+const COUNTING_NOISE = 1.1;
+const FEWEST_ORDINATES = 12;
+
+interface Reading {
+  series: Series;
+  lines: SpectralLine[];
+  observed: BandPowers;
+  /** Null where nothing random is left to fit. */
+  scales: Scales | null;
+}
+
+export interface Memory {
+  hurst: HurstEstimate | null;
+  /** The series without its trend or level shift, if it has one, and the lines of that. */
+  steady: Series;
+  lines: SpectralLine[];
+  warnings: Warning[];
+}
+
+/** Takes a trend, a level shift and periods out of a series that varies, and estimates H from what is left. */
+export function estimateMemory(series: Series, shared: Periodogram, wavelet: number | null): Memory {
+  const window = series.mask && periodogram(series.mask);
+  const bands = bandsFor(shared.size, window);
+  const floor = LEAST_RANDOM_SHARE * series.variance;
+  const plain = read(series, shared, window, bands, floor);
+  const { drift, residual } = fitDrift(series);
+  const detrended = read(residual, periodogram(residual.deviations), window, bands, floor);
+  const drifts = plain.scales !== null && isReal(drift, plain.scales, detrended);
+  const { series: steady, lines, observed, scales } = drifts ? detrended : plain;
+  const warnings = drifts ? [driftWarning(drift, series)] : [];
+  if (!scales || wavelet === null) {
+    const message = 'The counts follow a fixed pattern with nothing random in it, so they have no Hurst exponent.';
+    return { hurst: null, steady, lines, warnings: [...warnings, { code: 'deterministic', message }] };
+  }
+
+  const countingNoise = series.whole ? COUNTING_NOISE * series.mean : 0;
+  const { value, reach, warnings: doubts } = headline(bands, observed, scales, countingNoise);
+  // A drift that may be chance may also be real.
+  if (!drifts && detrended.scales) reach.push(detrended.scales.fits[scales.settled]?.hurst ?? value);
+  // A step or a period misleads the wavelet estimate; without them, its disagreement counts.
+  if (!drifts && lines.length === 0) reach.push(wavelet);
+  const [low, high] = [Math.max(Math.min(...reach), 0), Math.min(Math.max(...reach), 1)];
+  const whittle = whittleHurst(bands, bandPowers(bands, series, shared));
+  return { hurst: { value, low, high, whittle, wavelet }, steady, lines, warnings: [...warnings, ...doubts] };
+}
+
+function read(series: Series, spectrum: Periodogram, window: Periodogram | null, bands: Bands, floor: number): Reading {
+  const lines = series.variance > floor ? findLines(series, spectrum, window) : [];
+  const observed = lines.length > 0 ? continuum(bands, series, lines) : bandPowers(bands, series, spectrum);
+  const ordinates = observed.weights.reduce((sum, weight) => sum + weight, 0);
+  const power = observed.weights.reduce((sum, weight, band) => sum + weight * observed.powers[band], 0);
+  const random = ordinates >= FEWEST_ORDINATES && power > floor * ordinates;
+  return { series, lines, observed, scales: random ? fitScales(bands, observed) : null };
+}
+
+function isReal(drift: Drift, plain: Scales, { series, scales }: Reading): boolean {
+  if (!scales) return true;
+  const noise = scales.fits[scales.settled];
+  // Taking a step out of a slow wave adds power at low frequencies, where taking out a real one removes it.
+  const coarsest = Math.min(plain.fits.length, scales.fits.length) - 1;
+  const calmer = scales.fits[coarsest].level < plain.fits[coarsest].level;
+  return calmer && driftScore(drift, series, noise) > DRIFT_SCORES[drift.kind];
+}
+
+function driftWarning({ kind, change, slot }: Drift, { start }: Series): Warning {
+  const moves = `The level ${change > 0 ? 'rises' : 'falls'} by ${formatNumber(Math.abs(change))} a slot`;
+  const when = kind === 'trend' ? 'steadily over the window' : `at slot ${start + slot} of the window`;
+  const message = `${moves} ${when}. The headline H leaves this out; the other statistics do not.`;
+  return { code: kind, message };
+}

@@ -1,0 +1,77 @@
+import type { Periodogram } from './periodogram.js';
+import type { Series } from './series.js';
+
+/** The chance of any false line in a smooth spectrum. */
+const FALSE_ALARMS = 0.002;
+const FEWEST_CYCLES = 5;
+/** Neighbours are taken from 3 to at most 50 cycles a window away, on both sides. */
+const NEAREST = 3;
+const FARTHEST = 50;
+/** The background is this quantile of the neighbours: above the median, as a level shift empties every other bin. */
+const BACKGROUND_RANK = 0.6;
+/** Cheap tests that every line passes: against the mean of its neighbours, and against rounding. */
+const LEAST_RATIO = 5;
+const LEAST_SHARE = 1e-9;
+
+export interface SpectralLine {
+  bin: number;
+  /** Of the variance. */
+  share: number;
+  /** The line's power over the background's, in one ordinate. */
+  prominence: number;
+}
+
+/**
+ * The peaks of a periodogram that chance does not explain, by rising frequency. Each is held against an order statistic
+ * of its neighbours, for which the chance of a false alarm is exact (Rohling 1983) and a slope does no harm. Every
+ * octave gets the same allowance of false alarms. `window` is the periodogram of the mask.
+ */
+export function findLines(series: Series, { squares, size }: Periodogram, window: Periodogram | null): SpectralLine[] {
+  const { length } = series.deviations;
+  const binsPerCycle = size / length;
+  const nearest = Math.ceil(NEAREST * binsPerCycle);
+  const last = squares.length - 1;
+  const at = (bin: number): number => squares[bin > last ? size - bin : bin];
+  // The squared transform of a sinusoid that held all the variance, summed over its bins.
+  const whole = (series.variance * series.measured ** 2 * binsPerCycle) / 2;
+  const sums = new Float64Array(last + 2 * FARTHEST + 2);
+  for (let bin = 0; bin < Math.min(sums.length - 1, size); bin++) sums[bin + 1] = sums[bin] + at(bin);
+  const around = (bin: number, reach: number): number => sums[bin + reach + 1] - sums[bin - reach];
+
+  const lines = [];
+  for (let bin = Math.round(FEWEST_CYCLES * binsPerCycle); bin <= last; bin++) {
+    const square = squares[bin];
+    const reach = Math.min(Math.floor(FARTHEST * binsPerCycle), bin - 1);
+    const count = 2 * (reach - nearest + 1);
+    if (square * count <= LEAST_RATIO * (around(bin, reach) - around(bin, nearest - 1))) continue;
+    const close = Array.from({ length: 2 * nearest - 1 }, (_, index) => at(bin - nearest + 1 + index));
+    if (square < LEAST_SHARE * whole || close.indexOf(Math.max(...close)) !== nearest - 1) continue;
+
+    const neighbours = new Float64Array(count);
+    for (let index = 0; index < count / 2; index++) {
+      neighbours[2 * index] = at(bin - nearest - index);
+      neighbours[2 * index + 1] = at(bin + nearest + index);
+    }
+    const background = neighbours.sort()[Math.ceil(BACKGROUND_RANK * count) - 1];
+    // At half a cycle a slot the transform is real, and so has twice the spread and all of a line's power.
+    const sides = 2 * bin === size ? 2 : 1;
+    const prominence = square / background / sides;
+    const independent = (count * series.measured) / size;
+    if (chanceOfExceeding(prominence, independent) > FALSE_ALARMS / (bin * Math.log(last))) continue;
+    const share = Math.min(Math.max(around(bin, nearest - 1) - close.length * background, 0) / whole / sides, 1);
+    if (!window || share > 4 * echo(window, bin)) lines.push({ bin, share, prominence });
+  }
+  return lines;
+}
+
+/** That an exponential ordinate is above `ratio` times the background of `count` others. */
+function chanceOfExceeding(ratio: number, count: number): number {
+  let chance = 1;
+  for (let rank = 0; rank < BACKGROUND_RANK * count; rank++) chance *= (count - rank) / (count - rank + ratio);
+  return chance;
+}
+
+/** The share of the slowest changes that slots missing at regular times copy to this bin. */
+function echo({ squares }: Periodogram, bin: number): number {
+  return Math.max(...squares.subarray(Math.max(bin - FARTHEST, Math.ceil(0.75 * bin)), bin + FARTHEST)) / squares[0];
+}
