@@ -20,6 +20,7 @@ const QUICK: Settings = {
   'group.initial.rebalance.delay.ms': 0,
   'group.min.session.timeout.ms': 500,
   'broker.heartbeat.interval.ms': 500,
+  'broker.session.timeout.ms': 3000, // A start after a crash waits this long.
   'log.cleaner.dedupe.buffer.size': 2 ** 21,
   'num.network.threads': 2,
   'num.io.threads': 4,

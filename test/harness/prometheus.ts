@@ -31,8 +31,6 @@ export async function startPrometheus(targets: string[], { interval = '1s' } = {
         '--config.file=prometheus.yml',
         '--storage.tsdb.path=data',
         `--web.listen-address=${site.bind}:${port}`,
-        // Without this, the first scrape waits 5 s.
-        '--scrape.discovery-reload-interval=100ms',
       ],
       probe: () => query('up'),
     });
