@@ -1,8 +1,17 @@
-import { measuredCounts, neededCapacity, overflowShare } from '../queue/replay.js';
+import { measuredCounts } from '../queue/replay.js';
 import { describeSample } from '../stats/describe.js';
+import type { Sample } from '../stats/sample.js';
+import type { Warning } from '../units/warning.js';
 import { WARM_UP_SLOTS, type Assessment, type Question } from './assessment.js';
+import { blendCandidates } from './blend.js';
+import { forecastDoubts, settingDoubts } from './doubts.js';
+import { FROM_HORIZONS, measuredCandidates } from './measured-candidates.js';
+import { modelCandidates } from './model-candidates.js';
+import { publishAccuracy, publishCandidate, publishForecast } from './publish.js';
+import { neededByCandidate } from './score-capacity.js';
 import { reportStatistics } from './statistics.js';
 import type { TrackRecord } from './track-record.js';
+import { updateRecord } from './update-record.js';
 
 export interface AssessJob {
   /** The window, oldest first. NaN is a slot that was not measured. */
@@ -15,27 +24,71 @@ export interface AssessJob {
   boundary: boolean;
 }
 
+/** The part of an assessment that looks ahead, and the record with that forecast pending. */
+type Outlook = Omit<Assessment, 'stats' | 'accuracy'> & { record: TrackRecord };
+
+function warmingUp(measured: number, record: TrackRecord): Outlook {
+  const message = `A forecast takes ${WARM_UP_SLOTS} measured slots, and the window holds ${measured}.`;
+  const warnings = [{ code: 'warming-up', message }];
+  return { state: 'warming-up', warnings, models: [], forecast: null, meanQueueRange: null, record };
+}
+
+function lookAhead(sample: Sample, counts: Float64Array, record: TrackRecord, question: Question): Outlook {
+  const { asked, capacities, queues } = record;
+  const measured = measuredCandidates(counts, capacities.horizons, queues, asked);
+  const { fitted, unfit, leastMisfit } = modelCandidates(sample, counts, asked, measured[0].needed);
+  const blend = blendCandidates(measured, fitted, counts, capacities, asked);
+  const answered = question.buffer !== null || question.capacity !== null;
+  const overloaded = sample.mean >= (asked.capacity ?? Infinity);
+  const forecast = answered ? publishForecast(blend, asked, question.slotSeconds, overloaded) : null;
+  const waiting = capacities.horizons.length > 0 ? [] : FROM_HORIZONS;
+  const { needed, required, safe } = blend;
+  const pending = { blend: needed, candidates: neededByCandidate(blend.candidates), required, safe };
+  return {
+    state: sample.mean === 0 ? 'idle' : 'ready',
+    warnings: [
+      ...settingDoubts(sample, record, answered),
+      ...(answered ? forecastDoubts(blend, sample, record, leastMisfit) : []),
+    ],
+    models: [
+      ...blend.candidates.map((each) => publishCandidate(each, record, answered ? question.slotSeconds : null)),
+      ...waiting.map((kind) => ({ kind, unfit: 'No whole horizon has been measured yet.' })),
+      ...unfit,
+    ],
+    forecast,
+    meanQueueRange: null,
+    record: {
+      ...record,
+      capacities: { ...capacities, pending: answered ? pending : null },
+      queues: queues && { ...queues, pending: forecast?.overflowProbability ?? null },
+    },
+  };
+}
+
+function oncePerCode(warnings: Warning[]): Warning[] {
+  return warnings.filter(({ code }, index) => warnings.findIndex((other) => other.code === code) === index);
+}
+
+/**
+ * All that a window and its link's track record say. Pure and deterministic. At a boundary the last forecast is scored
+ * and the returned record holds the new one; elsewhere the record comes back as it was.
+ */
 export function assess(job: AssessJob): { assessment: Assessment; record: TrackRecord | null } {
-  const { capacity, buffer, target, slotSeconds, horizon } = job.question;
+  const { horizon, capacity, buffer, target, confidence, slotSeconds } = job.question;
+  // Candidates are still weighed on a link with no buffer: by one slot of capacity or, with none, by no buffer at all.
+  const asked = { horizon, capacity, buffer: buffer ?? capacity ?? 0, target, confidence };
   const counts = measuredCounts(job.counts);
   const sample = counts.length > 0 ? describeSample(job.counts) : null;
-  const assessment: Assessment = {
-    state: counts.length < WARM_UP_SLOTS ? 'warming-up' : sample?.mean === 0 ? 'idle' : 'ready',
-    warnings: sample?.warnings ?? [],
+  const updated = updateRecord(job.record, job.counts, job.slot, asked);
+  const { record, warnings, ...outlook } =
+    sample && counts.length >= WARM_UP_SLOTS
+      ? lookAhead(sample, counts, updated, job.question)
+      : warmingUp(counts.length, updated);
+  const assessment = {
+    ...outlook,
+    warnings: oncePerCode([...warnings, ...(sample?.warnings ?? [])]),
     stats: reportStatistics(sample, slotSeconds),
-    models: [],
-    forecast: null,
-    accuracy: { horizons: 0, predictedOverflow: null, realisedOverflow: null, missRate: null, capacityError: null },
-    meanQueueRange: null,
+    accuracy: publishAccuracy(updated),
   };
-  if (assessment.state !== 'warming-up' && buffer !== null) {
-    const requiredCapacity = neededCapacity(counts, buffer, target) / slotSeconds;
-    const overflowProbability =
-      capacity === null ? null : (overflowShare(counts, capacity, buffer) * counts.length + 0.5) / (counts.length + 1);
-    const tail = overflowProbability === null ? [] : [{ buffer, probability: overflowProbability }];
-    const answer = { overflowProbability, tail, meanQueue: null, requiredCapacity };
-    assessment.models.push({ kind: 'replay', weight: 1, model: null, method: 'replay', error: null, ...answer });
-    assessment.forecast = { ...answer, delay: [], safeCapacity: requiredCapacity, extrapolated: target < 1 / horizon };
-  }
-  return { assessment, record: job.boundary ? { slot: job.slot } : job.record };
+  return { assessment, record: job.boundary ? record : job.record };
 }

@@ -1,6 +1,65 @@
 import { z } from 'zod';
 
-export const trackRecordSchema = z.object({ slot: z.number() });
+/** How many horizons a link remembers: enough to see a 90% quantile three times, and few enough to follow change. */
+export const MEMORY = 32;
 
-/** What a link remembers of its past forecasts. */
+const amount = z.number().nonnegative();
+const count = z.int().min(0).max(MEMORY);
+const running = z.object({ count, mean: z.number() });
+
+/** What was forecast and then needed, per slot. It holds for one horizon, buffer and target. */
+const capacityRecord = z.object({
+  /** Newest first: the capacity needed, the mean count, and the blend's forecast of the need. */
+  horizons: z.array(z.object({ needed: amount, level: amount, blend: amount.nullable() })).max(MEMORY),
+  /** By kind of candidate: its loss less the blend's, and its log error. */
+  scores: z.record(z.string(), z.object({ regret: running, error: running })),
+  /** The logarithm of the factor on the safe margin. */
+  stretch: z.number(),
+  missed: running,
+  error: running,
+  /** The forecast that awaits its outcome. */
+  pending: z
+    .object({
+      blend: amount,
+      candidates: z.record(z.string(), amount),
+      required: amount,
+      safe: amount.nullable(),
+    })
+    .nullable(),
+});
+
+/** What the queue did in past horizons. It holds for one horizon, buffer and capacity. */
+const queueRecord = z.object({
+  count,
+  mean: amount,
+  /** At the buffers of `bufferGrid`. */
+  tail: z.array(amount),
+  predicted: running,
+  realised: running,
+  /** The overflow probability that awaits its outcome. */
+  pending: amount.nullable(),
+});
+
+export const trackRecordSchema = z.object({
+  /** The boundary at which it was written. */
+  slot: amount,
+  asked: z.object({ horizon: amount, capacity: amount.nullable(), buffer: amount, target: amount, confidence: amount }),
+  capacities: capacityRecord,
+  queues: queueRecord.nullable(),
+});
+
+/** What a link remembers of its past horizons and of how its forecasts fared. */
 export type TrackRecord = z.infer<typeof trackRecordSchema>;
+export type CapacityRecord = z.infer<typeof capacityRecord>;
+export type QueueRecord = z.infer<typeof queueRecord>;
+/** The part of a question on which forecasts depend. */
+export type Asked = TrackRecord['asked'];
+/** A plain mean of the first `MEMORY` values, which then forgets at that pace. */
+export type Running = z.infer<typeof running>;
+
+export const NOTHING_YET: Running = { count: 0, mean: 0 };
+
+export function including({ count, mean }: Running, value: number): Running {
+  const counted = Math.min(count + 1, MEMORY);
+  return { count: counted, mean: mean + (value - mean) / counted };
+}

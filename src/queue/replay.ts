@@ -1,23 +1,93 @@
-/** The measured counts alone. A replay holds its queue across a gap, which so neither drains nor fills it. */
+/** What a queue that starts empty did with some counts. The lists follow the buffers asked about. */
+export interface Replay {
+  mean: number;
+  /** The share of slots with more than the buffer queued. */
+  tail: number[];
+  /** How many times the queue rose past the buffer. */
+  rises: number[];
+}
+
+/** The measured counts alone. A replay holds its queue across a gap, so the gap neither drains nor fills it. */
 export function measuredCounts(counts: Float64Array): Float64Array {
-  return counts.includes(NaN) ? counts.filter((count) => !Number.isNaN(count)) : counts;
+  const kept = new Float64Array(counts.length);
+  let measured = 0;
+  for (let slot = 0; slot < counts.length; slot++) if (!Number.isNaN(counts[slot])) kept[measured++] = counts[slot];
+  return kept.subarray(0, measured);
 }
 
-export function overflowShare(counts: Float64Array, capacity: number, buffer: number): number {
-  let [queue, over] = [0, 0];
-  for (const count of counts) {
-    queue = Math.max(0, queue + count - capacity);
-    if (queue > buffer) over++;
+/** Runs one or more measured counts, each times `scale`, through the queue. `buffers` ascend. One pass. */
+export function replayQueue(counts: Float64Array, capacity: number, buffers: number[], scale = 1): Replay {
+  const edges = Float64Array.of(-Infinity, ...buffers, Infinity);
+  const slotsInBand = new Float64Array(edges.length);
+  const risesToBand = new Float64Array(edges.length);
+  let [queue, total, band] = [0, 0, 0];
+  for (let slot = 0; slot < counts.length; slot++) {
+    queue = Math.max(0, queue + scale * counts[slot] - capacity);
+    total += queue;
+    while (queue > edges[band + 1]) risesToBand[++band]++;
+    while (queue <= edges[band]) band--;
+    slotsInBand[band]++;
   }
-  return over / counts.length;
+  for (let index = buffers.length; index > 0; index--) slotsInBand[index - 1] += slotsInBand[index];
+  return {
+    mean: total / counts.length,
+    tail: buffers.map((_, index) => slotsInBand[index + 1] / counts.length),
+    rises: buffers.map((_, index) => risesToBand[index + 1]),
+  };
 }
 
+/**
+ * The smallest capacity at which at most a `target` share of these measured slots overflow, from an empty queue.
+ *
+ * With S the running total, slot n overflows at capacities below the steepest slope from an earlier point (m, S[m]) to
+ * (n, S[n] - buffer). That point lies on the lower convex hull of the totals, and the answer is an order statistic of
+ * the slopes. So one pass gives it exactly, and slopes below the best bound so far are never worked out.
+ */
 export function neededCapacity(counts: Float64Array, buffer: number, target: number): number {
-  let [low, high] = [0, counts.reduce((most, count) => Math.max(most, count), 0)];
-  for (let step = 0; step < 20; step++) {
-    const middle = (low + high) / 2;
-    if (overflowShare(counts, middle, buffer) > target) low = middle;
-    else high = middle;
+  // The nudge keeps a product such as 0.29 * 100 from rounding down.
+  const rank = Math.floor(target * counts.length + 1e-9) + 1;
+  const slopes = new Float64Array(2 * rank);
+  const hullSlot = new Float64Array(counts.length + 1);
+  const hullTotal = new Float64Array(counts.length + 1);
+  let [first, last, held, bound, total] = [0, 0, 0, 0, 0];
+  for (let slot = 1; slot <= counts.length; slot++) {
+    total += counts[slot - 1];
+    if (total - buffer - hullTotal[first] > bound * (slot - hullSlot[first])) {
+      slopes[held++] = steepestSlope(hullSlot, hullTotal, first, last, slot, total - buffer);
+      if (held === slopes.length) {
+        bound = slopes.sort().copyWithin(0, rank)[0];
+        held = rank;
+      }
+    }
+    while (last > first && !belowChord(hullSlot, hullTotal, last, slot, total)) last--;
+    hullSlot[++last] = slot;
+    hullTotal[last] = total;
+    while (first < last && hullTotal[first + 1] - hullTotal[first] <= bound * (hullSlot[first + 1] - hullSlot[first])) {
+      first++;
+    }
   }
-  return high;
+  return held < rank ? 0 : slopes.subarray(0, held).sort()[held - rank];
+}
+
+/** Whether a corner of the hull lies below the line from the corner before it to the point (slot, height). */
+function belowChord(slots: Float64Array, totals: Float64Array, corner: number, slot: number, height: number): boolean {
+  const [fromSlot, fromTotal] = [slots[corner - 1], totals[corner - 1]];
+  return (totals[corner] - fromTotal) * (slot - fromSlot) < (height - fromTotal) * (slots[corner] - fromSlot);
+}
+
+/** The steepest slope from the corners `low` to `high` of the hull to the point (slot, height), by bisection. */
+function steepestSlope(
+  slots: Float64Array,
+  totals: Float64Array,
+  low: number,
+  high: number,
+  slot: number,
+  height: number,
+): number {
+  while (low < high) {
+    const middle = (low + high + 1) >> 1;
+    if (belowChord(slots, totals, middle, slot, height)) low = middle;
+    else high = middle - 1;
+  }
+  return (height - totals[low]) / (slot - slots[low]);
 }

@@ -1,0 +1,93 @@
+import type { QueueAnswer } from '../queue/answer.js';
+import type { Candidate, WeightedCandidate } from './candidate.js';
+import { safeMargin } from './safe-margin.js';
+import type { Asked, CapacityRecord } from './track-record.js';
+import { middle, weightedMean, weightedQuantile, type Weighted } from './weighted.js';
+import { blendNeeded, normalised, weighByRecord } from './weights.js';
+
+/** No probability is given as less than this. */
+export const LEAST_PROBABILITY = 1e-15;
+
+/** The candidates' joint answer. Capacities are per slot. */
+export interface Blend {
+  /** With the weights that made the answer. */
+  candidates: WeightedCandidate[];
+  /** The need of the coming horizon by the track record's weights: the required capacity, unless extrapolated. */
+  needed: number;
+  required: number;
+  safe: number;
+  extrapolated: boolean;
+  /** Null without a capacity. */
+  queue: Pick<QueueAnswer, 'mean' | 'tail'> | null;
+}
+
+/** One figure from the queue of each candidate that has weight. */
+function readQueues(
+  candidates: WeightedCandidate[],
+  read: (queue: QueueAnswer, candidate: Candidate) => number,
+): Weighted[] {
+  return candidates.flatMap((candidate) =>
+    candidate.queue && candidate.weight > 0
+      ? { value: read(candidate.queue, candidate), weight: candidate.weight }
+      : [],
+  );
+}
+
+/**
+ * The overflow probability is an expectation, so it is the candidates' mixture. Having seen no overflow is no proof of
+ * none: there a measured candidate takes the models' word, up to half an overflow in the window's `slots`. Beyond the
+ * data the models' median is the answer, unless the measured candidates saw worse.
+ */
+function blendTail(
+  tracked: WeightedCandidate[],
+  models: WeightedCandidate[],
+  slots: number,
+  extrapolated: boolean,
+): QueueAnswer['tail'] {
+  const halfAnOverflow = 0.5 / (slots + 1);
+  return (buffer) => {
+    const byModels = readQueues(models, (queue) => queue.tail(buffer));
+    const modelled = byModels.length > 0 ? weightedQuantile(byModels, 0.5) : halfAnOverflow;
+    const unseen = Math.min(modelled, halfAnOverflow);
+    const mixture = weightedMean(
+      readQueues(tracked, ({ tail }, { model }) => Math.max(tail(buffer), model ? 0 : unseen)),
+    );
+    return Math.min(Math.max(mixture, extrapolated ? modelled : 0, LEAST_PROBABILITY), 1);
+  };
+}
+
+/**
+ * Blends measured and fitted candidates for a window whose measured counts are `counts`. A target that one horizon can
+ * show is forecast by the track record's weights. A smaller one is left to the models, weighted by how well they
+ * explain the window, and the measured candidates only bound it from below.
+ */
+export function blendCandidates(
+  measured: Candidate[],
+  fitted: Candidate[],
+  counts: Float64Array,
+  record: CapacityRecord,
+  asked: Asked,
+): Blend {
+  const extrapolated = asked.target < 1 / asked.horizon;
+  const tracked = weighByRecord(extrapolated ? measured : [...measured, ...fitted], record);
+  const models = normalised(fitted, ({ prior }) => Math.log(prior));
+  const needed = blendNeeded(tracked);
+  const margin = safeMargin(needed, counts, record, asked);
+  const carried = extrapolated && models.length > 0;
+  const candidates = carried ? [...measured.map((candidate) => ({ ...candidate, weight: 0 })), ...models] : tracked;
+
+  const byModels = models.map((model) => ({ value: model.needed, weight: model.weight }));
+  const modelled = (probability: number): number => (carried ? weightedQuantile(byModels, probability) : 0);
+  const replayed = extrapolated ? (measured.find(({ kind }) => kind === 'replay')?.needed ?? 0) : 0;
+  const required = Math.max(needed, replayed, modelled(0.5));
+  const queue =
+    asked.capacity === null
+      ? null
+      : {
+          // The mean queue can be seen whatever the target, and a heavy-tailed model's may be infinite.
+          mean: middle(readQueues(tracked, ({ mean }) => mean)),
+          tail: blendTail(tracked, models, counts.length, extrapolated),
+        };
+  const safe = Math.max(required + margin, modelled(asked.confidence));
+  return { candidates, needed, required, safe, extrapolated, queue };
+}

@@ -1,0 +1,19 @@
+import type { ModelSpec } from '../models/model.js';
+import type { QueueAnswer } from '../queue/answer.js';
+
+/** One opinion of the coming horizon. */
+export interface Candidate {
+  kind: string;
+  /** Null for a candidate made of measured slots. */
+  model: ModelSpec | null;
+  /** Its standing before it has a track record; the candidates made of measured slots have 1 each. */
+  prior: number;
+  /** The capacity per slot that it takes to meet the target. */
+  needed: number;
+  /** The queue at the link's capacity, if the link has one. */
+  queue: QueueAnswer | null;
+}
+
+export interface WeightedCandidate extends Candidate {
+  weight: number;
+}

@@ -1,0 +1,92 @@
+import type { Sample } from '../stats/sample.js';
+import { formatNumber } from '../units/format.js';
+import type { Warning } from '../units/warning.js';
+import type { Blend } from './blend.js';
+import { pastErrors } from './safe-margin.js';
+import { MEMORY, type TrackRecord } from './track-record.js';
+import { weightedQuantile } from './weighted.js';
+
+/** A misfit above this is three standard errors at a typical point of the window's tails. */
+const POOR_FIT = 9;
+/** Candidates disagree when the middle 80% of their weight spans more than this ratio of capacities. */
+const WIDE_RATIO = 2;
+
+function percent(share: number): string {
+  return `${formatNumber(100 * share)}%`;
+}
+
+/** The warnings whose condition holds. */
+function raised(checks: [code: string, holds: boolean, message: string][]): Warning[] {
+  return checks.filter(([, holds]) => holds).map(([code, , message]) => ({ code, message }));
+}
+
+/** Doubts that the traffic and the link's settings raise, whatever is forecast. */
+export function settingDoubts({ mean, variance }: Sample, { asked }: TrackRecord, hasBuffer: boolean): Warning[] {
+  const { capacity, buffer, horizon } = asked;
+  const unknown = hasBuffer
+    ? 'the overflow probability, queue and delay are'
+    : 'with no buffer either, the forecast is';
+  return raised([
+    ['idle', mean === 0, 'The window holds no traffic, so no model is fitted.'],
+    ['constant', mean > 0 && variance === 0, 'Every slot holds the same count, so no model is fitted.'],
+    ['no-capacity', capacity === null, `No capacity is set, and ${unknown} unknown.`],
+    [
+      'overloaded',
+      capacity !== null && mean >= capacity,
+      `The mean load is ${percent(mean / (capacity ?? 1))} of capacity, so the queue has no steady mean or delay.`,
+    ],
+    [
+      'slot-too-coarse',
+      hasBuffer && buffer < mean / 10,
+      "The buffer holds under a tenth of a slot's traffic. Bursts within a slot, which cannot be seen, decide its " +
+        'overflow, so the true probability may be far higher. Measure in shorter slots.',
+    ],
+    [
+      'horizon-too-short',
+      mean > 0 && buffer > (mean * horizon) / 10,
+      "The buffer holds over a tenth of a horizon's traffic, so a capacity that passes one horizon from an empty " +
+        'queue may fail over several. Lengthen the horizon.',
+    ],
+  ]);
+}
+
+/** Doubts about the forecast itself. `leastMisfit` is that of the best model. */
+export function forecastDoubts(blend: Blend, sample: Sample, record: TrackRecord, leastMisfit: number): Warning[] {
+  const { horizon, target, confidence } = record.asked;
+  const needs = blend.candidates.map(({ needed, weight }) => ({ value: needed, weight }));
+  const [low, high] = [weightedQuantile(needs, 0.1), weightedQuantile(needs, 0.9)];
+  const errors = pastErrors(record.capacities).length;
+  // The largest of n errors is passed once in n + 1.
+  const enough = Math.min(Math.round(confidence / (1 - confidence)), MEMORY - 1);
+  const unaided = blend.extrapolated ? 'so the far tail is a guess' : 'so probabilities too small to be seen are rough';
+  return raised([
+    [
+      'extrapolated',
+      blend.extrapolated,
+      `A target of ${formatNumber(target)} cannot be seen in a horizon of ${horizon} slots. The capacities come ` +
+        'from the fitted models, which take the traffic to stay as it is, and the track record cannot check them.',
+    ],
+    [
+      'uncalibrated',
+      errors < enough,
+      `The safe capacity rests on ${errors} past ${errors === 1 ? 'error' : 'errors'}, and a confidence of ` +
+        `${percent(confidence)} takes ${enough}.`,
+    ],
+    [
+      'no-model-fits',
+      sample.variance > 0 && leastMisfit > POOR_FIT,
+      `No model explains the queues that the window itself gives, ${unaided}.`,
+    ],
+    [
+      'models-disagree',
+      high > WIDE_RATIO * low,
+      `The candidates that carry the forecast differ on the required capacity by ${percent((high - low) / high)} of ` +
+        'the largest.',
+    ],
+    [
+      'unbounded-queue',
+      blend.queue?.mean === Infinity && sample.mean < (record.asked.capacity ?? 0),
+      'The queue has no finite mean under the models that carry the forecast.',
+    ],
+  ]);
+}

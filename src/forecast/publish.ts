@@ -1,0 +1,93 @@
+import { findRoot } from '../numeric/root.js';
+import type { Accuracy, FittedCandidate, Forecast, TailPoint } from './assessment.js';
+import { LEAST_PROBABILITY, type Blend } from './blend.js';
+import { bufferGrid, tailLadder } from './buffer-grid.js';
+import type { WeightedCandidate } from './candidate.js';
+import type { Asked, Running, TrackRecord } from './track-record.js';
+
+const PERCENTILES = [50, 90, 99, 99.9];
+
+type Tail = (buffer: number) => number;
+
+function meanOf(running: Running | undefined): number | null {
+  return running?.count ? running.mean : null;
+}
+
+/** A queue as reports give it. The running minimum keeps rounding from lifting the tail anywhere. */
+function describeQueue(
+  queue: Blend['queue'],
+  { capacity, buffer }: Asked,
+): { overflowProbability: number | null; tail: TailPoint[]; meanQueue: number | null } {
+  if (!queue || capacity === null) return { overflowProbability: null, tail: [], meanQueue: null };
+  let lowest = 1;
+  const tail = tailLadder(capacity, buffer).map((size) => {
+    lowest = Math.min(lowest, Math.max(queue.tail(size), LEAST_PROBABILITY));
+    return { buffer: size, probability: lowest };
+  });
+  return {
+    overflowProbability: tail.find((point) => point.buffer === buffer)?.probability ?? null,
+    tail,
+    meanQueue: Number.isFinite(queue.mean) ? queue.mean : null,
+  };
+}
+
+/** The queue that is exceeded with this probability, to 1%; null where it lies beyond the grid. */
+function queueExceeded(tail: Tail, probability: number, grid: number[]): number | null {
+  const longest = grid[grid.length - 1];
+  if (tail(0) <= probability) return 0;
+  if (tail(longest) > probability) return null;
+  const excess = (logQueue: number): number => Math.log(tail(Math.exp(logQueue)) / probability);
+  return Math.exp(findRoot(excess, Math.log(longest) - 25, Math.log(longest), 0.01));
+}
+
+/** `overloaded` leaves out the mean queue and the delays, which then grow for as long as the load lasts. */
+export function publishForecast(blend: Blend, asked: Asked, slotSeconds: number, overloaded: boolean): Forecast {
+  const { capacity, buffer } = asked;
+  const delay: Forecast['delay'] = [];
+  if (blend.queue && capacity !== null && !overloaded) {
+    const grid = bufferGrid(capacity, buffer);
+    for (const percentile of PERCENTILES) {
+      const queue = queueExceeded(blend.queue.tail, 1 - percentile / 100, grid);
+      if (queue === null) break;
+      delay.push({ percentile, seconds: Math.max((queue / capacity) * slotSeconds, delay.at(-1)?.seconds ?? 0) });
+    }
+  }
+  return {
+    ...describeQueue(blend.queue, asked),
+    ...(overloaded && { meanQueue: null }),
+    delay,
+    requiredCapacity: blend.required / slotSeconds,
+    safeCapacity: blend.safe / slotSeconds,
+    extrapolated: blend.extrapolated,
+  };
+}
+
+/** A simulation or replay that saw no overflow is listed at half its resolution. `secondsPerSlot` is null with no buffer. */
+export function publishCandidate(
+  { kind, weight, model, queue, needed }: WeightedCandidate,
+  { asked, capacities: { scores } }: TrackRecord,
+  secondsPerSlot: number | null,
+): FittedCandidate {
+  const resolution = queue?.resolution;
+  const seen = queue && { ...queue, tail: (buffer: number) => Math.max(queue.tail(buffer), (resolution ?? 0) / 2) };
+  return {
+    kind,
+    weight,
+    model,
+    method: queue?.method ?? null,
+    ...(resolution !== undefined && { resolution }),
+    ...describeQueue(seen, asked),
+    requiredCapacity: secondsPerSlot === null ? null : needed / secondsPerSlot,
+    error: secondsPerSlot !== null && kind in scores ? meanOf(scores[kind].error) : null,
+  };
+}
+
+export function publishAccuracy({ capacities, queues }: TrackRecord): Accuracy {
+  return {
+    horizons: capacities.error.count,
+    predictedOverflow: meanOf(queues?.predicted),
+    realisedOverflow: meanOf(queues?.realised),
+    missRate: meanOf(capacities.missed),
+    capacityError: meanOf(capacities.error),
+  };
+}

@@ -1,0 +1,95 @@
+import { measuredCounts, replayQueue } from '../queue/replay.js';
+import { bufferGrid } from './buffer-grid.js';
+import { NO_CAPACITIES, scoreCapacity } from './score-capacity.js';
+import {
+  including,
+  MEMORY,
+  NOTHING_YET,
+  type Asked,
+  type CapacityRecord,
+  type QueueRecord,
+  type TrackRecord,
+} from './track-record.js';
+
+/** A hindcast replays at most this many horizons, so that its cost does not grow with the window. */
+const HINDCAST_HORIZONS = 4;
+
+interface Horizon {
+  counts: Float64Array;
+  before: () => Float64Array;
+}
+
+/** The whole horizons in the last `slots` of the window, oldest first. One that is mostly a gap tells nothing. */
+function horizonsIn(window: Float64Array, slots: number, horizon: number): Horizon[] {
+  const count = Math.min(Math.floor(Math.min(slots, window.length) / horizon), MEMORY);
+  return Array.from({ length: count }, (_, index) => window.length - (count - index) * horizon)
+    .map((start) => ({
+      counts: measuredCounts(window.subarray(start, start + horizon)),
+      before: () => measuredCounts(window.subarray(Math.max(0, start - HINDCAST_HORIZONS * horizon), start)),
+    }))
+    .filter(({ counts }) => counts.length >= horizon / 2);
+}
+
+function scoreQueue(record: QueueRecord, counts: Float64Array, capacity: number, buffer: number): QueueRecord {
+  const grid = bufferGrid(capacity, buffer);
+  const seen = replayQueue(counts, capacity, grid);
+  const { count, pending, predicted, realised } = record;
+  return {
+    ...including(record, seen.mean),
+    tail: seen.tail.map((share, index) => including({ count, mean: record.tail[index] ?? 0 }, share).mean),
+    predicted: pending === null ? predicted : including(predicted, pending),
+    realised: pending === null ? realised : including(realised, seen.tail[grid.indexOf(buffer)]),
+    pending: null,
+  };
+}
+
+/** The parts of a record that hold for this question at this slot; null for a part that must be learned afresh. */
+function stillApplying(
+  record: TrackRecord | null,
+  slot: number,
+  asked: Asked,
+): { capacities: CapacityRecord | null; queues: QueueRecord | null } {
+  const same = (key: keyof Asked): boolean => record?.asked[key] === asked[key];
+  if (!record || record.slot > slot || !same('horizon') || !same('buffer')) return { capacities: null, queues: null };
+  const due = slot === record.slot + asked.horizon;
+  let capacities = { ...record.capacities, pending: due ? record.capacities.pending : null };
+  if (!same('confidence')) {
+    const pending = capacities.pending && { ...capacities.pending, safe: null };
+    capacities = { ...capacities, stretch: 0, missed: NOTHING_YET, pending };
+  }
+  const queues = record.queues && { ...record.queues, pending: due ? record.queues.pending : null };
+  return { capacities: same('target') ? capacities : null, queues: same('capacity') ? queues : null };
+}
+
+/**
+ * The record brought up to `slot`, with nothing pending. The last forecast is scored if its horizon ends here. Horizons
+ * of the window that the record lacks, as on a first look or after the question changed, are learned by hindcasts.
+ */
+export function updateRecord(
+  record: TrackRecord | null,
+  window: Float64Array,
+  slot: number,
+  asked: Asked,
+): TrackRecord {
+  const { horizon, capacity, buffer } = asked;
+  const kept = stillApplying(record, slot, asked);
+  const unseenBy = (part: object | null): Horizon[] =>
+    horizonsIn(window, part && record ? slot - record.slot : window.length, horizon);
+
+  let capacities = kept.capacities ?? NO_CAPACITIES;
+  for (const { counts, before } of unseenBy(kept.capacities)) {
+    capacities = scoreCapacity(capacities, counts, before, asked);
+  }
+  capacities = { ...capacities, pending: null };
+  if (capacity === null) return { slot, asked, capacities, queues: null };
+
+  let queues = kept.queues ?? {
+    ...NOTHING_YET,
+    tail: [],
+    predicted: NOTHING_YET,
+    realised: NOTHING_YET,
+    pending: null,
+  };
+  for (const { counts } of unseenBy(kept.queues)) queues = scoreQueue(queues, counts, capacity, buffer);
+  return { slot, asked, capacities, queues: { ...queues, pending: null } };
+}
