@@ -1,46 +1,103 @@
-import { readFile } from 'node:fs/promises';
-import { buffer } from 'node:stream/consumers';
+import { createReadStream, fstatSync, openSync } from 'node:fs';
+import { basename } from 'node:path';
 import { type Command, Option } from 'commander';
-import { decodeText } from '../ingest/text.js';
-import { InputError, messageOf, quoted } from '../units/input-error.js';
+import { IANAZone } from 'luxon';
+import { assemble, type Series } from '../ingest/files/assemble.js';
+import { mapStream } from '../ingest/files/look-ahead.js';
+import { readBlocks } from '../ingest/files/read-blocks.js';
+import { type Block, type ReadFlags, type ReadOptions, TIME_FORMATS, VALUE_KINDS } from '../ingest/files/source.js';
+import { measureOfFlag } from '../ingest/table/measure.js';
+import { at, InputError, messageOf, quoted } from '../units/input-error.js';
 import { parseSlot, type Unit } from '../units/quantity.js';
 import type { Warning } from '../units/warning.js';
 import { flag } from './flags.js';
+import { startProgress } from './progress.js';
 
-export interface InputFlags {
-  slot?: number;
-  column?: string;
-  unit?: Unit;
-}
+export type InputFlags = ReadFlags;
 
-export interface Input {
-  /** NaN is a missing slot. */
-  counts: Float64Array;
-  unit: Unit;
-  /** Null when the file has no times and there is no `--slot`. */
-  slotMs: number | null;
-  start: number | null;
-  link: string | null;
+export interface Input extends Series {
   warnings: Warning[];
 }
 
-export function addInputFlags(command: Command): Command {
-  return command
-    .option('--slot <duration>', 'slot width, such as 10ms', flag(parseSlot))
-    .option('--column <name>', 'the column to read')
-    .addOption(new Option('--unit <unit>', 'what the values count').choices(['packets', 'bytes']));
+function checkUnit(text: string): string {
+  measureOfFlag(text);
+  return text;
 }
 
+function checkZone(text: string): string {
+  if (IANAZone.isValidZone(text)) return text;
+  throw new InputError(`${quoted(text)} is not a time zone such as Europe/Paris`);
+}
+
+export function addInputFlags(command: Command): Command {
+  const choice = (flags: string, help: string, choices: readonly string[]): Option =>
+    new Option(flags, help).choices(choices);
+  return command
+    .option('--slot <duration>', 'slot width, such as 10ms (default: the time between rows)', flag(parseSlot))
+    .option('--column <name>', 'the column, series, link or captured interface to read')
+    .option('--unit <unit>', 'packets or bytes, or what the values are in, such as kB or Mbit/s', flag(checkUnit))
+    .addOption(choice('--values <kind>', 'what a table holds, where that is in doubt', VALUE_KINDS))
+    .addOption(choice('--decimal <mark>', 'the decimal mark, where that is in doubt', ['point', 'comma']))
+    .addOption(choice('--time-format <format>', 'how times are written, where that is in doubt', TIME_FORMATS))
+    .option('--timezone <zone>', 'the zone of times that name none (default: UTC)', flag(checkZone));
+}
+
+function open(file: string): { descriptor: number; size: number | null } {
+  try {
+    const descriptor = file === '-' ? 0 : openSync(file, 'r');
+    const status = fstatSync(descriptor);
+    if (status.isDirectory()) throw new Error('this is a folder, not a file');
+    return { descriptor, size: status.isFile() ? status.size : null };
+  } catch (error) {
+    throw new InputError((error as NodeJS.ErrnoException).code === 'ENOENT' ? 'no such file' : messageOf(error));
+  }
+}
+
+/** Gives `use` the slots of a file, or of standard input for `-`, as they are read. Its errors name the file. */
+export async function withInput<T>(
+  file: string,
+  options: ReadOptions,
+  use: (blocks: AsyncIterable<Block>, live: boolean) => Promise<T>,
+): Promise<T> {
+  const name = file === '-' ? 'standard input' : file.replace(/\p{Cc}/gu, '?');
+  const { descriptor, size } = at(name, () => open(file));
+  const stream = file === '-' ? process.stdin : createReadStream('', { fd: descriptor, highWaterMark: 2 ** 18 });
+  const progress = size === null ? null : startProgress(`Reading ${basename(name)}`, size);
+  let done = 0;
+  const chunks = mapStream(stream as AsyncIterable<Buffer>, (chunk) => {
+    progress?.update((done += chunk.length));
+    return chunk;
+  });
+  // A regular file has an end to wait for.
+  const live = options.live && size === null;
+  try {
+    return await use(readBlocks(chunks, { ...options, live }), live);
+  } catch (error) {
+    throw error instanceof InputError ? new InputError(`${name}: ${error.message}`) : error;
+  } finally {
+    progress?.stop();
+    stream.destroy();
+  }
+}
+
+/**
+ * One series from any supported file. `preferred` picks between packets and bytes where the file has both, and is
+ * assumed where it does not say.
+ */
 export async function readInput(file: string, flags: InputFlags, preferred: Unit | null): Promise<Input> {
-  const bytes = await (file === '-' ? buffer(process.stdin) : readFile(file)).catch((error: unknown) => {
-    throw new InputError(messageOf(error));
-  });
-  const lines = decodeText(bytes).trim().split('\n');
-  const counts = Float64Array.from(lines, (line, index) => {
-    if (/^\s*(nan|null|undefined|)\s*$/i.test(line)) return NaN;
-    if (Number(line) >= 0) return Number(line);
-    throw new InputError(`line ${index + 1}: ${quoted(line)} is not a count`);
-  });
-  const unit = flags.unit ?? preferred ?? 'packets';
-  return { counts, unit, slotMs: flags.slot ?? null, start: null, link: null, warnings: [] };
+  const seen = new Map<string, { message: string; times: number }>();
+  const warn = (code: string, message: string): void => {
+    const first = seen.get(code) ?? { message, times: 0 };
+    // A warning that names a place comes once for each place.
+    if (first.times === 0 || message !== first.message) first.times++;
+    seen.set(code, first);
+  };
+  const asked = flags.unit === undefined ? null : measureOfFlag(flags.unit).unit;
+  const units: Unit[] = asked ? [asked] : preferred === 'bytes' ? ['bytes', 'packets'] : ['packets', 'bytes'];
+  const series = await withInput(file, { ...flags, preferred, live: false, warn }, (blocks) => assemble(blocks, units));
+  const warnings = [...seen].map(([code, { message, times }]) => ({
+    code,
+    message: times > 1 ? `${message} (and ${times - 1} more like it)` : message,
+  }));
+  return { ...series, warnings };
 }

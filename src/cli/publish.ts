@@ -1,0 +1,115 @@
+import type { Command } from 'commander';
+import { concatMap, fromEvent, lastValueFrom, map, merge, type Observable, takeUntil } from 'rxjs';
+import { replay } from '../ingest/files/replay.js';
+import { watchInterface } from '../ingest/interface/watch-interface.js';
+import { checkLinkName, readStart, slotCount, type SlotRecord } from '../ingest/slot-record.js';
+import { settingsFor } from '../service/config/link-rules.js';
+import { loadConfig } from '../service/config/load.js';
+import { openRecordSink } from '../service/sink.js';
+import { formatDuration } from '../units/format.js';
+import { InputError, quoted } from '../units/input-error.js';
+import { flag, numberFlag } from './flags.js';
+import { addInputFlags, type InputFlags, withInput } from './input.js';
+
+interface PublishFlags extends InputFlags {
+  interface?: string;
+  link?: string;
+  start?: number;
+  speed?: number;
+  url?: string;
+  config?: string;
+}
+
+const INTERFACE_SLOT_MS = 10;
+
+/** Prints each kind of warning once, as it arises. */
+function warner(): (code: string, message: string) => void {
+  const printed = new Set<string>();
+  return (code, message) => {
+    if (!printed.has(code)) process.stderr.write(`tailcast: warning: ${message}\n`);
+    printed.add(code);
+  };
+}
+
+/** Until interrupted. */
+function interfaceRecords(name: string, flags: PublishFlags): Observable<SlotRecord[]> {
+  if (flags.start !== undefined || flags.speed !== undefined) {
+    throw new InputError('an interface is sent as it happens; leave out --start and --speed');
+  }
+  const warn = warner();
+  const { records$ } = watchInterface(name, flags.slot ?? INTERFACE_SLOT_MS, ({ code, message }) =>
+    warn(code, message),
+  );
+  return records$.pipe(
+    map((record) => [{ ...record, link: (flags.link ?? name) + record.link.slice(name.length) }]),
+    takeUntil(merge(fromEvent(process, 'SIGINT'), fromEvent(process, 'SIGTERM'))),
+  );
+}
+
+function summarise(links: Map<string, number>, last: SlotRecord): string {
+  const slots = [...links.values()].reduce((sum, count) => sum + count);
+  const units = [last.packets && 'packets', last.bytes && 'bytes'].filter(Boolean).join(' and ');
+  const whose = links.size > 2 ? `${links.size} links` : [...links.keys()].map(quoted).join(' and ');
+  const end = new Date(last.start + slotCount(last) * last.slotMs).toISOString();
+  return `Sent ${slots} slots of ${formatDuration(last.slotMs / 1000)}, in ${units}, for ${whose}, up to ${end}.`;
+}
+
+async function publish(file: string | undefined, flags: PublishFlags): Promise<void> {
+  if ((file === undefined) === (flags.interface === undefined)) {
+    throw new InputError('give one source: a file, - for standard input, or --interface');
+  }
+  const config = loadConfig(flags.config);
+  const sink = await openRecordSink(config, flags.url);
+  const links = new Map<string, number>();
+  let last: SlotRecord | undefined;
+  const send = async (records: SlotRecord[]): Promise<void> => {
+    await sink.send(records);
+    for (last of records) links.set(last.link, (links.get(last.link) ?? 0) + slotCount(last));
+  };
+  try {
+    if (file === undefined) {
+      await lastValueFrom(interfaceRecords(flags.interface ?? '', flags).pipe(concatMap(send)), { defaultValue: null });
+    } else {
+      const preferred = settingsFor(config, flags.link ?? '').unit ?? null;
+      await withInput(file, { ...flags, preferred, live: true, warn: warner() }, async (blocks, live) => {
+        for await (const records of replay(blocks, { ...flags, live })) await send(records);
+        if (links.size === 0) throw new InputError('the input holds no slots');
+      });
+    }
+  } finally {
+    await sink.close();
+    // After a fault, the summary says how far the input got.
+    if (last) process.stdout.write(`${summarise(links, last)}\n`);
+  }
+}
+
+export function register(program: Command): void {
+  const command = program
+    .command('publish')
+    .description('send a file, standard input or an interface to Kafka, or to a service')
+    .argument('[file]', 'a capture, table or list of counts; - for standard input')
+    .option('--interface <name>', "a Linux interface's counters, as the links NAME/rx and NAME/tx, until interrupted")
+    .option('--link <name>', 'the name of the link', flag(checkLinkName));
+  addInputFlags(command)
+    .option(
+      '--start <time>',
+      'when the first slot begins, as RFC 3339 or epoch milliseconds',
+      flag((text) => readStart(/^[\d.]+$/.test(text) ? Number(text) : text)),
+    )
+    .option(
+      '--speed <factor>',
+      'pace the slots at this many times real time',
+      numberFlag('a number above 0', (speed) => speed > 0),
+    )
+    .option('--url <url>', 'send to this service instead of Kafka')
+    .option('--config <file>', 'the YAML file that names the Kafka brokers')
+    .addHelpText(
+      'after',
+      `
+Examples:
+  tailcast publish counts.txt --link edge1/eth0 --slot 10ms --url http://127.0.0.1:9477
+  tailcast publish --interface eth0 --link edge1/eth0 --config tailcast.yaml
+  tcpdump -i en0 -s 64 -U -w - | tailcast publish - --link en0 --slot 10ms --config tailcast.yaml`,
+    )
+    .action(publish);
+}

@@ -1,0 +1,53 @@
+import { InputError } from '../../units/input-error.js';
+import type { Block, ReadOptions } from '../files/source.js';
+import type { OnPacket } from './format.js';
+import { PacketSlots } from './packet-slots.js';
+import { pcapFormat } from './pcap.js';
+import { pcapngFormat, SECTION } from './pcapng.js';
+
+export function isCapture(opening: Buffer): boolean {
+  return opening.length >= 4 && (opening.readUInt32BE() === SECTION || pcapFormat(opening, () => undefined) !== null);
+}
+
+/** Counts a pcap or pcapng stream into slots, by length on the wire. It holds one chunk or one packet at a time. */
+export async function* readCapture(
+  chunks: AsyncIterable<Buffer>,
+  opening: Buffer,
+  options: ReadOptions,
+): AsyncGenerator<Block> {
+  const slots = new PacketSlots(options, { dated: true, sized: true });
+  let packets = 0;
+  const place = (): string => `packet ${packets}`;
+  const onPacket: OnPacket = (seconds, nanoseconds, length) => {
+    packets++;
+    slots.add(seconds, nanoseconds, length, place);
+  };
+  const format = pcapFormat(opening, onPacket) ?? pcapngFormat(options, onPacket);
+  let held: Buffer[] = [];
+  let [heldBytes, needed, position] = [0, format.prefix, 0];
+
+  for await (const chunk of chunks) {
+    held.push(chunk);
+    heldBytes += chunk.length;
+    if (heldBytes < needed) continue;
+    const bytes = Buffer.concat(held);
+    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    let at = 0;
+    try {
+      for (; ; at += needed) {
+        needed = at + format.prefix > bytes.length ? format.prefix : format.sizeOf(view, at);
+        if (at + needed > bytes.length) break;
+        format.read(view, at, needed);
+      }
+    } catch (error) {
+      throw error instanceof InputError ? new InputError(`byte ${position + at}: ${error.message}`) : error;
+    }
+    [held, heldBytes, position] = [[bytes.subarray(at)], bytes.length - at, position + at];
+    yield* slots.take(false);
+  }
+  format.finish?.();
+  if (packets === 0) throw new InputError('the capture holds no packets');
+  if (heldBytes > 0)
+    options.warn('truncated', `the capture is truncated after packet ${packets}; it was read up to there`);
+  yield* slots.take(true);
+}

@@ -1,0 +1,55 @@
+import { InputError, quoted } from '../../units/input-error.js';
+import type { Unit } from '../../units/quantity.js';
+import { slotCount } from '../slot-record.js';
+import { listNames } from './choose.js';
+import { type Block, checkGap, checkLength } from './source.js';
+
+/** One link's counts in one unit. */
+export interface Series extends Pick<Block, 'link' | 'start' | 'slotMs'> {
+  /** NaN is a missing slot. */
+  counts: Float64Array;
+  unit: Unit;
+}
+
+/** Each block with the number of its first slot, counted from the first block. */
+async function place(blocks: AsyncIterable<Block>): Promise<{ offset: number; block: Block }[]> {
+  const placed: { offset: number; block: Block }[] = [];
+  const links = new Set<string | null>();
+  let [lowest, end] = [0, 0];
+  for await (const block of blocks) {
+    if (links.add(block.link).size > 1) continue;
+    const { start, slotMs } = placed.at(0)?.block ?? block;
+    if (block.slotMs !== slotMs) throw new InputError(`the slot changes from ${slotMs} ms to ${block.slotMs} ms`);
+    const timed = block.start !== null && start !== null && slotMs !== null;
+    const offset = timed ? Math.round((Number(block.start) - start) / slotMs) : end;
+    const gap = Math.max(offset - end, lowest - offset - slotCount(block));
+    checkGap(gap, Number(slotMs), () => `the record that starts at ${block.start}`);
+    [lowest, end] = [Math.min(lowest, offset), Math.max(end, offset + slotCount(block))];
+    checkLength(end - lowest);
+    placed.push({ offset, block });
+  }
+  if (links.size > 1) {
+    throw new InputError(`there are ${links.size} links; name one with --column: ${listNames([...links].map(String))}`);
+  }
+  return placed;
+}
+
+/** Joins blocks into one series, in the first of `units` that they have. A slot that comes twice keeps its first count. */
+export async function assemble(blocks: AsyncIterable<Block>, units: Unit[]): Promise<Series> {
+  const placed = await place(blocks);
+  if (placed.length === 0) throw new InputError('the input holds no slots');
+  const unit = units.find((wanted) => placed.some(({ block }) => block[wanted]));
+  if (!unit) throw new InputError(`the input has no counts in ${quoted(units[0])}; leave out --unit`);
+  const earliest = placed.reduce((least, next) => (next.offset < least.offset ? next : least));
+  const end = placed.reduce((most, { offset, block }) => Math.max(most, offset + slotCount(block)), 0);
+  const counts = new Float64Array(end - earliest.offset).fill(NaN);
+  for (const { offset, block } of placed) {
+    const part = block[unit] ?? [];
+    for (let from = 0, to = offset - earliest.offset; from < part.length; from++, to++) {
+      if (Number.isNaN(counts[to])) counts[to] = part[from];
+    }
+  }
+  if (counts.every(Number.isNaN)) throw new InputError('the input holds no counts: every slot is missing');
+  const { link, start, slotMs } = earliest.block;
+  return { counts, unit, link, start, slotMs };
+}

@@ -1,0 +1,31 @@
+import { InputError, quoted } from '../../units/input-error.js';
+
+const MOST_LISTED = 20;
+
+/** The names at `places` for a message; those with no name go by their number from 1. */
+export function listNames(names: string[], places = [...names.keys()]): string {
+  const listed = places.slice(0, MOST_LISTED).map((at) => (names[at] === '' ? at + 1 : quoted(names[at])));
+  return listed.join(', ') + (places.length > MOST_LISTED ? ', …' : '');
+}
+
+const plain = (name: string): string => name.normalize('NFKC').trim().toLowerCase();
+
+/** Finds what `--column` means among `names`: a whole name, a number from 1, or a part of just one name. Else -1. */
+export function findName(names: string[], wanted: string): number {
+  const where = (test: (name: string) => boolean): number[] => names.flatMap((name, at) => (test(name) ? [at] : []));
+  const exact = where((name) => name === wanted);
+  const whole = exact.length > 0 ? exact : where((name) => plain(name) === plain(wanted));
+  if (whole.length === 0 && /^[1-9]\d*$/.test(wanted)) return Number(wanted) <= names.length ? Number(wanted) - 1 : -1;
+  const found = whole.length > 0 ? whole : where((name) => plain(name).includes(plain(wanted)));
+  return found.length === 1 ? found[0] : -1;
+}
+
+/** The place in `names` of the only one, or of the one that `--column` means. `what` is their kind, in the plural. */
+export function chooseName(what: string, names: string[], wanted: string | undefined): number {
+  if (wanted === undefined && names.length === 1) return 0;
+  const found = wanted === undefined ? -1 : findName(names, wanted);
+  if (found >= 0) return found;
+  const cause =
+    wanted === undefined ? `there are ${names.length} ${what}` : `${quoted(wanted)} is not just one of the ${what}`;
+  throw new InputError(`${cause}; choose with --column, by name or number: ${listNames(names)}`);
+}

@@ -1,0 +1,94 @@
+import { z } from 'zod';
+import { at, InputError, messageOf, quoted } from '../../units/input-error.js';
+import { readSlotRecord } from '../slot-record.js';
+import { readTable } from '../table/read-table.js';
+import type { Table } from '../table/table.js';
+import { chooseName } from './choose.js';
+import { selectRecords } from './records.js';
+import { type Block, FILE_LIMITS, type ReadOptions } from './source.js';
+
+const cell = z.union([z.string(), z.number(), z.null()]).transform(String);
+const PROMETHEUS_ERROR = z.object({ status: z.literal('error'), error: z.string() });
+const PROMETHEUS = z.object({
+  data: z.object({
+    result: z.array(z.object({ metric: z.record(z.string(), z.string()), values: z.array(z.tuple([cell, cell])) })),
+  }),
+});
+const METRIC_DATA = z.object({
+  MetricDataResults: z.array(z.object({ Label: z.string(), Timestamps: z.array(cell), Values: z.array(cell) })),
+});
+const METRIC_STATISTICS = z.object({
+  Label: z.string(),
+  Datapoints: z.array(z.object({ Timestamp: cell, Sum: cell })),
+});
+
+/** One named series of [time, value] pairs. */
+interface Series extends Pick<Table, 'likely' | 'timesEndSlots'> {
+  name: string;
+  points: string[][];
+}
+
+/** Tells one JSON document from slot records, one a line. */
+export function isJsonDocument(opening: string): boolean {
+  return /^(\[\s*(\{|$)|\{\s*\n|\{\s*"(status|data|Label|Datapoints|MetricDataResults|Messages)")/.test(opening);
+}
+
+function seriesIn(document: unknown): Series[] {
+  const prometheus = PROMETHEUS.safeParse(document).data?.data.result.map(({ metric, values }): Series => {
+    const { __name__: name = '', ...labels } = metric;
+    const pairs = Object.entries(labels).map(([label, value]) => `${label}=${value}`);
+    // A function drops the metric's name, and the one that traffic is queried with is rate().
+    const computed = name === '' && { likely: 'rates' as const, timesEndSlots: true };
+    return { name: `${name}{${pairs.join(',')}}`, points: values, ...computed };
+  });
+  const data = METRIC_DATA.safeParse(document).data?.MetricDataResults.map(({ Label, Timestamps, Values }) => ({
+    name: Label,
+    points: Timestamps.map((time, index) => [time, Values[index] ?? '']),
+  }));
+  const statistics = METRIC_STATISTICS.safeParse(document).data;
+  if (statistics) return [{ name: statistics.Label, points: statistics.Datapoints.map((p) => [p.Timestamp, p.Sum]) }];
+  const found = prometheus ?? data;
+  if (found?.length) return found;
+  if (found) throw new InputError('the reply holds no series');
+  const failure = PROMETHEUS_ERROR.safeParse(document).data;
+  if (failure) throw new InputError(`the reply is an error: ${quoted(failure.error)}`);
+  throw new InputError('this JSON is not slot records, a Prometheus query_range reply or CloudWatch sums');
+}
+
+async function parseDocument(chunks: AsyncIterable<string>): Promise<unknown> {
+  let text = '';
+  for await (const chunk of chunks) {
+    text += chunk;
+    if (text.length > FILE_LIMITS.document) {
+      throw new InputError(`the JSON document is longer than the limit of ${FILE_LIMITS.document} characters`);
+    }
+  }
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    throw new InputError(`not JSON: ${messageOf(error).replace(/\p{Cc}/gu, ' ')}`);
+  }
+}
+
+/** Reads a reply of Prometheus or of the AWS command line, or slot records as one document. */
+export async function* readJsonDocument(chunks: AsyncIterable<string>, options: ReadOptions): AsyncGenerator<Block> {
+  const document = await parseDocument(chunks);
+  if (Array.isArray(document) || 'link' in (document as object)) {
+    const records = [document].flat().map((record, index) => at(`record ${index + 1}`, () => readSlotRecord(record)));
+    yield* selectRecords(records, options);
+    return;
+  }
+  const series = seriesIn(document);
+  const names = series.map(({ name }) => name);
+  const { name, points, ...hints } = series[chooseName('series', names, options.column)];
+  const head = points.map((cells, index) => ({ line: index + 1, cells }));
+  const table: Table = {
+    names: ['timestamp', name],
+    head,
+    rows: [head],
+    rowWord: 'sample',
+    decimal: 'point',
+    ...hints,
+  };
+  yield* readTable(table, { ...options, column: undefined });
+}

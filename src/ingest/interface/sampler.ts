@@ -1,0 +1,37 @@
+// A worker thread, so that the polls keep their time while the main thread is busy.
+import { readFileSync } from 'node:fs';
+import { parentPort, workerData } from 'node:worker_threads';
+import { countersIn, NET_DEV } from './net-dev.js';
+import type { Poll } from './poll-slots.js';
+
+const { name, slotMs } = workerData as { name: string; slotMs: number };
+const BATCH_MS = 1000;
+const never = new Int32Array(new SharedArrayBuffer(4));
+let offset = Date.now() - performance.now();
+
+/** Epoch time on the monotonic clock. That stands still while the machine sleeps, so it is moved on after a sleep. */
+function now(): number {
+  const behind = Date.now() - (performance.now() + offset);
+  if (behind > 1000) offset += behind;
+  return performance.now() + offset;
+}
+
+/** Null if the thread was held up during the read, which leaves the time of the counters unknown. */
+function poll(): Poll | null {
+  const before = now();
+  const text = readFileSync(NET_DEV, 'utf8');
+  const after = now();
+  return after - before > slotMs / 4 ? null : { time: (before + after) / 2, counters: countersIn(text, name) };
+}
+
+let polls: Poll[] = [];
+let sent = now();
+// Slots lie at multiples of their width, so a restart keeps the grid. The first poll is at once, to open the first.
+for (let edge = sent; ; edge = slotMs * (Math.floor(now() / slotMs) + 1)) {
+  while (now() < edge) Atomics.wait(never, 0, 0, edge - now());
+  const taken = poll() ?? poll();
+  if (taken) polls.push(taken);
+  if (edge - sent < BATCH_MS) continue;
+  parentPort?.postMessage(polls);
+  [polls, sent] = [[], edge];
+}

@@ -1,0 +1,100 @@
+import { formatDuration } from '../../units/format.js';
+import type { Warning } from '../../units/warning.js';
+
+/** What is remembered of a cumulative counter between polls. Plain data, so it can be saved as JSON. */
+export interface Counter {
+  /** The last poll. The value is in decimal digits, which hold all 64 bits. */
+  last: { time: number; value: string } | null;
+  /** The value before a fall, for one poll after it. */
+  fellFrom: string | null;
+  /** Polls since the value last moved, and between its last two moves. */
+  still: number;
+  pause: number;
+  /** Recent moves, and those of them that came after the same pause as the move before. */
+  moves: number;
+  evenMoves: number;
+}
+
+export interface CounterRules {
+  /** How far apart polls should be. More than half as long again is a missed poll. */
+  pollMs: number;
+  /** Declares a 32-bit counter, with the line rate that a wrap must fit, in the counter's unit. */
+  wrap32?: { mostPerSecond: number };
+}
+
+/** The traffic between two polls. With a `fault` the amount is NaN: it is unknown, or its timing is. */
+export interface CounterStep {
+  from: number;
+  to: number;
+  amount: number;
+  fault?: 'reset' | 'missed-poll';
+}
+
+const WRAP = 2 ** 32;
+const WHOLE = /^\d+$/;
+const MOVES_REMEMBERED = 64;
+
+export function newCounter(): Counter {
+  return { last: null, fellFrom: null, still: 0, pause: 0, moves: 0, evenMoves: 0 };
+}
+
+function difference(later: string, earlier: string): number {
+  const whole = WHOLE.test(later) && WHOLE.test(earlier);
+  return whole ? Number(BigInt(later) - BigInt(earlier)) : Number(later) - Number(earlier);
+}
+
+function notePause(counter: Counter, moved: boolean): void {
+  counter.still++;
+  if (!moved) return;
+  if (counter.moves >= MOVES_REMEMBERED) {
+    counter.moves /= 2;
+    counter.evenMoves /= 2;
+  }
+  counter.moves++;
+  if (counter.still > 1 && Math.abs(counter.still - counter.pause) <= 1 + counter.pause / 10) counter.evenMoves++;
+  counter.pause = counter.still;
+  counter.still = 0;
+}
+
+/** Takes one poll, at `time` in milliseconds. Null for the first, and for one that is no newer than the last. */
+export function advanceCounter(
+  counter: Counter,
+  time: number,
+  reading: bigint | number,
+  rules: CounterRules,
+): CounterStep | null {
+  const { last, fellFrom } = counter;
+  if (last && time <= last.time) return null;
+  const value = String(reading);
+  counter.last = { time, value };
+  counter.fellFrom = null;
+  if (!last) return null;
+  const step = { from: last.time, to: time };
+  let amount = difference(value, last.value);
+  if (amount < 0 && rules.wrap32 && Number(last.value) < WRAP) {
+    if (amount + WRAP <= (rules.wrap32.mostPerSecond * (time - last.time)) / 1000) amount += WRAP;
+  }
+  if (amount < 0) counter.fellFrom = last.value;
+  // An agent that answers 0 once and then goes on as before has not carried its whole total in one poll.
+  const cameBack = fellFrom !== null && difference(value, fellFrom) >= 0;
+  if (amount < 0 || cameBack) return { ...step, amount: NaN, fault: 'reset' };
+  if (time - last.time > 1.5 * rules.pollMs) return { ...step, amount: NaN, fault: 'missed-poll' };
+  notePause(counter, amount > 0);
+  return { ...step, amount };
+}
+
+/**
+ * Warns of a counter that reads 0, 0, 3x: it moves only every few polls, at even pauses. Strictly periodic traffic on
+ * an otherwise idle link looks the same, so the counts are left as they are.
+ */
+export function coarseCounterWarning(counter: Counter, pollMs: number, slotMs: number): Warning | null {
+  const refreshMs = counter.pause * pollMs;
+  if (counter.evenMoves < 6 || counter.evenMoves < 0.8 * counter.moves) return null;
+  if (counter.pause < 2 || refreshMs <= slotMs) return null;
+  return {
+    code: 'coarse-counter',
+    message:
+      `the slot is finer than the counter, which moves only about every ${formatDuration(refreshMs / 1000)}. ` +
+      'Unless the traffic itself is that regular, its bursts are not real: use a slot several times that long',
+  };
+}

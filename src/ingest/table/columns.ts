@@ -1,0 +1,103 @@
+import { InputError } from '../../units/input-error.js';
+import { chooseName, findName, listNames } from '../files/choose.js';
+import type { ReadOptions } from '../files/source.js';
+import { dateShape } from './date-cells.js';
+import { columnKind } from './header.js';
+import { measureOfFlag, measureOfName, readMeasure } from './measure.js';
+import type { Table } from './table.js';
+import { epochUnit, isTimeName } from './time-cells.js';
+
+/** Places among a table's columns. */
+export interface Columns {
+  /** None, one, or a day and a clock time. */
+  time: number[];
+  /** None for bare packet times; two for packets and bytes. */
+  values: number[];
+  /** Every column of numbers but the times. */
+  numeric: number[];
+  /** In a table that lists several series row by row, the column of labels and the label chosen. */
+  series?: { column: number; label: string };
+}
+
+export const PACKET_SIZE = /^((frame|packet|pkt|ip|wire)[ ._-]?)?(len|length|size)\b/i;
+
+function cellsOf({ head }: Table, column: number): string[] {
+  return head.map(({ cells }) => cells[column] ?? '').filter((cell) => cell !== '');
+}
+
+function stepsOf(table: Table, column: number): number[] {
+  const numbers = cellsOf(table, column).map((cell) => Number(cell.replace(',', '.')));
+  return numbers.slice(1).map((value, at) => value - numbers[at]);
+}
+
+/** A first column that only numbers the rows. */
+function isRowNumber(table: Table): boolean {
+  const [name] = table.names;
+  if (table.names.length < 2 || isTimeName(name) || measureOfName(name).unit) return false;
+  return /^[01]$/.test(table.head[0].cells[0]) && stepsOf(table, 0).every((step) => step === 1);
+}
+
+function findTime(table: Table, numeric: number[], dated: number[], options: ReadOptions): number[] {
+  const shaped = (shape: string): number | undefined => dated.find((at) => dateShape(cellsOf(table, at)[0]) === shape);
+  const [both, day, clock] = [shaped('both'), shaped('day'), shaped('clock')];
+  if (both === undefined && day !== undefined && clock !== undefined) return [day, clock];
+  if (dated.length > 0) return [both ?? dated[0]];
+  const named = table.names.findIndex((name) => isTimeName(name) && !measureOfName(name).unit);
+  if (named >= 0) return [named];
+  if (options.values === 'packet-times') return numeric.slice(0, 1);
+  if (numeric.length < 2 || table.stepMs !== undefined) return [];
+  // With no name to go by: epoch times anywhere, or in a table with no header a first column that runs one way.
+  return numeric
+    .filter((column) => {
+      const steps = stepsOf(table, column);
+      const [rises, falls] = [steps.filter((step) => step > 0).length, steps.filter((step) => step < 0).length];
+      const name = table.names[column];
+      const epoch = epochUnit(cellsOf(table, column)[0]) !== undefined && !measureOfName(name).unit;
+      const leading = column === numeric[0] && name === '' && rises + falls > steps.length / 4;
+      return (epoch || leading) && Math.min(rises, falls) <= steps.length / 20;
+    })
+    .slice(0, 1);
+}
+
+function findValues(table: Table, numeric: number[], { unit, values }: ReadOptions): number[] {
+  const { names } = table;
+  const sizes = numeric.filter((column) => PACKET_SIZE.test(names[column]));
+  if (numeric.length === 1 || sizes.length === 1) return sizes.length === 1 ? sizes : numeric;
+  if (numeric.length === 0 && (names.length === 1 || values === 'packet-times')) return [];
+  if (numeric.length === 0) throw new InputError('no column holds counts');
+  const unitOf = (column: number): string | null => measureOfName(names[column]).unit;
+  const wanted: (string | null)[] = unit === undefined ? ['packets', 'bytes'] : [measureOfFlag(unit).unit];
+  const found = numeric.filter((column) => wanted.includes(unitOf(column)));
+  const distinct = found.length > 0 && new Set(found.map(unitOf)).size === found.length;
+  // `bytes` beside `errors` is the traffic, but `in bytes` beside `out` is only half of it.
+  if (distinct && (numeric.every(unitOf) || found.every((column) => readMeasure(names[column])))) return found;
+  const orDecimal = names.length === 2 && names[0] === '' && table.delimiter === ',';
+  throw new InputError(
+    `${numeric.length} columns hold numbers; choose with --column, by name or number: ${listNames(names, numeric)}` +
+      (orDecimal ? '. If each line is one number, give --decimal comma or --decimal point' : ''),
+  );
+}
+
+/** Which columns hold the time and the traffic. */
+export function chooseColumns(table: Table, options: ReadOptions): Columns {
+  const { names, head } = table;
+  if (head.length === 0) throw new InputError('the table has no rows of data');
+  const kinds = names.map((_, column) => columnKind(head, column));
+  const ofKind = (kind: string): number[] => kinds.flatMap((found, column) => (found === kind ? [column] : []));
+  const numbers = ofKind('number').filter((column) => column > 0 || !isRowNumber(table));
+  const chosen = options.column === undefined ? -1 : findName(names, options.column);
+  const others = (columns: number[]): number[] => columns.filter((column) => column !== chosen);
+  const found = findTime(table, numbers, ofKind('date'), options);
+  const time = names[chosen] === '' ? others(found) : found;
+  const numeric = numbers.filter((column) => !time.includes(column));
+  if (time.includes(chosen))
+    throw new InputError(`--column names the times; the counts are in ${listNames(names, numeric)}`);
+  if (chosen >= 0) return { time, numeric, values: [chosen] };
+  const lone = time.length === 0 && names.length === 1;
+  if (options.column === undefined) return { time, numeric, values: lone ? [0] : findValues(table, numeric, options) };
+
+  const label = options.column;
+  const column = ofKind('text').find((at) => cellsOf(table, at).includes(label));
+  if (column === undefined) chooseName('columns', names, label);
+  return { time, numeric, values: findValues(table, numeric, options), series: { column: column ?? 0, label } };
+}

@@ -1,0 +1,101 @@
+import { at, InputError } from '../../units/input-error.js';
+import { FILE_LIMITS, type ReadOptions } from '../files/source.js';
+import type { Columns } from './columns.js';
+import { isMissing } from './number-cells.js';
+import type { Reading, Row, Table } from './table.js';
+import { type TimeColumn, timeColumn } from './time-cells.js';
+import { type ValueColumn, valueColumn } from './value-cells.js';
+import { Movement } from './value-kind.js';
+
+/** A table's chosen columns as numbers, oldest first. `head` is also the first batch of `all`. */
+export interface Readings {
+  time: TimeColumn | null;
+  values: ValueColumn[];
+  head: Reading[];
+  all: AsyncIterable<Reading[]>;
+}
+
+const LIVE_ROWS = 12;
+
+/** Whether a live pipe's first rows could yet turn out to be a counter's. */
+function needsMore(rows: Reading[], timed: boolean, { live, values }: ReadOptions): boolean {
+  if (rows.length < (timed ? 3 : 1)) return true;
+  const movement = new Movement(rows);
+  return live && !values && rows.length < LIVE_ROWS && movement.neverFell && !(movement.last < 1000);
+}
+
+/** A file that is newest first, or in no order, is read whole and sorted; any other streams. */
+async function inTimeOrder(first: Reading[], rest: AsyncIterable<Reading[]>): Promise<Reading[]> {
+  const falls = first.filter(({ time }, index) => index > 0 && time < first[index - 1].time).length;
+  const rises = first.filter(({ time }, index) => index > 0 && time > first[index - 1].time).length;
+  const rows = [...first];
+  if (falls > rises / 4) {
+    for await (const batch of rest) {
+      for (const row of batch) rows.push(row);
+      if (rows.length > FILE_LIMITS.unsortedRows) {
+        throw new InputError(
+          `more than ${FILE_LIMITS.unsortedRows} rows are out of time order; sort them oldest first`,
+        );
+      }
+    }
+  }
+  return rows.sort((a, b) => a.time - b.time);
+}
+
+export async function readReadings(table: Table, columns: Columns, options: ReadOptions): Promise<Readings> {
+  const { series, time: [day, clock] = [] } = columns as Omit<Columns, 'time'> & { time: (number | undefined)[] };
+  const timeCell = ({ cells }: Row): string =>
+    (cells[day ?? 0] ?? '') + (clock === undefined ? '' : ` ${cells[clock] ?? ''}`);
+  const stamped = day === undefined ? [] : table.head.filter((row) => !isMissing(timeCell(row).trim()));
+  if (day !== undefined && stamped.length === 0) throw new InputError('the column of times is empty');
+  const time =
+    day === undefined
+      ? null
+      : at(`${table.rowWord} ${stamped[0].line}`, () => timeColumn(table.names[day], stamped.map(timeCell), options));
+  const values = columns.values.map((index) => valueColumn(table, index, columns.numeric, options));
+
+  function toReadings(rows: Row[]): Reading[] {
+    const readings: Reading[] = [];
+    let line = 0;
+    try {
+      for (const row of rows) {
+        line = row.line;
+        if (series && row.cells[series.column] !== series.label) continue;
+        if (
+          table.names.length > 1
+            ? row.cells.every(time ? isMissing : (cell) => cell === '')
+            : time && isMissing(row.cells[0])
+        )
+          continue;
+        const read = values.map((column) => column.read(row.cells[column.index] ?? ''));
+        readings.push({ line, time: time ? time.read(timeCell(row)) : NaN, values: read });
+      }
+    } catch (error) {
+      throw error instanceof InputError ? new InputError(`${table.rowWord} ${line}: ${error.message}`) : error;
+    }
+    return readings;
+  }
+
+  const lastHeadLine = table.head[table.head.length - 1].line;
+  let reached = 0;
+  async function* batches(): AsyncGenerator<Reading[]> {
+    for await (const rows of table.rows) {
+      reached = rows.at(-1)?.line ?? reached;
+      yield toReadings(rows);
+    }
+  }
+  const rest = batches();
+  let head: Reading[] = [];
+  while (reached < lastHeadLine || needsMore(head, time !== null, options)) {
+    const next = await rest.next();
+    if (next.done) break;
+    head = head.concat(next.value);
+  }
+  if (head.length === 0) throw new InputError('the table has no rows of data');
+  if (time) head = await inTimeOrder(head, rest);
+  async function* all(): AsyncGenerator<Reading[]> {
+    yield head;
+    yield* rest;
+  }
+  return { time, values, head, all: all() };
+}

@@ -1,0 +1,108 @@
+import { formatDuration } from '../../units/format.js';
+import { checkGap, checkLength, type ReadOptions, type ValueKind } from '../files/source.js';
+import { advanceCounter, coarseCounterWarning, type CounterRules, newCounter } from '../slots/counter.js';
+import { newGrid, positionOf, spread, takeSlots } from '../slots/grid.js';
+import type { Reading } from './table.js';
+
+export interface RowTiming {
+  /** The first row's time. */
+  origin: number;
+  stepMs: number;
+  /** A whole number of steps, except for a counter. */
+  slotMs: number;
+  place: (line: number) => string;
+  warn: ReadOptions['warn'];
+}
+
+/** One column on its way into slots, which have been filled up to number `reached`. */
+export interface ColumnSlots {
+  add(line: number, time: number, value: number | bigint): void;
+  reached: number;
+  take(until: number): Float64Array;
+}
+
+const LONG_RUN = 10;
+
+/** Counts or rates: each row fills one step, and a slot with a step unfilled is missing. */
+function stepSlots(perRow: number, { origin, stepMs, slotMs, place, warn }: RowTiming): ColumnSlots {
+  const grid = newGrid(0, Math.round(slotMs / stepMs));
+  const last = { step: -1, time: -Infinity, leap: 1, run: 0 };
+  return {
+    reached: 0,
+    take: (until) => takeSlots(grid, until, 'missing'),
+    add(line, time, reading) {
+      const [value, position, apart] = [Number(reading), (time - origin) / stepMs, (time - last.time) / stepMs];
+      // Rounding alone would turn jitter about a half step into a collision and a gap.
+      const follows = apart > 0.5 && apart < 1.5 && Math.abs(position - last.step - 1) < 0.9;
+      const step = follows ? last.step + 1 : Math.round(position);
+      if (step <= last.step) {
+        warn('repeated-time', `${place(line)} repeats an earlier time or slot, as at a clock change, and was left out`);
+        return;
+      }
+      const leap = step - last.step;
+      checkGap(leap, stepMs, () => place(line));
+      last.run = leap > 1 && leap === last.leap ? last.run + 1 : 0;
+      if (last.run === LONG_RUN) {
+        const spacing = formatDuration((leap * stepMs) / 1000);
+        warn(
+          'step-change',
+          `near ${place(line)} rows are ${spacing} apart; counts over that long will look like bursts`,
+        );
+      }
+      if (Math.abs(apart - leap) > 0.3 && last.step >= 0) {
+        warn('uneven-time', `${place(line)} is off the grid of slots, and was moved to the nearest`);
+      }
+      [last.step, last.time, last.leap] = [step, time, leap];
+      checkLength(step / grid.width - grid.first);
+      spread(grid, step, step + 1, value * perRow);
+      this.reached = Math.floor((step + 1) / grid.width);
+    },
+  };
+}
+
+/** A cumulative counter: each difference is spread over the time between its two polls. */
+function counterSlots(rules: CounterRules, { origin, stepMs, slotMs, place, warn }: RowTiming): ColumnSlots {
+  const grid = newGrid(origin, slotMs);
+  const counter = newCounter();
+  return {
+    reached: 0,
+    take(until) {
+      const coarse = coarseCounterWarning(counter, stepMs, slotMs);
+      if (coarse) warn(coarse.code, coarse.message);
+      return takeSlots(grid, until, 'missing');
+    },
+    add(line, time, value) {
+      if (Number.isNaN(value)) return;
+      const before = counter.last?.time ?? origin;
+      checkGap((time - before) / slotMs, slotMs, () => place(line));
+      if (counter.last && time <= before)
+        warn('repeated-time', `${place(line)} repeats an earlier time, and was left out`);
+      const step = advanceCounter(counter, time, value, rules);
+      if (!step) return;
+      if (step.fault === 'reset') {
+        const hint = rules.wrap32 ? '' : '; if it has 32 bits and wraps, give --values counter32';
+        warn('counter-reset', `the counter restarts at ${place(line)}, so that slot is missing${hint}`);
+      }
+      this.reached = Math.floor(positionOf(grid, time));
+      checkLength(this.reached - grid.first);
+      spread(grid, step.from, step.to, step.amount);
+    },
+  };
+}
+
+/** A file states no line rate, so a wrap must fit twice the fastest rise in its head. */
+function fastestRise(head: Reading[], column: number): number {
+  const rate = (row: Reading, at: number): number =>
+    (1000 * (Number(row.values[column]) - Number(head[at].values[column]))) / (row.time - head[at].time);
+  return head
+    .slice(1)
+    .map(rate)
+    .filter(Number.isFinite)
+    .reduce((most, next) => Math.max(most, next), 0);
+}
+
+export function columnSlots(kind: ValueKind, column: number, head: Reading[], timing: RowTiming): ColumnSlots {
+  if (kind === 'counts' || kind === 'rates') return stepSlots(kind === 'rates' ? timing.stepMs / 1000 : 1, timing);
+  const wrap32 = kind === 'counter32' ? { mostPerSecond: 2 * fastestRise(head, column) } : undefined;
+  return counterSlots({ pollMs: timing.slotMs, wrap32 }, timing);
+}

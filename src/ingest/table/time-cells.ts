@@ -1,0 +1,99 @@
+import { InputError, quoted } from '../../units/input-error.js';
+import type { ReadFlags } from '../files/source.js';
+import { dateReader, dateShape, isCompactDate, type ReadTime } from './date-cells.js';
+
+export interface TimeColumn {
+  /** Milliseconds from `base`, which keeps digits that epoch milliseconds would lose. */
+  read: (cell: string) => number;
+  /** In whole epoch seconds; null where times count from an unknown moment. */
+  base: number | null;
+  /** Plain numbers that nothing gives a unit to, and that are taken as seconds. */
+  guessed: boolean;
+}
+
+/** The digits below a second in each unit. */
+const DIGITS = { s: 0, ms: 3, us: 6, ns: 9 };
+type TimeUnit = keyof typeof DIGITS;
+const UNIT_NAMES: [RegExp, TimeUnit][] = [
+  [/^(ms|msecs?|millis(econds)?)$/, 'ms'],
+  [/^([uμ]s|usecs?|micros(econds)?)$/, 'us'],
+  [/^(ns|nsecs?|nanos(econds)?)$/, 'ns'],
+  [/^(s|secs?|seconds|relative)$/, 's'],
+];
+const TIME_WORD = /^(time|timestamp|stamp|datetime|date|epoch|unixtime|clock|ts|zeit|zeitstempel|datum|fecha|heure)$/;
+/** The days from the spreadsheets' day 0, 30 December 1899, to 1970. */
+const SPREADSHEET_EPOCH = 25_569;
+
+function wordsOf(name: string): string[] {
+  const spaced = name.normalize('NFKC').replace(/([a-z])([A-Z])/g, '$1 $2');
+  return spaced.toLowerCase().match(/[\p{L}/]+/gu) ?? [];
+}
+
+function unitOfName(name: string): TimeUnit | undefined {
+  return UNIT_NAMES.find(([pattern]) => wordsOf(name).some((word) => pattern.test(word)))?.[1];
+}
+
+export function isTimeName(name: string): boolean {
+  const words = wordsOf(name).flatMap((word) => word.split('/'));
+  const bare = words.filter((word) => !unitOfName(word));
+  if (bare.includes('delta')) return false;
+  return bare.some((word) => TIME_WORD.test(word)) || (words.length > 0 && ['', 't', 'elapsed'].includes(bare.join()));
+}
+
+/** The unit in which a number is a time from 1979 to 2106, if any. */
+export function epochUnit(cell: string): TimeUnit | undefined {
+  const value = Number(cell.replace(',', '.'));
+  const units = Object.keys(DIGITS) as TimeUnit[];
+  return units.find((unit) => value >= 3e8 * 10 ** DIGITS[unit] && value < 2 ** 32 * 10 ** DIGITS[unit]);
+}
+
+function readNumber(cell: string): number {
+  if (/^-?(\d+|\d*[.,]\d+|\d{1,3}(,\d{3}){2,}(\.\d+)?)(e[+-]?\d{1,2})?$/i.test(cell) && cell.length < 40) {
+    return Number(/,.*[,.]/.test(cell) ? cell.replaceAll(',', '') : cell.replace(',', '.'));
+  }
+  throw new InputError(`${quoted(cell)} is not a time`);
+}
+
+/** Splits the digits themselves at the second, so that none is rounded away. */
+function numberReader(unit: TimeUnit): ReadTime {
+  const digits = DIGITS[unit];
+  return (cell) => {
+    const match = /^(\d{1,20})(?:[.,](\d{1,20}))?$/.exec(cell);
+    if (!match) return [0, (1000 * readNumber(cell)) / 10 ** digits];
+    const [, written, fraction = ''] = match;
+    const whole = written.padStart(digits, '0');
+    const cut = whole.length - digits;
+    return [Number(whole.slice(0, cut)), Number(`0.${whole.slice(cut)}${fraction}0e3`)];
+  };
+}
+
+function chooseReader(name: string, head: string[], flags: ReadFlags): [ReadTime, 'dated' | 'relative' | 'guessed'] {
+  const { timeFormat } = flags;
+  const stated = timeFormat === 'dmy' || timeFormat === 'mdy' ? undefined : timeFormat;
+  const shape = head.slice(0, 10).map(dateShape).find(Boolean);
+  if (shape || (!stated && head.every(isCompactDate))) {
+    return [dateReader(head, flags), shape === 'clock' ? 'relative' : 'dated'];
+  }
+  const first = readNumber(head[0]);
+  if (stated === 'excel') return [(cell) => [0, Math.round((readNumber(cell) - SPREADSHEET_EPOCH) * 864e5)], 'dated'];
+  const epoch = epochUnit(String(first));
+  const unit = stated ?? unitOfName(name) ?? epoch;
+  if (!unit && first > 32_000 && first < 60_000 && head.some((cell) => /[.,]/.test(cell))) {
+    throw new InputError(
+      `${quoted(head[0])} may be a spreadsheet's date or seconds; give --time-format excel or --time-format s`,
+    );
+  }
+  return [numberReader(unit ?? 's'), !unit ? 'guessed' : unit === epoch ? 'dated' : 'relative'];
+}
+
+/** The reader of a time column with this name and these first cells, none of them empty. */
+export function timeColumn(name: string, head: string[], flags: ReadFlags): TimeColumn {
+  const [readTime, kind] = chooseReader(name, head, flags);
+  const [first, beyond] = readTime(head[0]);
+  const base = first + Math.floor(beyond / 1000);
+  const read = (cell: string): number => {
+    const [seconds, milliseconds] = readTime(cell);
+    return 1000 * (seconds - base) + milliseconds;
+  };
+  return { read, base: kind === 'dated' ? base : null, guessed: kind === 'guessed' };
+}

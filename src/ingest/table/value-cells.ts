@@ -1,0 +1,64 @@
+import { InputError, quoted } from '../../units/input-error.js';
+import type { ReadOptions } from '../files/source.js';
+import { type Measure, measureOfFlag, measureOfName } from './measure.js';
+import { digitsReader, findDecimalMark, isMissing, splitNumber } from './number-cells.js';
+import type { Table } from './table.js';
+
+export interface ValueColumn {
+  index: number;
+  name: string;
+  measure: Measure;
+  /** Whether the column's name or cells say what it counts. */
+  described: boolean;
+  /** In packets or bytes, or those a second; NaN if missing. */
+  read: (cell: string) => number | bigint;
+}
+
+const LARGEST = 2 ** 64;
+const WHOLE = /^\d{1,15}$/;
+const WITH_POINT = /^\d{1,15}\.\d+$/;
+
+/** What the column is in: its cells' own suffixes win over `--unit`, and that over its name. */
+function settleMeasure(name: string, suffix: Measure | undefined, flag: string | undefined): Measure {
+  const named = measureOfName(name);
+  const flagged = flag === undefined ? null : measureOfFlag(flag);
+  const own = suffix?.unit ?? named.unit;
+  if (flagged && own && flagged.unit !== own) {
+    throw new InputError(`the column ${quoted(name)} is in ${own}, not ${flagged.unit}; leave out --unit`);
+  }
+  // Plain `--unit bytes` picks a unit; it does not undo the Mbit/s in a name.
+  const outer = flagged && (flagged.factor !== 1 || flagged.perSecond || !own) ? flagged : named;
+  const perSecond = named.perSecond || outer.perSecond || suffix?.perSecond === true;
+  return { unit: own ?? outer.unit, factor: outer.factor, perSecond };
+}
+
+/** The reader of column `index`, set up from the table's head. `others` lend their proof of the decimal mark. */
+export function valueColumn(table: Table, index: number, others: number[], options: ReadOptions): ValueColumn {
+  const cellsOf = (column: number): string[] => table.head.map(({ cells }) => cells[column] ?? '');
+  const name = table.names[index];
+  const suffixes = cellsOf(index).flatMap((cell) => splitNumber(cell)?.measure ?? []);
+  const suffix = suffixes.find(({ unit }) => unit);
+  const measure = settleMeasure(name, suffix, options.unit);
+  const mark = options.decimal ?? findDecimalMark([index, ...others].flatMap(cellsOf), table);
+  const readDigits = digitsReader(mark);
+  const needsSuffix = suffix !== undefined && suffix.factor !== 1 && measure.factor === 1;
+
+  function read(cell: string): number | bigint {
+    const plain = WHOLE.test(cell) || (mark === 'point' && WITH_POINT.test(cell));
+    if (plain && !needsSuffix) return Number(cell) * measure.factor;
+    if (isMissing(cell)) return NaN;
+    const parts = splitNumber(cell);
+    if (!parts) throw new InputError(`${quoted(cell)} is not a count`);
+    const amount = readDigits(parts.digits);
+    const own = parts.measure?.unit ? parts.measure : null;
+    if (amount < 0) throw new InputError(`the count ${quoted(cell)} is negative`);
+    if (own ? own.unit !== measure.unit || (own.perSecond && !measure.perSecond) : needsSuffix && amount > 0) {
+      throw new InputError(`${quoted(cell)} is not in the unit of the rest of its column`);
+    }
+    const factor = own ? own.factor : (parts.measure?.factor ?? 1) * measure.factor;
+    const value = factor === 1 ? amount : Number(amount) * factor;
+    if (value > LARGEST) throw new InputError(`the count ${quoted(cell)} is too large`);
+    return value === 0 ? 0 : value;
+  }
+  return { index, name, measure, described: (suffix?.unit ?? measureOfName(name).unit) !== null, read };
+}

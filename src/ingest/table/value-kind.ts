@@ -1,0 +1,114 @@
+import { InputError, quoted } from '../../units/input-error.js';
+import type { ReadOptions, ValueKind } from '../files/source.js';
+import { PACKET_SIZE } from './columns.js';
+import type { Spacing } from './spacing.js';
+import type { Reading, Table } from './table.js';
+import type { ValueColumn } from './value-cells.js';
+
+/** How a column has moved so far. A collapse is a fall by half or more, as at a counter's reset or wrap. */
+export class Movement {
+  rises = 0;
+  falls = 0;
+  collapses = 0;
+  last = NaN;
+
+  constructor(rows: Reading[] = []) {
+    this.follow(rows);
+  }
+
+  follow(rows: Reading[]): void {
+    for (const { values } of rows) {
+      const value = Number(values[0]);
+      if (value > this.last) this.rises++;
+      else if (value < this.last / 2) this.collapses++;
+      else if (value < this.last) this.falls++;
+      if (!Number.isNaN(value)) this.last = value;
+    }
+  }
+
+  get neverFell(): boolean {
+    return this.falls + this.collapses === 0;
+  }
+
+  /** Rises, but for a rare reset. */
+  get likeCounter(): boolean {
+    return this.rises >= 8 && this.falls <= this.rises / 100 && this.collapses <= this.rises / 8;
+  }
+}
+
+const COUNTER_NAME = /octets|counter|cumulative|_total(\{|$)/i;
+const LARGEST_PACKET = 2 ** 18;
+
+export interface Evidence {
+  table: Table;
+  column: ValueColumn;
+  /** The first rows, in time order. */
+  head: Reading[];
+  /** Null with no times. */
+  spacing: Spacing | null;
+  timeName: string | null;
+}
+
+export function risingError(name: string): InputError {
+  return new InputError(
+    `${name ? `the column ${quoted(name)}` : 'the column'} only ever rises; say what it is with --values counter ` +
+      '(cumulative), --values packet-times or --values counts',
+  );
+}
+
+/** Grafana calls its first column Time, and plots rates, which unlike counts are seldom whole. */
+function likeGrafana({ table, column, timeName }: Evidence): boolean {
+  const fractional = ({ cells }: { cells: string[] }): boolean =>
+    cells.some((cell) => /^[\d., ]*[.,]\d\d?(?<![.,]0+)$|^\d+\.\d{4,}$/.test(cell) && cell !== cells[0]);
+  return /^time$/i.test(timeName ?? '') && !column.described && table.head.some(fractional);
+}
+
+/** What the values are, where `--values` does not say. Anything short of proof comes with a warning. */
+export function findKind(evidence: Evidence, { warn, slot }: ReadOptions): ValueKind {
+  const { table, column, head, spacing, timeName } = evidence;
+  if (table.kind) return table.kind;
+  if (column.measure.perSecond) return 'rates';
+  const timed = timeName !== null;
+  const movement = new Movement(head);
+  const small = head.every(({ values }) => !(values[0] > LARGEST_PACKET) && !(Number(values[0]) % 1 > 0));
+  if (timed && PACKET_SIZE.test(column.name) && small) return 'packet-times';
+
+  const named = COUNTER_NAME.test(column.name) && movement.rises > 3 * (movement.falls + movement.collapses);
+  if (named || (timed && movement.likeCounter)) {
+    warn(
+      'read-as-counter',
+      'the values keep rising, and were read as a cumulative counter; --values counts undoes that',
+    );
+    return 'counter';
+  }
+  if (movement.neverFell && movement.rises >= 16) throw risingError(column.name);
+  if (movement.likeCounter || (movement.neverFell && movement.rises >= Math.max(2, head.length / 2))) {
+    warn(
+      'rising-counts',
+      'the values keep rising, but were read as counts; for a cumulative counter give --values counter',
+    );
+  }
+
+  if (spacing && !spacing.even) {
+    if (!small || column.measure.unit === 'packets' || slot === undefined) {
+      throw new InputError(
+        'the rows are not evenly spaced in time; give --values packet-times and a --slot if each is a packet, ' +
+          'or else --values counts, rates or counter',
+      );
+    }
+    warn(
+      'read-as-packets',
+      'the times are uneven, so each row was read as a packet and its size; --values says otherwise',
+    );
+    return 'packet-times';
+  }
+  if (!spacing) return 'counts';
+  const kind = table.likely ?? (likeGrafana(evidence) ? 'rates' : 'counts');
+  const other =
+    kind === 'rates'
+      ? 'rates per second; for counts per row give --values counts'
+      : 'counts per row; for rates give --values rates';
+  const sure = kind === 'counts' && (column.described || spacing.stepMs <= 1000);
+  if (!sure) warn(`assumed-${kind}`, `the file does not say what its values are, and they were read as ${other}`);
+  return kind;
+}
