@@ -1,15 +1,26 @@
 /** The accuracy figures of docs/statistics.md: `npx tsx bench/hurst-accuracy.ts [runs] [part of a source's name]`. */
 import { seededRandom } from '../src/numeric/random.js';
 import { describeSample } from '../src/stats/describe.js';
-import { ar1, lose, mmpp, poissonFgn, sessions, video, white, WINDOW } from '../test/stats/sources.js';
+import {
+  ar1,
+  average,
+  codes,
+  lose,
+  mmpp,
+  poissonFgn,
+  sessions,
+  shifted,
+  tilted,
+  video,
+  white,
+  WINDOW,
+} from '../test/stats/sources.js';
 import { exactFgn } from '../test/support/exact-fgn.js';
 
 const runs = Number(process.argv[2] ?? 200);
 const wanted = process.argv[3] ?? '';
 
 const fgn = (hurst, random) => exactFgn(hurst, WINDOW, random);
-const shifted = (counts, size, at) => counts.map((count, slot) => count + (slot >= at * WINDOW ? size : 0));
-const tilted = (counts, rise) => counts.map((count, slot) => count + (rise * slot) / WINDOW);
 
 const SOURCES = [
   ...[0.55, 0.6, 0.7, 0.8, 0.9].map((hurst) => [`fGn ${hurst}`, hurst, (random) => fgn(hurst, random)]),
@@ -37,8 +48,7 @@ const SOURCES = [
   ['fGn 0.7, shift of 1 σ at 30%', 0.7, (random) => shifted(fgn(0.7, random), 1, 0.3)],
 ];
 
-const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
-const percent = (flags) => `${Math.round(100 * mean(flags))}%`;
+const percent = (flags) => `${Math.round(100 * average(flags))}%`;
 
 console.log('| Source | H | Whittle RMSE | Wavelet RMSE | Headline mean | Covered | Width | Period found | Warnings |');
 console.log('|---|---|---|---|---|---|---|---|---|');
@@ -47,20 +57,20 @@ for (const [index, [name, truth, source]] of SOURCES.entries()) {
   const random = seededRandom(index);
   const samples = Array.from({ length: runs }, () => describeSample(source(random)));
   const estimates = samples.map(({ hurst }) => hurst);
-  const error = (field) => Math.sqrt(mean(estimates.map((estimate) => (estimate[field] - truth) ** 2))).toFixed(4);
-  const codes = samples.map(({ warnings }) => warnings.map(({ code }) => code));
+  const error = (field) => Math.sqrt(average(estimates.map((estimate) => (estimate[field] - truth) ** 2))).toFixed(4);
+  const warnings = samples.map(codes);
   const cells = [
     name,
     truth,
     error('whittle'),
     error('wavelet'),
-    mean(estimates.map(({ value }) => value)).toFixed(3),
+    average(estimates.map(({ value }) => value)).toFixed(3),
     percent(estimates.map(({ low, high }) => low <= truth && truth <= high)),
-    mean(estimates.map(({ low, high }) => high - low)).toFixed(3),
+    average(estimates.map(({ low, high }) => high - low)).toFixed(3),
     percent(samples.map(({ periods }) => periods.length > 0)),
-    [...new Set(codes.flat())]
+    [...new Set(warnings.flat())]
       .filter((code) => code !== 'missing-slots')
-      .map((code) => `${code} ${percent(codes.map((each) => each.includes(code)))}`)
+      .map((code) => `${code} ${percent(warnings.map((each) => each.includes(code)))}`)
       .join(', '),
   ];
   console.log(`| ${cells.join(' | ')} |`);

@@ -23,16 +23,20 @@ export interface Sample {
   quantile: (probability: number) => number;
   /** At lags 0, 1, 2, …; empty where the counts do not vary. */
   autocorrelation: Float64Array;
-  /** The variance of the total over 1, 2, 4, … slots. */
+  /** The variance of the total over 1, 2, 4, … slots, while at least 8 such blocks were measured. */
   varianceTime: { slots: number; variance: number }[];
-  /** Welch's one-sided density: `frequency` is in cycles a slot, and `power` integrates over it to the variance. */
+  /**
+   * Welch's one-sided density, at the middles of equal bands from 0 to 1/2: `frequency` is in cycles a slot, and `power`
+   * integrates over it to the variance.
+   */
   spectrum: { frequency: number; power: number }[];
-  /** The periods that stand out of the spectrum, strongest first, each with its share of the variance. */
+  /** The fundamental periods in the spectrum, strongest first, each with its harmonics' share of the variance. */
   periods: { slots: number; share: number }[];
-  /** The share of the variance at low frequencies; null where the counts do not vary. */
+  /** The share of the variance at periods above 64 slots; null where the counts do not vary. */
   lowFrequencyShare: number | null;
   /** The logscale diagram behind the wavelet estimate; `fitted` is null at octaves outside the regression. */
   waveletDiagram: { octave: number; logVariance: number; error: number; fitted: number | null }[];
+  /** Null, with a warning, where the counts are too few or hold nothing random. */
   hurst: HurstEstimate | null;
   /** The peakedness function, at service rates per slot. */
   peakedness: { serviceRate: number; value: number }[];

@@ -9,8 +9,9 @@ const NEAREST = 3;
 const FARTHEST = 50;
 /** The background is this quantile of the neighbours: above the median, as a level shift empties every other bin. */
 const BACKGROUND_RANK = 0.6;
-/** Cheap tests that every line passes: against the mean of its neighbours, and against rounding. */
+/** Cheap tests that spare a sort: against the mean of the neighbours, against the background, and against rounding. */
 const LEAST_RATIO = 5;
+const LEAST_PROMINENCE = 12;
 const LEAST_SHARE = 1e-9;
 
 export interface SpectralLine {
@@ -38,27 +39,31 @@ export function findLines(series: Series, { squares, size }: Periodogram, window
   for (let bin = 0; bin < Math.min(sums.length - 1, size); bin++) sums[bin + 1] = sums[bin] + at(bin);
   const around = (bin: number, reach: number): number => sums[bin + reach + 1] - sums[bin - reach];
 
+  const neighbours = new Float64Array(4 * FARTHEST);
   const lines = [];
   for (let bin = Math.round(FEWEST_CYCLES * binsPerCycle); bin <= last; bin++) {
     const square = squares[bin];
     const reach = Math.min(Math.floor(FARTHEST * binsPerCycle), bin - 1);
     const count = 2 * (reach - nearest + 1);
     if (square * count <= LEAST_RATIO * (around(bin, reach) - around(bin, nearest - 1))) continue;
-    const close = Array.from({ length: 2 * nearest - 1 }, (_, index) => at(bin - nearest + 1 + index));
-    if (square < LEAST_SHARE * whole || close.indexOf(Math.max(...close)) !== nearest - 1) continue;
+    let highest = square >= LEAST_SHARE * whole;
+    for (let offset = 1; offset < nearest; offset++)
+      highest &&= square > at(bin - offset) && square >= at(bin + offset);
+    if (!highest) continue;
 
-    const neighbours = new Float64Array(count);
-    for (let index = 0; index < count / 2; index++) {
-      neighbours[2 * index] = at(bin - nearest - index);
-      neighbours[2 * index + 1] = at(bin + nearest + index);
+    let faint = 0;
+    for (let index = 0; index < count; index++) {
+      neighbours[index] = at(index % 2 === 0 ? bin - nearest - (index >> 1) : bin + nearest + (index >> 1));
+      if (neighbours[index] * LEAST_PROMINENCE < square) faint++;
     }
-    const background = neighbours.sort()[Math.ceil(BACKGROUND_RANK * count) - 1];
+    if (faint < BACKGROUND_RANK * count) continue;
+    const background = neighbours.subarray(0, count).sort()[Math.ceil(BACKGROUND_RANK * count) - 1];
     // At half a cycle a slot the transform is real, and so has twice the spread and all of a line's power.
     const sides = 2 * bin === size ? 2 : 1;
     const prominence = square / background / sides;
     const independent = (count * series.measured) / size;
     if (chanceOfExceeding(prominence, independent) > FALSE_ALARMS / (bin * Math.log(last))) continue;
-    const share = Math.min(Math.max(around(bin, nearest - 1) - close.length * background, 0) / whole / sides, 1);
+    const share = Math.min(Math.max(around(bin, nearest - 1) - (2 * nearest - 1) * background, 0) / whole / sides, 1);
     if (!window || share > 4 * echo(window, bin)) lines.push({ bin, share, prominence });
   }
   return lines;

@@ -56,3 +56,19 @@ export function lose(counts, probability, random, run = 1) {
     return lost ? NaN : count;
   });
 }
+
+export function shifted(counts, size, share) {
+  return counts.map((count, slot) => count + (slot >= share * counts.length ? size : 0));
+}
+
+export function tilted(counts, rise) {
+  return counts.map((count, slot) => count + (rise * slot) / counts.length);
+}
+
+export function average(values) {
+  return values.reduce((sum, value) => sum + value, 0) / values.length;
+}
+
+export function codes(sample) {
+  return sample.warnings.map(({ code }) => code);
+}

@@ -7,8 +7,9 @@ import { averageBands, type BandPowers, type Bands } from './bands.js';
 /** Hann's taper has this mean square, and makes an average of ordinates this much more variable. */
 const TAPER_POWER = 3 / 8;
 const TAPER_INFLATION = 35 / 18;
-/** In cycles a window. */
+/** In cycles a window: the least and the most that is left out on each side of a line. */
 const LINE_HALF_WIDTH = 3;
+const FAR = 24;
 
 /** The band powers of a periodogram as it stands. */
 export function bandPowers(bands: Bands, { measured }: Series, { squares, size }: Periodogram): BandPowers {
@@ -21,10 +22,15 @@ export function continuum(bands: Bands, series: Series, lines: SpectralLine[]): 
   const tapered = hann(deviations.length);
   for (let slot = 0; slot < tapered.length; slot++) tapered[slot] *= deviations[slot];
   const { squares, size } = periodogram(tapered);
-  for (const { bin, prominence } of lines) {
+  const reaches = lines.map(({ bin, prominence }) => {
+    const from = bin + 2 * FAR < squares.length ? bin + FAR : Math.max(bin - 2 * FAR, 0);
+    const background = squares.subarray(from, from + FAR).reduce((sum, square) => sum + square / FAR, Number.MIN_VALUE);
     // The taper's side lobes fall as the sixth power of the distance.
-    const reach = Math.ceil((Math.max(LINE_HALF_WIDTH, Math.min(prominence, 1e9) ** (1 / 6)) * size) / tapered.length);
-    squares.fill(NaN, Math.max(bin - reach, 0), bin + reach + 1);
-  }
+    const cycles = Math.max(prominence, squares[bin] / background) ** (1 / 6);
+    return Math.ceil((Math.min(Math.max(cycles, LINE_HALF_WIDTH), FAR) * size) / tapered.length);
+  });
+  lines.forEach(({ bin }, index) => squares.fill(NaN, Math.max(bin - reaches[index], 0), bin + reaches[index] + 1));
+  // The taper spreads frequency 0 too.
+  squares.fill(NaN, 0, Math.ceil((2 * size) / tapered.length));
   return averageBands(bands, squares, measured * TAPER_POWER, measured / size / TAPER_INFLATION);
 }

@@ -55,8 +55,12 @@ export function fitDrift(series: Series): { drift: Drift; residual: Series } {
   return { drift, residual: { ...series, deviations: rest, variance: restSquares / measured } };
 }
 
-/** The size of a drift, in standard deviations of those that the fGn `noise` shows by chance. */
-export function driftScore(drift: Drift, residual: Series, { hurst, variance }: FgnFit): number {
+/**
+ * The size of a drift, in standard deviations of those that the fGn `noise` shows by chance. Paced traffic hardly
+ * drifts at all, but is still allowed as much as white noise.
+ */
+export function driftScore(drift: Drift, residual: Series, noise: FgnFit): number {
+  const { hurst, variance } = noise.hurst < 0.5 ? { hurst: 0.5, variance: residual.variance } : noise;
   const { measured, deviations } = residual;
   if (drift.kind === 'trend') {
     return Math.sqrt(drift.explained / ((variance * measured ** (2 * hurst - 1) * 3 * (1 - hurst)) / (1 + hurst)));

@@ -9,7 +9,7 @@ const NORMAL_95 = 1.96;
 /** Differences of log-likelihood: within the first, a fit is as good as the best; beyond the second, clearly better. */
 const PLAUSIBLE = NORMAL_95 ** 2 / 2;
 const DECISIVE = 3.5;
-/** Even where all scales agree, the interval also holds that of the lowest quarter of the frequencies. */
+/** The interval also holds those of this many coarser fits, in which a bias too small to prove would have faded. */
 const OCTAVES_CHECKED = 2;
 /** In standard errors: with more power than this at the lowest frequencies, short memory is not the whole story. */
 const LOW_EXCESS = 3;
@@ -31,9 +31,7 @@ export interface Headline {
 export function headline(bands: Bands, observed: BandPowers, scales: Scales, countingNoise: number): Headline {
   const { fits, settled } = scales;
   const whole = fits[0];
-  const checked = fits[Math.min(Math.max(settled + 1, OCTAVES_CHECKED), fits.length - 1)];
-  const reach = [whole, fits[settled], checked].flatMap(interval);
-  if (settled > 0) reach.push(...fits.slice(settled, settled + 3).map(({ hurst }) => hurst));
+  const reach = [whole, ...fits.slice(settled, settled + OCTAVES_CHECKED + 1)].flatMap(interval);
   let value = fits[settled].hurst;
 
   const noisy = fitNoisyFgn(bands, observed);

@@ -17,6 +17,7 @@ const DRIFT_SCORES = { trend: 4, 'level-shift': 4.5 };
 const LEAST_RANDOM_SHARE = 1e-8;
 /** Whole counts may be Poisson about their rate, which adds white noise of the mean's size; a fit may overshoot it. */
 const COUNTING_NOISE = 1.1;
+const FAINT_LINES = 0.05;
 const FEWEST_ORDINATES = 12;
 
 interface Reading {
@@ -43,7 +44,7 @@ export function estimateMemory(series: Series, shared: Periodogram, wavelet: num
   const plain = read(series, shared, window, bands, floor);
   const { drift, residual } = fitDrift(series);
   const detrended = read(residual, periodogram(residual.deviations), window, bands, floor);
-  const drifts = plain.scales !== null && isReal(drift, plain.scales, detrended);
+  const drifts = plain.scales !== null && isReal(drift, plain, detrended, shared.size);
   const { series: steady, lines, observed, scales } = drifts ? detrended : plain;
   const warnings = drifts ? [driftWarning(drift, series)] : [];
   if (!scales || wavelet === null) {
@@ -55,8 +56,8 @@ export function estimateMemory(series: Series, shared: Periodogram, wavelet: num
   const { value, reach, warnings: doubts } = headline(bands, observed, scales, countingNoise);
   // A drift that may be chance may also be real.
   if (!drifts && detrended.scales) reach.push(detrended.scales.fits[scales.settled]?.hurst ?? value);
-  // A step or a period misleads the wavelet estimate; without them, its disagreement counts.
-  if (!drifts && lines.length === 0) reach.push(wavelet);
+  // A step or a strong period misleads the wavelet estimate; without them, its disagreement counts.
+  if (!drifts && lines.reduce((sum, { share }) => sum + share, 0) < FAINT_LINES) reach.push(wavelet);
   const [low, high] = [Math.max(Math.min(...reach), 0), Math.min(Math.max(...reach), 1)];
   const whittle = whittleHurst(bands, bandPowers(bands, series, shared));
   return { hurst: { value, low, high, whittle, wavelet }, steady, lines, warnings: [...warnings, ...doubts] };
@@ -71,13 +72,13 @@ function read(series: Series, spectrum: Periodogram, window: Periodogram | null,
   return { series, lines, observed, scales: random ? fitScales(bands, observed) : null };
 }
 
-function isReal(drift: Drift, plain: Scales, { series, scales }: Reading): boolean {
+function isReal(drift: Drift, plain: Reading, { series, scales }: Reading, size: number): boolean {
   if (!scales) return true;
-  const noise = scales.fits[scales.settled];
-  // Taking a step out of a slow wave adds power at low frequencies, where taking out a real one removes it.
-  const coarsest = Math.min(plain.fits.length, scales.fits.length) - 1;
-  const calmer = scales.fits[coarsest].level < plain.fits[coarsest].level;
-  return calmer && driftScore(drift, series, noise) > DRIFT_SCORES[drift.kind];
+  // A wave adds up to its amplitude times its period over π to a running total, which must not count as a drift.
+  const amplitude = ({ share }: SpectralLine): number => Math.sqrt(2 * share * plain.series.variance);
+  const swing = plain.lines.reduce((sum, line) => sum + (amplitude(line) * size) / line.bin / Math.PI, 0);
+  const beyondWaves = 1 - (swing * Math.abs(drift.change)) / drift.explained;
+  return beyondWaves * driftScore(drift, series, scales.fits[scales.settled]) > DRIFT_SCORES[drift.kind];
 }
 
 function driftWarning({ kind, change, slot }: Drift, { start }: Series): Warning {

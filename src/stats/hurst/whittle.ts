@@ -8,8 +8,6 @@ export interface FgnFit {
   variance: number;
   /** Minus the log-likelihood, but for a constant that all fits to the same bands share. */
   cost: number;
-  /** The mean power of the bands fitted. */
-  level: number;
   /** Pearson's chi-square a degree of freedom: near 1 where fGn fits. */
   misfit: number;
 }
@@ -62,7 +60,6 @@ export function fitFgn({ fgn }: Bands, { powers, weights }: BandPowers, count: n
     error: weighted((band) => (score(band) - meanScore) ** 2) ** -0.5,
     variance: variances[best],
     cost: costs[middle] + shift * slope + (shift * shift * curvature) / 2,
-    level: weighted((band) => powers[band]) / ordinates,
     misfit: chiSquare / Math.max(count - 2, 1),
   };
 }
