@@ -7,6 +7,8 @@ export interface MarkovSource {
   transitions: ArrayLike<number>[] | 'cycle';
   /** Work per arrival. Default 1. */
   scale?: number;
+  /** Skips the exact form, for a source that is itself an approximation. */
+  rough?: boolean;
 }
 
 /** What the solver needs of a source at every capacity, in arrivals. */

@@ -19,14 +19,18 @@ export function markovQueue(source: MarkovSource): (capacity: number) => QueueAn
   let chain: Chain | undefined;
   return (capacity) => {
     chain ??= chainOf(source);
-    const { method, mean, tail } = solve(chain, capacity / scale);
-    return { method, mean: mean * scale, tail: (buffer) => (buffer < 0 ? 1 : tail(buffer / scale)) };
+    if (chain.mean * scale >= capacity * FULL_LOAD) return OVERLOADED;
+    return scaledAnswer(solve(chain, capacity / scale, source.rough ?? false), scale);
   };
 }
 
-function solve(chain: Chain, capacity: number): QueueAnswer {
-  if (chain.mean >= capacity * FULL_LOAD) return OVERLOADED;
+/** An answer in arrivals, turned into units of work. */
+export function scaledAnswer({ method, mean, tail }: QueueAnswer, scale: number): QueueAnswer {
+  return { method, mean: mean * scale, tail: (buffer) => (buffer < 0 ? 1 : tail(buffer / scale)) };
+}
+
+function solve(chain: Chain, capacity: number, rough: boolean): QueueAnswer {
   if (chain.most * FULL_LOAD <= capacity) return NEVER_QUEUES;
   const rate = decayRate(chain, capacity);
-  return latticeQueue(chain, capacity, rate) ?? gradedQueue(chain, capacity, rate);
+  return (rough ? null : latticeQueue(chain, capacity, rate)) ?? gradedQueue(chain, capacity, rate);
 }
