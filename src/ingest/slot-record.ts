@@ -13,10 +13,26 @@ export interface SlotRecord {
 
 export const RECORD_LIMITS = { bytes: 4 * 2 ** 20, slots: 262_144, nameLength: 256, count: 1e18 };
 
-/** A record that cannot be used. `reason` is one of a few fixed words, fit for a metric label. */
+export const REJECT_REASONS = [
+  'json',
+  'too-large',
+  'link',
+  'start',
+  'slot-width',
+  'counts',
+  'future',
+  'unit',
+  'too-many-links',
+  'grid',
+  'late',
+  'conflict',
+  'too-old',
+] as const;
+
+/** A record that cannot be used. */
 export class BadRecord extends InputError {
   constructor(
-    readonly reason: string,
+    readonly reason: (typeof REJECT_REASONS)[number],
     message: string,
   ) {
     super(message);
@@ -122,4 +138,32 @@ export function formatSlotRecord({ link, start, slotMs, packets, bytes }: SlotRe
 
 export function slotCount(record: Pick<SlotRecord, 'packets' | 'bytes'>): number {
   return (record.packets ?? record.bytes)?.length ?? 0;
+}
+
+const SLOTS_A_PIECE = 8192;
+
+/** Cuts a long record into pieces small enough for a Kafka message and for one step of the pipeline. */
+export function splitRecord(record: SlotRecord): SlotRecord[] {
+  if (slotCount(record) <= SLOTS_A_PIECE) return [record];
+  return Array.from({ length: Math.ceil(slotCount(record) / SLOTS_A_PIECE) }, (_, piece) => {
+    const [first, end] = [piece * SLOTS_A_PIECE, (piece + 1) * SLOTS_A_PIECE];
+    const { link, start, slotMs, packets, bytes } = record;
+    return {
+      link,
+      start: start + first * slotMs,
+      slotMs,
+      packets: packets?.subarray(first, end),
+      bytes: bytes?.subarray(first, end),
+    };
+  });
+}
+
+/** Producers' clocks differ by seconds. Any further ahead, a record would close slots that are yet to be measured. */
+const MOST_AHEAD_MS = 300_000;
+
+export function checkNotFuture(record: SlotRecord, now: number): void {
+  const lastStart = record.start + (slotCount(record) - 1) * record.slotMs;
+  if (lastStart <= now + MOST_AHEAD_MS) return;
+  const when = new Date(lastStart).toISOString();
+  throw new BadRecord('future', `its last slot begins at ${when}, more than 5 minutes ahead of this clock`);
 }

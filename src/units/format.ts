@@ -36,3 +36,7 @@ export function formatDuration(seconds: number): string {
   const [name, length] = TIMES.find(([, length]) => seconds >= length) ?? ['s', 1];
   return `${formatNumber(seconds / length)} ${name}`;
 }
+
+export function formatPercent(share: number): string {
+  return `${Number((100 * share).toFixed(1))}%`;
+}

@@ -1,0 +1,88 @@
+/** A forecast for one horizon. Capacities are per second. */
+interface Said {
+  requiredCapacity: number | null;
+  overflowProbability: number | null;
+}
+
+/** The forecast made after `slot` slots, and what the next horizon did: null if most of it was not measured. */
+export interface Origin extends Said {
+  slot: number;
+  safeCapacity: number | null;
+  neededCapacity: number | null;
+  realisedOverflow: number | null;
+  candidates: (Said & { kind: string; weight: number })[];
+}
+
+/** Means over the scored horizons; null with none. */
+interface Score {
+  horizons: number;
+  /** |log(needed / required capacity)|. */
+  capacityError: number | null;
+  /** The relative entropy of the share that overflowed from the forecast probability. */
+  tailLoss: number | null;
+  predictedOverflow: number | null;
+}
+
+export interface BacktestSummary extends Score {
+  realisedOverflow: number | null;
+  /** The pinball loss of the safe capacity's logarithm, at the confidence. */
+  safeLoss: number | null;
+  /** The share of horizons that needed more than the safe capacity. */
+  missRate: number | null;
+  /** Each over the horizons that it could forecast, with its mean weight there. */
+  candidates: (Score & { kind: string; weight: number | null })[];
+}
+
+interface Scored extends Origin {
+  neededCapacity: number;
+  realisedOverflow: number;
+}
+
+/** These keep an idle horizon, or one confident miss, from deciding a mean of logarithms. */
+const LEAST_SHARE_OF_MEAN_RATE = 0.01;
+const LEAST_PROBABILITY = 1e-6;
+
+function meanOf<Item>(items: Item[], value: (item: Item) => number | null): number | null {
+  const values = items.map(value).filter((each) => each !== null);
+  return values.length > 0 ? values.reduce((sum, each) => sum + each) / values.length : null;
+}
+
+function relativeEntropy(share: number, forecast: number): number {
+  const probability = Math.min(Math.max(forecast, LEAST_PROBABILITY), 1 - LEAST_PROBABILITY);
+  const term = (seen: number, said: number): number => (seen > 0 ? seen * Math.log(seen / said) : 0);
+  return term(share, probability) + term(1 - share, 1 - probability);
+}
+
+export function summarizeBacktest(origins: Origin[], meanRate: number, confidence: number): BacktestSummary {
+  const floor = Math.max(LEAST_SHARE_OF_MEAN_RATE * meanRate, Number.MIN_VALUE);
+  const scored = origins.filter(
+    (origin): origin is Scored => origin.neededCapacity !== null && origin.requiredCapacity !== null,
+  );
+  const overShortfalls = (
+    rows: Scored[],
+    key: 'requiredCapacity' | 'safeCapacity',
+    loss: (shortfall: number) => number,
+  ): number | null =>
+    meanOf(rows, ({ neededCapacity, [key]: said }) =>
+      said === null ? null : loss(Math.log(Math.max(neededCapacity, floor)) - Math.log(Math.max(said, floor))),
+    );
+  const score = (rows: Scored[]): Score => ({
+    horizons: rows.length,
+    capacityError: overShortfalls(rows, 'requiredCapacity', Math.abs),
+    tailLoss: meanOf(rows, ({ realisedOverflow, overflowProbability: said }) =>
+      said === null ? null : relativeEntropy(realisedOverflow, said),
+    ),
+    predictedOverflow: meanOf(rows, ({ overflowProbability }) => overflowProbability),
+  });
+  const byCandidate = scored.flatMap((origin) => origin.candidates.map((candidate) => ({ ...origin, ...candidate })));
+  return {
+    ...score(scored),
+    realisedOverflow: meanOf(scored, ({ realisedOverflow }) => realisedOverflow),
+    safeLoss: overShortfalls(scored, 'safeCapacity', (short) => Math.max(confidence * short, (confidence - 1) * short)),
+    missRate: overShortfalls(scored, 'safeCapacity', (short) => Number(short > 0)),
+    candidates: [...new Set(byCandidate.map(({ kind }) => kind))].map((kind) => {
+      const rows = byCandidate.filter((row) => row.kind === kind);
+      return { kind, weight: meanOf(rows, ({ weight }) => weight), ...score(rows) };
+    }),
+  };
+}

@@ -1,0 +1,64 @@
+import type { FittedCandidate } from '../forecast/assessment.js';
+import { measuredCounts, neededCapacity, replayQueue } from '../queue/replay.js';
+import { InputError } from '../units/input-error.js';
+import { summarizeBacktest, type BacktestSummary, type Origin } from './backtest-score.js';
+import type { Report } from './report.js';
+import { runSeries, type Series } from './run-series.js';
+import { questionFor, type LinkSettings } from './settings.js';
+
+export interface Backtest {
+  origins: Omit<Origin, 'candidates'>[];
+  summary: BacktestSummary;
+}
+
+function candidatesOf({ models }: Report): Origin['candidates'] {
+  const fitted = models.filter((candidate): candidate is FittedCandidate => 'weight' in candidate);
+  return fitted.map(({ kind, weight, requiredCapacity, overflowProbability }) => ({
+    kind,
+    weight,
+    requiredCapacity,
+    overflowProbability,
+  }));
+}
+
+/** Forecasts each horizon of a series from its past alone, as the service would, and scores it on what followed. */
+export async function backtest(
+  series: Series,
+  settings: LinkSettings,
+  onProgress: (slot: number) => void,
+): Promise<Backtest> {
+  const { window, horizon, target, capacity, buffer, slotSeconds } = questionFor(settings, series.slotMs);
+  const horizons = Math.floor((series.counts.length - window) / horizon);
+  if (capacity === null || buffer === null) throw new InputError('a backtest needs a capacity and a buffer');
+  if (horizons < 1) {
+    throw new InputError(
+      `a backtest needs a window and a horizon, ${window + horizon} slots, and there are ${series.counts.length}; ` +
+        'give a shorter --window or --horizon',
+    );
+  }
+
+  // A boundary after a horizon with nothing measured has no forecast.
+  const unknown = { requiredCapacity: null, safeCapacity: null, overflowProbability: null, candidates: [] };
+  const origins = Array.from({ length: horizons }, (_, index): Origin => {
+    const slot = window + index * horizon;
+    const next = measuredCounts(series.counts.subarray(slot, slot + horizon));
+    if (next.length < horizon / 2) return { slot, ...unknown, neededCapacity: null, realisedOverflow: null };
+    const realisedOverflow = replayQueue(next, capacity, [buffer]).tail[0];
+    return { slot, ...unknown, neededCapacity: neededCapacity(next, buffer, target) / slotSeconds, realisedOverflow };
+  });
+  const past = series.counts.subarray(0, window + (horizons - 1) * horizon);
+  await runSeries({ ...series, counts: past }, settings, ({ report, snapshot: { slot } }) => {
+    onProgress(slot);
+    if (slot < window || !report.forecast) return;
+    const { requiredCapacity, safeCapacity, overflowProbability } = report.forecast;
+    const forecast = { requiredCapacity, safeCapacity, overflowProbability, candidates: candidatesOf(report) };
+    Object.assign(origins[(slot - window) / horizon], forecast);
+  });
+
+  const measured = measuredCounts(series.counts);
+  const meanRate = measured.reduce((total, count) => total + count, 0) / measured.length / slotSeconds;
+  return {
+    origins: origins.map((origin) => ({ ...origin, candidates: undefined })),
+    summary: summarizeBacktest(origins, meanRate, settings.confidence),
+  };
+}

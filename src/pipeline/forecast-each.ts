@@ -1,0 +1,45 @@
+import { catchError, concatMap, defer, EMPTY, finalize, pipe, tap, type OperatorFunction } from 'rxjs';
+import type { assess, AssessJob } from '../forecast/assess.js';
+import type { Backlog } from './backlog.js';
+import type { Link } from './link.js';
+import { composeReport, type Report } from './report.js';
+import type { Snapshot } from './roll-window.js';
+import { questionFor } from './settings.js';
+
+/** Runs `assess`, here or on another thread. */
+export type Assessor = (job: AssessJob) => Promise<ReturnType<typeof assess>>;
+
+export interface Reported {
+  report: Report;
+  snapshot: Snapshot;
+}
+
+async function reportOn(link: Link, snapshot: Snapshot, assessor: Assessor): Promise<Reported> {
+  const { history, counts, slot, boundary } = snapshot;
+  const question = questionFor(link.settings, history.slotMs);
+  const { assessment, record } = await assessor({ counts, slot, question, record: history.record, boundary });
+  if (boundary) history.record = record;
+  return { report: composeReport(link, snapshot, question, assessment), snapshot };
+}
+
+/** Turns a link's snapshots into reports. A snapshot that fails goes to `onError`, and the next is tried. */
+export function forecastEach(
+  link: Link,
+  assessor: Assessor,
+  backlog: Backlog,
+  onError: (error: unknown) => void,
+): OperatorFunction<Snapshot, Reported> {
+  return pipe(
+    tap(() => backlog.add(1)),
+    // One at a time: each forecast needs the track record that the boundary before it left.
+    concatMap((snapshot) =>
+      defer(() => reportOn(link, snapshot, assessor)).pipe(
+        catchError((error: unknown) => {
+          onError(error);
+          return EMPTY;
+        }),
+        finalize(() => backlog.add(-1)),
+      ),
+    ),
+  );
+}

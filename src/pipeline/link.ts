@@ -1,0 +1,67 @@
+import type { TrackRecord } from '../forecast/track-record.js';
+import type { SlotRecord } from '../ingest/slot-record.js';
+import type { Unit } from '../units/quantity.js';
+import type { Warning } from '../units/warning.js';
+import type { LinkSettings } from './settings.js';
+import { SlotWindow } from './slot-window.js';
+
+/** Consecutive slots, from slot number `first`. */
+export interface Run {
+  first: number;
+  counts: Float64Array;
+}
+
+/** A warning that stands in the link's reports until slot number `until`. */
+export interface Notice extends Warning {
+  until: number;
+}
+
+/** A link's slots on one grid, and what was learnt from them. It depends on the records alone, never on the clock. */
+export interface History {
+  unit: Unit;
+  slotMs: number;
+  /** When slot 0 begins, in epoch milliseconds. */
+  origin: number;
+  window: SlotWindow;
+  /** Runs that wait behind a hole, in order. */
+  held: Run[];
+  /** The first slot of the last record that brought new slots. */
+  latest: number;
+  notices: Notice[];
+  record: TrackRecord | null;
+}
+
+/** All of a link's state. The operators change it in place, so that it can be saved between two records. */
+export interface Link {
+  name: string;
+  settings: LinkSettings;
+  history: History;
+  /** A record on another grid, which replaces the history if the next one agrees with it. */
+  rival: SlotRecord | null;
+}
+
+/** The unit that a record's slots are read in. */
+export function unitOf(record: SlotRecord, preferred: Unit | undefined): Unit {
+  if (preferred && record[preferred]) return preferred;
+  return record.packets ? 'packets' : 'bytes';
+}
+
+/** An empty history on the grid of `record`. */
+export function startHistory(record: SlotRecord, settings: LinkSettings): History {
+  return {
+    unit: unitOf(record, settings.unit),
+    slotMs: record.slotMs,
+    origin: record.start,
+    window: new SlotWindow(settings.window),
+    held: [],
+    latest: 0,
+    notices: [],
+    record: null,
+  };
+}
+
+/** Puts `warning` in the reports for a window from slot number `slot`, in place of any with its code. */
+export function addNotice(history: History, slot: number, warning: Warning): void {
+  const others = history.notices.filter(({ code }) => code !== warning.code);
+  history.notices = [...others, { ...warning, until: slot + history.window.size }];
+}

@@ -1,0 +1,116 @@
+import { WARM_UP_SLOTS } from '../forecast/assessment.js';
+import { BadRecord, slotCount, type SlotRecord } from '../ingest/slot-record.js';
+import { formatDuration } from '../units/format.js';
+import { endOf, hold, latenessInSlots } from './holes.js';
+import { addNotice, startHistory, unitOf, type History, type Link, type Run } from './link.js';
+
+/** Told of a record that was not used, or used only in part. */
+export type Reject = (record: SlotRecord, fault: BadRecord) => void;
+
+/** In slots. Epoch milliseconds in a double resolve the shortest slot to a fortieth. */
+const GRID_TOLERANCE = 0.1;
+
+function timeOf({ origin, slotMs }: History, slot: number): string {
+  return new Date(origin + slot * slotMs).toISOString();
+}
+
+function sharesGrid(record: SlotRecord, { slotMs, unit }: Pick<History, 'slotMs' | 'unit'>): boolean {
+  return Math.abs(record.slotMs / slotMs - 1) < 1e-9 && record[unit] !== undefined;
+}
+
+function describeGrid({ slotMs, unit }: Pick<History, 'slotMs' | 'unit'>): string {
+  return `${unit} per ${formatDuration(slotMs / 1000)}`;
+}
+
+/** What is wrong with the part of `run` that the link has already passed; nothing if it only repeats what is known. */
+function faultInPast(history: History, run: Run): BadRecord | undefined {
+  const { window } = history;
+  for (let slot = Math.max(run.first, window.start); slot < Math.min(endOf(run), window.end); slot++) {
+    const [count, known] = [run.counts[slot - run.first], window.at(slot)];
+    if (Number.isNaN(count) || count === known) continue;
+    const when = timeOf(history, slot);
+    if (Number.isNaN(known)) return new BadRecord('late', `the slot at ${when} was already given up as missing`);
+    return new BadRecord(
+      'conflict',
+      `the slot at ${when} already holds ${known}, not ${count}; did a clock step back?`,
+    );
+  }
+  if (endOf(run) > window.start) return undefined;
+  return new BadRecord('too-old', `it ends before the window, which begins at ${timeOf(history, window.start)}`);
+}
+
+/** A young link's first record may itself have come early. Its history then begins again, `slots` sooner. */
+function beginSooner(link: Link, record: SlotRecord, slots: number): void {
+  const { origin, slotMs, unit, notices, window, held } = link.history;
+  const runs = [{ first: 0, counts: window.counts() }, ...held];
+  link.history = {
+    ...startHistory(record, link.settings),
+    unit,
+    notices,
+    origin: origin - slots * slotMs,
+    held: runs.map(({ first, counts }) => ({ first: first + slots, counts })),
+  };
+}
+
+function placeOnGrid(link: Link, record: SlotRecord, reject: Reject): void {
+  const { history } = link;
+  const position = (record.start - history.origin) / history.slotMs;
+  const run = { first: Math.round(position), counts: record[history.unit] ?? new Float64Array() };
+  const young = history.window.start === 0 && history.window.end - endOf(run) <= latenessInSlots(link);
+  if (run.first < 0 && young) {
+    beginSooner(link, record, -run.first);
+    placeOnGrid(link, record, reject);
+    return;
+  }
+
+  const fault = faultInPast(history, run);
+  if (fault) reject(record, fault);
+  const covered = history.held.some((other) => other.first <= run.first && endOf(other) >= endOf(run));
+  if (covered || endOf(run) <= history.window.end) return;
+  hold(link, run);
+  if (Math.abs(position - run.first) > GRID_TOLERANCE) {
+    const message = `Records begin between the link's slots, as near ${timeOf(history, run.first)}; each is moved to the nearest slot.`;
+    addNotice(history, run.first, { code: 'off-grid', message });
+  }
+}
+
+/**
+ * Slots of another width or unit cannot join the history, and one stray record must not erase it. So the link begins
+ * again only on the word of two such records in a row, or of one that is long enough to report on.
+ */
+function placeOffGrid(link: Link, record: SlotRecord, reject: Reject): void {
+  const { history, rival, settings } = link;
+  const grid = { slotMs: record.slotMs, unit: unitOf(record, settings.unit) };
+  const change = `from ${describeGrid(history)} to ${describeGrid(grid)}`;
+  if (record.start + slotCount(record) * record.slotMs <= history.origin + history.window.end * history.slotMs) {
+    reject(record, new BadRecord('grid', `it changes ${change}, for a time that has passed`));
+    return;
+  }
+
+  if (rival?.start === record.start && sharesGrid(rival, grid)) return;
+  const agreed = rival && sharesGrid(rival, grid) ? [rival, record] : [record];
+  if (agreed.length === 1) dropRival(link, reject);
+  link.rival = agreed.length === 1 && slotCount(record) < WARM_UP_SLOTS ? record : null;
+  if (link.rival) return;
+
+  link.history = { ...startHistory(agreed[0], settings), unit: grid.unit };
+  addNotice(link.history, 0, { code: 'restarted', message: `The link changed ${change}, so its history began again.` });
+  for (const each of agreed) placeOnGrid(link, each, reject);
+}
+
+function dropRival(link: Link, reject: Reject): void {
+  if (!link.rival) return;
+  const message = `an earlier record stood alone in not counting ${describeGrid(link.history)}`;
+  reject(link.rival, new BadRecord('grid', message));
+  link.rival = null;
+}
+
+/** Puts a record's new slots among the link's held runs. A slot is known by its time, and its first value stands. */
+export function placeRecord(link: Link, record: SlotRecord, reject: Reject): void {
+  if (sharesGrid(record, link.history)) {
+    dropRival(link, reject);
+    placeOnGrid(link, record, reject);
+  } else {
+    placeOffGrid(link, record, reject);
+  }
+}
