@@ -1,6 +1,6 @@
 #!/usr/bin/env node
-import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
+import { DESCRIPTION, VERSION } from '../service/version.js';
 import { InputError, messageOf } from '../units/input-error.js';
 
 /** Loaded on demand, so that `analyze` does not wait for the Kafka, Redis and HTTP libraries. */
@@ -15,9 +15,7 @@ const COMMANDS: Record<string, () => Promise<{ register: (program: Command) => v
 };
 
 async function run(): Promise<void> {
-  const manifest = readFileSync(new URL('../../package.json', import.meta.url), 'utf8');
-  const { version, description } = JSON.parse(manifest) as { version: string; description: string };
-  const program = new Command('tailcast').description(description).version(version).exitOverride();
+  const program = new Command('tailcast').description(DESCRIPTION).version(VERSION).exitOverride();
   const chosen = process.argv[2];
   const loaders = Object.hasOwn(COMMANDS, chosen) ? [COMMANDS[chosen]] : Object.values(COMMANDS);
   for (const load of loaders) (await load()).register(program);

@@ -1,0 +1,29 @@
+import { quoted } from '../../units/input-error.js';
+import type { Directory, Found } from '../state/directory.js';
+import { HttpError, type Request, type Route } from './route.js';
+
+/** The link that the request's path names. */
+export async function requestedLink(directory: Directory, { params: { link } }: Request): Promise<Found> {
+  const found = await directory.find(link);
+  if (!found) throw new HttpError(404, `there is no link named ${quoted(link)}`);
+  return found;
+}
+
+export function linkRoutes(directory: Directory): Route[] {
+  return [
+    {
+      method: 'GET',
+      path: '/v1/links',
+      summary: 'The links, in order of name',
+      responses: { 200: { description: 'An object whose `links` holds a summary of each.' } },
+      handle: async () => ({ links: await directory.list() }),
+    },
+    {
+      method: 'GET',
+      path: '/v1/links/{link}',
+      summary: "A link's report",
+      responses: { 200: { description: 'Statistics, models and forecast, as `tailcast analyze --json` gives them.' } },
+      handle: async (request) => (await requestedLink(directory, request)).report,
+    },
+  ];
+}

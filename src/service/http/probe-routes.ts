@@ -1,0 +1,35 @@
+import type { Monitor } from '../metrics/monitor.js';
+import { HttpError, type Route } from './route.js';
+
+export function probeRoutes(monitor: Monitor): Route[] {
+  return [
+    {
+      method: 'GET',
+      path: '/healthz',
+      summary: 'Whether the process answers',
+      responses: { 200: { description: 'It does.' } },
+      handle: () => ({ status: 'ok' }),
+    },
+    {
+      method: 'GET',
+      path: '/readyz',
+      summary: 'Whether this replica is reading and saving its partitions',
+      responses: { 200: { description: 'It is.' }, 503: { description: 'It is not; `error` says why.' } },
+      handle: () => {
+        const problem = monitor.problem();
+        if (problem) throw new HttpError(503, problem);
+        return { status: 'ready' };
+      },
+    },
+    {
+      method: 'GET',
+      path: '/metrics',
+      summary: "This replica's links and health, for Prometheus",
+      responses: { 200: { description: 'The Prometheus text format.' } },
+      handle: (_, reply) => {
+        void reply.type('text/plain; version=0.0.4; charset=utf-8');
+        return monitor.scrape();
+      },
+    },
+  ];
+}

@@ -1,0 +1,114 @@
+import { setImmediate as yieldToIo } from 'node:timers/promises';
+import { z } from 'zod';
+import {
+  BadRecord,
+  checkNotFuture,
+  parseSlotRecord,
+  readSlotRecord,
+  RECORD_LIMITS,
+  REJECT_REASONS,
+  type SlotRecord,
+} from '../../ingest/slot-record.js';
+import { checkUnit } from '../../pipeline/pipeline.js';
+import { LONGEST_SLOT_MS, SHORTEST_SLOT_MS } from '../../units/quantity.js';
+import { settingsFor } from '../config/link-rules.js';
+import type { Dependencies, Rejection } from '../partitions/dependencies.js';
+import { isSendersFault, noteRejections } from '../partitions/note-rejections.js';
+import type { Posted, Transport } from '../transport.js';
+import { HttpError, type Route } from './route.js';
+
+type Refusal = Omit<Rejection, 'value'>;
+
+const MOST_RECORDS = 100_000;
+const MOST_LISTED = 100;
+const RECORDS_A_TURN = 1000;
+
+/** For the API description. `readSlotRecord` checks the same, several times faster. */
+const count = z.number().min(0).max(RECORD_LIMITS.count).nullable();
+const counts = z.union([count, z.array(count).min(1).max(RECORD_LIMITS.slots)]).optional();
+const recordSchema = z.object({
+  link: z.string().min(1).max(RECORD_LIMITS.nameLength),
+  start: z.union([z.number().min(0), z.iso.datetime({ offset: true })]).describe('When the first slot begins.'),
+  slotMs: z.number().min(SHORTEST_SLOT_MS).max(LONGEST_SLOT_MS),
+  packets: counts,
+  bytes: counts,
+});
+const outcomeSchema = z.object({
+  error: z.string().optional(),
+  accepted: z.int(),
+  rejected: z.array(z.object({ line: z.int(), reason: z.enum(REJECT_REASONS), message: z.string() })).max(MOST_LISTED),
+});
+
+/** A reader for each place in the body: one JSON record, a JSON list of them, or one a line. Blank lines have none. */
+function readersOf(body: string): ((() => SlotRecord) | undefined)[] {
+  let whole: unknown;
+  try {
+    whole = JSON.parse(body);
+  } catch {
+    return body
+      .trimEnd()
+      .split('\n', MOST_RECORDS + 1)
+      .map((line) => (line.trim() ? () => parseSlotRecord(line) : undefined));
+  }
+  return (Array.isArray(whole) ? whole : [whole])
+    .slice(0, MOST_RECORDS + 1)
+    .map((value: unknown) => () => readSlotRecord(value));
+}
+
+async function readBody(body: unknown, { config }: Dependencies): Promise<{ records: Posted[]; refusals: Refusal[] }> {
+  const readers = readersOf(Buffer.isBuffer(body) ? body.toString().replace(/^\uFEFF/, '') : '');
+  if (readers.length > MOST_RECORDS) throw new HttpError(400, `a request may hold at most ${MOST_RECORDS} records`);
+  if (!readers.some(Boolean)) throw new HttpError(400, 'the body holds no records');
+  const records: Posted[] = [];
+  const refusals: Refusal[] = [];
+  for (const [index, read] of readers.entries()) {
+    const position = index + 1;
+    if (position % RECORDS_A_TURN === 0) await yieldToIo();
+    if (!read) continue;
+    try {
+      const value = read();
+      checkNotFuture(value, Date.now());
+      checkUnit(value, settingsFor(config, value.link));
+      records.push({ position, value });
+    } catch (fault) {
+      if (!(fault instanceof BadRecord)) throw fault;
+      refusals.push({ position, fault });
+    }
+  }
+  return { records, refusals };
+}
+
+export function slotRoutes(transport: Transport, dependencies: Dependencies): Route[] {
+  const handle: Route['handle'] = async (request, reply) => {
+    const { records, refusals } = await readBody(request.body, dependencies);
+    const later = records.length > 0 ? await transport.send(records) : [];
+    const all = [...refusals, ...later].sort((one, other) => one.position - other.position);
+    dependencies.health.records.inc(refusals.length);
+    noteRejections(dependencies, all, (line) => ({ client: request.ip, line }));
+
+    const rejected = all
+      .filter(isSendersFault)
+      .map(({ position, fault }) => ({ line: position, reason: fault.reason, message: fault.message }));
+    const accepted = records.length - new Set(later.filter(isSendersFault).map(({ position }) => position)).size;
+    const first = rejected.at(0);
+    const error = first && `line ${first.line}: ${first.message} (${rejected.length} rejected, ${accepted} accepted)`;
+    void reply.code(first ? 400 : 202);
+    return { error, accepted, rejected: rejected.slice(0, MOST_LISTED) } satisfies z.infer<typeof outcomeSchema>;
+  };
+  return [
+    {
+      method: 'POST',
+      path: '/v1/slots',
+      summary: 'Send slot records: one, a list, or one a line',
+      body: {
+        schema: z.union([recordSchema, z.array(recordSchema)]),
+        types: ['application/x-ndjson', 'application/json'],
+      },
+      responses: {
+        202: { description: 'All were taken.', schema: outcomeSchema },
+        400: { description: 'Some were rejected; the others were taken.', schema: outcomeSchema.partial() },
+      },
+      handle,
+    },
+  ];
+}

@@ -1,0 +1,88 @@
+import type { Admin, Consumer } from 'kafkajs';
+import type { Dependencies } from '../partitions/dependencies.js';
+import type { Partition } from '../partitions/partition.js';
+
+/** Compares the partitions' own offsets with Kafka's: where to start, what was lost, and how far behind they are. */
+export class Offsets {
+  /** For each partition of the topic, its oldest retained offset and the one after its newest. */
+  ranges = new Map<number, { low: number; high: number }>();
+  private readonly committed = new WeakMap<Partition, number | null>();
+
+  constructor(
+    private readonly admin: Admin,
+    private readonly consumer: Consumer,
+    private readonly dependencies: Dependencies,
+  ) {}
+
+  async refresh(): Promise<void> {
+    const ranges = await this.admin.fetchTopicOffsets(this.dependencies.config.kafka.topic);
+    this.ranges = new Map(
+      ranges.map(({ partition, low, high }) => [partition, { low: Number(low), high: Number(high) }]),
+    );
+  }
+
+  private rangeOf({ id }: Partition): { low: number; high: number } {
+    const range = this.ranges.get(id);
+    if (!range) throw new Error(`Kafka gave no offsets for partition ${id}`);
+    return range;
+  }
+
+  /** Gives the partition an offset that Kafka can serve, and says so where that is not the one it had. */
+  async settleStart(partition: Partition): Promise<void> {
+    const { config, health, log } = this.dependencies;
+    const { low, high } = this.rangeOf(partition);
+    if (partition.offset === null) {
+      const [{ partitions }] = await this.admin.fetchOffsets({
+        groupId: config.kafka.group,
+        topics: [config.kafka.topic],
+      });
+      if (partitions.some((each) => each.partition === partition.id && Number(each.offset) > 0)) {
+        health.rebuilds.inc();
+        log.warn(
+          { partition: partition.id, from: low },
+          'the saved state is gone; rebuilding it from what Kafka retains',
+        );
+      }
+      partition.offset = low;
+    } else if (partition.offset > high) {
+      log.warn(
+        { partition: partition.id, saved: partition.offset, high },
+        'the topic is shorter than it was; reading it again',
+      );
+      partition.offset = low;
+    }
+    this.countLost(partition);
+  }
+
+  /** kafkajs jumps over deleted offsets in silence. Compaction and transactions skip offsets too, and lose nothing. */
+  async noteSkipped(partition: Partition, nextOffset: number): Promise<void> {
+    if (nextOffset <= (partition.offset ?? nextOffset)) return;
+    await this.refresh();
+    this.countLost(partition, nextOffset);
+  }
+
+  private countLost(partition: Partition, atMost = Infinity): void {
+    const { health, log } = this.dependencies;
+    const low = Math.min(this.rangeOf(partition).low, atMost);
+    const lost = low - (partition.offset ?? low);
+    if (lost <= 0) return;
+    health.offsetsLost.inc(lost);
+    log.warn(
+      { partition: partition.id, from: partition.offset, lost },
+      'Kafka deleted records before they were read; their slots are missing',
+    );
+    partition.offset = low;
+  }
+
+  /** Tells Kafka what has been saved, for the usual lag tools. The service itself never starts from it. */
+  async commit(partitions: Partition[]): Promise<void> {
+    const { topic } = this.dependencies.config.kafka;
+    const moved = partitions
+      .map((partition) => ({ partition, offset: partition.ledger.offset }))
+      .filter(({ partition, offset }) => offset !== null && offset !== this.committed.get(partition));
+    await this.consumer.commitOffsets(
+      moved.map(({ partition, offset }) => ({ topic, partition: partition.id, offset: String(offset) })),
+    );
+    for (const { partition, offset } of moved) this.committed.set(partition, offset);
+  }
+}

@@ -1,0 +1,142 @@
+import type { FittedCandidate } from '../../forecast/assessment.js';
+import type { Report } from '../../pipeline/report.js';
+import type { Published } from '../state/published.js';
+
+/** A series' labels other than `link`, and its value. An unknown value gives no series. */
+type Sample = [labels: Record<string, string | number>, value: number | null | undefined];
+
+export interface LinkFamily {
+  name: string;
+  help: string;
+  /** `any` link has these; only a `live` one the others; and `curve` can be turned off. */
+  scope: 'any' | 'live' | 'curve';
+  samples: (report: Report, published: Published) => Sample[];
+}
+
+/** Grafana draws the curves from these few points; the report has them whole. */
+const CURVE_SLOTS = [1, 8, 64, 256];
+const SPECTRUM_PERIODS = [256, 64, 16, 4];
+/** Weight and error are shown for the candidates that carry the forecast, which keeps a link to about 60 series. */
+const LEADING_CANDIDATES = 4;
+
+function family(scope: LinkFamily['scope'], name: string, help: string, samples: LinkFamily['samples']): LinkFamily {
+  return { name: `tailcast_${name}`, help, scope, samples };
+}
+
+function single(name: string, help: string, value: (report: Report) => Sample[1]): LinkFamily {
+  return family('live', name, help, (report) => [[{}, value(report)]]);
+}
+
+function fitted({ models }: Report): FittedCandidate[] {
+  return models.filter((candidate) => 'weight' in candidate);
+}
+
+function leading(report: Report): FittedCandidate[] {
+  return fitted(report)
+    .sort((one, other) => other.weight - one.weight)
+    .slice(0, LEADING_CANDIDATES);
+}
+
+/** The mean density over the two octaves around a period. */
+function bandPower({ stats, slotSeconds }: Report, periodSlots: number): number {
+  const band = stats.spectrum.filter(({ hertz }) => Math.abs(Math.log2(hertz * slotSeconds * periodSlots)) <= 1);
+  return band.reduce((sum, { power }) => sum + power, 0) / band.length;
+}
+
+function tailSamples({ forecast, settings }: Report): Sample[] {
+  const rounded = (value: number): number => Number(value.toPrecision(6));
+  return (settings.buffer === null ? [] : (forecast?.tail ?? [])).map(({ buffer, probability }) => [
+    { buffer: rounded(buffer) },
+    probability,
+  ]);
+}
+
+/** Amounts are in the link's unit, which `tailcast_link_info` names; rates are per second. */
+export const LINK_FAMILIES: LinkFamily[] = [
+  family('any', 'link_info', "The link's unit and state. Always 1.", ({ unit, state }) => [[{ unit, state }, 1]]),
+  family('any', 'link_warning', "A warning in the link's report. Always 1.", ({ warnings }) =>
+    warnings.map(({ code }) => [{ code }, 1]),
+  ),
+  family('any', 'link_newest_slot_timestamp_seconds', 'When the newest slot in the report ended.', (_, { newest }) => [
+    [{}, newest / 1000],
+  ]),
+  single('slot_seconds', 'The slot width.', ({ slotSeconds }) => slotSeconds),
+  single('capacity_per_second', "The configured capacity, in the link's unit.", ({ settings }) => settings.capacity),
+  single('buffer_size', "The configured buffer, in the link's unit.", ({ settings }) => settings.buffer),
+  single('target_probability', 'The overflow probability that is accepted.', ({ settings }) => settings.target),
+
+  single(
+    'traffic_mean_per_second',
+    "The mean rate over the window, in the link's unit.",
+    ({ stats, slotSeconds }) => stats.mean && stats.mean / slotSeconds,
+  ),
+  single('traffic_variance', "The variance of a slot's traffic.", ({ stats }) => stats.variance),
+  single('traffic_skewness', "The skewness of a slot's traffic.", ({ stats }) => stats.skewness),
+  single('hurst_exponent', 'The headline Hurst exponent.', ({ stats }) => stats.hurst.value),
+  family('live', 'hurst_exponent_bound', "The ends of the Hurst exponent's 95% interval.", ({ stats }) => [
+    [{ bound: 'low' }, stats.hurst.low],
+    [{ bound: 'high' }, stats.hurst.high],
+  ]),
+  family('curve', 'traffic_autocorrelation', 'The autocorrelation at a lag in slots.', ({ stats }) =>
+    CURVE_SLOTS.map((lag) => [{ lag }, stats.autocorrelation.at(lag)]),
+  ),
+  family('curve', 'traffic_idc', 'The index of dispersion of the total over some slots.', ({ stats }) =>
+    stats.idc.filter(({ slots }) => CURVE_SLOTS.includes(slots)).map(({ slots, value }) => [{ slots }, value]),
+  ),
+  family('curve', 'traffic_spectral_density', 'The power per hertz around a period in slots.', (report) =>
+    SPECTRUM_PERIODS.map((period) => [{ period }, bandPower(report, period)]),
+  ),
+
+  single(
+    'queue_overflow_probability',
+    'The forecast share of slots with the queue above the buffer.',
+    ({ forecast }) => forecast?.overflowProbability,
+  ),
+  family(
+    'curve',
+    'queue_tail_probability',
+    "The forecast share of slots with the queue above a size in the link's unit.",
+    tailSamples,
+  ),
+  single('queue_mean_size', "The forecast mean queue, in the link's unit.", ({ forecast }) => forecast?.meanQueue),
+  family('live', 'queue_delay_seconds', 'A percentile of the forecast queueing delay.', ({ forecast }) =>
+    (forecast?.delay ?? []).map(({ percentile, seconds }) => [{ percentile }, seconds]),
+  ),
+  single(
+    'required_capacity_per_second',
+    'The median forecast of the least capacity that meets the target.',
+    ({ forecast }) => forecast?.requiredCapacity,
+  ),
+  single(
+    'safe_capacity_per_second',
+    'A capacity that meets the target with the configured confidence.',
+    ({ forecast }) => forecast?.safeCapacity,
+  ),
+  family(
+    'live',
+    'scored_overflow_probability',
+    'Overflow in the recently scored horizons, as predicted and as realised.',
+    ({ accuracy }) => [
+      [{ source: 'predicted' }, accuracy.predictedOverflow],
+      [{ source: 'realised' }, accuracy.realisedOverflow],
+    ],
+  ),
+  single(
+    'safe_capacity_miss_ratio',
+    'The share of recent horizons that needed more than the safe capacity.',
+    ({ accuracy }) => accuracy.missRate,
+  ),
+
+  family('curve', 'model_overflow_probability', "One candidate's overflow probability.", (report) =>
+    fitted(report).map(({ kind, overflowProbability }) => [{ model: kind }, overflowProbability]),
+  ),
+  family('curve', 'model_weight', "A leading candidate's weight in the forecast.", (report) =>
+    leading(report).map(({ kind, weight }) => [{ model: kind }, weight]),
+  ),
+  family(
+    'curve',
+    'model_capacity_error',
+    "A leading candidate's recent mean absolute log error in the needed capacity.",
+    (report) => leading(report).map(({ kind, error }) => [{ model: kind }, error]),
+  ),
+];

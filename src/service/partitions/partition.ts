@@ -1,0 +1,184 @@
+import {
+  BadRecord,
+  checkNotFuture,
+  formatSlotRecord,
+  parseSlotRecord,
+  slotCount,
+  type SlotRecord,
+} from '../../ingest/slot-record.js';
+import type { Reported } from '../../pipeline/forecast-each.js';
+import type { Link } from '../../pipeline/link.js';
+import { Pipeline } from '../../pipeline/pipeline.js';
+import type { LinkSettings } from '../../pipeline/settings.js';
+import { messageOf } from '../../units/input-error.js';
+import { publish, type Published } from '../state/published.js';
+import { inTurn } from '../timing.js';
+import type { Dependencies, Rejection } from './dependencies.js';
+import { Ledger } from './ledger.js';
+
+/** A record as Kafka has it, or one already parsed. */
+export interface Incoming {
+  position: number;
+  value: Buffer | SlotRecord;
+}
+
+interface Watched {
+  link: Link;
+  /** When its last record arrived. */
+  seenAt: number;
+  /** Whether a record has arrived since the last refresh was asked for. */
+  behind: boolean;
+  published?: Published;
+}
+
+/** Few enough that records and checkpoints get their turn in between. */
+const REFRESHES_A_TURN = 16;
+/** A link with no forecast yet is looked at more often, so that its first one comes at once. */
+const WARM_UP_REFRESH_MS = 1000;
+
+/** The links of one partition: their pipeline, when each is refreshed or expires, and their checkpoints. */
+export class Partition {
+  /** The next offset to read; null before the first. */
+  offset: number | null = null;
+  readonly ledger: Ledger;
+  private readonly watched = new Map<string, Watched>();
+  private readonly pipeline: Pipeline;
+  /** Records, refreshes and the gathering of a checkpoint take turns, so that each finds the links at rest. */
+  private readonly turn = inTurn();
+  private readonly saving = inTurn();
+  private faults: [SlotRecord, BadRecord][] = [];
+
+  private constructor(
+    readonly id: number,
+    private readonly dependencies: Dependencies,
+    settingsFor: (link: string) => LinkSettings,
+  ) {
+    const { assessor, health, complain } = dependencies;
+    this.ledger = new Ledger(id, dependencies);
+    this.pipeline = new Pipeline({
+      settingsFor,
+      assessor,
+      onRecord: (link) => this.watch(link),
+      onReport: (reported) => this.keep(reported),
+      onReject: (record, fault) => this.faults.push([record, fault]),
+      onError: (link, error) => {
+        health.linkErrors.inc();
+        complain('pipeline', { link, error: messageOf(error) }, 'the pipeline failed on a link');
+      },
+    });
+  }
+
+  /** Claims the partition and resumes from its last checkpoint. `settingsFor` is asked about each new link. */
+  static async open(
+    id: number,
+    dependencies: Dependencies,
+    settingsFor: (link: string) => LinkSettings,
+  ): Promise<Partition> {
+    const partition = new Partition(id, dependencies, settingsFor);
+    for (const { link, seenAt } of await partition.ledger.claim()) {
+      partition.pipeline.links.set(link.name, link);
+      partition.watched.set(link.name, { link, seenAt, behind: true });
+    }
+    partition.offset = partition.ledger.offset;
+    return partition;
+  }
+
+  get linkCount(): number {
+    return this.pipeline.links.size;
+  }
+
+  reports(): Published[] {
+    return [...this.watched.values()].flatMap(({ published }) => published ?? []);
+  }
+
+  /** Feeds records to their links. `finish` gets the rejected ones before any checkpoint can pass them. */
+  take<T>(records: Incoming[], finish: (rejections: Rejection[]) => Promise<T>): Promise<T> {
+    return this.turn(async () => {
+      const rejections: Rejection[] = [];
+      for (const record of records) rejections.push(...(await this.feed(record)));
+      return finish(rejections);
+    });
+  }
+
+  private async feed({ position, value }: Incoming): Promise<Rejection[]> {
+    const { health } = this.dependencies;
+    const asSent = (): Buffer | string => (Buffer.isBuffer(value) ? value : formatSlotRecord(value));
+    let record: SlotRecord | undefined;
+    health.records.inc();
+    try {
+      record = Buffer.isBuffer(value) ? parseSlotRecord(value) : value;
+      checkNotFuture(record, Date.now());
+      await this.pipeline.feed(record);
+      health.slots.inc(slotCount(record));
+    } catch (fault) {
+      if (!(fault instanceof BadRecord)) throw fault;
+      return [{ position, fault, link: record?.link, value: asSent() }];
+    }
+    // The pipeline may fault a piece of this record, or an earlier record that it had kept in doubt.
+    return this.faults.splice(0).map(([faulted, fault]) => ({
+      position,
+      fault,
+      link: faulted.link,
+      value: faulted === record ? asSent() : formatSlotRecord(faulted),
+    }));
+  }
+
+  private watch(link: Link): void {
+    const seenAt = Date.now();
+    const watched = this.watched.get(link.name);
+    if (watched) Object.assign(watched, { seenAt, behind: true });
+    else this.watched.set(link.name, { link, seenAt, behind: true });
+    this.ledger.noteRecord(link, seenAt);
+  }
+
+  private keep(reported: Reported): void {
+    const watched = this.watched.get(reported.report.link);
+    if (!watched) return;
+    watched.published = publish(reported, watched.link.settings);
+    this.ledger.noteReport(watched.published);
+  }
+
+  private dueAt({ link, published }: Watched): number {
+    if (!published) return 0;
+    const every = Math.min(this.dependencies.config.refreshEvery, link.settings.staleAfter / 2);
+    return published.madeAt + (published.content.state === 'warming-up' ? Math.min(every, WARM_UP_REFRESH_MS) : every);
+  }
+
+  /** Refreshes the links that have new slots and an old report, oldest first, and removes those that have expired. */
+  async tend(signal: AbortSignal): Promise<void> {
+    const { config, log } = this.dependencies;
+    const isDue = (watched: Watched): boolean => watched.behind && this.dueAt(watched) <= Date.now();
+    const due = [...this.watched.values()].filter(isDue).sort((one, other) => this.dueAt(one) - this.dueAt(other));
+    for (let first = 0; first < due.length && !signal.aborted; first += REFRESHES_A_TURN) {
+      await this.turn(async () => {
+        // A boundary may have brought a report meanwhile.
+        for (const watched of due.slice(first, first + REFRESHES_A_TURN).filter(isDue)) {
+          watched.behind = false;
+          await this.pipeline.refresh(watched.link.name);
+        }
+      });
+    }
+    await this.turn(() => {
+      for (const { link, seenAt } of this.watched.values()) {
+        if (Date.now() - seenAt < config.expireAfter + link.history.slotMs) continue;
+        log.info({ link: link.name }, 'link expired');
+        this.watched.delete(link.name);
+        this.pipeline.remove(link);
+        this.ledger.noteRemoval(link);
+      }
+      return Promise.resolve();
+    });
+  }
+
+  /** Saves the links, their reports and the offset, together or not at all. */
+  checkpoint(): Promise<void> {
+    return this.saving(async () => {
+      await this.ledger.confirm();
+      await this.turn(async () => {
+        await this.pipeline.settled();
+        this.ledger.prepare(this.offset);
+      });
+      await this.ledger.confirm();
+    });
+  }
+}

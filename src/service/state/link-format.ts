@@ -1,0 +1,46 @@
+import { z } from 'zod';
+
+/**
+ * Format version 1 of a link in its partition's state table:
+ *
+ * - `link:NAME` is the JSON head below.
+ * - `track:NAME` is the track record as JSON. It changes only at horizon boundaries.
+ * - `slots:N:NAME` is block N: slots 128 N to 128 N + 127 as little-endian doubles, NaN where not measured. A
+ *   checkpoint writes only the blocks that have new slots.
+ */
+export const BLOCK_SLOTS = 128;
+
+const slotNumber = z.int().min(0);
+
+export const headSchema = z.object({
+  unit: z.enum(['packets', 'bytes']),
+  slotMs: z.number().positive(),
+  origin: z.number(),
+  /** The window's slots run from `start` to before `end`. */
+  start: slotNumber,
+  end: slotNumber,
+  measured: slotNumber,
+  measuredEnd: slotNumber,
+  held: z.array(z.object({ first: z.int(), counts: z.array(z.number().min(0).nullable()) })),
+  latest: z.int(),
+  notices: z.array(z.object({ code: z.string(), message: z.string(), until: z.int() })),
+  /** A slot record's JSON. */
+  rival: z.string().nullable(),
+  /** When the link's last record arrived, in epoch milliseconds. */
+  seenAt: z.number(),
+});
+export type Head = z.infer<typeof headSchema>;
+
+export const headField = (link: string): string => `link:${link}`;
+export const trackField = (link: string): string => `track:${link}`;
+export const blockField = (link: string, block: number): string => `slots:${block}:${link}`;
+
+export function linkOfField(field: string): string | undefined {
+  return /^(?:link|track|slots:\d+):(.+)$/s.exec(field)?.[1];
+}
+
+/** The numbers of the blocks that hold the slots from `start` to before `end`. */
+export function blocksOf(start: number, end: number): number[] {
+  const first = Math.floor(start / BLOCK_SLOTS);
+  return Array.from({ length: end > start ? Math.ceil(end / BLOCK_SLOTS) - first : 0 }, (_, index) => first + index);
+}

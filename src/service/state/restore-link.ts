@@ -1,0 +1,58 @@
+import { trackRecordSchema } from '../../forecast/track-record.js';
+import { parseSlotRecord, RECORD_LIMITS } from '../../ingest/slot-record.js';
+import type { Link } from '../../pipeline/link.js';
+import type { LinkSettings } from '../../pipeline/settings.js';
+import { SlotWindow } from '../../pipeline/slot-window.js';
+import { BLOCK_SLOTS, blockField, headField, headSchema, trackField, type Head } from './link-format.js';
+import { savedMark, type Saved } from './save-link.js';
+
+type Fields = ReadonlyMap<string, Buffer | null>;
+
+export interface Restored {
+  link: Link;
+  seenAt: number;
+  saved: Saved;
+}
+
+function required(fields: Fields, field: string): Buffer {
+  const value = fields.get(field);
+  if (!value) throw new Error(`the field ${field} is missing`);
+  return value;
+}
+
+export function readHead(name: string, fields: Fields): Head {
+  const head = headSchema.parse(JSON.parse(required(fields, headField(name)).toString()));
+  if (head.start > head.end) throw new Error('the window ends before it begins');
+  return head;
+}
+
+function restoreWindow(name: string, head: Head, fields: Fields, size: number): SlotWindow {
+  const window = new SlotWindow(size, head.start);
+  while (window.end < head.end) {
+    const field = blockField(name, Math.floor(window.end / BLOCK_SLOTS));
+    const bytes = required(fields, field);
+    if (bytes.length !== 8 * BLOCK_SLOTS) throw new Error(`the field ${field} has ${bytes.length} bytes`);
+    const counts = new Float64Array(BLOCK_SLOTS).map((_, slot) => bytes.readDoubleLE(8 * slot));
+    if (counts.some((count) => count < 0 || count > RECORD_LIMITS.count)) throw new Error(`${field} holds no counts`);
+    window.append(counts.subarray(window.end % BLOCK_SLOTS).subarray(0, head.end - window.end));
+  }
+  return Object.assign(window, { measured: head.measured, measuredEnd: head.measuredEnd });
+}
+
+/** Opens a saved link under today's settings, keeping the slots that still apply. Throws where it cannot be used. */
+export function restoreLink(name: string, fields: Fields, settings: LinkSettings): Restored {
+  const head = readHead(name, fields);
+  const { unit, slotMs, origin, latest, notices, seenAt } = head;
+  if (settings.unit && settings.unit !== unit)
+    throw new Error(`it counts ${unit}, and is now configured in ${settings.unit}`);
+  const window = restoreWindow(name, head, fields, settings.window);
+  const held = head.held.map(({ first, counts }) => ({
+    first,
+    counts: Float64Array.from(counts, (count) => count ?? NaN),
+  }));
+  const record = trackRecordSchema.nullable().parse(JSON.parse(required(fields, trackField(name)).toString()));
+  const history = { unit, slotMs, origin, window, held, latest, notices, record };
+  const link = { name, settings, history, rival: head.rival === null ? null : parseSlotRecord(head.rival) };
+  // The store may hold more than a window that has since been shortened.
+  return { link, seenAt, saved: { ...savedMark(link), start: head.start } };
+}

@@ -1,0 +1,22 @@
+import type { SlotRecord } from '../ingest/slot-record.js';
+import type { Rejection } from './partitions/dependencies.js';
+
+/** A record with its place in a request. */
+export interface Posted {
+  position: number;
+  value: SlotRecord;
+}
+
+/** How records reach the partitions: Kafka, or its in-process twin. */
+export interface Transport {
+  /** Feeds this replica's partitions until `signal` aborts, then saves them. It rejects only on a lasting fault. */
+  run(signal: AbortSignal): Promise<void>;
+  /** Resolves once the records are safe, with any that are already known to be rejected. */
+  send(records: Posted[]): Promise<Rejection[]>;
+  /** All partitions, whoever owns them. */
+  partitions(): number[];
+  /** The offset after a partition's newest record, where there is a log to fall behind on. */
+  endOffset?(partition: number): number | undefined;
+  /** Why records are not flowing, if they are not. */
+  problem(): string | undefined;
+}

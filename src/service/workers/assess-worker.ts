@@ -1,0 +1,1 @@
+export { assess as default } from '../../forecast/assess.js';
