@@ -1,0 +1,51 @@
+import type { Command } from 'commander';
+import type { BacktestSummary } from '../pipeline/backtest-score.js';
+import { backtest } from '../pipeline/backtest.js';
+import { completeSettings, DEFAULT_SETTINGS, type LinkSettings } from '../pipeline/settings.js';
+import { formatNumber, formatPercent } from '../units/format.js';
+import { InputError } from '../units/input-error.js';
+import type { Warning } from '../units/warning.js';
+import { columns, shown, warningLines } from './columns.js';
+import { addQuestionFlags, readSeries, type QuestionFlags } from './file-question.js';
+import { startProgress } from './progress.js';
+
+function summaryText(summary: BacktestSummary, { horizon, confidence }: LinkSettings, warnings: Warning[]): string {
+  const ranked = summary.candidates.toSorted(
+    (one, other) => (one.capacityError ?? Infinity) - (other.capacityError ?? Infinity),
+  );
+  const rows = [{ ...summary, kind: 'blend', weight: null }, ...ranked].map((row) => [
+    row.kind,
+    shown(row.weight, formatPercent),
+    String(row.horizons),
+    ...[row.capacityError, row.tailLoss, row.predictedOverflow].map((value) => shown(value, formatNumber)),
+  ]);
+  return [
+    `${summary.horizons} horizons of ${horizon} slots, each forecast from its past alone.`,
+    `Overflow was forecast at ${shown(summary.predictedOverflow, formatNumber)} and came to ${shown(summary.realisedOverflow, formatNumber)}.`,
+    `The safe capacity fell short in ${shown(summary.missRate, formatPercent)} of them; the aim is ${formatPercent(1 - confidence)}.`,
+    '',
+    ...columns([['', 'weight', 'horizons', 'capacity error', 'tail loss', 'forecast overflow'], ...rows]),
+    '',
+    'Capacity error is the mean of |log(needed / forecast)|: 0.1 is about 10%. Lower is better, as for tail loss.',
+    ...warningLines(warnings),
+    '',
+  ].join('\n');
+}
+
+async function run(file: string, flags: QuestionFlags): Promise<void> {
+  if (!flags.capacity || !flags.buffer) throw new InputError('a backtest needs --capacity and --buffer');
+  const { series, warnings } = await readSeries(file, flags);
+  const settings = completeSettings({ ...flags, unit: series.unit });
+  const progress = startProgress('backtesting', series.counts.length);
+  const result = await backtest(series, settings, (slot) => progress.update(slot)).finally(() => progress.stop());
+  process.stdout.write(
+    flags.json ? `${JSON.stringify({ ...result, warnings })}\n` : summaryText(result.summary, settings, warnings),
+  );
+}
+
+export function register(program: Command): void {
+  addQuestionFlags(program.command('backtest'), String(DEFAULT_SETTINGS.window))
+    .description('forecast each horizon of a file from its past alone, and score the forecasts')
+    .addHelpText('after', '\nExample:\n  tailcast backtest counts.txt --slot 10ms --capacity 800pps --buffer 100pkt')
+    .action(run);
+}
