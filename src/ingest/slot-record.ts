@@ -1,5 +1,6 @@
 import { InputError, messageOf, quoted } from '../units/input-error.js';
 import { LONGEST_SLOT_MS, SHORTEST_SLOT_MS } from '../units/quantity.js';
+import type { Warning } from '../units/warning.js';
 
 /** Consecutive slots of one link. NaN is a slot that was not measured. One of `packets` and `bytes` is enough. */
 export interface SlotRecord {
@@ -9,9 +10,11 @@ export interface SlotRecord {
   slotMs: number;
   packets?: Float64Array;
   bytes?: Float64Array;
+  /** Doubts that only the sender knows of. They stand in the link's reports while these slots are in the window. */
+  warnings?: Warning[];
 }
 
-export const RECORD_LIMITS = { bytes: 4 * 2 ** 20, slots: 262_144, nameLength: 256, count: 1e18 };
+export const RECORD_LIMITS = { bytes: 4 * 2 ** 20, slots: 262_144, nameLength: 256, count: 1e18, warnings: 8 };
 
 export const REJECT_REASONS = [
   'json',
@@ -98,6 +101,16 @@ function readCounts(field: string, value: unknown): Float64Array | undefined {
   return counts;
 }
 
+/** A faulty note is left out: it must not cost the record its counts. */
+function readWarnings(value: unknown): Warning[] | undefined {
+  if (!Array.isArray(value)) return undefined;
+  return value.slice(0, RECORD_LIMITS.warnings).flatMap((each: Partial<Record<keyof Warning, unknown>> | null) => {
+    const { code, message } = each ?? {};
+    const sound = typeof code === 'string' && /^[a-z][a-z\d-]{0,39}$/.test(code) && typeof message === 'string';
+    return sound ? [{ code, message: message.slice(0, 300) }] : [];
+  });
+}
+
 /** Checks parsed JSON with plain loops, which are several times faster here than a schema. Extra fields are ignored. */
 export function readSlotRecord(value: unknown): SlotRecord {
   if (typeof value !== 'object' || value === null || Array.isArray(value)) {
@@ -114,7 +127,7 @@ export function readSlotRecord(value: unknown): SlotRecord {
   if (packets && bytes && packets.length !== bytes.length) {
     throw new BadRecord('counts', `packets holds ${packets.length} slots but bytes holds ${bytes.length}`);
   }
-  return { link, start, slotMs, packets, bytes };
+  return { link, start, slotMs, packets, bytes, warnings: readWarnings(fields.warnings) };
 }
 
 export function parseSlotRecord(json: string | Buffer): SlotRecord {
@@ -131,9 +144,9 @@ export function parseSlotRecord(json: string | Buffer): SlotRecord {
 }
 
 /** JSON writes NaN as null, which is the record's own mark for a slot that was not measured. */
-export function formatSlotRecord({ link, start, slotMs, packets, bytes }: SlotRecord): string {
+export function formatSlotRecord({ link, start, slotMs, packets, bytes, warnings }: SlotRecord): string {
   const list = (counts?: Float64Array): number[] | undefined => counts && Array.from(counts);
-  return JSON.stringify({ link, start, slotMs, packets: list(packets), bytes: list(bytes) });
+  return JSON.stringify({ link, start, slotMs, packets: list(packets), bytes: list(bytes), warnings });
 }
 
 export function slotCount(record: Pick<SlotRecord, 'packets' | 'bytes'>): number {
@@ -147,11 +160,10 @@ export function splitRecord(record: SlotRecord): SlotRecord[] {
   if (slotCount(record) <= SLOTS_A_PIECE) return [record];
   return Array.from({ length: Math.ceil(slotCount(record) / SLOTS_A_PIECE) }, (_, piece) => {
     const [first, end] = [piece * SLOTS_A_PIECE, (piece + 1) * SLOTS_A_PIECE];
-    const { link, start, slotMs, packets, bytes } = record;
+    const { start, slotMs, packets, bytes } = record;
     return {
-      link,
+      ...record,
       start: start + first * slotMs,
-      slotMs,
       packets: packets?.subarray(first, end),
       bytes: bytes?.subarray(first, end),
     };

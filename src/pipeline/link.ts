@@ -60,8 +60,11 @@ export function startHistory(record: SlotRecord, settings: LinkSettings): Histor
   };
 }
 
+/** Senders choose codes too, and each is a series on `/metrics`. */
+const MOST_NOTICES = 12;
+
 /** Puts `warning` in the reports for a window from slot number `slot`, in place of any with its code. */
 export function addNotice(history: History, slot: number, warning: Warning): void {
   const others = history.notices.filter(({ code }) => code !== warning.code);
-  history.notices = [...others, { ...warning, until: slot + history.window.size }];
+  history.notices = [...others, { ...warning, until: slot + history.window.size }].slice(-MOST_NOTICES);
 }

@@ -68,6 +68,7 @@ function placeOnGrid(link: Link, record: SlotRecord, reject: Reject): void {
   const covered = history.held.some((other) => other.first <= run.first && endOf(other) >= endOf(run));
   if (covered || endOf(run) <= history.window.end) return;
   hold(link, run);
+  for (const warning of record.warnings ?? []) addNotice(history, endOf(run), warning);
   if (Math.abs(position - run.first) > GRID_TOLERANCE) {
     const message = `Records begin between the link's slots, as near ${timeOf(history, run.first)}; each is moved to the nearest slot.`;
     addNotice(history, run.first, { code: 'off-grid', message });

@@ -118,6 +118,16 @@ describe('odd records', () => {
     expect((await run.now()).codes).toEqual([]);
   });
 
+  it("with their sender's warnings pass the sound ones on, for a window", async () => {
+    const run = watched();
+    await run.feed(
+      at(0, [1], { warnings: [{ code: 'sampled', message: '1 in 1000' }, { code: 'A"', message: '' }, null] }),
+    );
+    expect((await run.now()).codes).toEqual(['sampled']);
+    await run.feed(at(1, ramp(512)));
+    expect((await run.now()).codes).toEqual([]);
+  });
+
   it('with another width restart the link only when a second agrees', async () => {
     const run = watched();
     await run.feed(at(0, [1]), at(1, [9], { slotMs: 20 }), at(1, [2]));

@@ -32,6 +32,10 @@ const recordSchema = z.object({
   slotMs: z.number().min(SHORTEST_SLOT_MS).max(LONGEST_SLOT_MS),
   packets: counts,
   bytes: counts,
+  warnings: z
+    .array(z.object({ code: z.string(), message: z.string() }))
+    .max(RECORD_LIMITS.warnings)
+    .optional(),
 });
 const outcomeSchema = z.object({
   error: z.string().optional(),
