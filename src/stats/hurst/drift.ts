@@ -60,7 +60,8 @@ export function fitDrift(series: Series): { drift: Drift; residual: Series } {
  * drifts at all, but is still allowed as much as white noise.
  */
 export function driftScore(drift: Drift, residual: Series, noise: FgnFit): number {
-  const { hurst, variance } = noise.hurst < 0.5 ? { hurst: 0.5, variance: residual.variance } : noise;
+  const hurst = Math.max(noise.hurst, 0.5);
+  const variance = noise.hurst < 0.5 ? Math.max(noise.variance, residual.variance) : noise.variance;
   const { measured, deviations } = residual;
   if (drift.kind === 'trend') {
     return Math.sqrt(drift.explained / ((variance * measured ** (2 * hurst - 1) * 3 * (1 - hurst)) / (1 + hurst)));

@@ -68,8 +68,9 @@ describe('what passes for long memory', () => {
     ['a quick MMPP', (random) => mmpp([5, 20], [0.01, 0.1], random)],
     ['a slow MMPP', (random) => mmpp([2, 4], [0.002, 0.002], random)],
   ])('%s is named, and the interval holds 0.5', (_, source) => {
-    const { warned, coverage } = study(10, source);
+    const { warned, coverage } = study(30, source);
     expect(warned('short-range-correlation')).toBe(1);
+    expect(warned('level-shift')).toBeLessThan(0.05);
     expect(coverage(0.5)).toBe(1);
   });
 
