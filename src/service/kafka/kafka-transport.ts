@@ -33,10 +33,11 @@ export class KafkaTransport implements Transport {
   async run(signal: AbortSignal): Promise<void> {
     const deadLetters = new DeadLetters(this.kafka, this.dependencies);
     try {
-      for (; !signal.aborted; await pause(REJOIN_MS, signal)) {
+      while (!signal.aborted) {
         this.rememberPartitions();
         this.membership = new Membership(this.kafka, this.owner, deadLetters, this.dependencies);
         await this.membership.run(signal).catch((error: unknown) => this.crashed(error));
+        await pause(REJOIN_MS, signal);
       }
     } finally {
       await this.owner.close();

@@ -65,16 +65,15 @@ export class Owner {
     await Promise.all(partitions.map((each) => each.checkpoint().catch((error: unknown) => this.warn(each.id, error))));
   }
 
-  private async hold(id: number, revoked: AbortSignal): Promise<void> {
-    for (; !revoked.aborted; await pause(REOPEN_MS, revoked)) {
-      if (!this.isMember()) continue;
-      try {
-        await this.work(await Partition.open(id, this.dependencies, (link) => this.admitLink(link)), revoked);
-      } catch (error) {
-        if (error instanceof FatalError) this.failed$.next(error);
-        else this.warn(id, error);
-      }
-    }
+  private hold(id: number, revoked: AbortSignal): Promise<void> {
+    const openAndWork = async (): Promise<void> => {
+      if (!this.isMember()) return;
+      await this.work(await Partition.open(id, this.dependencies, (link) => this.admitLink(link)), revoked);
+    };
+    return repeat(REOPEN_MS, revoked, openAndWork, (error) => {
+      if (error instanceof FatalError) this.failed$.next(error);
+      else this.warn(id, error);
+    });
   }
 
   /** Runs a partition until it is revoked or fenced. */
