@@ -1,6 +1,5 @@
 import { z } from 'zod';
-import { complexTransform, nextPowerOfTwo, realTransform } from '../numeric/fft.js';
-import type { Random } from '../numeric/random.js';
+import { gaussianSequence } from '../numeric/gaussian-sequence.js';
 import { OVERLOADED } from '../queue/answer.js';
 import { crossingQueue, gaussianTotals } from '../queue/crossing.js';
 import type { Sample } from '../stats/sample.js';
@@ -27,13 +26,14 @@ export const fgn: ModelFamily<FgnSpec> = {
   create(spec) {
     const { mean, variance, hurst } = spec;
     const totals = gaussianTotals((slots) => variance * slots ** (2 * hurst));
+    const covariance = (maxLag: number): Float64Array => autocovariance(spec, maxLag);
     return {
       spec,
       mean,
       variance,
       hurst,
-      autocovariance: (maxLag) => autocovariance(spec, maxLag),
-      generate: (slots, random) => generate(spec, slots, random),
+      autocovariance: covariance,
+      generate: (slots, random) => gaussianSequence(covariance, slots, random).map((offset) => mean + offset),
       queue: (capacity) =>
         mean >= capacity ? OVERLOADED : crossingQueue('gaussian-crossing', totals, capacity - mean),
     };
@@ -54,23 +54,7 @@ function fit({ mean, variance, measured, hurst: estimate }: Sample): FgnSpec | U
 function autocovariance({ variance, hurst }: FgnSpec, maxLag: number): Float64Array {
   // The second difference of lag ** 2H, in a form that keeps its digits at long lags.
   const change = (by: number): number => Math.expm1(2 * hurst * Math.log1p(by));
-  return Float64Array.from({ length: maxLag + 1 }, (_, lag) =>
+  return new Float64Array(maxLag + 1).map((_, lag) =>
     lag === 0 ? variance : (variance / 2) * lag ** (2 * hurst) * (change(1 / lag) + change(-1 / lag)),
   );
-}
-
-/** Exact, by circulant embedding (Davies and Harte 1987), in O(n log n). */
-function generate(spec: FgnSpec, slots: number, random: Random): Float64Array {
-  const half = nextPowerOfTwo(slots);
-  const covariance = autocovariance(spec, half);
-  const row = Float64Array.from({ length: 2 * half }, (_, index) => covariance[Math.min(index, 2 * half - index)]);
-  const eigenvalues = realTransform(row, row.length);
-  const noise = new Float64Array(2 * row.length);
-  for (let bin = 0; bin < row.length; bin++) {
-    const amplitude = Math.sqrt(Math.max(0, eigenvalues[2 * Math.min(bin, row.length - bin)]) / row.length);
-    noise[2 * bin] = amplitude * random.normal();
-    noise[2 * bin + 1] = amplitude * random.normal();
-  }
-  const path = complexTransform(noise);
-  return Float64Array.from({ length: slots }, (_, slot) => spec.mean + path[2 * slot]);
 }

@@ -1,12 +1,27 @@
 import { normalDensity, normalTail } from '../numeric/normal.js';
 import type { QueueAnswer } from './answer.js';
 
+/** How unlikely an excess over the mean is. */
+export interface Score {
+  /** The standard normal value that is exceeded as often. */
+  value: number;
+  /** The power of the excess that `value` grows as: 1 for a Gaussian total, nearer 0 for a heavier tail. */
+  lightness: number;
+}
+
 /** What the queue needs to know about the total traffic in a stretch of slots. */
 export interface Totals {
   /** Of the total over `slots`, which is at least 1 and need not be whole. */
   variance: (slots: number) => number;
-  /** The standard normal value that is exceeded as often as the total exceeds its mean by `excess`. */
-  score: (slots: number, excess: number) => number;
+  score: (slots: number, excess: number) => Score;
+}
+
+interface Point {
+  score: number;
+  /** Minus the logarithm of the chance of staying below the score. */
+  exceedance: number;
+  hazard: number;
+  lightness: number;
 }
 
 /** Stretches in slots: every length at first, then a geometric ladder that thins out slowly, up to 1e60. */
@@ -23,11 +38,13 @@ const LARGEST_SCORE = 37;
 const CLUMP_SPACING = 0.78;
 /** What sampling once a slot adds to that spacing, in one slot's movements (after Siegmund 1979). */
 const SLOT_SPACING = 0.55;
+/** A low score is still crossed at a positive rate: that of a score this high, set against Brownian motion. */
+const LEAST_LEVEL = 1.6;
 /** Smoother motion crosses more often than that spacing says: by this share of H - 1/2, set against simulated fGn. */
 const MEMORY_GAIN = 0.7;
 
 export function gaussianTotals(variance: Totals['variance']): Totals {
-  return { variance, score: (slots, excess) => excess / Math.sqrt(variance(slots)) };
+  return { variance, score: (slots, excess) => ({ value: excess / Math.sqrt(variance(slots)), lightness: 1 }) };
 }
 
 /**
@@ -43,7 +60,7 @@ export function crossingQueue(method: string, totals: Totals, spare: number): Qu
     method,
     tail,
     get mean() {
-      return (mean ??= areaUnder(tail, Math.sqrt(totals.variance(1)) / 50));
+      return (mean ??= areaUnder(tail, Math.sqrt(totals.variance(1)) / 20));
     },
   };
 }
@@ -52,41 +69,61 @@ function ceilingOver(lowest: number): number {
   return Math.sqrt(lowest * lowest + 2 * NEGLIGIBLE);
 }
 
-function scoresFor(totals: Totals, spare: number, buffer: number): number[] {
-  const scores: number[] = [];
+function scoresFor(totals: Totals, spare: number, buffer: number): Score[] {
+  const scores: Score[] = [];
   let lowest = Infinity;
   for (const slots of STRETCHES) {
     const score = totals.score(slots, buffer + spare * slots);
     scores.push(score);
-    lowest = Math.min(lowest, score);
-    if (score > ceilingOver(lowest)) break;
+    lowest = Math.min(lowest, score.value);
+    if (score.value > ceilingOver(lowest)) break;
   }
   return scores;
 }
 
-function crossingProbability(totals: Totals, scores: number[]): number {
-  const lowest = Math.min(...scores);
+function crossingProbability(totals: Totals, scores: Score[]): number {
+  const lowest = scores.reduce((least, { value }) => Math.min(least, value), Infinity);
   if (!(lowest < LARGEST_SCORE)) return 0;
   const ceiling = ceilingOver(lowest);
-  let before = pointAt(Math.min(scores[0], ceiling), ceiling);
+  let before = pointAt(scores[0], ceiling);
   let crossings = before.exceedance;
   for (let index = 1; index < scores.length; index++) {
-    if (Math.min(scores[index - 1], scores[index]) >= ceiling) continue;
-    const after = pointAt(Math.min(scores[index], ceiling), ceiling);
+    if (Math.min(scores[index - 1].value, scores[index].value) >= ceiling) continue;
+    const after = pointAt(scores[index], ceiling);
     const [from, to] = [STRETCHES[index - 1], STRETCHES[index]];
-    const wander = wanderPerLogSlot(totals, from, Math.min(before.score, after.score)) * Math.log(to / from);
-    const forced = Math.max(0, after.exceedance - before.exceedance);
-    crossings += forced + ((before.hazard + after.hazard) / 2) * meanExcess(wander, after.score - before.score);
+    const level = levelOf(Math.min(before.score, after.score));
+    const speed = slowed(gaussianSpeed(totals, from, level), level, (before.lightness + after.lightness) / 2);
+    const chance = meanExcess(speed * Math.log(to / from), after.score - before.score);
+    // A falling curve forces crossings, and the wandering of the total adds more.
+    crossings += Math.max(0, after.exceedance - before.exceedance) + ((before.hazard + after.hazard) / 2) * chance;
     before = after;
   }
   return -Math.expm1(-crossings);
 }
 
 /** The hazard is measured from the ceiling, so that a stretch fades out and the tail has no steps. */
-function pointAt(score: number, ceiling: number): { score: number; exceedance: number; hazard: number } {
+function pointAt({ value, lightness }: Score, ceiling: number): Point {
+  const score = Math.min(value, ceiling);
   const above = normalTail(score);
-  const hazard = (normalDensity(score) - normalDensity(ceiling)) / (1 - above);
-  return { score, exceedance: -Math.log1p(-above), hazard };
+  return {
+    score,
+    exceedance: -Math.log1p(-above),
+    hazard: (normalDensity(score) - normalDensity(ceiling)) / (1 - above),
+    lightness: Math.min(1, lightness),
+  };
+}
+
+function levelOf(score: number): number {
+  return Math.sqrt(score * score + LEAST_LEVEL * LEAST_LEVEL);
+}
+
+/**
+ * A heavy-tailed total overflows by a few large jumps, which small movements do not undo. The square root is set
+ * against simulation. The bound is Beneš's formula for independent jumps, and leaves Gaussian totals alone.
+ */
+function slowed(speed: number, level: number, lightness: number): number {
+  const bound = (Math.sqrt(Math.PI / 2) * level * lightness) / (1 - lightness ** 4);
+  return Math.min(speed * Math.sqrt(lightness), bound);
 }
 
 /** How far, on average, a centred normal variable exceeds the size of `slope`. */
@@ -95,21 +132,20 @@ function meanExcess(deviation: number, slope: number): number {
   return ratio < 8 ? deviation * (normalDensity(ratio) - ratio * normalTail(ratio)) : 0;
 }
 
-/** The speed of the standardised total near `slots`, measured over the step that separates crossings of `score`. */
-function wanderPerLogSlot({ variance }: Totals, slots: number, score: number): number {
+/** Of the standardised total against log(slots), measured over the step that separates crossings of `level`. */
+function gaussianSpeed({ variance }: Totals, slots: number, level: number): number {
   const deviation = Math.sqrt(variance(slots));
   const distance = (step: number): number => {
     const later = Math.sqrt(variance(slots + step));
     return Math.sqrt(Math.max(0, variance(step) - (later - deviation) ** 2) / (deviation * later));
   };
-  const level = Math.hypot(score, 1.6);
   const wanted = CLUMP_SPACING / level + (SLOT_SPACING * Math.sqrt(variance(1))) / deviation;
-  const longest = 2 * slots;
-  let step = Math.max(1, slots * wanted * wanted);
+  const bounded = (step: number): number => Math.max(1, Math.min(2 * slots, step));
+  let step = bounded(slots * wanted * wanted);
   for (let round = 0; round < 2; round++) {
-    step = Math.max(1, Math.min(longest, step) * (wanted / distance(Math.min(longest, step))) ** 1.5);
+    const shortfall = wanted / distance(step);
+    step = bounded(step * shortfall * Math.sqrt(shortfall));
   }
-  step = Math.min(longest, step);
   const moved = distance(step) * level;
   // The chance of having left the clump saturates: this is 2Φ(moved / 2) - 1, over its slope at zero.
   const left = moved / Math.cbrt(1 + (moved * moved * moved) / 27);
