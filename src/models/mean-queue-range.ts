@@ -1,4 +1,5 @@
 /** Hajek and He's (1998) finding, for a measured link: its mean and autocorrelation leave its mean queue open. */
+import { measuredCounts, replayQueue } from '../queue/replay.js';
 import type { Sample } from '../stats/sample.js';
 import { formatNumber } from '../units/format.js';
 import type { Warning } from '../units/warning.js';
@@ -25,7 +26,7 @@ const NARROW_RANGE = 1.5;
 /**
  * The least and greatest mean queue among two-state sources with the window's mean and autocorrelation, widened by the
  * sampling error in the latter. Null for a load at or above capacity, for counts that are constant or very few, and
- * where no such source exists. Cost: two solutions of a queue.
+ * where no such source exists. Cost: two solutions of a queue, and one pass over the window.
  */
 export function meanQueueRange(sample: Sample, capacity: number): MeanQueueRange | null {
   if (sample.mean >= capacity || sample.variance === 0 || sample.measured < FEWEST_SLOTS || notArrivals(sample))
@@ -34,7 +35,9 @@ export function meanQueueRange(sample: Sample, capacity: number): MeanQueueRange
   const factor = widening(modulation, sample);
   const low = leastMeanQueue({ ...modulation, rateVariance: modulation.rateVariance / factor }, capacity);
   const high = greatestMeanQueue({ ...modulation, rateVariance: modulation.rateVariance * factor }, capacity);
-  return Number.isFinite(low + high) ? { low: Math.min(low, high), high: Math.max(low, high) } : null;
+  // The window is itself such a source, even where one decay describes its autocorrelation badly.
+  const ends = [low, high, replayQueue(measuredCounts(sample.counts), capacity, []).mean];
+  return ends.every(Number.isFinite) ? { low: Math.min(...ends), high: Math.max(...ends) } : null;
 }
 
 /** `range` is from {@link meanQueueRange}, where the link has a capacity. */

@@ -9,7 +9,7 @@ export const rateField = z.number().min(0).max(MOST_ARRIVALS);
 export const scaleField = z.number().min(1e-30).max(1e30).optional();
 
 /** A fitted scale is at least this share of the mean, so that nearly constant counts are not too many arrivals. */
-const LEAST_SCALE = 1e-9;
+const LEAST_SCALE = 1e-12;
 const STANDARD_ERRORS = 3;
 
 /** The work per arrival at which Poisson noise has this variance: 1 wherever the window cannot tell it from 1. */

@@ -46,7 +46,7 @@ export function measureModulation(sample: Sample): Modulation {
     return { mean, rateVariance: weight, decay: decayAt(at), scale: scaleForNoise(noise, sample) };
   }
   const scale = scaleForNoise(variance, sample);
-  return scale > 1
+  return scale > 1 && variance > mean
     ? { mean, rateVariance: variance - mean, decay: 0, scale: 1 }
     : { mean, rateVariance: 0, decay: 0, scale };
 }

@@ -11,7 +11,7 @@ import type { CascadeSpec } from './spec.js';
 const MOST_SOURCES = 5;
 /** The log-likelihood that one more source must gain. */
 const SOURCE_COST = 1;
-const LOG_B = { least: Math.log(1.02), most: Math.log(12) };
+const LOG_B = { least: Math.log(1.06), most: Math.log(12) };
 /** The least ratio between the on times of neighbouring sources, as a logarithm. */
 const LEAST_LOG_RATIO = Math.log(1.1);
 const LEAST_P = 1e-9;
@@ -68,7 +68,7 @@ function search(sample: Sample, octaves: Octaves, sources: number): Candidate {
     return tried.cost;
   };
   // The slowest source must come and go within the window.
-  const mostLogRatio = Math.log(Math.min(sample.measured / 4, 1e4 ** Math.min(sources, 2))) / sources;
+  const mostLogRatio = Math.log(Math.min(sample.measured / 8, 1e4)) / sources;
   const bestOverB = (logRatio: number): number =>
     minimize((logB) => cost(logRatio, logB), LOG_B.least, LOG_B.most, tolerance).value;
   minimize(bestOverB, LEAST_LOG_RATIO, mostLogRatio, tolerance);
@@ -109,9 +109,10 @@ function candidate(
   const chances = sources.map(({ onShare }) => spec.p * onShare);
   const second = chances.reduce((sum, chance) => sum + chance * (1 - chance), 0);
   const third = chances.reduce((sum, chance) => sum + chance * (1 - chance) * (1 - 2 * chance), 0);
+  const varianceGap = Math.log((spec.scale ** 2 * second) / variance);
   const skewGap = Math.asinh(third / second ** 1.5) - Math.asinh(skewness ?? 0);
   const shortfall = Math.max(soughtPeak - peakOf(spec), 0) ** 2 / variance;
-  const marginal = octaves.weights[0] * (skewGap ** 2 + shortfall / 8);
+  const marginal = octaves.weights[0] * (4 * varianceGap ** 2 + skewGap ** 2 + Math.log1p(shortfall) / 4);
   return { spec, misfit, cost: misfit + marginal + (based ? CLEAR_GAIN / 2 : 0) };
 }
 

@@ -1,6 +1,6 @@
 import { OVERLOADED, type QueueAnswer } from '../../queue/answer.js';
 import { markovQueue, scaledAnswer } from '../../queue/markov/solve.js';
-import { cascadeChain } from './chain.js';
+import { cascadeChain, switchOf } from './chain.js';
 import { sourcesOf } from './sources.js';
 import type { CascadeSpec } from './spec.js';
 import { timeScaleQueue } from './time-scales.js';
@@ -13,7 +13,7 @@ export function cascadeQueue(spec: CascadeSpec, mean: number): (capacity: number
   const { sources = Infinity, scale = 1, base = 0 } = spec;
   const inArrivals =
     sources <= MOST_IN_ONE_CHAIN
-      ? markovQueue(cascadeChain(sourcesOf(spec), spec.p))
+      ? markovQueue(cascadeChain(sourcesOf(spec).map(switchOf), spec.p))
       : (capacity: number) => timeScaleQueue(spec, capacity);
   return (capacity) => (mean >= capacity ? OVERLOADED : scaledAnswer(inArrivals((capacity - base) / scale), scale));
 }

@@ -8,7 +8,7 @@ export const schema = z
   .strictObject({
     kind: z.literal('onoff-cascade'),
     a: z.number().max(1e6),
-    b: z.number().min(1.01),
+    b: z.number().min(1.05),
     p: z.number().min(1e-12).max(1),
     sources: z.int().min(1).max(1000).optional(),
     scale: scaleField,

@@ -1,23 +1,29 @@
 /**
  * The queue of more sources than one chain can hold. A few neighbouring sources are solved together, with the faster
- * ones as noise and the slower ones frozen on or off. Thawing the next source changes the tail by a ratio, which the
- * sources next to it decide; the product of those ratios is the answer.
+ * ones lumped into one and the slower ones frozen on or off. The slower ones are then thawed one at a time: each changes
+ * the tail by as much as it changes that of the chain made of its neighbours.
  */
 import type { QueueAnswer } from '../../queue/answer.js';
 import { areaBeyond, curveOf, heightAt } from '../../queue/markov/curve.js';
 import { markovQueue } from '../../queue/markov/solve.js';
-import { cascadeChain, withTrials } from './chain.js';
+import { cascadeChain, lumped, switchOf, withTrials } from './chain.js';
 import { covarianceExponent, isLongRange, sourcesOf, sumOver } from './sources.js';
 import type { CascadeSpec } from './spec.js';
 
-/** Sources in the first chain, and in each later one. */
-const TOGETHER = { first: 5, later: 4 };
+/** Sources in the first chain, and in each later one beside the lump. */
+const TOGETHER = { first: 5, later: 3 };
 /** Of infinitely many sources, those that stay on for longer than this stay frozen. */
 const LONGEST_THAWED = 1e7;
 /** Chains solved for one answer: some seconds' worth. Sources that are still frozen after that overstate the tail. */
-const MOST_CHAINS = 250;
+const MOST_CHAINS = 500;
 /** Frozen states rarer than this are left out, and a tail below it is not followed. */
 const NEGLIGIBLE = 1e-16;
+
+/** The chance that the frozen sources overload the queue, and the rest of the tail at each level. */
+interface FrozenTail {
+  overloaded: number;
+  tails: number[];
+}
 
 /** `capacity` and the answer are in arrivals. */
 export function timeScaleQueue(spec: CascadeSpec, capacity: number): QueueAnswer {
@@ -27,42 +33,42 @@ export function timeScaleQueue(spec: CascadeSpec, capacity: number): QueueAnswer
   const last = endless ? sources.findLastIndex(({ stopRate }) => stopRate * LONGEST_THAWED >= 1) + 1 : sources.length;
   const onTime = 1 / sources[last - 1].stopRate;
   const { exponent, drift } = powerLaw(spec, capacity);
-  const levels = ladder(endless ? (drift * onTime) / 4 : 40 * onTime * Math.min(last, 10));
+  const whole = Number.isInteger(capacity);
+  const levels = ladder(whole ? 1 : 0.25, endless ? (drift * onTime) / 4 : 40 * onTime * Math.min(last, 10));
 
   let chains = 0;
-  /** The tail with the sources from `from` up to `to` in the chain. */
-  const tailsWith = (from: number, to: number): number[] => {
-    const noise = withTrials(
-      [1],
-      sources.slice(0, from).map(({ onShare }) => p * onShare),
-    );
-    const sums = levels.map(() => 0);
+  /** With the sources from `from` up to `to` in the chain. */
+  const solved = (from: number, to: number): FrozenTail => {
+    const switches = [...(from > 0 ? [lumped(sources.slice(0, from))] : []), ...sources.slice(from, to).map(switchOf)];
+    const sum = { overloaded: 0, tails: levels.map(() => 0) };
     withTrials(
       [1],
       sources.slice(to).map(({ onShare }) => onShare),
     ).forEach((share, frozenOn) => {
       if (share < NEGLIGIBLE) return;
-      const chain = cascadeChain(sources.slice(from, to), p, withTrials(noise, Array<number>(frozenOn).fill(p)));
-      const { tail, mean } = markovQueue({ ...chain, rough: true })(capacity);
-      if (mean < Infinity) chains++;
+      const { tail, mean } = markovQueue({ ...cascadeChain(switches, p, frozenOn), rough: true })(capacity);
+      if (mean === Infinity) {
+        sum.overloaded += share;
+        return;
+      }
+      chains++;
       for (let at = 0, height = 1; at < levels.length && height > NEGLIGIBLE ** 2; at++) {
-        sums[at] += share * (height = tail(levels[at]));
+        sum.tails[at] += share * (height = tail(levels[at]));
       }
     });
-    return sums;
+    return sum;
   };
   let thawed = Math.min(TOGETHER.first, last);
-  let tails = tailsWith(0, thawed);
+  let sofar = solved(0, thawed);
   for (; thawed < last && chains < MOST_CHAINS; thawed++) {
     const from = thawed + 1 - TOGETHER.later;
-    const [before, after] = [tailsWith(from, thawed), tailsWith(from, thawed + 1)];
-    tails = tails.map((tail, at) => (before[at] > 0 ? (tail * after[at]) / before[at] : 0));
+    sofar = thaw(sofar, solved(from, thawed), solved(from, thawed + 1));
   }
+  const tails = sofar.tails.map((tail) => tail + sofar.overloaded);
 
   const end = levels[levels.length - 1];
   const curve = curveOf(levels, tails, 1 / onTime);
   const [area, atEnd] = [areaBeyond(curve), heightAt(curve, end)];
-  const whole = Number.isInteger(capacity);
   const beyond = endless ? (atEnd * end) / (exponent - 1) : 0;
   // The paper finds the mean infinite at capacity 1 whenever the source is long-range dependent.
   const diverges = endless && (exponent <= 1 || (capacity <= 1 && isLongRange(spec)));
@@ -76,6 +82,15 @@ export function timeScaleQueue(spec: CascadeSpec, capacity: number): QueueAnswer
   };
 }
 
+/** What the lumping misses is carried over, and shrinks with the tail where thawing shortens it. */
+function thaw(whole: FrozenTail, before: FrozenTail, after: FrozenTail): FrozenTail {
+  const tails = after.tails.map((tail, at) => {
+    const was = before.tails[at];
+    return tail + (whole.tails[at] - was) * (tail < was ? tail / was : 1);
+  });
+  return { overloaded: after.overloaded, tails };
+}
+
 /**
  * Far out, the queue of infinitely many sources overflows because the fewest that overload it have all stayed on. Each
  * has done so for t slots with a chance that falls like the covariance at lag t. `drift` is by how much they overload.
@@ -86,9 +101,10 @@ export function powerLaw(spec: CascadeSpec, capacity: number): { exponent: numbe
   return { exponent: needed * covarianceExponent(spec), drift: needed * spec.p - spare };
 }
 
-/** Every whole number at first, then steps of a quarter. */
-function ladder(end: number): number[] {
+/** Multiples of `step`: every one at first, then each a quarter more than the last. */
+function ladder(step: number, end: number): number[] {
   const levels = [0];
-  for (let level = 0; level < Math.max(end, 100);) levels.push((level += level < 16 ? 1 : Math.floor(level / 4)));
+  for (let level = 0; level < Math.max(end, 100);)
+    levels.push((level += step * (level < 16 * step ? 1 : Math.floor(level / step / 4))));
   return levels;
 }

@@ -12,6 +12,8 @@ const STRETCH = 0.02;
 /** A cycle that slips by fewer slots than this over the window is a whole number already. */
 const SLIP = 0.5;
 const PERIODS_TRIED = 3;
+/** A cycle with less of the variance than this leaves a model that is Poisson in all but name. */
+const LEAST_SHARE = 0.05;
 
 interface Folded {
   means: number[];
@@ -33,6 +35,9 @@ export function fitPeriodic(sample: Sample): PeriodicSpec | Unfit {
     return { unfit: `the period is ${formatNumber(periods[0].slots)} slots, and a fit needs ${needs}` };
   }
   const { means, noise } = folds.reduce((best, other) => (other.noise < best.noise ? other : best));
+  const share = Math.max(1 - noise / sample.variance, 0);
+  if (share < LEAST_SHARE)
+    return { unfit: `the cycle of ${means.length} slots makes only ${formatNumber(100 * share)}% of the variance` };
   // Phases that were measured more often than others would otherwise move the mean.
   const toMean = (sample.mean * means.length) / means.reduce((sum, mean) => sum + mean, 0);
   const scale = scaleForNoise(noise, sample);

@@ -7,7 +7,7 @@ export interface MarkovSource {
   transitions: ArrayLike<number>[] | 'cycle';
   /** Work per arrival. Default 1. */
   scale?: number;
-  /** Skips the exact form, for a source that is itself an approximation. */
+  /** Skips the exact form, and gives any number of phases the same resolution, so that errors cancel between answers. */
   rough?: boolean;
 }
 
@@ -24,9 +24,10 @@ export interface Chain {
   most: number;
   /** Whether every count is a whole number. */
   whole: boolean;
+  rough: boolean;
 }
 
-export function chainOf({ phases, transitions }: MarkovSource): Chain {
+export function chainOf({ phases, transitions, rough = false }: MarkovSource): Chain {
   const stationary = transitions === 'cycle' ? phases.map(() => 1 / phases.length) : stationaryOf(transitions);
   const backward =
     transitions === 'cycle'
@@ -37,6 +38,7 @@ export function chainOf({ phases, transitions }: MarkovSource): Chain {
     phases,
     stationary,
     backward,
+    rough,
     means,
     variances: phases.map((counts, phase) => expectation(counts, (value) => (value - means[phase]) ** 2)),
     mean: means.reduce((sum, mean, phase) => sum + stationary[phase] * mean, 0),

@@ -9,6 +9,7 @@ import { areaBeyond, type Curve, heightAt } from './curve.js';
 /** Multiplications for one buffer, which decide how many slots of whole counts are followed. */
 const WORK = 3e4;
 const MOST_SLOTS = 12;
+const ROUGH_SLOTS = 3;
 
 export function meanFrom({ phases, stationary }: Chain, capacity: number, curves: Curve[]): number {
   return phases.reduce((sum, counts, phase) => {
@@ -21,7 +22,9 @@ export function meanFrom({ phases, stationary }: Chain, capacity: number, curves
 export function tailFrom(chain: Chain, capacity: number, curves: Curve[], buffer: number): number {
   const { phases, least, most } = chain;
   const values = phases.reduce((sum, counts) => sum + counts.values.length + (chain.backward ? phases.length : 0), 0);
-  const slots = Math.min(Math.floor(Math.sqrt((2 * WORK) / (values * (most - least + 1)))), MOST_SLOTS);
+  const slots = chain.rough
+    ? ROUGH_SLOTS
+    : Math.min(Math.floor(Math.sqrt((2 * WORK) / (values * (most - least + 1)))), MOST_SLOTS);
   const tail =
     chain.whole && slots > 1
       ? afterSlots(chain, capacity, curves, buffer, slots)

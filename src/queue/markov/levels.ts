@@ -19,7 +19,7 @@ export function chainGrid(chain: Chain, capacity: number, rate: number): Grid {
   const stairs = steps.map(
     ({ mean, deviation }) => Math.min(4 * rate * mean, 1) * Math.min(mean / (deviation + mean / 8) - 1, 3),
   );
-  const refinement = 1 + (1.2 * Math.max(...stairs, 0)) / Math.max(size, 2);
+  const refinement = chain.rough ? 1 : 1 + (1.2 * Math.max(...stairs, 0)) / Math.max(size, 2);
   const finest = Math.min(...steps.map(({ mean }) => mean)) / LEVELS_PER_STEP / refinement;
   const growth = GROWTH.chain / refinement ** 1.5;
   const largest = chain.most - capacity;

@@ -20,7 +20,7 @@ export function markovQueue(source: MarkovSource): (capacity: number) => QueueAn
   return (capacity) => {
     chain ??= chainOf(source);
     if (chain.mean * scale >= capacity * FULL_LOAD) return OVERLOADED;
-    return scaledAnswer(solve(chain, capacity / scale, source.rough ?? false), scale);
+    return scaledAnswer(solve(chain, capacity / scale), scale);
   };
 }
 
@@ -29,8 +29,8 @@ export function scaledAnswer({ method, mean, tail }: QueueAnswer, scale: number)
   return { method, mean: mean * scale, tail: (buffer) => (buffer < 0 ? 1 : tail(buffer / scale)) };
 }
 
-function solve(chain: Chain, capacity: number, rough: boolean): QueueAnswer {
+function solve(chain: Chain, capacity: number): QueueAnswer {
   if (chain.most * FULL_LOAD <= capacity) return NEVER_QUEUES;
   const rate = decayRate(chain, capacity);
-  return (rough ? null : latticeQueue(chain, capacity, rate)) ?? gradedQueue(chain, capacity, rate);
+  return (chain.rough ? null : latticeQueue(chain, capacity, rate)) ?? gradedQueue(chain, capacity, rate);
 }
