@@ -1,11 +1,10 @@
 import { once } from 'node:events';
 import type { Command } from 'commander';
+import { MOST_SLOTS } from '../models/spec.js';
 import { seededRandom } from '../numeric/random.js';
 import { wholeNumberFlag } from './flags.js';
 import { modelOption, readModel } from './model-flag.js';
 
-/** A model draws all its slots at once, as long memory needs. */
-const MOST_SLOTS = 20_000_000;
 const LINES_A_WRITE = 16_384;
 
 function line(count: number): number {

@@ -3,6 +3,8 @@ import { InputError, quoted } from '../units/input-error.js';
 import { FAMILIES } from './families.js';
 import type { ModelFamily, TrafficModel } from './model.js';
 
+/** That a user may ask a model for. It draws them all at once, as long memory needs. */
+export const MOST_SLOTS = 20_000_000;
 const MOST_FAULTS_SHOWN = 5;
 
 export function familyOf(kind: unknown): ModelFamily {

@@ -1,5 +1,4 @@
 import { laplaceContour } from '../../numeric/laplace.js';
-import { memoryOf } from './innovation.js';
 import { type Complex, divide, Matric } from './matric.js';
 import type { Sequence } from './sequence.js';
 
@@ -35,7 +34,7 @@ export class Arrivals {
 
   constructor(private readonly sequence: Sequence) {
     const { mean, variance } = sequence.marginal;
-    const memory = memoryOf(sequence.innovation);
+    const { memory } = sequence;
     this.rate = 1 / mean;
     this.idi = sequence.covarianceSum() / mean ** 2;
     this.blur = Math.max(Math.min(variance / mean ** 2, this.idi), 1e-3);

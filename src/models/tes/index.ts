@@ -2,7 +2,6 @@ import type { ModelFamily } from '../model.js';
 import { Arrivals } from './arrivals.js';
 import { countsModel } from './counts.js';
 import { fitTes } from './fit.js';
-import { memoryOf } from './innovation.js';
 import { countsAreNormal, intervalsModel } from './intervals.js';
 import { fields, type TesSpec } from './schema.js';
 import { Sequence } from './sequence.js';
@@ -21,7 +20,7 @@ function conflictOf(spec: TesSpec): [field: string, message: string] | null {
   const { mean, variance, pieces } = sequence.marginal;
   if (!(mean >= 1e-12 && variance > (1e-12 * mean) ** 2))
     return ['marginal', 'must vary, with a mean of at least 1e-12'];
-  if (memoryOf(sequence.innovation) > LONGEST_MEMORY[spec.of]) {
+  if (sequence.memory > LONGEST_MEMORY[spec.of]) {
     return ['innovation', `is too narrow: the walk must forget its position within ${LONGEST_MEMORY[spec.of]} steps`];
   }
   if (spec.of === 'counts') return null;

@@ -61,10 +61,13 @@ function cubic(offset: number): number {
   return turn * (turn - 0.5) * (turn - 1);
 }
 
-const HARMONICS_WATCHED = 16;
+/** Steps that crowd about multiples of 1 / n keep the memory of harmonic n. Other kinds keep the first's longest. */
+const HARMONICS_WATCHED = 4096;
 
 /** About how many steps the walk takes to forget where it was: 1 for independent values. */
-export function memoryOf({ transform }: Innovation): number {
-  const sizes = Array.from({ length: HARMONICS_WATCHED }, (_, index) => Math.hypot(...transform(index + 1)));
+export function memoryOf(spec: InnovationSpec): number {
+  const { transform } = innovationOf(spec);
+  const length = spec.kind === 'step' ? HARMONICS_WATCHED : 1;
+  const sizes = Array.from({ length }, (_, index) => Math.hypot(...transform(index + 1)));
   return 1 / Math.max(1 - Math.max(...sizes), 0);
 }

@@ -1,6 +1,5 @@
 import type { MarkovSource } from '../../queue/markov/solve.js';
 import { arcCounts } from './arc-counts.js';
-import { memoryOf } from './innovation.js';
 import type { InnovationSpec } from './schema.js';
 import type { Sequence } from './sequence.js';
 
@@ -17,7 +16,7 @@ const GENERAL = { longestMemory: 8, core: 0.5, arcs: 14 };
 export function phasesOf(sequence: Sequence, step: InnovationSpec): MarkovSource | null {
   const { stitching, jitter, innovation } = sequence;
   const reach = step.kind === 'uniform' && step.low === -step.high ? step.high : null;
-  if (reach === null && memoryOf(innovation) > GENERAL.longestMemory) return null;
+  if (reach === null && sequence.memory > GENERAL.longestMemory) return null;
   // With a symmetric walk and distortion, an arc and its mirror image are one phase.
   const folded = reach !== null && stitching === 0.5;
   const core = reach === null ? GENERAL.core : Math.max(reach, jitter) / 2;

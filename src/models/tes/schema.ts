@@ -1,6 +1,6 @@
 import { z } from 'zod';
 
-const LARGEST_VALUE = 1e18;
+const LARGEST_VALUE = 1e24;
 const MOST_CELLS = 1024;
 /** A heavier lognormal keeps too much of its variance beyond the last quantile that a double can name. */
 const LARGEST_SQUARED_VARIATION = 25;
@@ -12,7 +12,7 @@ const turns = z.number().min(-1).max(1);
 function uniform(bound: z.ZodNumber): z.ZodType<Uniform, Uniform> & z.core.$ZodTypeDiscriminable {
   return z
     .strictObject({ kind: z.literal('uniform'), low: bound, high: bound })
-    .refine(({ low, high }) => low < high, { path: ['high'], message: 'must be above low' });
+    .refine(({ low, high }) => low < high, { path: ['high'], error: 'must be above low' });
 }
 
 function cells<Kind extends string>(
@@ -23,15 +23,15 @@ function cells<Kind extends string>(
     .strictObject({ kind: z.literal(kind), edges: z.array(bound), weights: z.array(amount).min(1).max(MOST_CELLS) })
     .refine(({ edges, weights }) => edges.length === weights.length + 1, {
       path: ['edges'],
-      message: 'must have one more entry than weights',
+      error: 'must have one more entry than weights',
     })
     .refine(({ edges }) => edges.every((edge, index) => index === 0 || edge >= edges[index - 1]), {
       path: ['edges'],
-      message: 'must not fall',
+      error: 'must not fall',
     })
     .refine(({ weights }) => weights.some((weight) => weight > 0), {
       path: ['weights'],
-      message: 'must not all be zero',
+      error: 'must not all be zero',
     });
 }
 
@@ -82,7 +82,7 @@ export const fields: z.ZodType<TesSpec> = z.strictObject({
       .strictObject({ kind: z.literal('lognormal'), mean: positive, variance: z.number().positive() })
       .refine(({ mean, variance }) => variance <= LARGEST_SQUARED_VARIATION * mean ** 2, {
         path: ['variance'],
-        message: `must be at most ${LARGEST_SQUARED_VARIATION} times the square of the mean`,
+        error: `must be at most ${LARGEST_SQUARED_VARIATION} times the square of the mean`,
       }),
   ]),
   innovation: z.discriminatedUnion('kind', [

@@ -1,10 +1,10 @@
 import type { Random } from '../../numeric/random.js';
 import { distortionOf, harmonicVariances, stitch } from './distortion.js';
-import { type Innovation, innovationOf, sinc } from './innovation.js';
+import { type Innovation, innovationOf, memoryOf, sinc } from './innovation.js';
 import { type Marginal, marginalOf, type Piece } from './marginal.js';
 import type { TesSpec } from './schema.js';
 
-const HARMONICS = 4096;
+const HARMONICS = { fewest: 32, most: 4096, tolerance: 1e-5 };
 const NEGLIGIBLE = 1e-13;
 
 /** One harmonic of the distortion: its variance, and the complex factor by which a step shrinks and turns it. */
@@ -18,6 +18,8 @@ interface Mode {
 export class Sequence {
   readonly marginal: Marginal;
   readonly innovation: Innovation;
+  /** In steps. */
+  readonly memory: number;
   readonly stitching: number;
   readonly jitter: number;
   readonly distortion: Piece[];
@@ -26,16 +28,25 @@ export class Sequence {
   constructor(spec: TesSpec) {
     this.marginal = marginalOf(spec.marginal);
     this.innovation = innovationOf(spec.innovation);
+    this.memory = memoryOf(spec.innovation);
     this.stitching = spec.stitching ?? 1;
     this.jitter = spec.jitter ?? 0;
     this.distortion = distortionOf(this.marginal.pieces, this.stitching);
   }
 
+  /** As many as it takes for the last half to add next to nothing: few, where the distortion or the walk is smooth. */
   private get modes(): Mode[] {
-    return (this.knownModes ??= Array.from(harmonicVariances(this.distortion, HARMONICS), (variance, index) => {
-      const [real, imaginary] = this.innovation.transform(index + 1);
-      return { variance: variance * sinc(2 * Math.PI * (index + 1) * this.jitter) ** 2, real, imaginary };
-    }));
+    for (let count = HARMONICS.fewest; !this.knownModes; count *= 2) {
+      const modes = Array.from(harmonicVariances(this.distortion, count), (variance, index) => {
+        const [real, imaginary] = this.innovation.transform(index + 1);
+        return { variance: variance * sinc(2 * Math.PI * (index + 1) * this.jitter) ** 2, real, imaginary };
+      });
+      const added = modes
+        .slice(count / 2)
+        .reduce((sum, one) => sum + one.variance * Math.hypot(one.real, one.imaginary), 0);
+      if (count >= HARMONICS.most || added < HARMONICS.tolerance * this.marginal.variance) this.knownModes = modes;
+    }
+    return this.knownModes;
   }
 
   /** A source of successive values, from a stationary start. */

@@ -91,6 +91,7 @@ test.each([
   [{ marginal: { kind: 'lognormal', mean: 1, variance: 1000 } }, 'marginal.variance'],
   [{ innovation: { kind: 'uniform', low: 0.1, high: 0.1 } }, 'innovation.high'],
   [{ innovation: { kind: 'step', edges: [0.5, 0.5], weights: [1] } }, 'innovation'],
+  [{ innovation: { kind: 'step', edges: [0, 0, 0.05, 0.05], weights: [1, 0, 1] } }, 'innovation'],
   [{ innovation: reach(1e-9) }, 'innovation'],
   [{ stitching: 2 }, 'stitching'],
   [{ scale: 2 }, 'scale'],
