@@ -2,12 +2,12 @@ import type { Command } from 'commander';
 import { concatMap, fromEvent, lastValueFrom, map, merge, type Observable, takeUntil } from 'rxjs';
 import { replay } from '../ingest/files/replay.js';
 import { watchInterface } from '../ingest/interface/watch-interface.js';
-import { checkLinkName, readStart, slotCount, type SlotRecord } from '../ingest/slot-record.js';
+import { checkLinkName, checkNotFuture, readStart, slotCount, type SlotRecord } from '../ingest/slot-record.js';
 import { settingsFor } from '../service/config/link-rules.js';
 import { loadConfig } from '../service/config/load.js';
 import { openRecordSink } from '../service/sink.js';
 import { formatDuration } from '../units/format.js';
-import { InputError, quoted } from '../units/input-error.js';
+import { at, InputError, quoted } from '../units/input-error.js';
 import { flag, numberFlag } from './flags.js';
 import { addInputFlags, type InputFlags, withInput } from './input.js';
 
@@ -63,6 +63,10 @@ async function publish(file: string | undefined, flags: PublishFlags): Promise<v
   const links = new Map<string, number>();
   let last: SlotRecord | undefined;
   const send = async (records: SlotRecord[]): Promise<void> => {
+    // Through Kafka, nobody would hear that the service refused them.
+    at('a record is too early to send (--start moves it back)', () =>
+      records.forEach((record) => checkNotFuture(record, Date.now())),
+    );
     await sink.send(records);
     for (last of records) links.set(last.link, (links.get(last.link) ?? 0) + slotCount(last));
   };

@@ -1,10 +1,9 @@
 import { InputError } from '../../units/input-error.js';
-import { type Block, checkGap, checkLength, type ReadOptions } from '../files/source.js';
+import { type Block, BLOCK_SLOTS, checkGap, checkLength, type ReadOptions } from '../files/source.js';
 import { addToSlot, newGrid, takeSlots } from '../slots/grid.js';
 
 /** How far out of order a packet may be, by its own time. A live pipe is kept waiting less. */
 const LATENESS_MS = { file: 10_000, live: 250 };
-const BLOCK_SLOTS = 65_536;
 
 /** Counts packets and their bytes into slots, on a grid that starts at the first packet. */
 export class PacketSlots {

@@ -20,12 +20,9 @@ export function findName(names: string[], wanted: string): number {
   return found.length === 1 ? found[0] : -1;
 }
 
-/** The place in `names` of the only one, or of the one that `--column` means. `what` is their kind, in the plural. */
-export function chooseName(what: string, names: string[], wanted: string | undefined): number {
-  if (wanted === undefined && names.length === 1) return 0;
-  const found = wanted === undefined ? -1 : findName(names, wanted);
-  if (found >= 0) return found;
+/** For when `--column` is absent, or does not pick one of `names`. `what` is their kind, in the plural. */
+export function choiceError(what: string, names: string[], wanted: string | undefined): InputError {
   const cause =
     wanted === undefined ? `there are ${names.length} ${what}` : `${quoted(wanted)} is not just one of the ${what}`;
-  throw new InputError(`${cause}; choose with --column, by name or number: ${listNames(names)}`);
+  return new InputError(`${cause}; choose with --column, by name or number: ${listNames(names)}`);
 }

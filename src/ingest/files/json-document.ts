@@ -3,7 +3,7 @@ import { at, InputError, messageOf, quoted } from '../../units/input-error.js';
 import { readSlotRecord } from '../slot-record.js';
 import { readTable } from '../table/read-table.js';
 import type { Table } from '../table/table.js';
-import { chooseName } from './choose.js';
+import { choiceError, findName } from './choose.js';
 import { selectRecords } from './records.js';
 import { type Block, FILE_LIMITS, type ReadOptions } from './source.js';
 
@@ -80,7 +80,9 @@ export async function* readJsonDocument(chunks: AsyncIterable<string>, options: 
   }
   const series = seriesIn(document);
   const names = series.map(({ name }) => name);
-  const { name, points, ...hints } = series[chooseName('series', names, options.column)];
+  const chosen = options.column === undefined ? (names.length === 1 ? 0 : -1) : findName(names, options.column);
+  if (chosen < 0) throw choiceError('series', names, options.column);
+  const { name, points, ...hints } = series[chosen];
   const head = points.map((cells, index) => ({ line: index + 1, cells }));
   const table: Table = {
     names: ['timestamp', name],

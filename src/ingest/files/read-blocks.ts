@@ -39,7 +39,7 @@ async function* readText(chunks: AsyncIterable<string>, options: ReadOptions): A
   const opening = head.join('').trimStart().slice(0, 4096);
   if (opening.includes('\0')) throw new InputError('this is neither text nor a pcap or pcapng capture');
   if (isJsonDocument(opening)) yield* readJsonDocument(all, options);
-  else if (opening.startsWith('{')) yield* selectRecords(parseRecordLines(splitLines(all)), options);
+  else if (/^\{/m.test(opening)) yield* selectRecords(parseRecordLines(splitLines(all)), options);
   else yield* readTable(await textTable(splitLines(all), options), options);
 }
 

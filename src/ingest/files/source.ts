@@ -37,6 +37,9 @@ export interface Block {
   bytes?: Float64Array;
 }
 
+/** The most slots that a reader makes at once. */
+export const BLOCK_SLOTS = 65_536;
+
 export const FILE_LIMITS = {
   /** In one series that is held in memory. */
   slots: 50_000_000,
@@ -44,6 +47,7 @@ export const FILE_LIMITS = {
   gap: 5_000_000,
   /** Rows of a table that has to be sorted. */
   unsortedRows: 5_000_000,
+  columns: 2000,
   /** Bytes in a packet or a pcapng block. */
   block: 16 * 2 ** 20,
   /** Characters in a JSON document. */

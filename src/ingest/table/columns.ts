@@ -1,5 +1,5 @@
 import { InputError } from '../../units/input-error.js';
-import { chooseName, findName, listNames } from '../files/choose.js';
+import { choiceError, findName, listNames } from '../files/choose.js';
 import type { ReadOptions } from '../files/source.js';
 import { dateShape } from './date-cells.js';
 import { columnKind } from './header.js';
@@ -37,6 +37,13 @@ function isRowNumber(table: Table): boolean {
   return /^[01]$/.test(table.head[0].cells[0]) && stepsOf(table, 0).every((step) => step === 1);
 }
 
+/** A lone column that only rises and, unlike a counter, has fractions. */
+function isPacketTimes(table: Table): boolean {
+  if (table.names.length > 1 || measureOfName(table.names[0]).unit) return false;
+  const steps = stepsOf(table, 0);
+  return steps.length >= 8 && steps.every((step) => step >= 0) && steps.filter((step) => step % 1 > 0).length >= 4;
+}
+
 function findTime(table: Table, numeric: number[], dated: number[], options: ReadOptions): number[] {
   const shaped = (shape: string): number | undefined => dated.find((at) => dateShape(cellsOf(table, at)[0]) === shape);
   const [both, day, clock] = [shaped('both'), shaped('day'), shaped('clock')];
@@ -45,6 +52,13 @@ function findTime(table: Table, numeric: number[], dated: number[], options: Rea
   const named = table.names.findIndex((name) => isTimeName(name) && !measureOfName(name).unit);
   if (named >= 0) return [named];
   if (options.values === 'packet-times') return numeric.slice(0, 1);
+  if (options.values === undefined && isPacketTimes(table)) {
+    options.warn(
+      'read-as-packets',
+      'the values only rise, and were read as the times of packets; --values says otherwise',
+    );
+    return [0];
+  }
   if (numeric.length < 2 || table.stepMs !== undefined) return [];
   // With no name to go by: epoch times anywhere, or in a table with no header a first column that runs one way.
   return numeric
@@ -85,7 +99,9 @@ export function chooseColumns(table: Table, options: ReadOptions): Columns {
   const kinds = names.map((_, column) => columnKind(head, column));
   const ofKind = (kind: string): number[] => kinds.flatMap((found, column) => (found === kind ? [column] : []));
   const numbers = ofKind('number').filter((column) => column > 0 || !isRowNumber(table));
-  const chosen = options.column === undefined ? -1 : findName(names, options.column);
+  const { column: label } = options;
+  const labels = ofKind('text').find((at) => label !== undefined && cellsOf(table, at).includes(label));
+  const chosen = label === undefined || labels !== undefined ? -1 : findName(names, label);
   const others = (columns: number[]): number[] => columns.filter((column) => column !== chosen);
   const found = findTime(table, numbers, ofKind('date'), options);
   const time = names[chosen] === '' ? others(found) : found;
@@ -94,10 +110,7 @@ export function chooseColumns(table: Table, options: ReadOptions): Columns {
     throw new InputError(`--column names the times; the counts are in ${listNames(names, numeric)}`);
   if (chosen >= 0) return { time, numeric, values: [chosen] };
   const lone = time.length === 0 && names.length === 1;
-  if (options.column === undefined) return { time, numeric, values: lone ? [0] : findValues(table, numeric, options) };
-
-  const label = options.column;
-  const column = ofKind('text').find((at) => cellsOf(table, at).includes(label));
-  if (column === undefined) chooseName('columns', names, label);
-  return { time, numeric, values: findValues(table, numeric, options), series: { column: column ?? 0, label } };
+  if (label !== undefined && labels === undefined) throw choiceError('columns', names, label);
+  const series = label === undefined || labels === undefined ? undefined : { column: labels, label };
+  return { time, numeric, series, values: lone ? [0] : findValues(table, numeric, options) };
 }

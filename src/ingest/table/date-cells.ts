@@ -89,7 +89,7 @@ export function dateReader(head: string[], { timeFormat, timezone }: ReadFlags):
       throw new InputError(`${quoted(cell)} is not a time`);
     }
     const wall = known.midnight + 1000 * (3600 * hour + 60 * +minutes + +seconds);
-    let offsets = [east ? 60 * +east + (east.startsWith('-') ? -eastMinutes : +eastMinutes) : 0];
+    let offsets = [east ? 60 * +east + (east.startsWith('-') ? -1 : 1) * +eastMinutes : 0];
     if (!east && !/^(Z|UTC|GMT)$/i.test(zone ?? '')) {
       if (zone && !timezone) throw new InputError(`name the zone of ${quoted(cell)}, as in --timezone Europe/Paris`);
       const quarter = Math.floor(wall / 900_000);

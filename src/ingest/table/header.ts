@@ -8,6 +8,8 @@ import { isTimeName } from './time-cells.js';
 
 type CellKind = 'number' | 'date' | 'text' | 'missing';
 
+const DAMAGED = /^[+-]?(\d\S*|inf(inity)?|#.*[!?])$/i;
+
 function kindOf(cell = ''): CellKind {
   return isMissing(cell) ? 'missing' : dateShape(cell) ? 'date' : splitNumber(cell) ? 'number' : 'text';
 }
@@ -39,7 +41,7 @@ function firstDataRow(rows: Row[], body: Row[]): number {
   const typed = kinds.flatMap((kind, column) => (kind === 'number' || kind === 'date' ? [column] : []));
   if (typed.length === 0) return rows.findIndex(({ cells }) => cells.some(isValue));
   const fits = ({ cells }: Row): boolean => typed.some((column) => kindOf(cells[column]) === kinds[column]);
-  const blank = ({ cells }: Row): boolean => cells.every(isMissing);
+  const blank = ({ cells }: Row): boolean => cells.every(isMissing) && !cells.includes('-');
   const clean = ({ cells }: Row): boolean =>
     cells.length >= kinds.length && typed.every((column) => [kinds[column], 'missing'].includes(kindOf(cells[column])));
   const isHeader = ({ cells }: Row): boolean => typed.some((column) => isTimeName(cells[column] ?? ''));
@@ -47,7 +49,9 @@ function firstDataRow(rows: Row[], body: Row[]): number {
   if (first < 0) first = rows.findIndex(fits);
   for (; first > 0; first--) {
     const above = rows[first - 1];
-    const damaged = kinds.length === 1 && /^[+-]?(\d\S*|inf(inity)?|#.*[!?])$/i.test(above.cells[0]);
+    const [cell] = above.cells;
+    const underHeader = first > 1 && rows[first - 2].line === above.line - 1;
+    const damaged = kinds.length === 1 && (DAMAGED.test(cell) || (underHeader && / \d[\d.,]{0,30}$/.test(cell)));
     if (!(damaged || blank(above) || (fits(above) && !isHeader(above)))) break;
   }
   return first;
@@ -68,7 +72,8 @@ function unbracket(cell: string): string {
  * began with `#`, the last of which may be the header.
  */
 export function findHeader(rows: Row[], comments: Row[], spaced: boolean): { names: string[]; firstLine: number } {
-  const body = rows.slice(-Math.ceil(rows.length / 2));
+  if (rows.length === 0) throw new InputError('the input is empty');
+  const body = rows.slice(-Math.max(2, Math.ceil(rows.length / 3)));
   const first = firstDataRow(rows, body);
   if (first < 0) throw new InputError('no row holds a number; is this a table of counts?');
   const width = usualWidth(rows.slice(first));

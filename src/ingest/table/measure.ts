@@ -13,6 +13,7 @@ const PER_SECOND = /(ps|\s*(\/|per)\s*s(ec(ond)?)?)$/i;
 
 /** Reads a unit as exports spell it: `kB`, `Mbit/s`, `pps`, `Octets`, or a bare `K`. Null if it is not one. */
 export function readMeasure(text: string): Measure | null {
+  if (text.length > 30) return null;
   const bare = text.replace(PER_SECOND, '');
   const match = PREFIXED.exec(bare === 'Mil' ? 'M' : bare === 'Bil' ? 'G' : bare);
   // A lone `m` is milli, and `ps` is no rate.
@@ -31,13 +32,13 @@ export function measureOfFlag(text: string): Measure {
   throw new InputError(`${quoted(text)} is not a unit; write packets, bytes, or one such as bits, kB, Mbit/s or pps`);
 }
 
-const IN_NAME = /(kilo|mega|giga|(?<![a-z])[kmgt]i?)?(bytes|octets|packets|pkts|(?<![a-z])bits|(?<![a-z])frames)/i;
-const RATE_IN_NAME = /(\/|per)[ _]?s(ec(ond)?)?(?![a-z])|(?<![a-z])(i?rate|bitrate|throughput|bandwidth)(?![a-z])/i;
+const IN_NAME = /(kilo|mega|giga|(?<!\p{L})[kmgt]i?)?(bytes|octets|packets|pkts|(?<!\p{L})bits|(?<!\p{L})frames)/iu;
+const RATE_IN_NAME = /(\/|per)[ _]?s(ec(ond)?)?(?!\p{L})|(?<!\p{L})(i?rate|bitrate|throughput|bandwidth)(?!\p{L})/iu;
 
 /** The measure that a column's name gives, as in `ifHCInOctets`, `rx (Mbit/s)`, `rxkB/s` or `bytes_per_second`. */
 export function measureOfName(name: string): Measure {
-  const spaced = name.replace(/([a-z])(?=[A-Z][a-z]{2})/g, '$1 ');
-  const words = spaced.split(/[^a-z/]+/i).map((word) => word.replace(/^[rt]x/i, ''));
+  const spaced = name.slice(0, 1000).replace(/([a-z])(?=[A-Z][a-z]{2})/g, '$1 ');
+  const words = spaced.split(/[^\p{L}/]+/u).map((word) => word.replace(/^[rt]x/i, ''));
   // A lone letter is a unit only in brackets: `link B` and `p95` have none.
   const said = words.filter((word) => word.length > 1 || name.includes(`(${word})`) || name.includes(`[${word}]`));
   const measures = [...said, IN_NAME.exec(spaced)?.[0] ?? ''].map(readMeasure).filter((measure) => measure?.unit);

@@ -42,16 +42,23 @@ async function inTimeOrder(first: Reading[], rest: AsyncIterable<Reading[]>): Pr
   return rows.sort((a, b) => a.time - b.time);
 }
 
+function timeCell({ cells }: Row, columns: Columns): string {
+  return columns.time.map((column) => cells[column] ?? '').join(' ');
+}
+
+function timeReader(table: Table, columns: Columns, options: ReadOptions): TimeColumn | null {
+  if (columns.time.length === 0) return null;
+  const stamped = table.head.filter((row) => !isMissing(timeCell(row, columns).trim()));
+  if (stamped.length === 0) throw new InputError('the column of times is empty');
+  const cells = stamped.map((row) => timeCell(row, columns));
+  return at(`${table.rowWord} ${stamped[0].line}`, () => timeColumn(table.names[columns.time[0]], cells, options));
+}
+
 export async function readReadings(table: Table, columns: Columns, options: ReadOptions): Promise<Readings> {
-  const { series, time: [day, clock] = [] } = columns as Omit<Columns, 'time'> & { time: (number | undefined)[] };
-  const timeCell = ({ cells }: Row): string =>
-    (cells[day ?? 0] ?? '') + (clock === undefined ? '' : ` ${cells[clock] ?? ''}`);
-  const stamped = day === undefined ? [] : table.head.filter((row) => !isMissing(timeCell(row).trim()));
-  if (day !== undefined && stamped.length === 0) throw new InputError('the column of times is empty');
-  const time =
-    day === undefined
-      ? null
-      : at(`${table.rowWord} ${stamped[0].line}`, () => timeColumn(table.names[day], stamped.map(timeCell), options));
+  const { series } = columns;
+  const time = timeReader(table, columns, options);
+  const isEmpty = ({ cells }: Row): boolean =>
+    time ? cells.every(isMissing) : table.names.length > 1 && cells.every((cell) => cell === '');
   const values = columns.values.map((index) => valueColumn(table, index, columns.numeric, options));
 
   function toReadings(rows: Row[]): Reading[] {
@@ -60,15 +67,9 @@ export async function readReadings(table: Table, columns: Columns, options: Read
     try {
       for (const row of rows) {
         line = row.line;
-        if (series && row.cells[series.column] !== series.label) continue;
-        if (
-          table.names.length > 1
-            ? row.cells.every(time ? isMissing : (cell) => cell === '')
-            : time && isMissing(row.cells[0])
-        )
-          continue;
+        if (isEmpty(row) || (series && row.cells[series.column] !== series.label)) continue;
         const read = values.map((column) => column.read(row.cells[column.index] ?? ''));
-        readings.push({ line, time: time ? time.read(timeCell(row)) : NaN, values: read });
+        readings.push({ line, time: time ? time.read(timeCell(row, columns)) : NaN, values: read });
       }
     } catch (error) {
       throw error instanceof InputError ? new InputError(`${table.rowWord} ${line}: ${error.message}`) : error;
@@ -89,7 +90,7 @@ export async function readReadings(table: Table, columns: Columns, options: Read
   while (reached < lastHeadLine || needsMore(head, time !== null, options)) {
     const next = await rest.next();
     if (next.done) break;
-    head = head.concat(next.value);
+    for (const reading of next.value) head.push(reading);
   }
   if (head.length === 0) throw new InputError('the table has no rows of data');
   if (time) head = await inTimeOrder(head, rest);

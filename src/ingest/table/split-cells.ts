@@ -31,13 +31,16 @@ function splitAtSpaces(text: string): string[] {
 
 /** Whether the commas or spaces in the lines are inside numbers, as in `1,157` above `984`. */
 function isOneColumn(lines: string[], body: string[], delimiter: string, markGiven: boolean): boolean {
-  if (!body.every((line) => splitNumber(line) ?? isMissing(line))) return false;
-  const header = lines.slice(0, -body.length).findLast((line) => !splitNumber(line) && !isMissing(line));
-  if (header !== undefined) return !header.includes(delimiter) || delimiter === SPACES;
-  return (markGiven && delimiter === ',') || new Set(lines.map((line) => line.split(delimiter).length)).size > 1;
+  const isNumber = (line: string): boolean => splitNumber(line) !== null || isMissing(line);
+  const header = lines.findLast((line) => !isNumber(line));
+  if (!body.every(isNumber) || header?.includes(delimiter)) return false;
+  const parts = lines.filter(isNumber).map((line) => line.split(delimiter));
+  if ((markGiven && delimiter === ',') || parts.some(({ length }) => length !== parts[0].length)) return true;
+  // Under a title, `0,12` above `1,15` may be a time and a count.
+  return header !== undefined && parts.some(([first], at) => at > 0 && Number(first) <= Number(parts[at - 1][0]));
 }
 
-/** The delimiter of `lines`, which are trimmed and not empty, judged by their later half, below any title. */
+/** The delimiter of `lines`, which are trimmed, not empty and not tab-separated, judged by their later half, below any title. */
 export function findDelimiter(lines: string[], markGiven: boolean): string {
   const body = lines.slice(-Math.min(200, Math.ceil(lines.length / 2)));
   const unquoted = body.map((line) => line.replace(/"[^"]{0,200}"/g, '""'));
@@ -47,7 +50,7 @@ export function findDelimiter(lines: string[], markGiven: boolean): string {
   // In `1397088300 2,8` the comma is a decimal mark.
   const wordsAreValues = manyWords && spaced.every((cells) => cells.every((cell) => isValue(cell) || isMissing(cell)));
   const commas = common(',') && !(wordsAreValues && !body.some((line) => /, /.test(line)));
-  const found = ['\t', ';', '|'].find(common) ?? (commas ? ',' : manyWords ? SPACES : NONE);
+  const found = [';', '|'].find(common) ?? (commas ? ',' : manyWords ? SPACES : NONE);
   return (found === ',' || found === SPACES) && isOneColumn(lines, body, found, markGiven) ? NONE : found;
 }
 

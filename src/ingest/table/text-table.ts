@@ -1,14 +1,13 @@
 import { InputError } from '../../units/input-error.js';
 import { lookAhead, mapStream } from '../files/look-ahead.js';
-import type { ReadOptions } from '../files/source.js';
+import { FILE_LIMITS, type ReadOptions } from '../files/source.js';
 import type { Lines } from '../text.js';
 import { filledWidth, findHeader } from './header.js';
 import { findDelimiter, NONE, SPACES, splitRows } from './split-cells.js';
 import type { Row, Table } from './table.js';
-import { findToolOutput } from './tool-output.js';
+import { findToolOutput, type ToolOutput } from './tool-output.js';
 
 const HEAD = { lines: 10_000, characters: 2 ** 20, liveMs: 1000 };
-const MOST_COLUMNS = 10_000;
 /** `#N/A` and `#DIV/0!` are a spreadsheet's cells, not comments. */
 const COMMENT = /^#(?!N\/A|[A-Z/0]+[!?])/;
 const DECORATION = /^(```|"?sep=.?"?$|[-=|+ :]{3,}$)/i;
@@ -36,45 +35,64 @@ function pickLines({ first, texts }: Lines, pick: (text: string) => boolean, del
   return rows;
 }
 
+/** A row of totals or the like, which unlike a row of data about them has no time. */
+function isSummary({ cells }: Row): boolean {
+  return cells.some((cell) => SUMMARY.test(cell)) && !cells.some((cell) => /\d[:-]\d|^\d{10}$/.test(cell));
+}
+
 /** Keeps the rows of data, and refuses one whose cells cannot be matched to the columns. */
 function dataRows(rows: Row[], names: string[], delimiter: string): Row[] {
-  return rows.filter(({ line, cells }) => {
-    const repeatsHeader = cells[0] === names[0] && cells.every((cell, at) => cell === names[at]);
-    if (
-      repeatsHeader ||
-      (cells.some((cell) => SUMMARY.test(cell)) && !cells.some((cell) => /\d[:-]\d|^\d{10}/.test(cell)))
-    )
-      return false;
+  return rows.filter((row) => {
+    const { line, cells } = row;
+    if (isSummary(row) || cells.every((cell, at) => cell === names[at])) return false;
     if (delimiter === SPACES ? cells.length === names.length : filledWidth(cells) <= names.length) return true;
     throw new InputError(`line ${line}: ${cells.length} cells, where the table has ${names.length} columns`);
   });
 }
 
-/** In one column, an empty line between counts is an empty cell, unless the whole file is double-spaced. */
-function blankFiller(head: Row[], { warn }: ReadOptions): (rows: Row[], lines: Lines) => Row[] {
-  const doubleSpaced = head.length > 3 && head.every(({ line }, at) => at === 0 || line > head[at - 1].line + 1);
-  let blanks: number[] = [];
-  let begun = false;
-  return (rows, { first, texts }) => {
-    if (doubleSpaced || (rows.length === texts.length && blanks.length === 0)) {
-      begun = true;
-      return rows;
+/** In a single column an empty row may have been meant as an empty cell, so passing over one is worth a warning. */
+function skipWatcher({ warn }: ReadOptions): (rows: Row[]) => Row[] {
+  let last = Infinity;
+  return (rows) => {
+    for (const { line } of rows) {
+      if (line > last + 1)
+        warn('skipped-line', `line ${last + 1} holds no count and was skipped; NaN marks a missing slot`);
+      last = line;
     }
-    const filled: Row[] = [];
-    for (let at = 0, next = 0; at < texts.length; at++) {
-      if (rows.at(next)?.line === first + at) {
-        for (const line of blanks) {
-          warn('empty-line', `line ${line} is empty, and was taken as a missing slot`);
-          filled.push({ line, cells: [''] });
-        }
-        filled.push(rows[next++]);
-        [blanks, begun] = [[], true];
-      } else if (begun && texts[at].trim() === '' && blanks.push(first + at) > HEAD.lines * 100) {
-        throw new InputError(`line ${blanks[0]}: more than a million empty lines follow`);
-      }
-    }
-    return filled;
+    return rows;
   };
+}
+
+function toolTable({ rewrite, ...layout }: ToolOutput, opening: Lines, all: AsyncIterable<Lines>): Table {
+  const toRows = ({ first, texts }: Lines): Row[] => {
+    const rows = texts.flatMap((text, at) => {
+      const cells = rewrite(text)?.split('\t');
+      return cells ? [{ line: first + at, cells }] : [];
+    });
+    return dataRows(rows, layout.names, SPACES);
+  };
+  return { ...layout, head: toRows(opening), rows: mapStream(all, toRows), rowWord: 'line' };
+}
+
+function delimitedTable(opening: Lines, all: AsyncIterable<Lines>, options: ReadOptions): Table {
+  const content = opening.texts.map((text) => text.trim()).filter(isContent);
+  if (content.length === 0) throw new InputError('the input is empty');
+  const declared = /^"?sep=([,;\t|])/i.exec(opening.texts[0])?.[1];
+  const tabbed = opening.texts.filter((text) => text.includes('\t')).length > content.length / 2;
+  const delimiter = declared ?? (tabbed ? '\t' : findDelimiter(content, options.decimal !== undefined));
+  const split = (lines: Lines): Row[] => splitRows(pickLines(lines, isContent, delimiter), delimiter);
+
+  const rows = split(opening).filter(({ cells }) => delimiter === NONE || filledWidth(cells) > 0);
+  const wide = rows.find(({ cells }) => cells.length > FILE_LIMITS.columns);
+  if (wide) throw new InputError(`line ${wide.line}: more than the limit of ${FILE_LIMITS.columns} columns`);
+  const comments = pickLines(opening, (text) => COMMENT.test(text) && !text.includes('"'), delimiter);
+  for (const { cells } of comments) cells[0] = cells[0].replace(/^#+\s*/, '');
+  const { names, firstLine } = findHeader(rows, splitRows(comments, delimiter), delimiter === SPACES);
+
+  const below = (found: Row[]): Row[] => found.filter(({ line }) => line >= firstLine);
+  const keep = delimiter === NONE ? skipWatcher(options) : (found: Row[]): Row[] => dataRows(found, names, delimiter);
+  const head = delimiter === NONE ? below(rows) : keep(below(rows));
+  return { names, head, rows: mapStream(all, (lines) => keep(below(split(lines)))), rowWord: 'line', delimiter };
 }
 
 /** Finds the layout of a text table from its first lines. */
@@ -85,46 +103,6 @@ export async function textTable(batches: AsyncIterable<Lines>, options: ReadOpti
     return hasHead(seen, options.live && (paused || performance.now() - began > HEAD.liveMs));
   });
   const opening = { first: 1, texts: head.flatMap(({ texts }) => texts).slice(0, HEAD.lines) };
-
   const tool = findToolOutput(opening.texts.slice(0, 200));
-  if (tool) {
-    const { rewrite, ...layout } = tool;
-    const toRows = ({ first, texts }: Lines): Row[] => {
-      const rows = texts.flatMap((text, at) => {
-        const cells = rewrite(text)?.split('\t');
-        return cells ? [{ line: first + at, cells }] : [];
-      });
-      return dataRows(rows, layout.names, SPACES);
-    };
-    return { ...layout, head: toRows(opening), rows: mapStream(all, toRows), rowWord: 'line' };
-  }
-
-  const content = opening.texts
-    .filter((text) => isContent(text.trim()))
-    .map((text) => text.replace(/^ +/, '').replace(/(?<! ) +$/, ''));
-  if (content.length === 0) throw new InputError('the input is empty');
-  const declared = /^"?sep=([,;\t|])/i.exec(opening.texts[0])?.[1];
-  const delimiter = declared ?? findDelimiter(content, options.decimal !== undefined);
-  const split = (lines: Lines): Row[] => splitRows(pickLines(lines, isContent, delimiter), delimiter);
-  const rows = split(opening).filter(({ cells }) => delimiter === NONE || filledWidth(cells) > 0);
-  const wide = rows.find(({ cells }) => cells.length > MOST_COLUMNS);
-  if (wide) throw new InputError(`line ${wide.line}: more than the limit of ${MOST_COLUMNS} columns`);
-  const comments = pickLines(opening, (text) => COMMENT.test(text) && !text.includes('"'), delimiter);
-  const uncommented = splitRows(
-    comments.map(({ line, cells }) => ({ line, cells: [cells[0].replace(/^#+\s*/, '')] })),
-    delimiter,
-  );
-  const { names, firstLine } = findHeader(
-    rows.filter(({ cells }) => !SUMMARY.test(cells[0]) || cells.length === 1),
-    uncommented,
-    delimiter === SPACES,
-  );
-
-  const below = (found: Row[]): Row[] =>
-    (found.at(0)?.line ?? 0) >= firstLine ? found : found.filter(({ line }) => line >= firstLine);
-  const data = dataRows(below(rows), names, delimiter);
-  const fillBlanks = blankFiller(data, options);
-  const toRows = (lines: Lines): Row[] =>
-    delimiter === NONE ? fillBlanks(below(split(lines)), lines) : dataRows(below(split(lines)), names, delimiter);
-  return { names, head: data, rows: mapStream(all, toRows), rowWord: 'line', delimiter };
+  return tool ? toolTable(tool, opening, all) : delimitedTable(opening, all, options);
 }

@@ -1,4 +1,5 @@
 import { InputError } from '../../units/input-error.js';
+import { FILE_LIMITS } from '../files/source.js';
 import type { Table } from './table.js';
 
 /** A tool's own layout, as tab-separated lines: `rewrite` gives null for a line that is not data. */
@@ -17,7 +18,8 @@ function tshark(head: string[]): ToolOutput | null {
   const interval = head.map((text) => /^\| Interval: +([\d.,]+) secs/.exec(text)?.[1]).find(Boolean);
   const stepMs = Number(`${interval?.replace(',', '.')}e3`);
   const titles = between(head.find((text) => /^\| (Interval|Time|Date and time) *\|/.test(text)) ?? '');
-  if (!(stepMs > 0) || titles.length === 0) throw new InputError('the heading of this io,stat table is damaged');
+  if (!(stepMs > 0) || titles.length === 0 || titles.length > FILE_LIMITS.columns)
+    throw new InputError('the heading of this io,stat table is damaged');
   // Each filter repeats the titles, and is numbered above them.
   const filterOf = (at: number): number => titles.slice(0, at + 1).filter((title) => title === titles[at]).length;
   const names = titles.map((title, at) => (new Set(titles).size < titles.length ? `${title} ${filterOf(at)}` : title));
@@ -37,6 +39,7 @@ function rrdtool(head: string[]): ToolOutput | null {
   if (first < 0) return null;
   const words = (text: string): string[] => text.trim().split(/\s+/);
   const width = words(head[first]).length - 1;
+  if (width > FILE_LIMITS.columns) return null;
   const titles = head
     .slice(0, first)
     .map(words)

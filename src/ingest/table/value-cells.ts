@@ -10,6 +10,8 @@ export interface ValueColumn {
   measure: Measure;
   /** Whether the column's name or cells say what it counts. */
   described: boolean;
+  /** Whether the cells are in a larger unit, such as kB, and so have fractions whatever they hold. */
+  scaled: boolean;
   /** In packets or bytes, or those a second; NaN if missing. */
   read: (cell: string) => number | bigint;
 }
@@ -60,5 +62,6 @@ export function valueColumn(table: Table, index: number, others: number[], optio
     if (value > LARGEST) throw new InputError(`the count ${quoted(cell)} is too large`);
     return value === 0 ? 0 : value;
   }
-  return { index, name, measure, described: (suffix?.unit ?? measureOfName(name).unit) !== null, read };
+  const described = (suffix?.unit ?? measureOfName(name).unit) !== null;
+  return { index, name, measure, described, scaled: suffixes.length > 0 || measure.factor > 1, read };
 }

@@ -1,6 +1,7 @@
 import { InputError, quoted } from '../../units/input-error.js';
 import type { ReadOptions, ValueKind } from '../files/source.js';
 import { PACKET_SIZE } from './columns.js';
+import { readMeasure } from './measure.js';
 import type { Spacing } from './spacing.js';
 import type { Reading, Table } from './table.js';
 import type { ValueColumn } from './value-cells.js';
@@ -10,7 +11,7 @@ export class Movement {
   rises = 0;
   falls = 0;
   collapses = 0;
-  last = NaN;
+  last: number | bigint = NaN;
 
   constructor(rows: Reading[] = []) {
     this.follow(rows);
@@ -18,9 +19,9 @@ export class Movement {
 
   follow(rows: Reading[]): void {
     for (const { values } of rows) {
-      const value = Number(values[0]);
+      const [value] = values;
       if (value > this.last) this.rises++;
-      else if (value < this.last / 2) this.collapses++;
+      else if (value < this.last && value < Number(this.last) / 2) this.collapses++;
       else if (value < this.last) this.falls++;
       if (!Number.isNaN(value)) this.last = value;
     }
@@ -39,7 +40,9 @@ export class Movement {
 const COUNTER_NAME = /octets|counter|cumulative|_total(\{|$)/i;
 const LARGEST_PACKET = 2 ** 18;
 
-export interface Evidence {
+const isFraction = (value: unknown): boolean => Number(value) % 1 > 0;
+
+interface Evidence {
   table: Table;
   column: ValueColumn;
   /** The first rows, in time order. */
@@ -57,10 +60,11 @@ export function risingError(name: string): InputError {
 }
 
 /** Grafana calls its first column Time, and plots rates, which unlike counts are seldom whole. */
-function likeGrafana({ table, column, timeName }: Evidence): boolean {
-  const fractional = ({ cells }: { cells: string[] }): boolean =>
-    cells.some((cell) => /^[\d., ]*[.,]\d\d?(?<![.,]0+)$|^\d+\.\d{4,}$/.test(cell) && cell !== cells[0]);
-  return /^time$/i.test(timeName ?? '') && !column.described && table.head.some(fractional);
+function likeGrafana({ table, column, head, timeName }: Evidence): boolean {
+  if (timeName?.toLowerCase() !== 'time' || readMeasure(column.name) || (column.described && column.scaled))
+    return false;
+  const beside = table.head.flatMap(({ cells }) => cells.filter((_, at) => table.names[at] !== timeName));
+  return head.some(({ values }) => isFraction(values[0])) || beside.some(isFraction);
 }
 
 /** What the values are, where `--values` does not say. Anything short of proof comes with a warning. */
@@ -70,10 +74,10 @@ export function findKind(evidence: Evidence, { warn, slot }: ReadOptions): Value
   if (column.measure.perSecond) return 'rates';
   const timed = timeName !== null;
   const movement = new Movement(head);
-  const small = head.every(({ values }) => !(values[0] > LARGEST_PACKET) && !(Number(values[0]) % 1 > 0));
+  const small = head.every(({ values }) => !(values[0] > LARGEST_PACKET) && !isFraction(values[0]));
   if (timed && PACKET_SIZE.test(column.name) && small) return 'packet-times';
 
-  const named = COUNTER_NAME.test(column.name) && movement.rises > 3 * (movement.falls + movement.collapses);
+  const named = COUNTER_NAME.test(column.name) && movement.rises >= 3 * (movement.falls + movement.collapses);
   if (named || (timed && movement.likeCounter)) {
     warn(
       'read-as-counter',
@@ -82,7 +86,7 @@ export function findKind(evidence: Evidence, { warn, slot }: ReadOptions): Value
     return 'counter';
   }
   if (movement.neverFell && movement.rises >= 16) throw risingError(column.name);
-  if (movement.likeCounter || (movement.neverFell && movement.rises >= Math.max(2, head.length / 2))) {
+  if (movement.likeCounter || (movement.neverFell && movement.rises >= (head.length > 4 ? 3 : 2))) {
     warn(
       'rising-counts',
       'the values keep rising, but were read as counts; for a cumulative counter give --values counter',
@@ -104,11 +108,16 @@ export function findKind(evidence: Evidence, { warn, slot }: ReadOptions): Value
   }
   if (!spacing) return 'counts';
   const kind = table.likely ?? (likeGrafana(evidence) ? 'rates' : 'counts');
-  const other =
-    kind === 'rates'
-      ? 'rates per second; for counts per row give --values counts'
-      : 'counts per row; for rates give --values rates';
-  const sure = kind === 'counts' && (column.described || spacing.stepMs <= 1000);
-  if (!sure) warn(`assumed-${kind}`, `the file does not say what its values are, and they were read as ${other}`);
+  const whole = !head.some(({ values }) => isFraction(values[0]));
+  const couldBeRates = spacing.stepMs > 1000 || (spacing.stepMs < 1000 && !whole);
+  const couldBePackets = small && (slot ?? 0) > 1.5 * spacing.stepMs;
+  if (kind === 'rates') {
+    warn(
+      'assumed-rates',
+      'the values were read as rates a second; --unit, such as bit/s, or --values counts settles that',
+    );
+  } else if (!column.described && (couldBeRates || couldBePackets)) {
+    warn('assumed-counts', 'the values were read as counts a row; --values counts, rates or packet-times settles that');
+  }
   return kind;
 }

@@ -1,0 +1,89 @@
+import { formatDuration } from '../../units/format.js';
+import { InputError } from '../../units/input-error.js';
+import { LONGEST_SLOT_MS, SHORTEST_SLOT_MS, type Unit } from '../../units/quantity.js';
+import { type Block, BLOCK_SLOTS, type ReadOptions, type ValueKind } from '../files/source.js';
+import { RECORD_LIMITS } from '../slot-record.js';
+import type { Readings } from './readings.js';
+import { columnSlots } from './row-slots.js';
+import type { Spacing } from './spacing.js';
+import type { Table } from './table.js';
+import { Movement, risingError } from './value-kind.js';
+
+/** The time between rows and the slot, which `--slot` may make several rows long. Null where nothing tells. */
+function settleSlot(
+  spacedMs: number | undefined,
+  kind: ValueKind,
+  slot: number | undefined,
+): { stepMs: number; slotMs: number } | null {
+  if (spacedMs === undefined) {
+    if (slot === undefined && kind === 'rates') throw new InputError('rates with no times need a --slot');
+    return slot === undefined ? null : { stepMs: slot, slotMs: slot };
+  }
+  const apart = `the rows are ${formatDuration(spacedMs / 1000)} apart`;
+  const slotMs = slot ?? spacedMs;
+  if (slotMs < SHORTEST_SLOT_MS || slotMs > LONGEST_SLOT_MS) {
+    throw new InputError(`${apart}, but a slot is from 10 µs to 1 day; --time-format gives the unit of the times`);
+  }
+  const rows = Math.round(slotMs / spacedMs);
+  if (Math.abs(slotMs / rows / spacedMs - 1) < (rows === 1 ? 0.05 : 0.01)) return { stepMs: slotMs / rows, slotMs };
+  if (kind.startsWith('counter') && slotMs > spacedMs) return { stepMs: spacedMs, slotMs };
+  throw new InputError(
+    `${apart}; leave out --slot, make it a multiple of that, or give the times' unit with --time-format`,
+  );
+}
+
+/** Rows of counts, rates or a counter, as slots. */
+export async function* slotBlocks(
+  readings: Readings,
+  kind: ValueKind,
+  spacing: Spacing | null,
+  table: Table,
+  options: ReadOptions,
+): AsyncGenerator<Block> {
+  const { time, values, head, all } = readings;
+  const settled = settleSlot(spacing?.stepMs ?? table.stepMs, kind, options.slot);
+  const { stepMs, slotMs } = settled ?? { stepMs: 1, slotMs: 1 };
+  const origin = time ? head[0].time : 0;
+  const start = time?.base == null ? null : 1000 * time.base + origin - (table.timesEndSlots ? stepMs : 0);
+  const place = (line: number): string => `${table.rowWord} ${line}`;
+  const timedHead = time ? head : head.map((row, at) => ({ ...row, time: at * stepMs }));
+  const columns = values.map((_, at) =>
+    columnSlots(kind, at, timedHead, { origin, stepMs, slotMs, place, warn: options.warn }),
+  );
+  const assumed = table.unit ?? options.preferred ?? (time ? 'bytes' : 'packets');
+  const units = values.map(({ measure }): Unit => measure.unit ?? assumed);
+  const block = (first: number, counts: Float64Array[]): Block => {
+    if (counts.some((part) => part.some((count) => count > RECORD_LIMITS.count))) {
+      throw new InputError('a slot holds more than 1e18; if the values are a counter, give --values counter');
+    }
+    const byUnit = Object.fromEntries(units.map((unit, at) => [unit, counts[at]]));
+    return { link: null, start: start === null ? null : start + first * slotMs, slotMs: settled && slotMs, ...byUnit };
+  };
+  const guessed = kind === 'counts' && !options.values && !table.kind;
+  const movement = new Movement();
+  let [rows, taken] = [0, 0];
+  for await (const batch of all) {
+    if (guessed && movement.neverFell) movement.follow(batch);
+    if (movement.neverFell && movement.rises >= 16) throw risingError(values[0].name);
+    if (!time && kind === 'counts' && stepMs === slotMs) {
+      // Each row is a slot as it stands: the common case, kept fast.
+      const counts = values.map(() => new Float64Array(batch.length));
+      counts.forEach((part, at) => batch.forEach((row, slot) => (part[slot] = Number(row.values[at]))));
+      if (batch.length > 0) yield block(0, counts);
+      continue;
+    }
+    for (const row of batch) {
+      const moment = time ? row.time : stepMs * rows++;
+      columns.forEach((column, at) => column.add(row.line, moment, row.values[at]));
+    }
+    const reached = Math.max(...columns.map((column) => column.reached));
+    while (taken < reached) {
+      const [first, until] = [taken, Math.min(reached, taken + BLOCK_SLOTS)];
+      yield block(
+        first,
+        columns.map((column) => column.take(until)),
+      );
+      taken = until;
+    }
+  }
+}
