@@ -1,7 +1,7 @@
+import { lowFrequencyWarning, meanQueueRange } from '../models/mean-queue-range.js';
 import { measuredCounts } from '../queue/replay.js';
 import { describeSample } from '../stats/describe.js';
 import type { Sample } from '../stats/sample.js';
-import type { Warning } from '../units/warning.js';
 import { WARM_UP_SLOTS, type Assessment, type Question } from './assessment.js';
 import { blendCandidates } from './blend.js';
 import { forecastDoubts, settingDoubts } from './doubts.js';
@@ -36,11 +36,12 @@ function warmingUp(measured: number, record: TrackRecord): Outlook {
 function lookAhead(sample: Sample, counts: Float64Array, record: TrackRecord, question: Question): Outlook {
   const { asked, capacities, queues } = record;
   const measured = measuredCandidates(counts, capacities.horizons, queues, asked);
-  const { fitted, unfit, leastMisfit } = modelCandidates(sample, counts, asked, measured[0].needed);
+  const { fitted, unfit, leastMisfit } = modelCandidates(sample, counts, asked);
   const blend = blendCandidates(measured, fitted, counts, capacities, asked);
   const answered = question.buffer !== null || question.capacity !== null;
   const overloaded = sample.mean >= (asked.capacity ?? Infinity);
   const forecast = answered ? publishForecast(blend, asked, question.slotSeconds, overloaded) : null;
+  const range = asked.capacity === null ? null : meanQueueRange(sample, asked.capacity);
   const waiting = capacities.horizons.length > 0 ? [] : FROM_HORIZONS;
   const { needed, required, safe } = blend;
   const pending = { blend: needed, candidates: neededByCandidate(blend.candidates), required, safe };
@@ -49,24 +50,21 @@ function lookAhead(sample: Sample, counts: Float64Array, record: TrackRecord, qu
     warnings: [
       ...settingDoubts(sample, record, answered),
       ...(answered ? forecastDoubts(blend, sample, record, leastMisfit) : []),
-    ],
+      lowFrequencyWarning(sample, range),
+    ].filter((warning) => warning !== null),
     models: [
       ...blend.candidates.map((each) => publishCandidate(each, record, answered ? question.slotSeconds : null)),
       ...waiting.map((kind) => ({ kind, unfit: 'No whole horizon has been measured yet.' })),
       ...unfit,
     ],
     forecast,
-    meanQueueRange: null,
+    meanQueueRange: range,
     record: {
       ...record,
       capacities: { ...capacities, pending: answered ? pending : null },
       queues: queues && { ...queues, pending: forecast?.overflowProbability ?? null },
     },
   };
-}
-
-function oncePerCode(warnings: Warning[]): Warning[] {
-  return warnings.filter(({ code }, index) => warnings.findIndex((other) => other.code === code) === index);
 }
 
 /**
@@ -86,7 +84,7 @@ export function assess(job: AssessJob): { assessment: Assessment; record: TrackR
       : warmingUp(counts.length, updated);
   const assessment = {
     ...outlook,
-    warnings: oncePerCode([...warnings, ...(sample?.warnings ?? [])]),
+    warnings: [...warnings, ...(sample?.warnings ?? [])],
     stats: reportStatistics(sample, slotSeconds),
     accuracy: publishAccuracy(updated),
   };

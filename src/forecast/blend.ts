@@ -1,6 +1,7 @@
 import type { QueueAnswer } from '../queue/answer.js';
 import type { Candidate, WeightedCandidate } from './candidate.js';
 import { safeMargin } from './safe-margin.js';
+import { isSurging } from './surge.js';
 import type { Asked, CapacityRecord } from './track-record.js';
 import { middle, weightedMean, weightedQuantile, type Weighted } from './weighted.js';
 import { blendNeeded, normalised, weighByRecord } from './weights.js';
@@ -17,6 +18,7 @@ export interface Blend {
   required: number;
   safe: number;
   extrapolated: boolean;
+  surging: boolean;
   /** Null without a capacity. */
   queue: Pick<QueueAnswer, 'mean' | 'tail'> | null;
 }
@@ -69,7 +71,8 @@ export function blendCandidates(
   asked: Asked,
 ): Blend {
   const extrapolated = asked.target < 1 / asked.horizon;
-  const tracked = weighByRecord(extrapolated ? measured : [...measured, ...fitted], record);
+  const surging = isSurging(counts, record, asked.horizon);
+  const tracked = weighByRecord(extrapolated ? measured : [...measured, ...fitted], record, surging);
   const models = normalised(fitted, ({ prior }) => Math.log(prior));
   const needed = blendNeeded(tracked);
   const margin = safeMargin(needed, counts, record, asked);
@@ -89,5 +92,5 @@ export function blendCandidates(
           tail: blendTail(tracked, models, counts.length, extrapolated),
         };
   const safe = Math.max(required + margin, modelled(asked.confidence));
-  return { candidates, needed, required, safe, extrapolated, queue };
+  return { candidates, needed, required, safe, extrapolated, surging, queue };
 }

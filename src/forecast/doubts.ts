@@ -21,14 +21,13 @@ function raised(checks: [code: string, holds: boolean, message: string][]): Warn
 }
 
 /** Doubts that the traffic and the link's settings raise, whatever is forecast. */
-export function settingDoubts({ mean, variance }: Sample, { asked }: TrackRecord, hasBuffer: boolean): Warning[] {
+export function settingDoubts({ mean }: Sample, { asked }: TrackRecord, hasBuffer: boolean): Warning[] {
   const { capacity, buffer, horizon } = asked;
   const unknown = hasBuffer
     ? 'the overflow probability, queue and delay are'
     : 'with no buffer either, the forecast is';
   return raised([
     ['idle', mean === 0, 'The window holds no traffic, so no model is fitted.'],
-    ['constant', mean > 0 && variance === 0, 'Every slot holds the same count, so no model is fitted.'],
     ['no-capacity', capacity === null, `No capacity is set, and ${unknown} unknown.`],
     [
       'overloaded',
@@ -71,6 +70,12 @@ export function forecastDoubts(blend: Blend, sample: Sample, record: TrackRecord
       errors < enough,
       `The safe capacity rests on ${errors} past ${errors === 1 ? 'error' : 'errors'}, and a confidence of ` +
         `${percent(confidence)} takes ${enough}.`,
+    ],
+    [
+      'surge',
+      blend.surging,
+      'Traffic has risen far above every horizon on record. The forecast takes the new level to last, and its safe ' +
+        'capacity is not calibrated for it.',
     ],
     [
       'no-model-fits',

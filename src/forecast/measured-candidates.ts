@@ -2,6 +2,7 @@ import type { QueueAnswer } from '../queue/answer.js';
 import { neededCapacity, replayQueue } from '../queue/replay.js';
 import { answerOnGrid, bufferGrid } from './buffer-grid.js';
 import type { Candidate } from './candidate.js';
+import { levelCorrelation, levelSpread, newest, recentLevel } from './level.js';
 import type { Asked, CapacityRecord, QueueRecord } from './track-record.js';
 import { average, middle, weightedMean } from './weighted.js';
 
@@ -21,20 +22,6 @@ const NORMAL_POINTS = [
   { deviate: Math.sqrt(3), weight: 1 / 6 },
 ];
 
-function newest(counts: Float64Array, slots: number): Float64Array {
-  return counts.subarray(-Math.ceil(slots));
-}
-
-/** The means of the last horizon, half horizon, … 32nd, averaged: a slot's weight falls off as one over its age. */
-function recentLevel(counts: Float64Array, horizon: number): number {
-  return average([1, 2, 4, 8, 16, 32].map((parts) => average(newest(counts, horizon / parts))));
-}
-
-/** How far apart two amounts are, from 0 to 2: close to their log ratio, but safe at zero and against outliers. */
-export function relativeGap(one: number, other: number): number {
-  return one === other ? 0 : (2 * Math.abs(one - other)) / (one + other);
-}
-
 function neededByKind(counts: Float64Array, horizons: Horizons, asked: Asked): Map<Kind, number> {
   const needs = new Map<Kind, number>([['replay', neededCapacity(counts, asked.buffer, asked.target)]]);
   if (horizons.length === 0) return needs;
@@ -49,12 +36,6 @@ function neededByKind(counts: Float64Array, horizons: Horizons, asked: Asked): M
     .set('latest', byAge(horizons.map(({ needed, level }) => needed * scale(level))));
 }
 
-/** The standard deviation of a horizon's log level about its neighbours'. */
-function levelSpread(horizons: Horizons): number {
-  const steps = horizons.slice(1).map(({ level }, index) => relativeGap(level, horizons[index].level) ** 2);
-  return steps.length > 0 ? Math.sqrt(average(steps) / 2) : 0;
-}
-
 function queueByKind(
   counts: Float64Array,
   horizons: Horizons,
@@ -67,18 +48,24 @@ function queueByKind(
     ...answerOnGrid(grid, replayQueue(slots, capacity, grid, scale)),
     resolution: 1 / slots.length,
   });
-  const last = newest(counts, horizon);
+  const history = { ...answerOnGrid(grid, queues), resolution: 1 / (Math.max(queues.count, 1) * horizon) };
   return {
     replay: () => replay(counts),
-    history: () => ({ ...answerOnGrid(grid, queues), resolution: 1 / (Math.max(queues.count, 1) * horizon) }),
-    // The last horizon, halfway to the recent level, and at levels as far either side as the link tends to move.
+    history: () => history,
+    // The last horizon, halfway to the recent level and as far either side as the level tends to move. Where levels do
+    // not persist, one horizon is only a noisy sample of the history, which takes its place.
     recent: () => {
+      const last = newest(counts, horizon);
+      const levels = horizons.map(({ level }) => level);
       const halfway = Math.sqrt(recentLevel(counts, horizon) / average(last)) || 0;
-      const spread = levelSpread(horizons);
-      const runs = NORMAL_POINTS.map(({ deviate }) => replay(last, halfway * Math.exp(deviate * spread)));
-      const mix = (read: (run: QueueAnswer) => number): number =>
-        weightedMean(runs.map((run, index) => ({ value: read(run), weight: NORMAL_POINTS[index].weight })));
-      return { ...runs[0], mean: mix((run) => run.mean), tail: (size) => mix((run) => run.tail(size)) };
+      const persistence = Math.min(Math.max(2 * levelCorrelation(levels), 0), 1);
+      const parts = NORMAL_POINTS.map(({ deviate, weight }) => ({
+        queue: replay(last, halfway * Math.exp(deviate * levelSpread(levels))),
+        weight: weight * persistence,
+      })).concat({ queue: history, weight: 1 - persistence });
+      const mix = (read: (queue: QueueAnswer) => number): number =>
+        weightedMean(parts.map(({ queue, weight }) => ({ value: read(queue), weight })));
+      return { ...parts[0].queue, mean: mix(({ mean }) => mean), tail: (size) => mix(({ tail }) => tail(size)) };
     },
     // The last quarter horizon, over and over.
     latest: () => {

@@ -1,6 +1,6 @@
-import type { TrafficModel } from '../models/model.js';
 import { replayQueue } from '../queue/replay.js';
 import type { Sample } from '../stats/sample.js';
+import type { Solved } from './model-capacity.js';
 import { average } from './weighted.js';
 
 /** Capacities to try, as shares of the way from the mean to the largest counts. */
@@ -36,10 +36,13 @@ export function gatherEvidence(sample: Sample, counts: Float64Array): Evidence[]
   });
 }
 
-/** The mean squared error of a model's log tails, in variances: about 1 or less for the model that made the window. */
-export function misfit(model: TrafficModel, evidence: Evidence[]): number {
-  const squares = evidence.flatMap(({ capacity, points }) => {
-    const { tail } = model.queue(capacity);
+/**
+ * The mean squared error, in variances, of a model's log tails at the evidence's capacities: about 1 or less for the
+ * model that made the window.
+ */
+export function misfit(solved: Solved[], evidence: Evidence[]): number {
+  const squares = evidence.flatMap(({ points }, index) => {
+    const { tail } = solved[index].queue;
     return points.map(
       ({ buffer, probability, variance }) => Math.log(Math.max(tail(buffer), 1e-30) / probability) ** 2 / variance,
     );

@@ -23,17 +23,16 @@ function fitFamily(
   sample: Sample,
   evidence: Evidence[],
   { capacity, buffer, target }: Asked,
-  replayNeeded: number,
 ): Fitted | UnfitCandidate {
   const { kind } = family;
   const spec = family.fit(sample);
   if ('unfit' in spec) return { kind, unfit: spec.unfit };
   const model = family.create(spec);
-  const guess = model.mean + Math.max(replayNeeded - sample.mean, Math.sqrt(sample.variance) / 10);
-  const needed = modelCapacity(model, buffer, target, guess);
+  const solved = evidence.map((seen) => ({ capacity: seen.capacity, queue: model.queue(seen.capacity) }));
+  const needed = modelCapacity(model, buffer, target, solved);
   if (!Number.isFinite(needed)) return { kind, unfit: 'No capacity meets the target under this model.' };
   const queue = capacity === null ? null : model.queue(capacity);
-  const fitted = { kind, model: spec, needed, queue, misfit: misfit(model, evidence) };
+  const fitted = { kind, model: spec, needed, queue, misfit: misfit(solved, evidence) };
   const answers = queue && capacity !== null ? [queue.mean, ...tailLadder(capacity, buffer).map(queue.tail)] : [];
   if ([fitted.misfit, ...answers].some(Number.isNaN)) throw new Error('its queue answer is not a number');
   return fitted;
@@ -47,7 +46,6 @@ export function modelCandidates(
   sample: Sample,
   counts: Float64Array,
   asked: Asked,
-  replayNeeded: number,
   families: ModelFamily[] = FAMILIES,
 ): ModelCandidates {
   if (sample.variance === 0) {
@@ -57,7 +55,7 @@ export function modelCandidates(
   const evidence = gatherEvidence(sample, counts);
   const results = families.map((family) => {
     try {
-      return fitFamily(family, sample, evidence, asked, replayNeeded);
+      return fitFamily(family, sample, evidence, asked);
     } catch (error) {
       return { kind: family.kind, unfit: `It failed: ${error instanceof Error ? error.message : String(error)}.` };
     }

@@ -1,7 +1,9 @@
 import { neededCapacity } from '../queue/replay.js';
 import type { Candidate } from './candidate.js';
-import { measuredCandidates, relativeGap } from './measured-candidates.js';
+import { relativeGap } from './level.js';
+import { measuredCandidates } from './measured-candidates.js';
 import { nextStretch } from './safe-margin.js';
+import { isSurging } from './surge.js';
 import { including, MEMORY, NOTHING_YET, type Asked, type CapacityRecord } from './track-record.js';
 import { average } from './weighted.js';
 import { blendNeeded, weighByRecord } from './weights.js';
@@ -31,7 +33,11 @@ function hindcast(
   asked: Asked,
 ): { blend: number; candidates: Record<string, number> } | null {
   if (before.length < asked.horizon / 2) return null;
-  const candidates = weighByRecord(measuredCandidates(before, record.horizons, null, asked), record);
+  const candidates = weighByRecord(
+    measuredCandidates(before, record.horizons, null, asked),
+    record,
+    isSurging(before, record, asked.horizon),
+  );
   return { blend: blendNeeded(candidates), candidates: neededByCandidate(candidates) };
 }
 

@@ -1,5 +1,5 @@
 import type { Candidate, WeightedCandidate } from './candidate.js';
-import { relativeGap } from './measured-candidates.js';
+import { relativeGap } from './level.js';
 import type { CapacityRecord } from './track-record.js';
 import { average, middle, sum } from './weighted.js';
 
@@ -7,6 +7,8 @@ import { average, middle, sum } from './weighted.js';
 const LEARNING_RATE = 1.5;
 /** A smaller weight becomes 0, so that a model far off the mark cannot set the far tail. */
 const NEGLIGIBLE = 1e-3;
+/** The candidates that take a new level at face value. */
+const FOLLOW_A_SURGE = ['replay', 'latest'];
 
 /** Weights in proportion to exp(`logWeight`) that sum to 1. */
 export function normalised(candidates: Candidate[], logWeight: (candidate: Candidate) => number): WeightedCandidate[] {
@@ -18,8 +20,14 @@ export function normalised(candidates: Candidate[], logWeight: (candidate: Candi
 /**
  * Exponential weights on each candidate's regret, its mean loss beyond the blend's over the horizons that it forecast.
  * Regret counts in units of the blend's own loss and grows with the root of the horizons seen, as evidence does.
+ * In a surge the record is set aside.
  */
-export function weighByRecord(candidates: Candidate[], { horizons, scores }: CapacityRecord): WeightedCandidate[] {
+export function weighByRecord(
+  candidates: Candidate[],
+  { horizons, scores }: CapacityRecord,
+  surging: boolean,
+): WeightedCandidate[] {
+  if (surging) return normalised(candidates, ({ kind }) => (FOLLOW_A_SURGE.includes(kind) ? 0 : -Infinity));
   const losses = horizons.flatMap(({ needed, blend }) => (blend === null ? [] : [relativeGap(needed, blend)]));
   const usualLoss = (average(losses) || 0) + 1e-6;
   return normalised(candidates, ({ kind, prior }) => {
