@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { Random } from '../numeric/random.js';
-import { addieZukermanQueue, addieZukermanTail, type ExponentialTail } from '../queue/addie-zukerman.js';
+import { addieZukermanQueue, addieZukermanTail } from '../queue/addie-zukerman.js';
 import { OVERLOADED, type QueueAnswer } from '../queue/answer.js';
 import { crossingQueue, gaussianTotals } from '../queue/crossing.js';
 import { InputError } from '../units/input-error.js';
@@ -36,7 +36,10 @@ export const ar1: ModelFamily<Ar1Spec> = {
     queue: (capacity) => queue(spec, capacity),
     details: ({ capacity }) => ({
       asymptoticVarianceRate: varianceRate(spec),
-      ...(capacity !== null && capacity > spec.mean && spec.a >= 0 && exponentialTail(spec, capacity)),
+      ...(capacity !== null &&
+        capacity > spec.mean &&
+        spec.a >= 0 &&
+        addieZukermanTail(capacity - spec.mean, spec.variance, varianceRate(spec))),
     }),
   }),
   fit: (sample) => ({ kind: 'ar1', mean: sample.mean, variance: sample.variance, a: fitGeometricDecay(sample) }),
@@ -58,14 +61,10 @@ function varianceRate({ variance, a }: Ar1Spec): number {
   return (variance * (1 + a)) / (1 - a);
 }
 
-function exponentialTail(spec: Ar1Spec, capacity: number): ExponentialTail {
-  return addieZukermanTail(capacity - spec.mean, spec.variance, varianceRate(spec));
-}
-
 function queue(spec: Ar1Spec, capacity: number): QueueAnswer {
   if (spec.mean >= capacity) return OVERLOADED;
-  if (spec.a >= 0) return addieZukermanQueue(exponentialTail(spec, capacity));
-  // Under negative correlation the paper's tail falls below the chance that one slot alone overflows.
+  if (spec.a >= 0) return addieZukermanQueue(capacity - spec.mean, spec.variance, varianceRate(spec));
+  // Under negative correlation the variance rate hides the short stretches that fill the queue.
   const totals = gaussianTotals((slots) => spec.variance * geometricTotalVariance(spec.a, slots, 'odd'));
   return crossingQueue('gaussian-crossing', totals, capacity - spec.mean);
 }

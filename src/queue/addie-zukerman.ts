@@ -3,7 +3,7 @@ import { normalDensity, normalTail } from '../numeric/normal.js';
 import type { QueueAnswer } from './answer.js';
 
 /** The tail `weight × exp(-decayRate × buffer)`. */
-export interface ExponentialTail {
+interface ExponentialTail {
   decayRate: number;
   weight: number;
 }
@@ -22,10 +22,10 @@ export function addieZukermanTail(spare: number, variance: number, varianceRate:
   return { decayRate, weight: Math.min(1, Math.max(0, (decayRate * meanExcess) / erf)) };
 }
 
-export function addieZukermanQueue({ decayRate, weight }: ExponentialTail): QueueAnswer {
-  return {
-    method: 'addie-zukerman',
-    mean: weight / decayRate,
-    tail: (buffer) => weight * Math.exp(-decayRate * buffer),
-  };
+/** At small buffers the exponential can fall below the chance that one slot alone overflows, so that is its floor. */
+export function addieZukermanQueue(spare: number, variance: number, varianceRate: number): QueueAnswer {
+  const { decayRate, weight } = addieZukermanTail(spare, variance, varianceRate);
+  const tail = (buffer: number): number =>
+    Math.max(weight * Math.exp(-decayRate * buffer), normalTail((buffer + spare) / Math.sqrt(variance)));
+  return { method: 'addie-zukerman', mean: weight / decayRate, tail };
 }

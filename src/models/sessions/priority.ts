@@ -23,7 +23,10 @@ const schema = z.strictObject({ high: classSchema, low: classSchema });
  */
 export function sessionsPriorityQueue(classes: { high: SessionsClass; low: SessionsClass }): PriorityAnswer {
   const parsed = schema.safeParse(classes);
-  if (!parsed.success) throw new InputError(`invalid priority classes: ${z.prettifyError(parsed.error)}`);
+  if (!parsed.success) {
+    const faults = parsed.error.issues.map(({ path, message }) => `${path.join('.')}: ${message}`);
+    throw new InputError(`invalid priority classes: ${faults.join('; ')}`);
+  }
   return priorityQueue(classOf(parsed.data.high), classOf(parsed.data.low));
 }
 
