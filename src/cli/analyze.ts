@@ -1,11 +1,16 @@
+import { basename } from 'node:path';
 import type { Command } from 'commander';
 import { runSeries } from '../pipeline/run-series.js';
 import { completeSettings, DEFAULT_SETTINGS } from '../pipeline/settings.js';
+import { filePage } from '../web/document.js';
+import { thinTraffic } from '../web/traffic.js';
 import { addQuestionFlags, readSeries, type QuestionFlags } from './file-question.js';
+import { checkOut, writeOut } from './html-out.js';
 import { startProgress } from './progress.js';
 import { reportText } from './report-text.js';
 
-async function analyze(file: string, flags: QuestionFlags): Promise<void> {
+async function analyze(file: string, { html, ...flags }: QuestionFlags & { html?: string }): Promise<void> {
+  if (html !== undefined) checkOut(html, file);
   const { series, warnings } = await readSeries(file, flags);
   const window = flags.window ?? Math.max(series.counts.length, flags.horizon ?? 0, DEFAULT_SETTINGS.horizon);
   const settings = completeSettings({ ...flags, window, unit: series.unit });
@@ -14,12 +19,20 @@ async function analyze(file: string, flags: QuestionFlags): Promise<void> {
     progress.stop(),
   );
   const report = { ...last.report, warnings: [...warnings, ...last.report.warnings] };
+  if (html !== undefined) {
+    const traffic = thinTraffic(series.counts, { origin: null, slotSeconds: report.slotSeconds, first: 0 });
+    writeOut(html, filePage({ file: file === '-' ? 'standard input' : basename(file), report, traffic }));
+  }
   process.stdout.write(flags.json ? `${JSON.stringify(report)}\n` : reportText(report));
 }
 
 export function register(program: Command): void {
   addQuestionFlags(program.command('analyze'), 'the whole file')
     .description('report the statistics, models and queue forecast of a file')
-    .addHelpText('after', '\nExample:\n  tailcast analyze counts.txt --slot 10ms --capacity 800pps --buffer 100pkt')
+    .option('--html <out>', 'also write the report, with charts, as one self-contained page')
+    .addHelpText(
+      'after',
+      '\nExample:\n  tailcast analyze counts.txt --slot 10ms --capacity 800pps --buffer 100pkt --html report.html',
+    )
     .action(analyze);
 }

@@ -1,0 +1,42 @@
+import { presentView } from '../../pipeline/roll-window.js';
+import { livePage } from '../../web/document.js';
+import { thinTraffic } from '../../web/traffic.js';
+import type { Directory } from '../state/directory.js';
+import { requestedLink } from './link-routes.js';
+import type { Route } from './route.js';
+
+export function pageRoutes(directory: Directory): Route[] {
+  let page: string | undefined;
+  return [
+    {
+      method: 'GET',
+      path: '/',
+      summary: 'The status page',
+      responses: { 200: { description: 'HTML.' } },
+      handle: (_, reply) => {
+        // The page states the rest of its policy itself; this part counts only in a header.
+        void reply.type('text/html; charset=utf-8').header('content-security-policy', "frame-ancestors 'none'");
+        return (page ??= livePage());
+      },
+    },
+    {
+      method: 'GET',
+      path: '/v1/links/{link}/traffic',
+      summary: "A link's window, thinned for a chart",
+      responses: {
+        200: {
+          description:
+            'The slots from `first` to before `end`, each of `slotSeconds`, with slot 0 at `origin` in epoch ' +
+            'milliseconds. Each of `points` covers the slots between two multiples of `slotsPerPoint`: their `mean` ' +
+            'and `peak` count and how many are `missing`, or null if all are.',
+        },
+      },
+      handle: async (request) => {
+        const link = await directory.stateOf(await requestedLink(directory, request.params.link));
+        const { counts, slot, history } = presentView(link);
+        const { origin, slotMs } = history;
+        return thinTraffic(counts, { origin, slotSeconds: slotMs / 1000, first: slot - counts.length });
+      },
+    },
+  ];
+}

@@ -1,0 +1,69 @@
+import type uPlot from 'uplot';
+import { formatDuration, formatNumber } from '../../units/format.js';
+
+/** One direction of a chart. */
+export interface Axis {
+  /** Names the value under the pointer. */
+  label?: string;
+  format: (value: number) => string;
+  range: [number, number];
+  log?: boolean;
+  /** How ticks are placed and written, where uPlot's own way and `format` will not do. */
+  ticks?: Pick<uPlot.Axis, 'splits' | 'incrs' | 'values'>;
+}
+
+const DAY = 86_400;
+/** Round lengths of time, in seconds. */
+const TIME_STEPS = [
+  ...[1e-5, 1e-4, 1e-3, 0.01, 0.1].flatMap((decade) => [decade, 2 * decade, 5 * decade]),
+  ...[1, 60].flatMap((unit) => [1, 2, 5, 10, 15, 30].map((count) => count * unit)),
+  ...[1, 2, 3, 6, 12].map((hours) => hours * 3600),
+  ...[1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 1e4, 1e5].map((days) => days * DAY),
+];
+
+/** An axis that covers `values`, with a little room beyond any end but zero. */
+export function linearAxis(values: number[], format: Axis['format']): Axis {
+  const [low, high] = [Math.min(...values), Math.max(...values)];
+  const room = (high - low) / 20 || 1;
+  return { format, range: [low === 0 ? 0 : low - room, high + room] };
+}
+
+/** An axis over the whole decades that cover the positive `values`, down to `floor` at most. */
+export function logAxis(values: number[], format: Axis['format'], floor = 0): Axis {
+  const positive = values.filter((value) => value > 0);
+  const low = Math.floor(Math.log10(Math.max(Math.min(...positive), floor)));
+  const high = Math.max(Math.ceil(Math.log10(Math.max(...positive))), low + 1);
+  const stride = Math.ceil((high - low) / 7);
+  const splits = Array.from({ length: Math.floor((high - low) / stride) + 1 }, (_, at) => 10 ** (high - at * stride));
+  return { format, range: [10 ** low, 10 ** high], log: true, ticks: { splits: splits.reverse() } };
+}
+
+/** An axis with its ticks at the ascending `values` themselves, or as many of them as fit. Logarithmic unless from 0. */
+export function ladderAxis(values: number[], label: string, format: Axis['format']): Axis {
+  const [first, last] = [values[0], values[values.length - 1]];
+  if (first === 0) return { ...linearAxis(values, format), label };
+  const splits = ({ width }: uPlot): number[] =>
+    values.filter((_, index) => index % Math.ceil((values.length * 85) / width) === 0);
+  return { label, format, range: [first / 1.15, last * 1.15], log: true, ticks: { splits } };
+}
+
+/** An axis of seconds from some start, with every tick in the same unit. */
+export function durationAxis(label: string, range: Axis['range']): Axis {
+  const values: uPlot.Axis.Values = (_plot, splits, _axis, _space, step) => {
+    const [amount, unit] = formatDuration(step).split(' ');
+    return splits.map((seconds) => `${formatNumber((seconds / step) * Number(amount))} ${unit}`);
+  };
+  return { label, format: formatDuration, range, ticks: { incrs: TIME_STEPS, values } };
+}
+
+/** An axis of epoch seconds, in UTC. */
+export function clockAxis(range: Axis['range']): Axis {
+  const written = (seconds: number): string => new Date(Math.round(1000 * seconds)).toISOString().replace('T', ' ');
+  // The part of "2026-01-31 23:59:59.999" that tells ticks this far apart from one another.
+  const part = (step: number): number[] =>
+    step >= DAY ? [0, 10] : step >= 6 * 3600 ? [5, 16] : step >= 60 ? [11, 16] : step >= 1 ? [11, 19] : [14, 23];
+  const values: uPlot.Axis.Values = (_plot, splits, _axis, _space, step) =>
+    splits.map((seconds) => written(seconds).slice(...part(step)));
+  const format = (seconds: number): string => written(seconds).slice(5, 19);
+  return { label: 'UTC', format, range, ticks: { incrs: TIME_STEPS, values } };
+}

@@ -1,0 +1,137 @@
+import uPlot from 'uplot';
+import type { Axis } from './axes.js';
+import { element } from './dom.js';
+
+const FONT = '12px system-ui, sans-serif';
+
+export interface Line {
+  label: string;
+  /** One for each of the chart's `xs`; null is a gap. */
+  values: (number | null)[];
+  /** A CSS colour, or the name of a variable of the style sheet. */
+  colour: string;
+  /** With 0 the values are drawn as dots. */
+  width?: number;
+  dash?: number[];
+  fill?: string;
+  /** For the legend, where the axis's format will not do. */
+  describe?: (index: number) => string;
+}
+
+export interface Plot {
+  xs: number[];
+  x: Axis;
+  y: Axis;
+  lines: Line[];
+}
+
+/** A chart's caption, and its plot unless there is nothing to draw: then the caption says why. */
+export interface Picture {
+  caption: string;
+  plot?: Plot;
+}
+
+function resolved(colour: string): string {
+  return colour.startsWith('--') ? getComputedStyle(document.documentElement).getPropertyValue(colour) : colour;
+}
+
+function axisOptions({ format, ticks }: Axis): uPlot.Axis {
+  return {
+    font: FONT,
+    stroke: resolved('--muted'),
+    grid: { stroke: resolved('--rule'), width: 1 },
+    ticks: { show: false },
+    filter: (_, splits) => splits,
+    values: (_, splits) => splits.map(format),
+    ...ticks,
+  };
+}
+
+function seriesOptions({ label, values, colour, width = 1.5, dash, fill, describe }: Line, y: Axis): uPlot.Series {
+  const stroke = resolved(colour);
+  // A value with a gap on both sides has no line to show it.
+  const alone = values.flatMap((value, at) =>
+    value !== null && (values[at - 1] ?? values[at + 1] ?? null) === null ? at : [],
+  );
+  const dots = { show: true, size: values.length > 50 ? 4 : 9 };
+  return {
+    label,
+    stroke,
+    width,
+    dash: dash?.map((length) => length * devicePixelRatio),
+    fill: fill && resolved(fill),
+    points: { stroke, fill: stroke, width: 1, ...(width === 0 ? dots : { show: false, size: 4, filter: alone }) },
+    value: (_, value: number | null, _series, at) =>
+      value === null || at === null ? '' : (describe?.(at) ?? y.format(value)),
+  };
+}
+
+/** A titled figure. Drawing it again keeps the pointer's place, and the lines that the reader has turned off. */
+export class Chart {
+  readonly root: HTMLElement;
+  private readonly caption = element('p', 'note');
+  private readonly frame = element('div');
+  private readonly turnedOff = new Set<unknown>();
+  private drawn?: uPlot;
+
+  constructor(
+    title: string,
+    className: string,
+    private readonly height: number,
+  ) {
+    this.root = element(
+      'figure',
+      className,
+      element('figcaption', '', element('h3', '', title), this.caption),
+      this.frame,
+    );
+    new ResizeObserver(() =>
+      requestAnimationFrame(() => this.drawn?.setSize({ width: this.frame.clientWidth, height })),
+    ).observe(this.frame);
+  }
+
+  draw({ caption, plot }: Picture): void {
+    const width = this.frame.clientWidth;
+    const { left = -1, top = -1 } = this.drawn?.cursor ?? {};
+    this.caption.textContent = caption;
+    this.drawn?.destroy();
+    const made =
+      plot && new uPlot(this.options(plot, width), [plot.xs, ...plot.lines.map(({ values }) => values)], this.frame);
+    this.drawn = made;
+    // uPlot lays itself out in a microtask; done at once, the page never shrinks under the reader's scrolling.
+    made?.batch(() => undefined);
+    if (left >= 0) made?.setCursor({ left, top });
+  }
+
+  private options({ x, y, lines }: Plot, width: number): uPlot.Options {
+    const scale = ({ range, log }: Axis): uPlot.Scale => ({ time: false, range: () => range, distr: log ? 3 : 1 });
+    const widest = (labels: string[] | null): number => Math.max(0, ...(labels ?? []).map(({ length }) => length));
+    const lineAt = (index: number): Line => lines[index - 1];
+    const remember = ({ series }: uPlot): void => {
+      for (const { label, show } of series) this.turnedOff[show ? 'delete' : 'add'](label);
+    };
+    return {
+      width,
+      height: this.height,
+      padding: [10, 28, 0, 0],
+      scales: { x: scale(x), y: scale(y) },
+      axes: [
+        { ...axisOptions(x), size: 28, space: 85 },
+        { ...axisOptions(y), size: (_, labels) => 12 + 7.2 * widest(labels), space: 36 },
+      ],
+      series: [
+        { label: x.label, value: (_, value: number | null) => (value === null ? '' : x.format(value)) },
+        ...lines.map((line) => ({ ...seriesOptions(line, y), show: !this.turnedOff.has(line.label) })),
+      ],
+      legend: {
+        markers: {
+          width: (_, index) => (lineAt(index).width === 0 ? 0 : 3),
+          dash: (_, index) => (lineAt(index).dash ? 'dotted' : 'solid'),
+          fill: (_, index) => (lineAt(index).width === 0 ? resolved(lineAt(index).colour) : 'none'),
+        },
+      },
+      cursor: { y: false, drag: { x: false, y: false }, points: { show: false } },
+      hooks: { setSeries: [remember] },
+    };
+  }
+}
