@@ -15,10 +15,10 @@ export const schema = z
     /** Steady work a slot, beside the sources. */
     base: z.number().min(0).max(1e30).optional(),
   })
-  .refine(({ a, b }) => a > b, { path: ['a'], message: 'must be greater than b' })
+  .refine(({ a, b }) => a > b, { path: ['a'], error: 'must be greater than b' })
   .refine(({ a, b, sources = 0 }) => (a / b) ** sources <= LONGEST_ON_TIME, {
     path: ['sources'],
-    message: 'the last source would stay on for over 1e11 slots; leave the field out for infinitely many',
+    error: 'the last source would stay on for over 1e11 slots; leave the field out for infinitely many',
   });
 
 export type CascadeSpec = z.infer<typeof schema>;

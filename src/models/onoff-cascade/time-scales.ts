@@ -3,7 +3,7 @@
  * ones lumped into one and the slower ones frozen on or off. The slower ones are then thawed one at a time: each changes
  * the tail by as much as it changes that of the chain made of its neighbours.
  */
-import type { QueueAnswer } from '../../queue/answer.js';
+import { OVERLOADED, type QueueAnswer } from '../../queue/answer.js';
 import { areaBeyond, curveOf, heightAt } from '../../queue/markov/curve.js';
 import { markovQueue } from '../../queue/markov/solve.js';
 import { cascadeChain, lumped, switchOf, withTrials } from './chain.js';
@@ -46,8 +46,8 @@ export function timeScaleQueue(spec: CascadeSpec, capacity: number): QueueAnswer
       sources.slice(to).map(({ onShare }) => onShare),
     ).forEach((share, frozenOn) => {
       if (share < NEGLIGIBLE) return;
-      const { tail, mean } = markovQueue({ ...cascadeChain(switches, p, frozenOn), rough: true })(capacity);
-      if (mean === Infinity) {
+      const { tail, method } = markovQueue({ ...cascadeChain(switches, p, frozenOn), rough: true })(capacity);
+      if (method === OVERLOADED.method) {
         sum.overloaded += share;
         return;
       }

@@ -17,6 +17,8 @@ export interface Chain {
   stationary: number[];
   /** `[phase][phase a slot earlier]`; null for a cycle. */
   backward: number[][] | null;
+  /** In slots: no phase takes much longer than this to be forgotten. */
+  memory: number;
   means: number[];
   variances: number[];
   mean: number;
@@ -28,7 +30,10 @@ export interface Chain {
 }
 
 export function chainOf({ phases, transitions, rough = false }: MarkovSource): Chain {
-  const stationary = transitions === 'cycle' ? phases.map(() => 1 / phases.length) : stationaryOf(transitions);
+  const { stationary, memory } =
+    transitions === 'cycle'
+      ? { stationary: phases.map(() => 1 / phases.length), memory: phases.length }
+      : longRun(transitions);
   const backward =
     transitions === 'cycle'
       ? null
@@ -39,6 +44,7 @@ export function chainOf({ phases, transitions, rough = false }: MarkovSource): C
     stationary,
     backward,
     rough,
+    memory,
     means,
     variances: phases.map((counts, phase) => expectation(counts, (value) => (value - means[phase]) ** 2)),
     mean: means.reduce((sum, mean, phase) => sum + stationary[phase] * mean, 0),
@@ -49,13 +55,18 @@ export function chainOf({ phases, transitions, rough = false }: MarkovSource): C
 }
 
 /** Grassmann, Taksar and Heyman's (1985) elimination never subtracts, so a very slow chain keeps its digits. */
-function stationaryOf(transitions: ArrayLike<number>[]): number[] {
+function longRun(transitions: ArrayLike<number>[]): Pick<Chain, 'stationary' | 'memory'> {
   const rows = transitions.map((row) => Array.from(row));
+  // The slots that a step from each phase takes, once it includes the visits to eliminated phases.
+  const durations = rows.map(() => 1);
+  let memory = 1;
   for (let last = rows.length - 1; last > 0; last--) {
     let leaving = 0;
     for (let to = 0; to < last; to++) leaving += rows[last][to];
+    memory = Math.max(memory, durations[last] / leaving);
     for (let from = 0; from < last; from++) {
       rows[from][last] /= leaving;
+      durations[from] += rows[from][last] * durations[last];
       for (let to = 0; to < last; to++) rows[from][to] += rows[from][last] * rows[last][to];
     }
   }
@@ -63,5 +74,5 @@ function stationaryOf(transitions: ArrayLike<number>[]): number[] {
   for (let to = 1; to < rows.length; to++) {
     weights.push(weights.reduce((sum, weight, from) => sum + weight * rows[from][to], 0));
   }
-  return normalised(weights);
+  return { stationary: normalised(weights), memory };
 }

@@ -1,6 +1,7 @@
 import type { QueueAnswer } from '../answer.js';
 import type { Chain } from './chain.js';
-import { curveOf } from './curve.js';
+import { type Curve, curveOf } from './curve.js';
+import { type Grid, gridOf } from './landing.js';
 import { meanFrom, tailFrom } from './last-slots.js';
 import { chainGrid, cycleGrids } from './levels.js';
 import { chainTails, cycleTails } from './phase-tails.js';
@@ -9,11 +10,25 @@ import { chainTails, cycleTails } from './phase-tails.js';
 export function gradedQueue(chain: Chain, capacity: number, rate: number): QueueAnswer {
   const { backward } = chain;
   const grids = backward ? [chainGrid(chain, capacity, rate)] : cycleGrids(chain, capacity, rate);
-  const byPhase = backward ? chainTails(chain, backward, capacity, grids[0]) : cycleTails(chain, capacity, grids);
-  const curves = byPhase.map((tails, phase) => curveOf(grids[backward ? 0 : phase].levels, tails, rate));
+  const solved = (on: Grid[]): Curve[] => {
+    const byPhase = backward ? chainTails(chain, backward, capacity, on[0]) : cycleTails(chain, capacity, on);
+    return byPhase.map((tails, phase) => curveOf(on[backward ? 0 : phase].levels, tails, rate));
+  };
+  let curves: Curve[] | undefined;
+  let mean: number | undefined;
+  const forTail = (): Curve[] => (curves ??= solved(grids));
+  // Each answer is solved when it is first asked for: a search for a capacity never needs the mean.
   return {
     method: 'matrix-analytic-rescaled',
-    mean: meanFrom(chain, capacity, curves),
-    tail: (buffer) => tailFrom(chain, capacity, curves, buffer),
+    get mean() {
+      return (mean ??= meanFrom(chain, capacity, chain.whole ? solved(grids.map(staggered)) : forTail()));
+    },
+    tail: (buffer) => tailFrom(chain, capacity, forTail(), buffer),
   };
+}
+
+/** Near a whole capacity, whole counts make the tail step down just at the levels. Its area needs the steps' middles. */
+function staggered({ levels, rate }: Grid): Grid {
+  const middles = levels.map((level, at) => level + Math.min((levels.at(at + 1) ?? Infinity) - level, 1) / 2);
+  return gridOf([0, ...middles], rate);
 }

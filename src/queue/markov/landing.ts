@@ -94,8 +94,12 @@ function sharpen(weights: number[], first: number, { levels, losses }: Grid, shi
     moves.push(upper * lowerPerUpper, upper);
   }
   if (!(undone > 0)) return;
-  // With five weights or more, one of them gives to both its neighbours.
-  const share = Math.min(shift / undone, weights.length < 5 ? 1 : 0.5);
+  let share = Math.min(shift / undone, 1);
+  // A weight may give to both its neighbours.
+  for (let at = 2; at + 2 < weights.length; at++) {
+    const given = moves[2 * at - 3] + moves[2 * at];
+    if (share * given > weights[at]) share = weights[at] / given;
+  }
   for (let at = 1; at + 1 < weights.length; at++) {
     const lower = share * moves[2 * at - 2];
     const upper = share * moves[2 * at - 1];

@@ -24,7 +24,9 @@ export function chainGrid(chain: Chain, capacity: number, rate: number): Grid {
   const growth = GROWTH.chain / refinement ** 1.5;
   const largest = chain.most - capacity;
   // So steep a tail is that of a bounded queue, which can still take one step up in each phase.
-  const end = REACH / rate + largest * (rate * largest > 2 * REACH ? size : 1);
+  const vanished = REACH / rate + largest * (rate * largest > 2 * REACH ? size : 1);
+  // Near full load the tail is geometric long before it is small, and levels that far out would lose their digits.
+  const end = Math.min(vanished, REACH * chain.memory * (chain.most - chain.least));
   return gridOf(
     ladder((level) => finest + growth * level, end),
     rate,
@@ -42,7 +44,7 @@ export function cycleGrids(chain: Chain, capacity: number, rate: number): Grid[]
   const widest = (1.4 * spread) / Math.min(Math.sqrt(means.length), 10);
   const spacing = (offset: number): number =>
     Math.min(finest + GROWTH.cycle * offset, widest + GROWTH.cycle * Math.max(offset - 6 * spread, 0));
-  const offsets = ladder(spacing, REACH / nearRate);
+  const offsets = ladder(spacing, Math.min(REACH / nearRate, REACH * spread));
   const unit = chain.whole ? Math.max(offsets[1], 1) : offsets[1];
   let backlog = means.reduce((queue, mean) => Math.max(queue + mean - capacity, 0), 0);
   return means.map((mean) => {

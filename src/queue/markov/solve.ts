@@ -25,8 +25,14 @@ export function markovQueue(source: MarkovSource): (capacity: number) => QueueAn
 }
 
 /** An answer in arrivals, turned into units of work. */
-export function scaledAnswer({ method, mean, tail }: QueueAnswer, scale: number): QueueAnswer {
-  return { method, mean: mean * scale, tail: (buffer) => (buffer < 0 ? 1 : tail(buffer / scale)) };
+export function scaledAnswer(answer: QueueAnswer, scale: number): QueueAnswer {
+  return {
+    method: answer.method,
+    get mean() {
+      return answer.mean * scale;
+    },
+    tail: (buffer) => (buffer < 0 ? 1 : answer.tail(buffer / scale)),
+  };
 }
 
 function solve(chain: Chain, capacity: number): QueueAnswer {
