@@ -1,28 +1,36 @@
 import type { Command } from 'commander';
-import { merge, type Observable } from 'rxjs';
-import type { SlotRecord } from '../ingest/slot-record.js';
+import { merge } from 'rxjs';
 import { loadConfig } from '../service/config/load.js';
 import { DEMO_RULES, demoRecords$ } from '../service/demo.js';
+import { interfaceSource, type Source } from '../service/interface-source.js';
 import { createLogger } from '../service/log.js';
 import { serve } from '../service/serve.js';
-import { wholeNumberFlag } from './flags.js';
+import { InputError } from '../units/input-error.js';
+import { parseSlot } from '../units/quantity.js';
+import { flag, wholeNumberFlag } from './flags.js';
 import { untilStopped } from './until-stopped.js';
 
 interface Flags {
   config?: string;
   port?: number;
   demo?: boolean;
+  interface?: string;
+  slot?: number;
 }
+
+const INTERFACE_SLOT_MS = 10;
 
 async function run(flags: Flags): Promise<void> {
   const config = loadConfig(flags.config);
   config.http.port = flags.port ?? config.http.port;
-  const sources: Observable<SlotRecord>[] = [];
-  if (flags.demo) {
-    config.links.unshift(...DEMO_RULES);
-    sources.push(demoRecords$);
-  }
-  await untilStopped((stop) => serve(config, createLogger(config.logLevel), merge(...sources), stop));
+  if (flags.slot && flags.interface === undefined) throw new InputError('--slot goes with --interface');
+  const log = createLogger(config.logLevel);
+  const sources: Source[] = [];
+  if (flags.demo) sources.push({ rules: DEMO_RULES, records$: demoRecords$ });
+  if (flags.interface !== undefined)
+    sources.push(interfaceSource(flags.interface, flags.slot ?? INTERFACE_SLOT_MS, config, log));
+  config.links.unshift(...sources.flatMap(({ rules }) => rules));
+  await untilStopped((stop) => serve(config, log, merge(...sources.map(({ records$ }) => records$)), stop));
 }
 
 export function register(program: Command): void {
@@ -32,6 +40,8 @@ export function register(program: Command): void {
     .option('--config <file>', 'a YAML configuration')
     .option('--port <number>', 'the HTTP port (default: 9477)', wholeNumberFlag(0, 65_535))
     .option('--demo', 'add a few synthetic links, named demo/…')
-    .addHelpText('after', '\nExample:\n  tailcast serve --demo')
+    .option('--interface <name>', 'add both directions of a Linux interface, as NAME/rx and NAME/tx')
+    .option('--slot <duration>', `the interface's slot width (default: ${INTERFACE_SLOT_MS}ms)`, flag(parseSlot))
+    .addHelpText('after', '\nExamples:\n  tailcast serve --demo\n  tailcast serve --interface eth0')
     .action(run);
 }

@@ -1,10 +1,16 @@
-import { firstValueFrom, takeUntil, fromEvent, type Observable } from 'rxjs';
+import { once } from 'node:events';
+import { firstValueFrom, type Observable } from 'rxjs';
 import type { SlotRecord } from '../ingest/slot-record.js';
 import type { Assessor } from '../pipeline/forecast-each.js';
+import { Desk } from './admission/desk.js';
+import { admissionMetrics } from './admission/metrics.js';
+import type { Reservations } from './admission/reservations.js';
+import { admissionRoutes } from './admission/routes.js';
 import { settingsFor } from './config/link-rules.js';
 import type { Config } from './config/schema.js';
 import { feedFrom } from './feed.js';
 import { linkRoutes } from './http/link-routes.js';
+import { pageRoutes } from './http/page-routes.js';
 import { probeRoutes } from './http/probe-routes.js';
 import { createServer } from './http/server.js';
 import { slotRoutes } from './http/slot-routes.js';
@@ -14,16 +20,61 @@ import { LocalTransport } from './local-transport.js';
 import { rateLimited, type Logger } from './log.js';
 import { Health } from './metrics/health.js';
 import { Monitor } from './metrics/monitor.js';
+import type { Dependencies } from './partitions/dependencies.js';
 import { Owner } from './partitions/owner.js';
-import { connectRedis } from './redis/connect.js';
-import { RedisStore } from './redis/redis-store.js';
 import { Directory } from './state/directory.js';
-import { MemoryStore } from './state/memory-store.js';
+import { openStores } from './stores.js';
+import { within } from './timing.js';
 import { startPool } from './workers/pool.js';
 
-/** Offsets mean something only within one group on one topic, so each pair has its own state. */
-function namespaceOf({ redis, kafka }: Config): string {
-  return kafka.brokers.length > 0 ? `${redis.prefix}:${kafka.group}:${kafka.topic}` : `${redis.prefix}:local`;
+/** How long requests under way may take to finish, once the service is stopping. */
+const LAST_REQUESTS_MS = 1500;
+
+async function run(
+  dependencies: Dependencies,
+  reservations: Reservations,
+  sources$: Observable<SlotRecord>,
+  stopped: Promise<unknown>,
+): Promise<void> {
+  const { config, log, health, store, assessor } = dependencies;
+  const onKafka = config.kafka.brokers.length > 0;
+  const owner = new Owner(dependencies);
+  const transport = onKafka ? new KafkaTransport(owner, dependencies) : new LocalTransport(owner);
+  const directory = new Directory(
+    store,
+    () => transport.partitions(),
+    (link) => settingsFor(config, link),
+  );
+  const monitor = new Monitor(owner, transport, dependencies);
+  const desk = new Desk(directory, reservations, assessor);
+  const routes = [
+    ...pageRoutes(directory),
+    ...probeRoutes(monitor),
+    ...slotRoutes(transport, dependencies),
+    ...linkRoutes(directory),
+    ...admissionRoutes(desk, reservations, admissionMetrics(reservations, owner, health)),
+  ];
+  const server = await createServer(routes, dependencies);
+  const url = await server.listen({ host: config.http.host, port: config.http.port });
+  log.info(
+    { url, transport: onKafka ? 'kafka' : 'in-process', state: config.redis.url ? 'redis' : 'in-process' },
+    'listening',
+  );
+  if (writesAreOff(config)) log.warn(WRITES_OFF);
+
+  const ending = new AbortController();
+  const failed = firstValueFrom(owner.failed$).then((error) => Promise.reject(error));
+  const running = transport.run(ending.signal);
+  void monitor.watchForSplits(directory, ending.signal);
+  try {
+    await Promise.race([stopped, failed, running, feedFrom(sources$, transport, dependencies, ending.signal)]);
+  } finally {
+    log.info('stopping');
+    // Requests finish first, so that what they bring is in the last checkpoint.
+    await within(LAST_REQUESTS_MS, server.close()).catch(() => server.server.closeAllConnections());
+    ending.abort();
+    await running;
+  }
 }
 
 /**
@@ -38,55 +89,13 @@ export async function serve(
 ): Promise<void> {
   const complain = rateLimited(log);
   const health = new Health();
-  const redis = connectRedis(config, complain);
-  const store = redis ? new RedisStore(redis, namespaceOf(config)) : new MemoryStore();
+  const { store, reservations, close } = openStores(config, complain);
   const pool = startPool(config.workers);
   const assessor: Assessor = (job) => pool.assessor(job).finally(health.refreshTime.startTimer());
-  const dependencies = { config, log, complain, health, store, assessor };
-  const ending = new AbortController();
   try {
-    const owner = new Owner(dependencies);
-    const transport =
-      config.kafka.brokers.length > 0 ? new KafkaTransport(owner, dependencies) : new LocalTransport(owner);
-    const directory = new Directory(
-      store,
-      () => transport.partitions(),
-      (link) => settingsFor(config, link),
-    );
-    const monitor = new Monitor(owner, transport, dependencies);
-    const routes = [...probeRoutes(monitor), ...slotRoutes(transport, dependencies), ...linkRoutes(directory)];
-    const server = await createServer(routes, dependencies);
-    const url = await server.listen({ host: config.http.host, port: config.http.port });
-    log.info(
-      {
-        url,
-        transport: transport instanceof KafkaTransport ? 'kafka' : 'in-process',
-        state: redis ? 'redis' : 'in-process',
-      },
-      'listening',
-    );
-    if (writesAreOff(config)) log.warn(WRITES_OFF);
-
-    const running = transport.run(ending.signal);
-    const feeding = feedFrom(sources$, transport, dependencies, ending.signal);
-    void monitor.watchForSplits(directory, ending.signal);
-    const stopped$ = fromEvent(stop, 'abort');
-    const failure = stop.aborted
-      ? undefined
-      : await Promise.race([
-          firstValueFrom(owner.failed$.pipe(takeUntil(stopped$)), { defaultValue: undefined }),
-          running,
-          feeding,
-        ]);
-    log.info('stopping');
-    // Requests under way finish first, so that what they bring is in the last checkpoint.
-    await server.close();
-    ending.abort();
-    await running;
-    if (failure) throw failure;
+    await run({ config, log, complain, health, store, assessor }, reservations, sources$, once(stop, 'abort'));
   } finally {
-    ending.abort();
-    redis?.disconnect();
+    close();
     await pool.close();
   }
 }

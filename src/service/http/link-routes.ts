@@ -1,9 +1,9 @@
 import { quoted } from '../../units/input-error.js';
 import type { Directory, Found } from '../state/directory.js';
-import { HttpError, type Request, type Route } from './route.js';
+import { HttpError, type Route } from './route.js';
 
-/** The link that the request's path names. */
-export async function requestedLink(directory: Directory, { params: { link } }: Request): Promise<Found> {
+/** The link that a request's path names. */
+export async function requestedLink(directory: Directory, link: string): Promise<Found> {
   const found = await directory.find(link);
   if (!found) throw new HttpError(404, `there is no link named ${quoted(link)}`);
   return found;
@@ -23,7 +23,7 @@ export function linkRoutes(directory: Directory): Route[] {
       path: '/v1/links/{link}',
       summary: "A link's report",
       responses: { 200: { description: 'Statistics, models and forecast, as `tailcast analyze --json` gives them.' } },
-      handle: async (request) => (await requestedLink(directory, request)).report,
+      handle: async (request) => (await requestedLink(directory, request.params.link)).report,
     },
   ];
 }

@@ -1,0 +1,140 @@
+/**
+ * Admission in a closed loop: flows arrive, ask, send and leave. Prints overflow and utilisation under tailcast's rule,
+ * beside peak-rate allocation, Measured Sum and the best fixed limit in hindsight, all on the same arrivals.
+ *
+ *   npx tsx bench/admission.ts [--trace FILE] [--lifetime HORIZONS] [--horizons N] [--seed S]
+ *
+ * With --trace, flows are cut from that file, one count a line. Otherwise they are generated.
+ */
+import { readFileSync } from 'node:fs';
+import { parseArgs } from 'node:util';
+import { Headroom, holdSlots } from '../src/forecast/admission/headroom.js';
+import { measuredProfile } from '../src/forecast/admission/profile.js';
+import { assess } from '../src/forecast/assess.js';
+import { nextBoundary } from '../src/forecast/schedule.js';
+import { seededRandom } from '../src/numeric/random.js';
+
+const { values: flags } = parseArgs({
+  options: {
+    trace: { type: 'string' },
+    lifetime: { type: 'string', default: '15' },
+    horizons: { type: 'string', default: '400' },
+    seed: { type: 'string', default: '1' },
+  },
+});
+const SCOPE = { slotSeconds: 1, window: 8192, horizon: 2048, target: 0.001, confidence: 0.9 };
+/** The link carries this many flows' mean rates, and is offered half as many again. */
+const LINK_FLOWS = 100;
+const OFFERED_FLOWS = 150;
+/** With 10 ms slots: a refresh every 10 s, and flows of five minutes. */
+const REFRESH_SLOTS = 1024;
+const LIFETIME = Number(flags.lifetime) * SCOPE.horizon;
+/** Overflow is counted from the start, when the link is empty and all flows come at once. Utilisation from here. */
+const SETTLED = 3 * LIFETIME;
+const SLOTS = SETTLED + Number(flags.horizons) * SCOPE.horizon;
+
+const random = seededRandom(Number(flags.seed));
+const sum = (values) => values.reduce((total, value) => total + value, 0);
+
+/** Voice-like: on for 35 slots and off for 65, on average. */
+function onOffSource() {
+  let on = false;
+  return Float64Array.from({ length: 2 ** 20 }, () => Number((on = random.uniform() < (on ? 34 / 35 : 1 / 65))));
+}
+
+const source = flags.trace
+  ? Float64Array.from(readFileSync(flags.trace, 'utf8').trim().split('\n'), Number)
+  : onOffSource();
+const rate = sum(source) / source.length;
+const peak = source.reduce((most, count) => Math.max(most, count));
+const capacity = LINK_FLOWS * rate;
+const buffer = 2 * capacity;
+
+const arrivals = [];
+for (let time = 0; time < SLOTS; time += (random.exponential() * LIFETIME) / OFFERED_FLOWS) {
+  const [start, phase] = [Math.ceil(time), Math.floor(random.uniform() * source.length)];
+  arrivals.push({ start, end: Math.min(SLOTS, start + Math.ceil(LIFETIME * random.exponential())), phase });
+}
+
+/** Runs the arrivals past a rule: `admit(flow, active, traffic)`, where the traffic is whole up to the flow's start. */
+function run(admit) {
+  const traffic = new Float64Array(SLOTS);
+  let active = [];
+  for (const flow of arrivals) {
+    active = active.filter(({ end }) => end > flow.start);
+    if (!admit(flow, active, traffic)) continue;
+    active.push(flow);
+    for (let slot = flow.start, at = flow.phase; slot < flow.end; slot++, at = at + 1 === source.length ? 0 : at + 1) {
+      traffic[slot] += source[at];
+    }
+  }
+  let [queue, over] = [0, 0];
+  for (const count of traffic) if ((queue = Math.max(0, queue + count - capacity)) > buffer) over++;
+  return { overflow: over / SLOTS, utilisation: sum(traffic.subarray(SETTLED)) / (SLOTS - SETTLED) / capacity };
+}
+
+const fixedLimit = (limit) => (_, active) => active.length < limit;
+
+function bestFixedLimit() {
+  let [good, bad] = [0, LINK_FLOWS + 1];
+  while (bad - good > 1) {
+    const limit = Math.floor((good + bad) / 2);
+    if (run(fixedLimit(limit)).overflow <= SCOPE.target) good = limit;
+    else bad = limit;
+  }
+  return good;
+}
+
+/**
+ * Jamin, Shenker and Danzig (1997), with their utilisation target of 0.9 and a window of ten samples. The estimate is
+ * the window's highest sample; an admission raises it by the flow's rate and starts the window again.
+ */
+function measuredSum() {
+  const SAMPLE_SLOTS = 100;
+  let [sampled, estimate, highest, samples] = [0, 0, 0, 0];
+  return ({ start }, _, traffic) => {
+    for (; sampled + SAMPLE_SLOTS <= start; sampled += SAMPLE_SLOTS) {
+      highest = Math.max(highest, sum(traffic.subarray(sampled, sampled + SAMPLE_SLOTS)) / SAMPLE_SLOTS);
+      estimate = Math.max(estimate, highest);
+      if (++samples === 10) [estimate, highest, samples] = [highest, 0, 0];
+    }
+    if (estimate + rate > 0.9 * capacity) return false;
+    [estimate, highest, samples] = [estimate + rate, 0, 0];
+    return true;
+  };
+}
+
+/** The service's own forecast and rule. A flow is described as like the source, and releases its reservation on leaving. */
+function tailcast() {
+  const question = { ...SCOPE, capacity, buffer };
+  const profile = measuredProfile(source.subarray(0, 65_536), SCOPE);
+  let [seen, record, headroom] = [0, null, null];
+  return ({ start }, active, traffic) => {
+    while (seen + REFRESH_SLOTS <= start) {
+      const boundary = nextBoundary(seen, SCOPE) === seen + REFRESH_SLOTS;
+      seen += REFRESH_SLOTS;
+      const counts = traffic.slice(Math.max(0, seen - SCOPE.window), seen);
+      const result = assess({ counts, slot: seen, question, record, boundary });
+      record = result.record;
+      headroom = new Headroom({ ...question, counts, safeCapacity: result.assessment.forecast.safeCapacity });
+    }
+    const reserved = active.filter((flow) => flow.start + holdSlots(SCOPE.horizon) > seen).length;
+    return headroom !== null && headroom.fit([{ profile, count: reserved }], { profile, count: 1 }).headroom >= 0;
+  };
+}
+
+const limit = bestFixedLimit();
+const hindsight = run(fixedLimit(limit));
+const rows = {
+  tailcast: run(tailcast()),
+  'peak rate': run(fixedLimit(Math.floor(capacity / peak))),
+  'Measured Sum': run(measuredSum()),
+  [`${limit} flows, in hindsight`]: hindsight,
+};
+console.log(`${arrivals.length} flows over ${SLOTS} slots; the target is ${SCOPE.target}`);
+for (const [rule, { overflow, utilisation }] of Object.entries(rows)) {
+  const share = (utilisation / hindsight.utilisation).toFixed(3);
+  console.log(
+    `${rule.padEnd(24)} overflow ${overflow.toExponential(1)}  utilisation ${utilisation.toFixed(3)}  of hindsight ${share}`,
+  );
+}

@@ -1,0 +1,38 @@
+import type { Flows } from '../../forecast/admission/headroom.js';
+import type { Report } from '../../pipeline/report.js';
+import { formatRate } from '../../units/format.js';
+import { SPLIT_LINK } from '../state/published.js';
+import type { Basis, Outlook } from './outlook.js';
+import { refusal, type Decision } from './request.js';
+
+/** The figures to judge by or, where the link's headroom cannot be known, the refusal. */
+export function basisOf({ state, warnings, settings, forecast }: Report): Basis | Decision {
+  const { capacity, buffer } = settings;
+  const { safeCapacity = null, overflowProbability = null } = forecast ?? {};
+  if (state === 'stale') return refusal('stale', 'The link is stale: it has no recent measurements.');
+  if (warnings.some(({ code }) => code === SPLIT_LINK.code)) return refusal('split-link', SPLIT_LINK.message);
+  if (capacity === null || buffer === null) return refusal('no-capacity', 'The link has no capacity set.');
+  if (safeCapacity === null || overflowProbability === null) {
+    return refusal('warming-up', 'The link is warming up: it has too few slots for a forecast.');
+  }
+  return { capacity, buffer, safeCapacity, overflowProbability };
+}
+
+/** Whether the `asked` flows fit beside the measured traffic and the `reserved` flows. It reserves nothing. */
+export async function decide({ unit }: Report, outlook: Outlook, reserved: Flows[], asked: Flows): Promise<Decision> {
+  const fit = outlook.headroom.fit(reserved, asked);
+  const [before, after] = await Promise.all([fit.headroomBefore, fit.headroom].map((each) => outlook.overflowAt(each)));
+  const admit = fit.headroom >= 0;
+  const margin = formatRate(Math.abs(fit.headroom), unit);
+  return {
+    admit,
+    code: admit ? 'fits' : 'no-headroom',
+    reason: admit
+      ? `It fits, with ${margin} to spare.`
+      : `With it, the safe capacity would exceed the link's by ${margin}.`,
+    ...fit,
+    overflowProbability: { before, after: Math.max(before, after) },
+    id: null,
+    heldUntil: null,
+  };
+}

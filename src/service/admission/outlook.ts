@@ -1,0 +1,58 @@
+import { Headroom, holdSlots } from '../../forecast/admission/headroom.js';
+import type { Assessor } from '../../pipeline/forecast-each.js';
+import type { Link } from '../../pipeline/link.js';
+import type { Snapshot } from '../../pipeline/roll-window.js';
+import { questionFor } from '../../pipeline/settings.js';
+
+/** The figures of a report that admission rests on. Capacities are per second. */
+export interface Basis {
+  capacity: number;
+  buffer: number;
+  safeCapacity: number;
+  overflowProbability: number;
+}
+
+/** Flows are rounded up to steps of this share of the headroom, so that many requests share a few forecasts. */
+const STEPS = 32;
+
+/** What one report of a link says about adding flows to it. */
+export class Outlook {
+  readonly headroom: Headroom;
+  /** The newest slots, from which the headroom is read, begin here. They show every flow admitted by then. */
+  readonly showsFrom: number;
+  private readonly overflows = new Map<number, Promise<number>>();
+
+  constructor(
+    private readonly link: Link,
+    readonly view: Snapshot,
+    private readonly basis: Basis,
+    private readonly assessor: Assessor,
+  ) {
+    let [oldest, measured] = [view.counts.length, 0];
+    while (oldest > 0 && measured < holdSlots(link.settings.horizon))
+      if (!Number.isNaN(view.counts[--oldest])) measured++;
+    this.showsFrom = link.history.origin + (view.slot - view.counts.length + oldest) * link.history.slotMs;
+    this.headroom = new Headroom({ ...questionFor(link.settings, link.history.slotMs), ...basis, counts: view.counts });
+  }
+
+  /** The overflow probability where flows leave this headroom: the link's forecast without the capacity that they take. */
+  async overflowAt(headroom: number): Promise<number> {
+    const { capacity, overflowProbability } = this.basis;
+    const step = Math.max(this.headroom.free, capacity / STEPS) / STEPS;
+    const left = capacity - step * Math.ceil((this.headroom.free - headroom) / step);
+    if (left >= capacity) return overflowProbability;
+    if (left <= 0) return 1;
+    const overflow = this.overflows.get(left) ?? this.forecastAt(left);
+    this.overflows.set(left, overflow);
+    return Math.max(overflowProbability, await overflow);
+  }
+
+  private async forecastAt(capacity: number): Promise<number> {
+    const { settings, history } = this.link;
+    const asked = questionFor(settings, history.slotMs);
+    const question = { ...asked, capacity: capacity * asked.slotSeconds };
+    const { counts, slot } = this.view;
+    const { assessment } = await this.assessor({ counts, slot, question, record: history.record, boundary: false });
+    return assessment.forecast?.overflowProbability ?? 1;
+  }
+}

@@ -1,0 +1,89 @@
+import { z } from 'zod';
+import { MOST_FLOWS } from '../../forecast/admission/headroom.js';
+import { parseRate, parseSize } from '../../units/quantity.js';
+import { InputError, messageOf } from '../../units/input-error.js';
+import { explainIssue } from '../config/explain.js';
+import { parsed } from '../config/fields.js';
+
+const flowSchema = z
+  .strictObject({
+    rate: parsed(parseRate).optional().describe('The mean rate, such as 2Mbit/s. Alone, a constant rate.'),
+    peak: parsed(parseRate).optional().describe('The highest rate.'),
+    burst: parsed(parseSize)
+      .optional()
+      .describe('The most that it sends beyond its rate: a size, or a time at the peak.'),
+    model: z.record(z.string(), z.unknown()).optional().describe("A model spec, in the link's unit and slots."),
+    like: z.string().optional().describe('A link whose measured traffic the flow resembles.'),
+    count: z.int().min(1).max(MOST_FLOWS).default(1).describe('How many such flows, independent of each other.'),
+  })
+  .refine(
+    ({ rate, model, like }) => [rate, model, like].filter((each) => each !== undefined).length === 1,
+    'give exactly one of rate, model and like',
+  )
+  .refine(({ rate, peak, burst }) => rate ?? !(peak ?? burst), 'peak and burst go with a rate');
+
+export const requestSchema = z.strictObject({
+  flow: flowSchema,
+  dryRun: z.boolean().default(false).describe('Answer, and reserve nothing.'),
+});
+
+export type AdmissionRequest = z.output<typeof requestSchema>;
+
+const nullableNumber = z.number().nullable();
+
+export const decisionSchema = z.object({
+  admit: z.boolean(),
+  code: z.enum([
+    'fits',
+    'no-headroom',
+    'stale',
+    'warming-up',
+    'no-capacity',
+    'split-link',
+    'too-many-reservations',
+    'busy',
+    'unavailable',
+  ]),
+  reason: z.string(),
+  headroom: nullableNumber.describe(
+    "Capacity to spare with the flow, per second in the link's unit; negative if it does not fit.",
+  ),
+  headroomBefore: nullableNumber,
+  overflowProbability: z.object({ before: nullableNumber, after: nullableNumber }),
+  maxCount: z.int().nullable().describe('The largest count of this flow that fits.'),
+  id: z.string().nullable().describe('The reservation, if one was made.'),
+  heldUntil: z
+    .string()
+    .nullable()
+    .describe("The reservation lapses once the link's measurements reach this time; later, if they have gaps."),
+});
+
+export type Decision = z.infer<typeof decisionSchema>;
+
+/** A decision made without knowing the link's headroom. */
+export function refusal(code: Decision['code'], reason: string): Decision {
+  const unknown = {
+    headroom: null,
+    headroomBefore: null,
+    overflowProbability: { before: null, after: null },
+    maxCount: null,
+  };
+  return { admit: false, code, reason, ...unknown, id: null, heldUntil: null };
+}
+
+const MOST_REQUEST_BYTES = 2 ** 20;
+
+export function readRequest(body: unknown): AdmissionRequest {
+  const text = Buffer.isBuffer(body) ? body.toString() : '';
+  if (text.length > MOST_REQUEST_BYTES)
+    throw new InputError(`an admission request may have at most ${MOST_REQUEST_BYTES} bytes`);
+  let value: unknown;
+  try {
+    value = JSON.parse(text.replace(/^\uFEFF/, ''));
+  } catch (error) {
+    throw new InputError(`the body is not JSON: ${messageOf(error)}`);
+  }
+  const { data, error } = requestSchema.safeParse(value);
+  if (error) throw new InputError(error.issues.map((issue) => explainIssue(requestSchema, issue).message).join('; '));
+  return data;
+}

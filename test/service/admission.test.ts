@@ -1,0 +1,105 @@
+import { expect, it } from 'vitest';
+import { askAtOnce, askToAdmit, release } from '../support/admission.js';
+import { LINK_DEFAULTS, startService } from '../support/service.js';
+import { recordsOf } from '../support/traffic.js';
+
+/** A constant 10 a slot on a link of 20 with no buffer leaves exactly 1000 packets a second. */
+const CONFIG = { defaults: { ...LINK_DEFAULTS, capacity: '20/slot', buffer: 0, staleAfter: '10min' } };
+const STEADY = Array(1024).fill(10);
+
+async function steadyLink() {
+  const service = await startService(CONFIG);
+  const end = Date.now();
+  await service.post(recordsOf('a/0', STEADY, { start: end - 10_240 }));
+  await service.reportAt('a/0', 1024);
+  const ask = async (flow, rest, headers) => (await askToAdmit(service, 'a/0', { flow, ...rest }, headers)).body;
+  return { service, ask, end };
+}
+
+it('reserves for an admitted flow until it is released, and for a dry run not at all', async () => {
+  const { service, ask } = await steadyLink();
+  const flow = { rate: '300pps', count: 2 };
+  expect(await ask(flow, { dryRun: true })).toMatchObject({ admit: true, id: null, maxCount: 3 });
+  const first = await ask(flow);
+  expect(first).toMatchObject({
+    admit: true,
+    code: 'fits',
+    headroomBefore: expect.closeTo(1000),
+    headroom: expect.closeTo(400),
+  });
+  const second = await ask(flow);
+  expect(second).toMatchObject({
+    admit: false,
+    code: 'no-headroom',
+    headroom: expect.closeTo(-200),
+    maxCount: 1,
+    id: null,
+  });
+  expect(second.overflowProbability.before).toBeLessThan(0.01);
+  expect(second.overflowProbability.after).toBeGreaterThan(0.9);
+
+  expect([await release(service, 'a/0', first.id), await release(service, 'a/0', first.id)]).toEqual([204, 404]);
+  expect((await ask(flow)).admit).toBe(true);
+  expect(await service.metric('tailcast_link_admissions_total', { link: 'a/0', outcome: 'admitted' })).toBe(2);
+});
+
+it('shares headroom out once among simultaneous requests, and reserves once for a key', async () => {
+  const { service, ask } = await steadyLink();
+  const retries = await askAtOnce([service], 'a/0', { rate: '90pps' }, 5, { 'idempotency-key': 'k' });
+  expect(retries).toEqual(Array(5).fill(retries[0]));
+  expect((await ask({ rate: '1pps' }, {}, { 'idempotency-key': 'k' })).error).toMatch(/another flow/);
+  const decisions = await askAtOnce([service], 'a/0', { rate: '90pps' }, 30);
+  expect(decisions.filter(({ admit }) => admit)).toHaveLength(10);
+});
+
+it('lets a reservation lapse once measured slots have had time to show the flow, and not through a gap', async () => {
+  const { service, ask, end } = await steadyLink();
+  const { heldUntil } = await ask({ rate: '600pps' });
+  const slots = Math.ceil((Date.parse(heldUntil) - end) / 10) + 1;
+  const headroom = async () => (await ask({ rate: '1pps' }, { dryRun: true })).headroomBefore;
+  await service.post(recordsOf('a/0', [...Array(slots).fill(null), 10], { start: end }));
+  expect(await headroom()).toBeCloseTo(400);
+  await service.post(recordsOf('a/0', Array(128).fill(10), { start: end + 10 * (slots + 1) }));
+  expect(await headroom()).toBeCloseTo(1000);
+});
+
+it('takes a flow as a model or as like a link, and names what is wrong with a bad one', async () => {
+  const { service, ask } = await steadyLink();
+  await service.post(recordsOf('like', Array(1024).fill(3)));
+  await service.reportAt('like', 1024);
+  expect(await ask({ like: 'like' }, { dryRun: true })).toMatchObject({ headroom: expect.closeTo(700), maxCount: 3 });
+  // Poisson counts of mean 4 exceed 10 in 0.3% of slots, and of mean 5 in 1.4%; the Chernoff bound is the more careful.
+  expect((await ask({ model: { kind: 'poisson', rate: 1 } }, { dryRun: true })).maxCount).toBeOneOf([3, 4]);
+
+  for (const [flow, cause] of [
+    [{ rate: '2Mbit/s' }, /flow.rate is in bytes, but the link counts packets/],
+    [{ rate: '2pps', peak: '1pps' }, /must not be below/],
+    [{ rate: '2pps', peek: '9pps' }, /nearest known one is "peak"/],
+    [{ rate: '2pps', like: 'like' }, /exactly one/],
+    [{ model: { kind: 'poisson', rate: -1 } }, /flow.model.*rate/],
+    [{ like: 'nobody' }, /no link named "nobody"/],
+  ]) {
+    expect(await askToAdmit(service, 'a/0', { flow })).toEqual({
+      status: 400,
+      body: { error: expect.stringMatching(cause) },
+    });
+  }
+});
+
+it('refuses, with the reason, where it cannot know', async () => {
+  const service = await startService({ defaults: { window: 1024 }, links: [{ match: 'set/*', capacity: '20/slot' }] });
+  await service.post([
+    ...recordsOf('unset', STEADY),
+    ...recordsOf('set/new', [1]),
+    ...recordsOf('set/old', STEADY, { start: 0 }),
+  ]);
+  const replies = await Promise.all(
+    ['unset', 'set/new', 'set/old', 'nobody'].map((link) => askToAdmit(service, link, { flow: { rate: '1pps' } })),
+  );
+  expect(replies.map(({ status, body }) => [status, body.admit, body.code])).toEqual([
+    [200, false, 'no-capacity'],
+    [200, false, 'warming-up'],
+    [200, false, 'stale'],
+    [404, undefined, undefined],
+  ]);
+});
