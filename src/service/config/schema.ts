@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { SHORTEST_HORIZON, SHORTEST_WINDOW } from '../../pipeline/settings.js';
 import { parseRate, parseSize } from '../../units/quantity.js';
+import { sourceSchema } from '../bridge/source-schema.js';
 import { duration, parsed } from './fields.js';
 
 const LONGEST_WINDOW = 2 ** 22;
@@ -73,6 +74,15 @@ export const configSchema = z.strictObject({
       mode: z.enum(['single', 'sentinel', 'cluster']).default('single'),
       nodes: addresses.default([]),
       masterName: z.string().default('mymaster'),
+    })
+    .prefault({}),
+  bridge: z
+    .strictObject({
+      group: kafkaName.optional(),
+      sources: z
+        .array(sourceSchema(kafkaName))
+        .refine((all) => new Set(all.map(({ topic }) => topic)).size === all.length, 'name each topic once')
+        .default([]),
     })
     .prefault({}),
 });

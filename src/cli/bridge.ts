@@ -1,0 +1,31 @@
+import type { Command } from 'commander';
+import { bridge } from '../service/bridge/bridge.js';
+import { loadConfig } from '../service/config/load.js';
+import { createLogger } from '../service/log.js';
+import { untilStopped } from './until-stopped.js';
+
+const EXAMPLE = `
+Example:
+  tailcast bridge --config tailcast.yaml
+
+with, in tailcast.yaml:
+  kafka: { brokers: [127.0.0.1:9092] }
+  redis: { url: redis://127.0.0.1:6379 }
+  bridge:
+    sources:
+      # The presets are telegraf, gnmic, pmacct and goflow2.
+      - { topic: telegraf, preset: telegraf, slot: 10s }`;
+
+async function run(flags: { config: string }): Promise<void> {
+  const config = loadConfig(flags.config);
+  await untilStopped((stop) => bridge(config, createLogger(config.logLevel), stop));
+}
+
+export function register(program: Command): void {
+  program
+    .command('bridge')
+    .description('turn the Kafka topics of Telegraf, gnmic, pmacct and goflow2 into slot records')
+    .requiredOption('--config <file>', 'a YAML configuration with a bridge section')
+    .addHelpText('after', EXAMPLE)
+    .action(run);
+}

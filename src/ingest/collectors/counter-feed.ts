@@ -1,0 +1,147 @@
+import type { SlotRecord } from '../slot-record.js';
+import { advanceCounter, coarseCounterWarning, newCounter, type Counter, type CounterRules } from '../slots/counter.js';
+import { addToSlot, newGrid, positionOf, spread, takeSlots, type Grid } from '../slots/grid.js';
+import type { Raise } from './doubts.js';
+import type { Source } from './presets.js';
+import type { Poll } from './samples.js';
+import { close, isClosed, newTimeline, openTimes, type Timeline } from './timeline.js';
+
+type Readings = Map<string, bigint | number>;
+
+/** One link's polls on their way to slots. Each field is a series of its own, since gnmic may send them apart. */
+export interface CounterFeed extends Timeline<Readings> {
+  link: string;
+  series: Map<string, { counter: Counter; grid: Grid; pollMs: number }>;
+  /** Slots begin at a poll: off the polls, each would be a blend of two, which hides bursts. */
+  origin: number;
+  nextSlot: number;
+  lastPoll: number | null;
+  /** Polls in a row that fell well between the slots' edges. */
+  adrift: number;
+}
+
+/** A longer gap is left as a hole between records, and a field that is silent for so long is no longer waited for. */
+const GAP_SLOTS = 64;
+const MOST_ADRIFT = 4;
+const WRAP = 2 ** 32;
+const SMALLEST_FRAME_BYTES = 64;
+
+export function newCounterFeed(link: string): CounterFeed {
+  return { ...newTimeline(), link, series: new Map(), origin: 0, nextSlot: 0, lastPoll: null, adrift: 0 };
+}
+
+/** Gives the number of cells opened, or null for a poll that is too late. */
+export function addPoll(feed: CounterFeed, { link, time, readings }: Poll, raise: Raise): number | null {
+  if (isClosed(feed, time)) return null;
+  const known = feed.open.get(time);
+  const cell: Readings = known ?? new Map<string, bigint | number>();
+  feed.open.set(time, cell);
+  if (readings.some(([name, value]) => (cell.get(name) ?? value) !== value)) raise(link, 'colliding-times');
+  // Times are cut short, not rounded, so the lowest reading is the nearest to its time.
+  for (const [name, value] of readings) if (value <= (cell.get(name) ?? value)) cell.set(name, value);
+  return known ? 0 : 1;
+}
+
+function sumsOf({ link }: CounterFeed, { fields }: Source, unit: 'Bytes' | 'Packets'): string[][] {
+  return fields[`${link.endsWith('/rx') ? 'rx' : 'tx'}${unit}`]?.map((sum) => sum.split('+')) ?? [];
+}
+
+function rulesFor(feed: CounterFeed, name: string, source: Source): CounterRules {
+  if (!source.lineRate) return { pollMs: source.slot };
+  const bytes = sumsOf(feed, source, 'Bytes').flat().includes(name);
+  return {
+    pollMs: source.slot,
+    wrap32: { mostPerSecond: source.lineRate.amount / (bytes ? 1 : SMALLEST_FRAME_BYTES) },
+  };
+}
+
+function applyPoll(feed: CounterFeed, time: number, readings: Readings, source: Source, raise: Raise): void {
+  const { link, series } = feed;
+  const faults = new Map<string, { from: number; to: number }>();
+  for (const [name, value] of readings) {
+    const grid = { ...newGrid(feed.origin, source.slot), first: feed.nextSlot };
+    const each = series.get(name) ?? { counter: newCounter(), grid, pollMs: source.slot };
+    series.set(name, each);
+    const rules = rulesFor(feed, name, source);
+    const step = advanceCounter(each.counter, time, value, rules);
+    if (!step) continue;
+    spread(each.grid, step.from, step.to, step.amount);
+    if (step.fault) faults.set(step.fault, step);
+    else each.pollMs = step.to - step.from;
+    const wrapMs = rules.wrap32 && value < WRAP ? (1000 * WRAP) / rules.wrap32.mostPerSecond : Infinity;
+    if (wrapMs < each.pollMs) raise(link, 'narrow-counter', wrapMs);
+    if (name !== series.keys().next().value) continue;
+    const position = positionOf(each.grid, time);
+    const adrift = each.pollMs > 0.75 * source.slot && Math.abs(position - Math.round(position)) > 0.25;
+    feed.adrift = adrift ? feed.adrift + 1 : 0;
+  }
+  feed.lastPoll = time;
+
+  const [missed, reset] = [faults.get('missed-poll'), faults.get('reset')];
+  if (missed) raise(link, 'missed-polls', missed.to - missed.from);
+  if (!reset) return;
+  raise(link, 'counter-reset');
+  // In the same reboot, another of the link's counters may have passed for a wrap.
+  for (const { grid } of series.values()) {
+    const first = Math.max(grid.first, Math.floor(positionOf(grid, reset.from)));
+    for (let slot = first; slot < positionOf(grid, reset.to); slot++) addToSlot(grid, slot, NaN);
+  }
+}
+
+/** The slots that every field still being polled has passed, and `extra` more. */
+function takeRecord(feed: CounterFeed, source: Source, extra = 0): SlotRecord[] {
+  const { link, series, lastPoll } = feed;
+  if (lastPoll === null) return [];
+  const { slot } = source;
+  const lastOf = (counter: Counter): number => counter.last?.time ?? lastPoll;
+  const times = [...series.values()]
+    .map(({ counter }) => lastOf(counter))
+    .filter((time) => lastPoll - time <= 1.5 * slot);
+  const until = Math.floor(positionOf(newGrid(feed.origin, slot), Math.min(lastPoll, ...times))) + extra;
+  if (until <= feed.nextSlot) return [];
+
+  const counts = new Map([...series].map(([name, { grid }]) => [name, takeSlots(grid, until, 'missing')]));
+  const [bytes, packets] = (['Bytes', 'Packets'] as const).map((unit) => {
+    const parts = sumsOf(feed, source, unit).find(([first]) => counts.has(first)) ?? [];
+    const present = parts.flatMap((name) => counts.get(name) ?? []);
+    return present.at(0)?.map((_, at) => present.reduce((sum, part) => sum + part[at], 0));
+  });
+  const start = slot * (Math.round(feed.origin / slot) + feed.nextSlot);
+  feed.nextSlot = until;
+  for (const [name, { counter }] of series) if (lastPoll - lastOf(counter) > GAP_SLOTS * slot) series.delete(name);
+  return bytes || packets ? [{ link, start, slotMs: slot, bytes, packets }] : [];
+}
+
+/** Keep-alives alone move a multicast counter at even pauses, so one field that moves at every poll clears the link. */
+function checkRefresh({ link, series }: CounterFeed, slot: number, raise: Raise): void {
+  const all = [...series.values()];
+  if (all.some(({ counter }) => counter.pause === 1)) return;
+  const warning = all.map(({ counter, pollMs }) => coarseCounterWarning(counter, pollMs, slot)).find(Boolean);
+  if (warning) raise(link, 'coarse-counter', 0, warning.message);
+}
+
+/** Applies the polls up to `until` in order, and gives the slots that they complete. */
+export function closePolls(feed: CounterFeed, until: number, source: Source, raise: Raise): SlotRecord[] {
+  const records: SlotRecord[] = [];
+  const beginAt = (time: number, extra: number): void => {
+    records.push(...takeRecord(feed, source, extra));
+    Object.assign(feed, { series: new Map(), origin: time, nextSlot: 0, adrift: 0 });
+  };
+  for (const time of openTimes(feed, until)) {
+    const readings = feed.open.get(time);
+    if (!readings) continue;
+    const follows = close(feed, time, GAP_SLOTS * source.slot, 0);
+    if (follows === null || follows !== feed.lastPoll) {
+      const gap = time - (feed.lastPoll ?? time);
+      if (gap > 0) raise(feed.link, 'missed-polls', gap);
+      // One missing slot carries the warning, even where no two polls are ever near enough to give a count.
+      beginAt(time, gap > 0 ? 1 : 0);
+    }
+    applyPoll(feed, time, readings, source, raise);
+    if (feed.adrift < MOST_ADRIFT) continue;
+    beginAt(time, 0);
+    applyPoll(feed, time, readings, source, raise);
+  }
+  checkRefresh(feed, source.slot, raise);
+  return [...records, ...takeRecord(feed, source)];
+}

@@ -1,0 +1,33 @@
+import { InputError } from '../../units/input-error.js';
+
+/** The tags and fields of one metric, event or flow, by name. */
+export type Row = Record<string, unknown>;
+
+/** A message, or a part of one, that cannot be used. */
+export class Unreadable extends InputError {
+  constructor(
+    readonly reason: 'too-large' | 'binary' | 'syntax' | 'no-counts' | 'count' | 'time' | 'link' | 'too-many-links',
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+export function isRow(value: unknown): value is Row {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+/** The value of the first of `names` that the row has. */
+export function pick(row: Row, names: string[] = []): unknown {
+  const name = names.find((each) => Object.hasOwn(row, each) && row[each] !== null && row[each] !== '');
+  return name === undefined ? undefined : row[name];
+}
+
+/** One row of a metric. Vendors' paths differ, so a field such as `/a/b/in-octets` also goes by its last part. */
+export function metricRow(tags: [string, unknown][], fields: [string, unknown][], timestamp: unknown): Row {
+  const short = fields.map(([path, value]): [string, unknown] => [
+    path.slice(Math.max(path.lastIndexOf('/'), path.lastIndexOf(':')) + 1),
+    value,
+  ]);
+  return Object.fromEntries([['timestamp', timestamp], ...short, ...fields, ...tags]);
+}

@@ -1,0 +1,62 @@
+import { stringify } from 'yaml';
+import { createTopic, kafkaClient, shared, uniqueName } from '../../harness/services.js';
+import { spawnTailcast } from '../../support/cli.js';
+import { scratchFile } from '../../support/scratch.js';
+import { onTestFinished } from 'vitest';
+
+const PARTITIONS = 3;
+
+/** Fresh topics for `sources`, by name, on the shared broker. `records` gathers what is written to the slots topic. */
+export async function setUp(sources) {
+  const kafka = kafkaClient(shared.brokers);
+  const prefix = uniqueName('bridge');
+  const topicOf = (name) => `${prefix}-${name}`;
+  await Promise.all(
+    ['slots', ...Object.keys(sources)].map((name) => createTopic(shared.brokers, topicOf(name), PARTITIONS)),
+  );
+  const [producer, consumer, admin] = [
+    kafka.producer(),
+    kafka.consumer({ groupId: prefix, maxWaitTimeInMs: 100 }),
+    kafka.admin(),
+  ];
+  onTestFinished(() => Promise.all([producer, consumer, admin].map((client) => client.disconnect())));
+  await Promise.all([producer, consumer, admin].map((client) => client.connect()));
+  await consumer.subscribe({ topic: topicOf('slots'), fromBeginning: true });
+  const records = [];
+  await consumer.run({
+    eachMessage: async ({ message }) => void records.push({ ...JSON.parse(message.value), key: String(message.key) }),
+  });
+  const config = {
+    kafka: { brokers: [shared.brokers], topic: topicOf('slots'), group: topicOf('group'), sessionTimeout: '2s' },
+    redis: { url: shared.redisUrl },
+    bridge: {
+      sources: Object.entries(sources).map(([name, source]) => ({
+        topic: topicOf(name),
+        slot: '1s',
+        lateness: '1s',
+        ...source,
+      })),
+    },
+  };
+
+  /** Unkeyed, and by default spread over the partitions in turn. */
+  async function send(name, values, partitionOf = (at) => at % PARTITIONS) {
+    const messages = values.map((value, at) => ({ value, partition: partitionOf(at) }));
+    while (messages.length > 0) await producer.send({ topic: topicOf(name), messages: messages.splice(0, 2000) });
+  }
+
+  function start(settings = {}) {
+    const file = scratchFile('tailcast.yaml', stringify({ ...config, ...settings }));
+    const { child, output, exited } = spawnTailcast(['bridge', '--config', file]);
+    const stop = (signal = 'SIGTERM') => (child.kill(signal), exited);
+    onTestFinished(() => stop('SIGKILL'));
+    const logs = () =>
+      output.stdout
+        .split('\n')
+        .slice(0, -1)
+        .map((line) => JSON.parse(line));
+    return { child, stop, logs, said: (words) => logs().some(({ msg }) => msg.startsWith(words)) };
+  }
+
+  return { admin, config, records, topicOf, send, start };
+}
