@@ -21,7 +21,7 @@ function exactSample(mean, rateVariance, decay, seen) {
   });
   return {
     counts: Float64Array.of(1 + seen),
-    measured: 1e12,
+    measured: 1e16,
     mean,
     variance: mean + rateVariance,
     skewness: 0,
@@ -37,8 +37,8 @@ describe('the range of mean queue', () => {
     [0.2, 0.1, 0.998, 0.23176, 62.4625],
   ])('at mean %f, rate variance %f and decay %f is %f to %f', (mean, rateVariance, decay, low, high) => {
     const range = meanQueueRange(exactSample(mean, rateVariance, decay, 2 * low), 1);
-    expectNear(range.low, low, 5e-4);
-    expectNear(range.high, high, 5e-4);
+    expectNear(range.low, low, 1e-4);
+    expectNear(range.high, high, 1e-4);
   });
 
   it.each([twinA, twinB])("holds both twins' mean queues, from the counts of $rates", (twin) => {

@@ -39,7 +39,7 @@ export function measureModulation(sample: Sample): Modulation {
     (tried) => fitAt(tried).misfit,
     Math.max(best.at - 1, -0.7),
     Math.min(best.at + 1, longest),
-    1e-5,
+    1e-7,
   );
   const { noise, weight, misfit } = fitAt(at);
   if (misfit + CLEAR_GAIN < whiteMisfit(octaves)) {
