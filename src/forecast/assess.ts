@@ -1,10 +1,10 @@
-import { lowFrequencyWarning, meanQueueRange } from '../models/mean-queue-range.js';
+import { meanQueueRange } from '../models/mean-queue-range.js';
 import { measuredCounts } from '../queue/replay.js';
 import { describeSample } from '../stats/describe.js';
 import type { Sample } from '../stats/sample.js';
 import { WARM_UP_SLOTS, type Assessment, type Question } from './assessment.js';
 import { blendCandidates } from './blend.js';
-import { forecastDoubts, settingDoubts } from './doubts.js';
+import { forecastDoubts, rangeDoubts, settingDoubts } from './doubts.js';
 import { FROM_HORIZONS, measuredCandidates } from './measured-candidates.js';
 import { modelCandidates } from './model-candidates.js';
 import { publishAccuracy, publishCandidate, publishForecast } from './publish.js';
@@ -50,8 +50,8 @@ function lookAhead(sample: Sample, counts: Float64Array, record: TrackRecord, qu
     warnings: [
       ...settingDoubts(sample, record, answered),
       ...(answered ? forecastDoubts(blend, sample, record, leastMisfit) : []),
-      lowFrequencyWarning(sample, range),
-    ].filter((warning) => warning !== null),
+      ...rangeDoubts(sample, asked.capacity, range),
+    ],
     models: [
       ...blend.candidates.map((each) => publishCandidate(each, record, answered ? question.slotSeconds : null)),
       ...waiting.map((kind) => ({ kind, unfit: 'No whole horizon has been measured yet.' })),

@@ -21,6 +21,8 @@ export interface Blend {
   surging: boolean;
   /** Null without a capacity. */
   queue: Pick<QueueAnswer, 'mean' | 'tail'> | null;
+  /** The tail by the measured candidates alone: cheap at any buffer, and enough for delays that a window can show. */
+  measuredTail: QueueAnswer['tail'];
 }
 
 /** One figure from the queue of each candidate that has weight. */
@@ -72,7 +74,8 @@ export function blendCandidates(
 ): Blend {
   const extrapolated = asked.target < 1 / asked.horizon;
   const surging = isSurging(counts, record, asked.horizon);
-  const tracked = weighByRecord(extrapolated ? measured : [...measured, ...fitted], record, surging);
+  const seen = weighByRecord(measured, record, surging);
+  const tracked = extrapolated ? seen : weighByRecord([...measured, ...fitted], record, surging);
   const models = normalised(fitted, ({ prior }) => Math.log(prior));
   const needed = blendNeeded(tracked);
   const margin = safeMargin(needed, counts, record, asked);
@@ -91,6 +94,7 @@ export function blendCandidates(
           mean: middle(readQueues(tracked, ({ mean }) => mean)),
           tail: blendTail(tracked, models, counts.length, extrapolated),
         };
+  const measuredTail = (buffer: number): number => weightedMean(readQueues(seen, ({ tail }) => tail(buffer)));
   const safe = Math.max(required + margin, modelled(asked.confidence));
-  return { candidates, needed, required, safe, extrapolated, surging, queue };
+  return { candidates, needed, required, safe, extrapolated, surging, queue, measuredTail };
 }

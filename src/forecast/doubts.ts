@@ -1,5 +1,6 @@
+import { lowFrequencyWarning, type MeanQueueRange } from '../models/mean-queue-range.js';
 import type { Sample } from '../stats/sample.js';
-import { formatNumber } from '../units/format.js';
+import { formatNumber, formatPercent } from '../units/format.js';
 import type { Warning } from '../units/warning.js';
 import type { Blend } from './blend.js';
 import { pastErrors } from './safe-margin.js';
@@ -10,10 +11,6 @@ import { weightedQuantile } from './weighted.js';
 const POOR_FIT = 9;
 /** Candidates disagree when the middle 80% of their weight spans more than this ratio of capacities. */
 const WIDE_RATIO = 2;
-
-function percent(share: number): string {
-  return `${formatNumber(100 * share)}%`;
-}
 
 /** The warnings whose condition holds. */
 function raised(checks: [code: string, holds: boolean, message: string][]): Warning[] {
@@ -32,7 +29,7 @@ export function settingDoubts({ mean }: Sample, { asked }: TrackRecord, hasBuffe
     [
       'overloaded',
       capacity !== null && mean >= capacity,
-      `The mean load is ${percent(mean / (capacity ?? 1))} of capacity, so the queue has no steady mean or delay.`,
+      `The mean load is ${formatPercent(mean / (capacity ?? 1))} of capacity, so the queue has no steady mean or delay.`,
     ],
     [
       'slot-too-coarse',
@@ -69,7 +66,7 @@ export function forecastDoubts(blend: Blend, sample: Sample, record: TrackRecord
       'uncalibrated',
       errors < enough,
       `The safe capacity rests on ${errors} past ${errors === 1 ? 'error' : 'errors'}, and a confidence of ` +
-        `${percent(confidence)} takes ${enough}.`,
+        `${formatPercent(confidence)} takes ${enough}.`,
     ],
     [
       'surge',
@@ -85,7 +82,7 @@ export function forecastDoubts(blend: Blend, sample: Sample, record: TrackRecord
     [
       'models-disagree',
       high > WIDE_RATIO * low,
-      `The candidates that carry the forecast differ on the required capacity by ${percent((high - low) / high)} of ` +
+      `The candidates that carry the forecast differ on the required capacity by ${formatPercent((high - low) / high)} of ` +
         'the largest.',
     ],
     [
@@ -94,4 +91,12 @@ export function forecastDoubts(blend: Blend, sample: Sample, record: TrackRecord
       'The queue has no finite mean under the models that carry the forecast.',
     ],
   ]);
+}
+
+/** Doubts about the range of mean queue: that it is wide, or that it is unknown where no other warning says why. */
+export function rangeDoubts(sample: Sample, capacity: number | null, range: MeanQueueRange | null): Warning[] {
+  const wide = lowFrequencyWarning(sample, range);
+  const unknown = range === null && sample.variance > 0 && sample.mean < (capacity ?? 0);
+  const message = 'No two-state source has this mean and autocorrelation, so the range of mean queue is unknown.';
+  return [...(wide ? [wide] : []), ...raised([['no-queue-range', unknown, message]])];
 }

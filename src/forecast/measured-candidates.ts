@@ -48,7 +48,9 @@ function queueByKind(
     ...answerOnGrid(grid, replayQueue(slots, capacity, grid, scale)),
     resolution: 1 / slots.length,
   });
-  const history = { ...answerOnGrid(grid, queues), resolution: 1 / (Math.max(queues.count, 1) * horizon) };
+  // A new capacity starts the queue's history again, and gaps may leave the window with no horizon to start it from.
+  const history =
+    queues.count > 0 ? { ...answerOnGrid(grid, queues), resolution: 1 / (queues.count * horizon) } : replay(counts);
   return {
     replay: () => replay(counts),
     history: () => history,

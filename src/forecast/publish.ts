@@ -44,10 +44,10 @@ function queueExceeded(tail: Tail, probability: number, grid: number[]): number 
 export function publishForecast(blend: Blend, asked: Asked, slotSeconds: number, overloaded: boolean): Forecast {
   const { capacity, buffer } = asked;
   const delay: Forecast['delay'] = [];
-  if (blend.queue && capacity !== null && !overloaded) {
+  if (capacity !== null && !overloaded) {
     const grid = bufferGrid(capacity, buffer);
     for (const percentile of PERCENTILES) {
-      const queue = queueExceeded(blend.queue.tail, 1 - percentile / 100, grid);
+      const queue = queueExceeded(blend.measuredTail, 1 - percentile / 100, grid);
       if (queue === null) break;
       delay.push({ percentile, seconds: Math.max((queue / capacity) * slotSeconds, delay.at(-1)?.seconds ?? 0) });
     }

@@ -15,7 +15,7 @@ export const QUESTION = {
 };
 
 /** Poisson counts of mean 100, times a level that may depend on the slot. */
-export function traffic(slots, seed, level = (slot) => 1 + 0 * slot) {
+export function traffic(slots, seed, level = () => 1) {
   const random = seededRandom(seed);
   return Float64Array.from({ length: slots }, (_, slot) => random.poisson(100 * level(slot)));
 }

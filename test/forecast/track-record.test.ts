@@ -70,6 +70,12 @@ describe('the record', () => {
     expect(assessAt(gappy, slot + horizon, QUESTION, record, true).assessment.accuracy).toEqual(assessment.accuracy);
   });
 
+  it('answers for a new capacity from a window with no whole horizon', () => {
+    const sparse = counts.map((count, at) => (at % 5 < 2 ? count : NaN));
+    const { forecast } = assessAt(sparse, slot, { ...QUESTION, window: 2048, capacity: 50 }, record).assessment;
+    expect(forecast.overflowProbability).toBeGreaterThan(0.99);
+  });
+
   it('publishes the accuracy that an independent scoring finds', () => {
     const all = outcomes(counts);
     const scored = all.slice(0, -1);
