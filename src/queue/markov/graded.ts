@@ -3,7 +3,7 @@ import type { Chain } from './chain.js';
 import { type Curve, curveOf } from './curve.js';
 import { type Grid, gridOf } from './landing.js';
 import { meanFrom, tailFrom } from './last-slots.js';
-import { chainGrid, cycleGrids } from './levels.js';
+import { chainGrid, cycleGrids, finerGrid } from './levels.js';
 import { chainTails, cycleTails } from './phase-tails.js';
 
 /** The queue on levels that lie close where the tail bends and ever further apart beyond, at any counts and capacity. */
@@ -16,7 +16,12 @@ export function gradedQueue(chain: Chain, capacity: number, rate: number): Queue
   };
   let curves: Curve[] | undefined;
   let mean: number | undefined;
-  const forTail = (): Curve[] => (curves ??= solved(grids));
+  const refined = (): Curve[] => {
+    const first = solved(grids);
+    const finer = backward && !chain.rough ? finerGrid(grids[0], first, chain.stationary) : null;
+    return finer ? solved([finer]) : first;
+  };
+  const forTail = (): Curve[] => (curves ??= refined());
   // Each answer is solved when it is first asked for: a search for a capacity never needs the mean.
   return {
     method: 'matrix-analytic-rescaled',

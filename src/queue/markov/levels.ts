@@ -1,6 +1,7 @@
 /** Where to put the levels of a graded grid. Their number depends on ratios alone, never on the size of the counts. */
 import type { Chain } from './chain.js';
 import { expectation } from './counts.js';
+import type { Curve } from './curve.js';
 import { type Grid, gridOf } from './landing.js';
 
 /** A grid ends where the tail has fallen by this many powers of e. */
@@ -11,6 +12,11 @@ const LEVELS_PER_STEP = 3;
 const GROWTH = { chain: 0.12, cycle: 0.25 };
 /** A phase less likely than this to step up, against the likeliest, does not set the spacing. */
 const MINOR_SHARE = 0.02;
+/** Across one cell the tail may fall this many powers of e more than the grid's own rate allows for. */
+const UNFORESEEN_FALL = { noticed: 0.7, wanted: 0.15 };
+/** Tails below this are not worth more levels. */
+const LEAST_REFINED = 1e-10;
+const MOST_PARTS = 16;
 
 export function chainGrid(chain: Chain, capacity: number, rate: number): Grid {
   const steps = stepsUp(chain, capacity);
@@ -31,6 +37,24 @@ export function chainGrid(chain: Chain, capacity: number, rate: number): Grid {
     ladder((level) => finest + growth * level, end),
     rate,
   );
+}
+
+/**
+ * A grid is laid for the rate at which the tail falls far out. Where the state that sets that rate is very rare, the
+ * tail first falls much faster, over cells too wide to follow it. This splits those cells; null if there are none.
+ */
+export function finerGrid({ levels, rate }: Grid, solved: Curve[], stationary: number[]): Grid | null {
+  const tails = levels.map((_, at) =>
+    solved.reduce((sum, curve, phase) => sum + stationary[phase] * curve.tails[at], 0),
+  );
+  const falls = levels.slice(1).map((level, at) => Math.log(tails[at] / tails[at + 1]) - rate * (level - levels[at]));
+  if (!falls.some((fall, at) => fall > UNFORESEEN_FALL.noticed && tails[at] > LEAST_REFINED)) return null;
+  const finer = falls.flatMap((fall, at) => {
+    const wanted = tails[at] > LEAST_REFINED / 100 ? Math.max(fall / UNFORESEEN_FALL.wanted, 1) : 1;
+    const parts = Math.min(2 ** Math.ceil(Math.log2(wanted)), MOST_PARTS);
+    return Array.from({ length: parts }, (_, part) => levels[at] + (part * (levels[at + 1] - levels[at])) / parts);
+  });
+  return gridOf([...finer, levels[levels.length - 1]], rate);
 }
 
 /** For each phase, levels that crowd about the backlog that the mean arrivals alone would have built by its start. */

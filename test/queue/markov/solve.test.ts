@@ -50,6 +50,15 @@ describe('small counts', () => {
     for (const buffer of [0, 1, 3, 10, 14]) expectNear(solved.tail(buffer), expected.tail(buffer), 0.1);
   });
 
+  it('keep the far tail of a busy common state when the state that overloads is rarer still', () => {
+    // The exact form, which the tests above hold to Lindley's recursion, is the reference.
+    const queue = twoState([9, 30], 1e-10, 0.1);
+    const [exact, rescaled] = [queue(10), queue(10 + 1e-9)];
+    expect([exact.method, rescaled.method]).toEqual(['matrix-analytic', 'matrix-analytic-rescaled']);
+    for (const buffer of [20, 50, 80, 130, 600]) expectNear(rescaled.tail(buffer), exact.tail(buffer), 0.1);
+    expect(exact.tail(600)).toBeLessThan(1e-9);
+  });
+
   it("follow the gambler's ruin: steps of 1 up and down leave a geometric tail", () => {
     const queue = markovQueue({ phases: [{ values: [0, 2], probabilities: [0.6, 0.4] }], transitions: [[1]] })(1);
     expectNear(queue.tail(50.5), (0.4 / 0.6) ** 51, 1e-6);
