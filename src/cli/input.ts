@@ -92,9 +92,15 @@ export async function readInput(file: string, flags: InputFlags, preferred: Unit
     if (first.times === 0 || message !== first.message) first.times++;
     seen.set(code, first);
   };
+  const heed = (block: Block): Block => {
+    for (const { code, message } of block.warnings ?? []) warn(code, message.replace(/\p{Cc}/gu, ' '));
+    return block;
+  };
   const asked = flags.unit === undefined ? null : measureOfFlag(flags.unit).unit;
   const units: Unit[] = asked ? [asked] : preferred === 'bytes' ? ['bytes', 'packets'] : ['packets', 'bytes'];
-  const series = await withInput(file, { ...flags, preferred, live: false, warn }, (blocks) => assemble(blocks, units));
+  const series = await withInput(file, { ...flags, preferred, live: false, warn }, (blocks) =>
+    assemble(mapStream(blocks, heed), units),
+  );
   const warnings = [...seen].map(([code, { message, times }]) => ({
     code,
     message: times > 1 ? `${message} (and ${times - 1} more like it)` : message,

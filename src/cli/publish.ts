@@ -5,9 +5,11 @@ import { watchInterface } from '../ingest/interface/watch-interface.js';
 import { checkLinkName, checkNotFuture, readStart, slotCount, type SlotRecord } from '../ingest/slot-record.js';
 import { settingsFor } from '../service/config/link-rules.js';
 import { loadConfig } from '../service/config/load.js';
-import { openRecordSink } from '../service/sink.js';
+import type { Config } from '../service/config/schema.js';
+import { openRecordSink, type RecordSink } from '../service/sink.js';
 import { formatDuration } from '../units/format.js';
 import { at, InputError, quoted } from '../units/input-error.js';
+import type { Warning } from '../units/warning.js';
 import { flag, numberFlag } from './flags.js';
 import { addInputFlags, type InputFlags, withInput } from './input.js';
 
@@ -22,13 +24,31 @@ interface PublishFlags extends InputFlags {
 
 const INTERFACE_SLOT_MS = 10;
 
-/** Prints each kind of warning once, as it arises. */
-function warner(): (code: string, message: string) => void {
+function warn({ message }: Warning): void {
+  process.stderr.write(`tailcast: warning: ${message}\n`);
+}
+
+/** The reader's warnings are printed once, and go with the records into the link's report. */
+function sendFile(file: string, flags: PublishFlags, config: Config, send: RecordSink['send']): Promise<void> {
   const printed = new Set<string>();
-  return (code, message) => {
-    if (!printed.has(code)) process.stderr.write(`tailcast: warning: ${message}\n`);
+  const standing = new Map<string, Warning>();
+  const note = (code: string, message: string): void => {
+    if (!printed.has(code)) warn({ code, message });
+    if (!standing.has(code)) standing.set(code, { code, message });
     printed.add(code);
   };
+  const preferred = settingsFor(config, flags.link ?? '').unit ?? null;
+  return withInput(file, { ...flags, preferred, live: true, warn: note }, async (blocks, live) => {
+    let sent = false;
+    for await (const records of replay(blocks, { ...flags, live })) {
+      const warnings = standing.size > 0 ? [...standing.values()] : undefined;
+      await send(records.map((record) => ({ warnings, ...record })));
+      // On an endless pipe, a fault must be able to pass out of the window.
+      if (live) standing.clear();
+      sent = true;
+    }
+    if (!sent) throw new InputError('the input holds no slots');
+  });
 }
 
 /** Until interrupted. */
@@ -36,10 +56,7 @@ function interfaceRecords(name: string, flags: PublishFlags): Observable<SlotRec
   if (flags.start !== undefined || flags.speed !== undefined) {
     throw new InputError('an interface is sent as it happens; leave out --start and --speed');
   }
-  const warn = warner();
-  const { records$ } = watchInterface(name, flags.slot ?? INTERFACE_SLOT_MS, ({ code, message }) =>
-    warn(code, message),
-  );
+  const { records$ } = watchInterface(name, flags.slot ?? INTERFACE_SLOT_MS, warn);
   return records$.pipe(
     map((record) => [{ ...record, link: (flags.link ?? name) + record.link.slice(name.length) }]),
     takeUntil(merge(fromEvent(process, 'SIGINT'), fromEvent(process, 'SIGTERM'))),
@@ -74,11 +91,7 @@ async function publish(file: string | undefined, flags: PublishFlags): Promise<v
     if (file === undefined) {
       await lastValueFrom(interfaceRecords(flags.interface ?? '', flags).pipe(concatMap(send)), { defaultValue: null });
     } else {
-      const preferred = settingsFor(config, flags.link ?? '').unit ?? null;
-      await withInput(file, { ...flags, preferred, live: true, warn: warner() }, async (blocks, live) => {
-        for await (const records of replay(blocks, { ...flags, live })) await send(records);
-        if (links.size === 0) throw new InputError('the input holds no slots');
-      });
+      await sendFile(file, flags, config, send);
     }
   } finally {
     await sink.close();

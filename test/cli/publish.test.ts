@@ -58,6 +58,19 @@ test('a paced file starts now, and no slot is sent before it ends', async () => 
   for (const { start, packets, heard } of records) expect(heard + 2).toBeGreaterThan(start + 10 * packets.length);
 });
 
+test("a file's warnings are printed, and sent with its records", async () => {
+  const file = scratchFile(
+    'cut.pcap',
+    pcap([
+      [0, 100],
+      [1e9, 50],
+    ]).subarray(0, -3),
+  );
+  const { exited, records } = await startPublish(file, '--link', 'a', '--slot', '1s');
+  expect((await exited).stderr).toContain('warning: the capture is truncated');
+  expect(records).toMatchObject([{ start: 1000 * EPOCH, bytes: [100], warnings: [{ code: 'truncated' }] }]);
+});
+
 test('a capture is sent in both units while its pipe is open, moved to --start', async () => {
   const { child, exited, records, counts } = await startPublish(
     '-',

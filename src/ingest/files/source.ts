@@ -1,6 +1,7 @@
 import { InputError } from '../../units/input-error.js';
 import { formatDuration } from '../../units/format.js';
 import type { Unit } from '../../units/quantity.js';
+import type { SlotRecord } from '../slot-record.js';
 
 export const VALUE_KINDS = ['counts', 'rates', 'counter', 'counter32', 'packet-times'] as const;
 export const TIME_FORMATS = ['dmy', 'mdy', 's', 'ms', 'us', 'ns', 'excel'] as const;
@@ -29,12 +30,10 @@ export interface ReadOptions extends ReadFlags {
 }
 
 /** What every reader yields: a slot record, less what the file does not say. With no `start` it follows the last. */
-export interface Block {
+export interface Block extends Pick<SlotRecord, 'packets' | 'bytes' | 'warnings'> {
   link: string | null;
   start: number | null;
   slotMs: number | null;
-  packets?: Float64Array;
-  bytes?: Float64Array;
 }
 
 /** The most slots that a reader makes at once. */

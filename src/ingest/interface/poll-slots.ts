@@ -25,9 +25,9 @@ export function pollSlots(
   const counters = Array.from({ length: 4 }, newCounter);
   let grids: Grid[] = [];
   const warned = new Set<string>();
-  const warnOnce = (warning: Warning | null): void => {
-    if (warning && !warned.has(warning.code)) warn(warning);
-    if (warning) warned.add(warning.code);
+  const warnOnce = (warning: Warning): void => {
+    if (!warned.has(warning.code)) warn(warning);
+    warned.add(warning.code);
   };
 
   function add(time: number, values: Counters): void {
@@ -44,7 +44,12 @@ export function pollSlots(
     const until = Math.floor(positionOf(grids[0], counters[0].last?.time ?? start));
     const counts = grids.map((grid) => takeSlots(grid, until, 'missing'));
     if (counts[0].length === 0) return [];
-    return links.map((link, way) => ({ link, start, slotMs, bytes: counts[2 * way], packets: counts[2 * way + 1] }));
+    return links.map((link, way) => {
+      const coarse = coarseCounterWarning(counters[2 * way], slotMs, slotMs);
+      if (coarse) warnOnce(coarse);
+      const [bytes, packets] = counts.slice(2 * way);
+      return { link, start, slotMs, bytes, packets, warnings: coarse ? [coarse] : undefined };
+    });
   }
 
   return (polls) => {
@@ -60,7 +65,6 @@ export function pollSlots(
       }
       add(time, values);
     }
-    for (const counter of counters) warnOnce(coarseCounterWarning(counter, slotMs, slotMs));
     return [...records, ...take()];
   };
 }

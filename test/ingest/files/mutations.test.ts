@@ -96,5 +96,6 @@ test.each([
     expect(result.counts.some((count) => count < 0 || count === Infinity)).toBe(false);
     expect([result.start ?? 0, result.slotMs ?? 0].every(Number.isFinite)).toBe(true);
   });
+  // SEED and RUNS give a longer search by hand.
   await fc.assert(property, { seed: Number(process.env.SEED ?? 1), numRuns: Number(process.env.RUNS ?? 200) });
 });

@@ -38,8 +38,10 @@ test('a stall leaves missing slots, and a long one a hole', () => {
   expect(records.at(-1).start).toBe(START + 864e5 + 10);
 });
 
-test('a driver that refreshes its counters twice a second is noticed', () => {
-  expect(watch(ticks(500), (time) => 1e6 * Math.floor(time / 500)).codes).toEqual(['coarse-counter']);
+test('a driver that refreshes its counters twice a second is noticed, in the log and in the records', () => {
+  const { codes, records } = watch(ticks(500), (time) => 1e6 * Math.floor(time / 500));
+  expect(codes).toEqual(['coarse-counter']);
+  expect(records.at(-1).warnings).toMatchObject([{ code: 'coarse-counter' }]);
 });
 
 test('an interface is found by its whole name', () => {
