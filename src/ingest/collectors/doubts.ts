@@ -21,7 +21,7 @@ const MESSAGES = {
     'json_timestamp_units to "1ms", or check that two interfaces do not share this name.',
   sampled: (_: number, rate: number) =>
     `Counts are scaled up from 1 packet in ${rate}. That adds ${rate - 1} to the packets' IDC at every scale, and ` +
-    'noise to the bytes: the variance, queue and capacities are overstated, and H is understated.',
+    'noise to the bytes: the variance, queue and capacities are overstated, and H can be understated.',
   'maybe-sampled': () =>
     'pmacct states a sampling rate of 1, which it also does after scaling samples up itself. Sampling 1 in N adds ' +
     "N − 1 to the packets' IDC at every scale. Set samplingRate to N, or to 1 if nothing is sampled.",

@@ -53,7 +53,7 @@ export class SlotMaker {
     private readonly limits: Limits,
     private readonly onDoubt: (link: string, doubt: Doubt) => void,
     readonly senders = new Map<string, Sender>(),
-    readonly position: Position = { listened: 0, work: 0, wholeFrom: 0 },
+    readonly position: Position = { listened: 0, caughtUpAt: 0, work: 0, wholeFrom: 0 },
   ) {
     this.round = position.work;
     for (const [key, sender] of senders) {
@@ -160,6 +160,7 @@ export class SlotMaker {
   endRound(listened: number, now: number): SlotRecord[] {
     const { position } = this;
     position.listened += listened;
+    if (listened > 0) position.caughtUpAt = now;
     this.round = position.work;
     this.behind = false;
     let slots = 0;

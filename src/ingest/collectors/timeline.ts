@@ -1,7 +1,9 @@
-/** How far the reading of a topic has come. Neither part moves while the bridge is down or cut off from Kafka. */
+/** How far the reading of a topic has come. No part moves while the bridge is down or cut off from Kafka. */
 export interface Progress {
   /** Milliseconds spent with nothing left to read in any partition. */
   listened: number;
+  /** When that was last so, in epoch milliseconds. */
+  caughtUpAt: number;
   /** Samples taken and slots opened. */
   work: number;
 }
@@ -58,7 +60,7 @@ export function settledUntil(timeline: Timeline<unknown>, progress: Progress, la
   timeline.arrivals = timeline.arrivals.filter(
     (each, at, all) => ageOf(each) < lateness && (progress.work - each.work < RECENT_WORK || at === all.length - 1),
   );
-  if (timeline.arrivals.length === 0) return now - lateness;
+  if (timeline.arrivals.length === 0) return progress.caughtUpAt - lateness;
   return timeline.arrivals.reduce(
     (until, each) => Math.min(until, each.oldest, each.newest + ageOf(each) - lateness),
     now,

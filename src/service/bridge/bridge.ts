@@ -21,12 +21,13 @@ async function keepRelaying(kafka: Kafka, job: Job, stop: AbortSignal): Promise<
   const { tally } = job;
   const reporting = setInterval(() => tally.report(), TOTALS_MS);
   try {
-    for (; !stop.aborted; await pause(RETRY_MS, stop)) {
+    while (!stop.aborted) {
       await runSpell(kafka, job, stop).catch((error: unknown) => {
         if (error instanceof FatalError) throw error;
         if (isRefusal(error)) throw new FatalError(`Kafka refused access: ${messageOf(error)}`);
         tally.complain('spell', { error: messageOf(error) }, 'not reading; trying again');
       });
+      await pause(RETRY_MS, stop);
     }
   } finally {
     clearInterval(reporting);

@@ -50,10 +50,11 @@ export class TopicReader {
     }
   }
 
-  async receive({ batch, isStale, resolveOffset, pause }: EachBatchPayload): Promise<void> {
+  async receive(payload: EachBatchPayload): Promise<void> {
+    const { batch } = payload;
     const lane = this.lanes.find(({ partition }) => partition === batch.partition);
-    if (!lane) pause();
-    if (!lane || isStale()) return;
+    if (!lane) payload.pause();
+    if (!lane || payload.isStale()) return;
     // Compaction and transactions skip offsets too, and lose nothing.
     const skipped = Number(batch.messages[0].offset) > lane.fetched;
     const lost = skipped ? ((await this.ranges()).get(lane.partition)?.low ?? 0) - lane.fetched : 0;
@@ -70,11 +71,11 @@ export class TopicReader {
       }));
     lane.push(entries);
     this.passed(lane.partition, batch.lastOffset());
-    resolveOffset(batch.lastOffset());
+    payload.resolveOffset(batch.lastOffset());
     const bytes = entries.reduce((sum, { value }) => sum + value.length, 0);
     const most = Math.min(MOST_WAITING.messages, MOST_WAITING.bytes / (bytes / entries.length || 1));
     if (lane.waiting < most) return;
-    pause();
+    payload.pause();
     this.paused.set(lane, most);
   }
 

@@ -143,6 +143,22 @@ describe('flows', () => {
     expect(slotsOf(run.records, PORT).slice(0, 20)).toEqual(Array(20).fill(100));
   });
 
+  it('closes no slot by the clock while a backlog is unread', () => {
+    const run = makerOf('goflow2', { slot: '1min' });
+    run.now = T0 + 10_000;
+    run.round([goflowFlow(1)]).quiet();
+    run.now += 3_600_000;
+    expect(
+      slotsOf(
+        run
+          .round([], 0)
+          .round([goflowFlow(50)])
+          .quiet(),
+        PORT,
+      ),
+    ).toEqual([200]);
+  });
+
   it('never sends a slot again for a late flow, and says that it came', () => {
     const run = makerOf('goflow2').round([goflowFlow(0), goflowFlow(1)]);
     run.quiet();

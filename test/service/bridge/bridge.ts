@@ -1,10 +1,21 @@
+import { expect, onTestFinished } from 'vitest';
 import { stringify } from 'yaml';
-import { createTopic, kafkaClient, shared, uniqueName } from '../../harness/services.js';
+import { createTopic, eventually, kafkaClient, shared, uniqueName } from '../../harness/services.js';
+import { goflowFlow, slotsOf } from '../../ingest/collectors/messages.js';
 import { spawnTailcast } from '../../support/cli.js';
 import { scratchFile } from '../../support/scratch.js';
-import { onTestFinished } from 'vitest';
 
 const PARTITIONS = 3;
+export const PORT = 'edge/1/rx';
+
+/** One flow of one packet on {@link PORT} for each unit of `counts`, from slot number `first`. */
+export function flowsOf(counts, first = 0) {
+  return counts.flatMap((count, at) => Array(count).fill(goflowFlow(first + at + 0.5)));
+}
+
+export function reaches(records, link, unit, counts) {
+  return eventually(() => expect(slotsOf(records, link, unit)).toEqual(counts), { interval: 250 });
+}
 
 /** Fresh topics for `sources`, by name, on the shared broker. `records` gathers what is written to the slots topic. */
 export async function setUp(sources) {

@@ -132,7 +132,7 @@ describe.skipIf(await lacks('kafka', 'redis'))('the faults that collectors bring
 
     const warnings = {};
     for (const { row, link, unit, slots, warning = [] } of ROWS) {
-      await eventually(() => expect(slotsOf(records, link, unit), row).toEqual(slots), { timeout: 20_000 });
+      await eventually(() => expect(slotsOf(records, link, unit), row).toEqual(slots), { interval: 250 });
       const [code, words] = warning;
       expect(Object.keys(warningsOf(records, link)), row).toEqual(warning.slice(0, 1));
       warnings[link] = (await service.reportAt(link, slots.filter((count) => count !== null).length)).warnings;
