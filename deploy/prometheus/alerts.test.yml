@@ -1,0 +1,304 @@
+# promtool test rules deploy/prometheus/alerts.test.yml
+rule_files: [alerts.yml]
+evaluation_interval: 1m
+
+tests:
+  - name: overflow is judged by each link's own target, and one spike is not enough
+    interval: 1m
+    input_series:
+      - series: tailcast_queue_overflow_probability{link="hot",instance="a"}
+        values: 0.02x20
+      - series: tailcast_target_probability{link="hot",instance="a"}
+        values: 0.001x20
+      - series: tailcast_queue_overflow_probability{link="tolerant",instance="a"}
+        values: 0.02x20
+      - series: tailcast_target_probability{link="tolerant",instance="a"}
+        values: 0.05x20
+      - series: tailcast_queue_overflow_probability{link="spike",instance="a"}
+        values: 0.0001x5 1 0.0001x13
+      - series: tailcast_target_probability{link="spike",instance="a"}
+        values: 0.001x20
+    alert_rule_test:
+      - { eval_time: 2m, alertname: TailcastOverflowForecast, exp_alerts: [] }
+      - eval_time: 10m
+        alertname: TailcastOverflowForecast
+        exp_alerts:
+          - exp_labels: { link: hot, severity: critical }
+            exp_annotations:
+              summary: hot is forecast to overflow in a share of 0.02 of slots, above its target.
+              runbook: docs/alerts.md#tailcastoverflowforecast
+
+  - name: overflow stays one alert while the link moves to another replica, and ends when the forecast falls
+    interval: 1m
+    input_series:
+      - series: tailcast_queue_overflow_probability{link="hot",instance="a"}
+        values: 0.02x5 stale
+      - series: tailcast_target_probability{link="hot",instance="a"}
+        values: 0.001x5 stale
+      - series: tailcast_queue_overflow_probability{link="hot",instance="b"}
+        values: _x7 0.02x5 0.0001x10
+      - series: tailcast_target_probability{link="hot",instance="b"}
+        values: _x7 0.001x16
+    alert_rule_test:
+      - eval_time: 6m
+        alertname: TailcastOverflowForecast
+        exp_alerts:
+          - exp_labels: { link: hot, severity: critical }
+            exp_annotations:
+              summary: hot is forecast to overflow in a share of 0.02 of slots, above its target.
+              runbook: docs/alerts.md#tailcastoverflowforecast
+      - eval_time: 8m
+        alertname: TailcastOverflowForecast
+        exp_alerts:
+          - exp_labels: { link: hot, severity: critical }
+            exp_annotations:
+              summary: hot is forecast to overflow in a share of 0.02 of slots, above its target.
+              runbook: docs/alerts.md#tailcastoverflowforecast
+      - { eval_time: 17m, alertname: TailcastOverflowForecast, exp_alerts: [] }
+
+  - name: a link at risk that goes stale raises that alert before the other ends
+    interval: 1m
+    input_series:
+      - series: tailcast_queue_overflow_probability{link="hot",instance="a"}
+        values: 0.02x9 stale
+      - series: tailcast_target_probability{link="hot",instance="a"}
+        values: 0.001x9 stale
+      - series: tailcast_link_info{link="hot",instance="a",state="ready"}
+        values: 1x9 stale _x10 1x10
+      - series: tailcast_link_info{link="hot",instance="a",state="stale"}
+        values: _x10 1x10 stale
+    alert_rule_test:
+      - { eval_time: 11m, alertname: TailcastLinkStale, exp_alerts: [] }
+      - eval_time: 12m
+        alertname: TailcastLinkStale
+        exp_alerts:
+          - exp_labels: { link: hot, severity: warning }
+            exp_annotations:
+              summary: hot has no recent slots, and so no forecast.
+              runbook: docs/alerts.md#tailcastlinkstale
+      - eval_time: 12m
+        alertname: TailcastOverflowForecast
+        exp_alerts:
+          - exp_labels: { link: hot, severity: critical }
+            exp_annotations:
+              summary: hot is forecast to overflow in a share of 0.02 of slots, above its target.
+              runbook: docs/alerts.md#tailcastoverflowforecast
+      - { eval_time: 16m, alertname: TailcastOverflowForecast, exp_alerts: [] }
+      - { eval_time: 25m, alertname: TailcastLinkStale, exp_alerts: [] }
+
+  - name: headroom under a tenth
+    interval: 1m
+    input_series:
+      - series: tailcast_safe_capacity_per_second{link="tight",instance="a"}
+        values: 950x20
+      - series: tailcast_capacity_per_second{link="tight",instance="a"}
+        values: 1000x20
+      - series: tailcast_safe_capacity_per_second{link="roomy",instance="a"}
+        values: 850x20
+      - series: tailcast_capacity_per_second{link="roomy",instance="a"}
+        values: 1000x20
+    alert_rule_test:
+      - { eval_time: 9m, alertname: TailcastHeadroomLow, exp_alerts: [] }
+      - eval_time: 15m
+        alertname: TailcastHeadroomLow
+        exp_alerts:
+          - exp_labels: { link: tight, severity: warning }
+            exp_annotations:
+              summary: tight has 5% of its capacity left above the safe capacity.
+              runbook: docs/alerts.md#tailcastheadroomlow
+
+  # The limit is 0.259 for 32 horizons at 0.9, 0.418 for 8, and 0.765 for 32 at 0.5.
+  - name: misses beyond what chance and the confidence allow
+    interval: 1m
+    input_series:
+      - series: tailcast_safe_capacity_miss_ratio{link="missing",instance="a"}
+        values: 0.3x20
+      - series: tailcast_safe_capacity_confidence_ratio{link="missing",instance="a"}
+        values: 0.9x20
+      - series: tailcast_scored_horizons{link="missing",instance="a"}
+        values: 32x20
+      - series: tailcast_safe_capacity_miss_ratio{link="unlucky",instance="a"}
+        values: 0.25x20
+      - series: tailcast_safe_capacity_confidence_ratio{link="unlucky",instance="a"}
+        values: 0.9x20
+      - series: tailcast_scored_horizons{link="unlucky",instance="a"}
+        values: 32x20
+      - series: tailcast_safe_capacity_miss_ratio{link="young",instance="a"}
+        values: 0.375x20
+      - series: tailcast_safe_capacity_confidence_ratio{link="young",instance="a"}
+        values: 0.9x20
+      - series: tailcast_scored_horizons{link="young",instance="a"}
+        values: 8x20
+      - series: tailcast_safe_capacity_miss_ratio{link="new",instance="a"}
+        values: 1x20
+      - series: tailcast_safe_capacity_confidence_ratio{link="new",instance="a"}
+        values: 0.9x20
+      - series: tailcast_scored_horizons{link="new",instance="a"}
+        values: 3x20
+      - series: tailcast_safe_capacity_miss_ratio{link="median",instance="a"}
+        values: 0.6x20
+      - series: tailcast_safe_capacity_confidence_ratio{link="median",instance="a"}
+        values: 0.5x20
+      - series: tailcast_scored_horizons{link="median",instance="a"}
+        values: 32x20
+    alert_rule_test:
+      - { eval_time: 14m, alertname: TailcastForecastsMissing, exp_alerts: [] }
+      - eval_time: 16m
+        alertname: TailcastForecastsMissing
+        exp_alerts:
+          - exp_labels: { link: missing, severity: warning }
+            exp_annotations:
+              summary: missing needed more than its safe capacity in 30% of recent horizons.
+              runbook: docs/alerts.md#tailcastforecastsmissing
+
+  - name: a link on two partitions
+    interval: 1m
+    input_series:
+      - series: tailcast_link_warning{link="split",instance="a",code="split-link"}
+        values: 1x10
+      - series: tailcast_link_warning{link="split",instance="b",code="split-link"}
+        values: 1x10
+      - series: tailcast_link_warning{link="young",instance="a",code="uncalibrated"}
+        values: 1x10
+    alert_rule_test:
+      - { eval_time: 1m, alertname: TailcastLinkSplit, exp_alerts: [] }
+      - eval_time: 5m
+        alertname: TailcastLinkSplit
+        exp_alerts:
+          - exp_labels: { link: split, severity: warning }
+            exp_annotations:
+              summary: split arrives on more than one partition, and so has no forecast.
+              runbook: docs/alerts.md#tailcastlinksplit
+
+  - name: one replica is lost, and then the other, whose alert outlives it until the outage is known
+    interval: 1m
+    input_series:
+      - series: up{job="tailcast",instance="a"}
+        values: 1x14 0x10
+      - series: tailcast_ready{instance="a"}
+        values: 1x14 stale
+      - series: tailcast_queue_overflow_probability{link="hot",instance="a"}
+        values: 0.02x14 stale
+      - series: tailcast_target_probability{link="hot",instance="a"}
+        values: 0.001x14 stale
+      - series: up{job="tailcast",instance="b"}
+        values: 1x25
+      - series: tailcast_ready{instance="b"}
+        values: 1x4 0x20
+      - series: up{job="other",instance="c"}
+        values: 0x25
+    alert_rule_test:
+      - { eval_time: 7m, alertname: TailcastReplicaDown, exp_alerts: [] }
+      - eval_time: 10m
+        alertname: TailcastReplicaDown
+        exp_alerts:
+          - exp_labels: { instance: b, severity: warning }
+            exp_annotations:
+              summary: b is not ready, or cannot be scraped.
+              runbook: docs/alerts.md#tailcastreplicadown
+      - { eval_time: 16m, alertname: TailcastDown, exp_alerts: [] }
+      - eval_time: 17m
+        alertname: TailcastDown
+        exp_alerts:
+          - exp_labels: { severity: critical }
+            exp_annotations:
+              summary: No tailcast replica is ready, so the links are not being watched.
+              runbook: docs/alerts.md#tailcastdown
+      - eval_time: 17m
+        alertname: TailcastOverflowForecast
+        exp_alerts:
+          - exp_labels: { link: hot, severity: critical }
+            exp_annotations:
+              summary: hot is forecast to overflow in a share of 0.02 of slots, above its target.
+              runbook: docs/alerts.md#tailcastoverflowforecast
+      - eval_time: 20m
+        alertname: TailcastReplicaDown
+        exp_alerts:
+          - exp_labels: { instance: a, severity: warning }
+            exp_annotations:
+              summary: a is not ready, or cannot be scraped.
+              runbook: docs/alerts.md#tailcastreplicadown
+          - exp_labels: { instance: b, severity: warning }
+            exp_annotations:
+              summary: b is not ready, or cannot be scraped.
+              runbook: docs/alerts.md#tailcastreplicadown
+
+  - name: no replica is even a target
+    interval: 1m
+    input_series: []
+    alert_rule_test:
+      - eval_time: 5m
+        alertname: TailcastDown
+        exp_alerts:
+          - exp_labels: { severity: critical }
+            exp_annotations:
+              summary: No tailcast replica is ready, so the links are not being watched.
+              runbook: docs/alerts.md#tailcastdown
+
+  - name: lag is judged by the pace of reading
+    interval: 1m
+    input_series:
+      - series: tailcast_kafka_lag_records{instance="behind",partition="0"}
+        values: 200x20
+      - series: tailcast_records_total{instance="behind"}
+        values: 0+60x20
+      - series: tailcast_kafka_lag_records{instance="stuck",partition="0"}
+        values: 5x20
+      - series: tailcast_records_total{instance="stuck"}
+        values: 7x20
+      - series: tailcast_kafka_lag_records{instance="fast",partition="0"}
+        values: 5000x20
+      - series: tailcast_records_total{instance="fast"}
+        values: 0+60000x20
+      - series: tailcast_kafka_lag_records{instance="idle",partition="0"}
+        values: 0x20
+      - series: tailcast_records_total{instance="idle"}
+        values: 7x20
+    alert_rule_test:
+      - { eval_time: 4m, alertname: TailcastConsumerLag, exp_alerts: [] }
+      - eval_time: 10m
+        alertname: TailcastConsumerLag
+        exp_alerts:
+          - exp_labels: { instance: behind, severity: warning }
+            exp_annotations:
+              summary: behind has more than a minute of reading left to do on Kafka.
+              runbook: docs/alerts.md#tailcastconsumerlag
+          - exp_labels: { instance: stuck, severity: warning }
+            exp_annotations:
+              summary: stuck has more than a minute of reading left to do on Kafka.
+              runbook: docs/alerts.md#tailcastconsumerlag
+
+  - name: checkpoints that hang or often fail, but not one short outage
+    interval: 1m
+    input_series:
+      - series: tailcast_checkpoint_age_seconds{instance="hung",partition="0"}
+        values: 0+60x20
+      - series: tailcast_checkpoints_total{instance="hung",result="saved"}
+        values: 9x20
+      - series: tailcast_checkpoints_total{instance="hung",result="failed"}
+        values: 0x20
+      - series: tailcast_checkpoint_age_seconds{instance="flaky",partition="0"}
+        values: 1x20
+      - series: tailcast_checkpoints_total{instance="flaky",result="saved"}
+        values: 0+40x20
+      - series: tailcast_checkpoints_total{instance="flaky",result="failed"}
+        values: 0+20x20
+      - series: tailcast_checkpoint_age_seconds{instance="blip",partition="0"}
+        values: 1x5 50 1x13
+      - series: tailcast_checkpoints_total{instance="blip",result="saved"}
+        values: 0+60x5 310+60x14
+      - series: tailcast_checkpoints_total{instance="blip",result="failed"}
+        values: 0x5 50x14
+    alert_rule_test:
+      - { eval_time: 4m, alertname: TailcastCheckpointsFailing, exp_alerts: [] }
+      - eval_time: 11m
+        alertname: TailcastCheckpointsFailing
+        exp_alerts:
+          - exp_labels: { instance: hung, severity: critical }
+            exp_annotations:
+              summary: hung is failing to save its state to Redis.
+              runbook: docs/alerts.md#tailcastcheckpointsfailing
+          - exp_labels: { instance: flaky, severity: critical }
+            exp_annotations:
+              summary: flaky is failing to save its state to Redis.
+              runbook: docs/alerts.md#tailcastcheckpointsfailing

@@ -1,0 +1,100 @@
+# Needs Prometheus 2.42 or later. docs/alerts.md is the runbook, and alerts.test.yml holds the tests.
+groups:
+  # A link's series move between replicas, so each rule keeps only the label "link".
+  # A rule over a range goes on firing for that long after the series vanish. By then a link that went stale or split,
+  # or a service that went down, has raised its own alert, so there is no moment of false calm.
+  - name: tailcast-links
+    rules:
+      - alert: TailcastOverflowForecast
+        expr: |
+          max by (link) (quantile_over_time(0.5, tailcast_queue_overflow_probability[5m]))
+            > max by (link) (last_over_time(tailcast_target_probability[5m]))
+        for: 3m
+        labels: { severity: critical }
+        annotations:
+          summary: '{{ $labels.link }} is forecast to overflow in a share of {{ printf "%.2g" $value }} of slots, above its target.'
+          runbook: docs/alerts.md#tailcastoverflowforecast
+
+      - alert: TailcastHeadroomLow
+        expr: |
+          1 - max by (link) (quantile_over_time(0.5, tailcast_safe_capacity_per_second[15m]))
+            / max by (link) (last_over_time(tailcast_capacity_per_second[15m])) < 0.1
+        for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: '{{ $labels.link }} has {{ $value | humanizePercentage }} of its capacity left above the safe capacity.'
+          runbook: docs/alerts.md#tailcastheadroomlow
+
+      # With confidence c, the share of n horizons that miss has mean 1 - c and variance c(1 - c) / n.
+      # The limit is three standard deviations above that mean.
+      - alert: TailcastForecastsMissing
+        expr: |
+          max by (link) (
+            tailcast_safe_capacity_miss_ratio
+              > 1 - tailcast_safe_capacity_confidence_ratio + 3 * sqrt(
+                tailcast_safe_capacity_confidence_ratio * (1 - tailcast_safe_capacity_confidence_ratio)
+                  / (tailcast_scored_horizons >= 8)
+              )
+          )
+        for: 15m
+        keep_firing_for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: '{{ $labels.link }} needed more than its safe capacity in {{ $value | humanizePercentage }} of recent horizons.'
+          runbook: docs/alerts.md#tailcastforecastsmissing
+
+      - alert: TailcastLinkStale
+        expr: max by (link) (tailcast_link_info{state="stale"})
+        for: 2m
+        keep_firing_for: 2m
+        labels: { severity: warning }
+        annotations:
+          summary: '{{ $labels.link }} has no recent slots, and so no forecast.'
+          runbook: docs/alerts.md#tailcastlinkstale
+
+      - alert: TailcastLinkSplit
+        expr: max by (link) (tailcast_link_warning{code="split-link"})
+        for: 2m
+        keep_firing_for: 2m
+        labels: { severity: warning }
+        annotations:
+          summary: '{{ $labels.link }} arrives on more than one partition, and so has no forecast.'
+          runbook: docs/alerts.md#tailcastlinksplit
+
+  - name: tailcast-service
+    rules:
+      - alert: TailcastDown
+        expr: absent(tailcast_ready == 1)
+        for: 2m
+        labels: { severity: critical }
+        annotations:
+          summary: No tailcast replica is ready, so the links are not being watched.
+          runbook: docs/alerts.md#tailcastdown
+
+      - alert: TailcastReplicaDown
+        expr: max by (instance) (tailcast_ready == 0 or up{job="tailcast"} == 0)
+        for: 3m
+        labels: { severity: warning }
+        annotations:
+          summary: '{{ $labels.instance }} is not ready, or cannot be scraped.'
+          runbook: docs/alerts.md#tailcastreplicadown
+
+      # The backlog in seconds of reading, which suits a fleet of any size. With nothing read it is infinite.
+      - alert: TailcastConsumerLag
+        expr: sum by (instance) (tailcast_kafka_lag_records) / sum by (instance) (rate(tailcast_records_total[5m])) > 60
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: '{{ $labels.instance }} has more than a minute of reading left to do on Kafka.'
+          runbook: docs/alerts.md#tailcastconsumerlag
+
+      - alert: TailcastCheckpointsFailing
+        expr: |
+          max by (instance) (tailcast_checkpoint_age_seconds) > 60
+            or sum by (instance) (rate(tailcast_checkpoints_total{result!="saved"}[3m]))
+              / sum by (instance) (rate(tailcast_checkpoints_total[3m])) > 0.1
+        for: 5m
+        labels: { severity: critical }
+        annotations:
+          summary: '{{ $labels.instance }} is failing to save its state to Redis.'
+          runbook: docs/alerts.md#tailcastcheckpointsfailing
