@@ -16,7 +16,8 @@ export interface LinkFamily {
 /** Grafana draws the curves from these few points; the report has them whole. */
 const CURVE_SLOTS = [1, 8, 64, 256];
 const SPECTRUM_PERIODS = [256, 64, 16, 4];
-/** Weight and error are shown for the candidates that carry the forecast, which keeps a link to about 60 series. */
+/** These two keep a link to about 60 series. The report has every percentile, and every candidate's weight and error. */
+const DELAY_PERCENTILES = [99, 99.9];
 const LEADING_CANDIDATES = 4;
 
 function family(scope: LinkFamily['scope'], name: string, help: string, samples: LinkFamily['samples']): LinkFamily {
@@ -43,10 +44,9 @@ function bandPower({ stats, slotSeconds }: Report, periodSlots: number): number 
   return band.reduce((sum, { power }) => sum + power, 0) / band.length;
 }
 
-function tailSamples({ forecast, settings }: Report): Sample[] {
-  const rounded = (value: number): number => Number(value.toPrecision(6));
-  return (settings.buffer === null ? [] : (forecast?.tail ?? [])).map(({ buffer, probability }) => [
-    { buffer: rounded(buffer) },
+function tailSamples({ forecast }: Report): Sample[] {
+  return (forecast?.tail ?? []).map(({ buffer, probability }) => [
+    { buffer: Number(buffer.toPrecision(6)) },
     probability,
   ]);
 }
@@ -64,6 +64,11 @@ export const LINK_FAMILIES: LinkFamily[] = [
   single('capacity_per_second', "The configured capacity, in the link's unit.", ({ settings }) => settings.capacity),
   single('buffer_size', "The configured buffer, in the link's unit.", ({ settings }) => settings.buffer),
   single('target_probability', 'The overflow probability that is accepted.', ({ settings }) => settings.target),
+  single(
+    'safe_capacity_confidence_ratio',
+    'The share of horizons in which the safe capacity is meant to suffice.',
+    ({ settings }) => settings.confidence,
+  ),
 
   single(
     'traffic_mean_per_second',
@@ -100,7 +105,9 @@ export const LINK_FAMILIES: LinkFamily[] = [
   ),
   single('queue_mean_size', "The forecast mean queue, in the link's unit.", ({ forecast }) => forecast?.meanQueue),
   family('live', 'queue_delay_seconds', 'A percentile of the forecast queueing delay.', ({ forecast }) =>
-    (forecast?.delay ?? []).map(({ percentile, seconds }) => [{ percentile }, seconds]),
+    (forecast?.delay ?? [])
+      .filter(({ percentile }) => DELAY_PERCENTILES.includes(percentile))
+      .map(({ percentile, seconds }) => [{ percentile }, seconds]),
   ),
   single(
     'required_capacity_per_second',
@@ -112,6 +119,7 @@ export const LINK_FAMILIES: LinkFamily[] = [
     'A capacity that meets the target with the configured confidence.',
     ({ forecast }) => forecast?.safeCapacity,
   ),
+  single('scored_horizons', 'How many recent horizons the track record covers.', ({ accuracy }) => accuracy.horizons),
   family(
     'live',
     'scored_overflow_probability',

@@ -1,0 +1,124 @@
+import * as units from '@grafana/grafana-foundation-sdk/units';
+import { CURVES, metric, THIS_LINK, variables } from './chosen-link.js';
+import { dashboard } from './dashboard.js';
+import { HEADROOM_COLOURS, RISK_COLOURS } from './fleet.js';
+import { EVIDENCE } from './link-evidence.js';
+import { curve, figure, LINEAR, LOG, LOG_FROM_ZERO, overTime, refId, words, type Line } from './panels.js';
+
+const CAPACITY = metric('capacity_per_second');
+const SAFE = metric('safe_capacity_per_second');
+const OVERFLOW = metric('queue_overflow_probability');
+const TARGET = metric('target_probability');
+
+const figures = [
+  words(
+    { title: 'State', description: 'A link that is stale or warming up has no forecast.' },
+    metric('link_info', { by: 'state' }),
+    'state',
+  ),
+  words(
+    { title: 'Warnings', description: "Doubts about this link's figures. Its status page has the full messages." },
+    metric('link_warning', { by: 'code' }),
+    'code',
+  ).noValue('None'),
+  figure(
+    {
+      title: 'Risk',
+      description: 'The forecast overflow probability over the target. Above 1 is too much.',
+      unit: units.Short,
+    },
+    `${OVERFLOW} / ${TARGET}`,
+  )
+    .decimals(2)
+    .thresholds(RISK_COLOURS),
+  figure(
+    {
+      title: 'Headroom',
+      description: 'The share of capacity left above the safe capacity, before any reservation for an admitted flow.',
+      unit: units.PercentUnit,
+    },
+    `1 - ${SAFE} / ${CAPACITY}`,
+  ).thresholds(HEADROOM_COLOURS),
+];
+
+const RATES: Line[] = [
+  ['mean load', metric('traffic_mean_per_second')],
+  ['required capacity', metric('required_capacity_per_second')],
+  ['safe capacity', SAFE],
+  ['capacity', CAPACITY],
+];
+
+/** A panel's unit cannot follow a variable, so each rate is asked for in both, and only one of the two answers. */
+function ratesIn(unit: string, factor: string): Line[] {
+  const inUnit = metric('link_info', { where: `unit="${unit}"` });
+  return RATES.map(([legend, expr]) => [legend, `${factor}${expr} and ${inUnit}`]);
+}
+
+const load = overTime(
+  {
+    title: 'Load against capacity',
+    description:
+      'The required capacity is the median forecast of the least that meets the target. The safe capacity meets it ' +
+      'with the configured confidence, and should stay under the capacity.',
+    unit: units.BitsPerSecondSI,
+  },
+  ...ratesIn('bytes', '8 * '),
+  ...ratesIn('packets', ''),
+).min(0);
+for (const index of RATES.keys()) {
+  load.overrideByQuery(refId(RATES.length + index), [{ id: 'unit', value: units.PacketsPerSecond }]);
+}
+
+const tail = curve(
+  {
+    title: 'Predicted tail by buffer size, in $unit',
+    description: `The forecast share of slots with the queue above each size, from a tenth of the buffer to ten times it. ${CURVES}`,
+    unit: units.ScientificNotation,
+  },
+  metric('queue_tail_probability', { by: 'buffer' }),
+  { label: 'buffer', title: 'Buffer size', scale: LINEAR },
+).scaleDistribution(LOG);
+
+const overflow = overTime(
+  {
+    title: 'Overflow, predicted beside realised',
+    description:
+      'Predicted and realised are means over the same recent horizons, so they should agree. Realised overflow is ' +
+      'that of the measured traffic replayed through the queue.',
+    unit: units.ScientificNotation,
+  },
+  ['{{source}}', metric('scored_overflow_probability', { by: 'source' })],
+  ['coming horizon', OVERFLOW],
+  ['target', TARGET],
+).scaleDistribution(LOG_FROM_ZERO);
+
+const misses = overTime(
+  {
+    title: 'Misses of the safe capacity',
+    description: 'The share of recent horizons that needed more than the safe capacity, and the share that may.',
+    unit: units.PercentUnit,
+  },
+  ['missed', metric('safe_capacity_miss_ratio')],
+  ['allowed', `1 - ${metric('safe_capacity_confidence_ratio')}`],
+).min(0);
+
+const delay = overTime(
+  { title: 'Queueing delay', description: 'Percentiles of the forecast wait in the queue.', unit: units.Seconds },
+  ['p{{percentile}}', metric('queue_delay_seconds', { by: 'percentile' })],
+).min(0);
+
+const admissions = overTime(
+  {
+    title: 'Admissions',
+    description: 'Flows admitted and refused on this link, by any replica. Empty until one is asked for.',
+    unit: units.RequestsPerSecond,
+  },
+  ['{{outcome}}', `max by (outcome) (rate(tailcast_link_admissions_total{${THIS_LINK}}[$__rate_interval]))`],
+).min(0);
+
+export const link = dashboard(
+  'Link',
+  "One link's forecast, how its past forecasts fared, and the traffic behind them.",
+  [figures, [load, tail], [overflow, misses, delay], ...EVIDENCE, [admissions]],
+  variables,
+);

@@ -1,0 +1,132 @@
+import * as common from '@grafana/grafana-foundation-sdk/common';
+import * as dashboard from '@grafana/grafana-foundation-sdk/dashboard';
+import { DataqueryBuilder, PromQueryFormat, QueryEditorMode } from '@grafana/grafana-foundation-sdk/prometheus';
+import { PanelBuilder as Stat } from '@grafana/grafana-foundation-sdk/stat';
+import { PanelBuilder as Table } from '@grafana/grafana-foundation-sdk/table';
+import { PanelBuilder as TimeSeries } from '@grafana/grafana-foundation-sdk/timeseries';
+import { PanelBuilder as Trend } from '@grafana/grafana-foundation-sdk/trend';
+import * as units from '@grafana/grafana-foundation-sdk/units';
+import { DATASOURCE } from './dashboard.js';
+
+/** What every panel must say of itself. */
+interface About {
+  title: string;
+  description: string;
+  unit: string;
+}
+
+export type Line = [legend: string, expr: string];
+type Scale = common.ScaleDistributionConfigBuilder;
+
+const { Linear, Log, Symlog } = common.ScaleDistribution;
+export const LINEAR = new common.ScaleDistributionConfigBuilder().type(Linear);
+export const LOG = new common.ScaleDistributionConfigBuilder().type(Log).log(10);
+/** Logarithmic, with room for the zero of a queue that never overflowed. */
+export const LOG_FROM_ZERO = new common.ScaleDistributionConfigBuilder().type(Symlog).log(10).linearThreshold(1e-6);
+
+/** Grafana names a panel's queries A, B, C and so on. */
+export function refId(index: number): string {
+  return String.fromCharCode(65 + index);
+}
+
+function query(expr: string, index = 0): DataqueryBuilder {
+  return new DataqueryBuilder().datasource(DATASOURCE).refId(refId(index)).editorMode(QueryEditorMode.Code).expr(expr);
+}
+
+/** A row for each series now, and a column for each label. */
+function rows(expr: string, index = 0): DataqueryBuilder {
+  return query(expr, index).instant().format(PromQueryFormat.Table);
+}
+
+function described<Panel extends Stat | Table | TimeSeries | Trend>(panel: Panel, about: About): Panel {
+  panel.title(about.title).description(about.description).unit(about.unit).datasource(DATASOURCE);
+  return panel;
+}
+
+/** A colour for the lowest values, and others from a value upwards. */
+export function colours(lowest: string, ...steps: [from: number, color: string][]): dashboard.ThresholdsConfigBuilder {
+  return new dashboard.ThresholdsConfigBuilder()
+    .mode(dashboard.ThresholdsMode.Absolute)
+    .steps([{ value: null, color: lowest }, ...steps.map(([value, color]) => ({ value, color }))]);
+}
+
+/** The present value. The query is instant, so a figure that has been withdrawn shows as "No data". */
+export function figure(about: About, expr: string, legend = about.title): Stat {
+  return described(new Stat(), about)
+    .height(4)
+    .withTarget(query(expr).instant().legendFormat(legend))
+    .reduceOptions(new common.ReduceDataOptionsBuilder().calcs(['lastNotNull']))
+    .graphMode(common.BigValueGraphMode.None)
+    .textMode(common.BigValueTextMode.Value)
+    .thresholds(colours('text'));
+}
+
+/** The present values of one label, as words. */
+export function words(about: Omit<About, 'unit'>, expr: string, label: string): Stat {
+  return figure({ ...about, unit: units.NoUnit }, expr, `{{${label}}}`).textMode(common.BigValueTextMode.Name);
+}
+
+export function overTime(about: About, ...lines: Line[]): TimeSeries {
+  return described(new TimeSeries(), about)
+    .height(8)
+    .targets(lines.map(([legend, expr], index) => query(expr, index).range().legendFormat(legend)))
+    .legend(new common.VizLegendOptionsBuilder().showLegend(true))
+    .tooltip(new common.VizTooltipOptionsBuilder().mode(common.TooltipDisplayMode.Multi));
+}
+
+/** The present values against the number in one of their labels. */
+export function curve(about: About, expr: string, x: { label: string; title: string; scale: Scale }): Trend {
+  const numeric = { conversions: [{ targetField: x.label, destinationType: 'number' }] };
+  return described(new Trend(), about)
+    .height(8)
+    .withTarget(rows(expr))
+    .transformations([
+      { id: 'filterFieldsByName', options: { include: { names: [x.label, 'Value'] } } },
+      { id: 'convertFieldType', options: numeric },
+      { id: 'sortBy', options: { sort: [{ field: x.label }] } },
+    ])
+    .xField(x.label)
+    .showPoints(common.VisibilityMode.Always)
+    .overrideByName(x.label, [
+      { id: 'unit', value: units.SiShort },
+      { id: 'custom.axisLabel', value: x.title },
+      { id: 'custom.scaleDistribution', value: x.scale.build() },
+    ]);
+}
+
+interface Column {
+  title: string;
+  unit: string;
+  expr: string;
+  colours?: dashboard.ThresholdsConfigBuilder;
+}
+
+const TO_LINK = {
+  title: 'Open the link',
+  url: '/d/tailcast-link?var-link=${__value.raw:percentencode}&${datasource:queryparam}&${__url_time_range}',
+};
+
+/** A table with a row for each link, the largest of the first column on top. Labels become columns too. */
+export function linkTable(about: Omit<About, 'unit'>, ...columns: Column[]): Table {
+  const field = (index: number): string => (columns.length > 1 ? `Value #${refId(index)}` : 'Value');
+  const renameByName = Object.fromEntries(columns.map(({ title }, index) => [field(index), title]));
+  const table = described(new Table(), { ...about, unit: units.NoUnit })
+    .height(10)
+    .targets(columns.map(({ expr }, index) => rows(expr, index)))
+    .transformations([
+      { id: 'joinByField', options: { byField: 'link', mode: 'outer' } },
+      { id: 'filterFieldsByName', options: { exclude: { pattern: '/^Time/' } } },
+      { id: 'organize', options: { renameByName } },
+    ])
+    .sortBy([new common.TableSortByFieldStateBuilder().displayName(columns[0].title).desc(true)])
+    .filterable(true)
+    .overrideByName('link', [{ id: 'links', value: [TO_LINK] }]);
+  for (const { title, unit, colours } of columns) {
+    const coloured = colours && [
+      { id: 'thresholds', value: colours.build() },
+      { id: 'custom.cellOptions', value: { type: common.TableCellDisplayMode.ColorText } },
+    ];
+    table.overrideByName(title, [{ id: 'unit', value: unit }, ...(coloured ?? [])]);
+  }
+  return table;
+}
