@@ -20,7 +20,7 @@ export function forecastFigures({ forecast, settings, unit, accuracy, meanQueueR
   if (!forecast) return [];
   const { overflowProbability, requiredCapacity, safeCapacity, meanQueue, delay } = forecast;
   const size = (amount: number): string => formatSize(amount, unit);
-  const delays = delay.map(({ percentile, seconds }) => `p${percentile} ${formatDuration(seconds)}`).reverse();
+  const delays = delay.map(({ percentile, seconds }) => `${formatDuration(seconds)} at p${percentile}`).reverse();
   return known([
     [
       'Overflow',
@@ -43,8 +43,8 @@ export function forecastFigures({ forecast, settings, unit, accuracy, meanQueueR
     ['Delay', delays[0], delays.slice(1).join(', ')],
     [
       'Track record',
-      accuracy.missRate !== null && `${formatPercent(accuracy.missRate)} missed`,
-      `of ${accuracy.horizons} horizons, by the safe capacity`,
+      accuracy.missRate !== null && `${formatPercent(accuracy.missRate)} of ${accuracy.horizons} horizons`,
+      'needed more than the safe capacity',
     ],
   ]);
 }
@@ -82,7 +82,7 @@ export function wasSeen(probability: number, { resolution = 0 }: FittedCandidate
   return probability >= resolution;
 }
 
-/** A heading row, then a row for each fitted candidate. */
+/** A heading row, then a row for each fitted candidate. A column with nothing known is left out. */
 export function modelTable(report: Report): string[][] {
   const rows = fittedCandidates(report).map((candidate) => {
     const { kind, weight, overflowProbability: overflow, meanQueue, requiredCapacity, resolution = 0 } = candidate;
@@ -93,5 +93,8 @@ export function modelTable(report: Report): string[][] {
     ];
     return [kind, formatPercent(weight), ...cells.map((cell) => cell || '-')];
   });
-  return rows.length > 0 ? [['model', 'weight', 'overflow', 'mean queue', 'required capacity'], ...rows] : [];
+  if (rows.length === 0) return [];
+  return [['model', 'weight', 'overflow', 'mean queue', 'required capacity'], ...rows].map((row) =>
+    row.filter((_, column) => rows.some((cells) => cells[column] !== '-')),
+  );
 }

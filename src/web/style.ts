@@ -31,32 +31,39 @@ p:empty { display: none; }
 .warnings { margin-top: 8px; padding: 0; list-style: none; }
 .warnings li { padding: 3px 16px; border-left: 6px solid var(--warn); }
 .warnings b { margin-right: 4px; color: var(--warn); }
-.outdated :is(dl, .cards, .models), body.outdated :is(.verdict, .links) { filter: grayscale(1); opacity: 0.75; }
+.outdated :is(dl, .cards, .models), body.outdated :is(.verdict, .links) { filter: saturate(0.25); opacity: 0.8; }
 
 dl, .card { padding: 12px 14px; border: 1px solid var(--rule); border-radius: 6px; background: var(--card); }
-dl { display: grid; grid-template-columns: repeat(auto-fit, minmax(132px, 1fr)); gap: 10px 14px; }
+dl { display: grid; grid-template-columns: repeat(2, minmax(0, 1fr)); gap: 10px 14px; }
 dt { color: var(--muted); font-size: 12px; }
 dt + dd { font-size: 16px; font-weight: 600; }
 article { container-type: inline-size; }
 .cards { display: grid; grid-template-columns: minmax(0, 1fr); gap: 12px; margin-top: 14px; }
-@container (min-width: 840px) { .cards { grid-template-columns: repeat(2, minmax(0, 1fr)); } }
+@container (min-width: 640px) { dl { grid-template-columns: repeat(4, minmax(0, 1fr)); } }
+@container (min-width: 840px) {
+  .cards { grid-template-columns: repeat(2, minmax(0, 1fr)); }
+  dl:has(> :nth-child(5):last-child) { grid-template-columns: repeat(5, minmax(0, 1fr)); }
+}
 .card { overflow: auto hidden; break-inside: avoid; }
 .wide { grid-column: 1 / -1; }
+/* With no tail to draw, the models take its place. */
+figure:not(:has(.uplot)):has(+ section), figure:not(:has(.uplot)) + section { grid-column: 1 / -1; }
 .card > .note { margin-top: 4px; }
-.models { width: 100%; margin: 4px 0 8px; border-collapse: collapse; font-size: 13px; overflow-wrap: normal; }
+.models { width: 100%; max-width: 640px; margin: 4px 0 8px; border-collapse: collapse; font-size: 13px; overflow-wrap: normal; }
 .models :is(th, td) { padding: 4px 0 4px 10px; border-bottom: 1px solid var(--rule); text-align: right; font-weight: 400; }
 .models td { white-space: nowrap; font-variant-numeric: tabular-nums; }
 .models th:first-child { padding-left: 0; text-align: left; }
-.models tr:first-child { color: var(--muted); font-size: 12px; }
+.models tr:first-child { color: var(--muted); font-size: 0.92em; }
 
 .u-legend { font-size: 12px; text-align: left; }
-.u-legend tbody { display: grid; grid-template-columns: repeat(auto-fill, minmax(165px, 1fr)); }
+.u-legend tbody { display: grid; grid-template-columns: repeat(auto-fill, minmax(160px, 1fr)); }
 .wide .u-legend tbody { grid-template-columns: repeat(auto-fill, minmax(185px, 1fr)); }
 .u-inline tr { margin: 0; white-space: nowrap; }
 .u-series > * { padding: 1px 2px; }
 .u-legend th { color: var(--muted); font-weight: 400; }
 .u-inline.u-live th::after { content: none; }
 .u-legend .u-value { vertical-align: middle; }
+.u-legend .leading { order: -1; }
 .u-legend .u-series:first-child { order: 1; }
 .uplot:not(:hover) .u-series:first-child { visibility: hidden; }
 .u-legend .u-marker { width: 9px; height: 9px; margin: 0 9px 0 4px; border-radius: 50%; }

@@ -8,6 +8,8 @@ export interface Axis {
   format: (value: number) => string;
   range: [number, number];
   log?: boolean;
+  /** A value at which a rule crosses the chart; for x only. */
+  mark?: number | null;
   /** How ticks are placed and written, where uPlot's own way and `format` will not do. */
   ticks?: Pick<uPlot.Axis, 'splits' | 'incrs' | 'values'>;
 }
@@ -34,24 +36,29 @@ export function logAxis(values: number[], format: Axis['format'], floor = 0): Ax
   const low = Math.floor(Math.log10(Math.max(Math.min(...positive), floor)));
   const high = Math.max(Math.ceil(Math.log10(Math.max(...positive))), low + 1);
   const stride = Math.ceil((high - low) / 7);
-  const splits = Array.from({ length: Math.floor((high - low) / stride) + 1 }, (_, at) => 10 ** (high - at * stride));
-  return { format, range: [10 ** low, 10 ** high], log: true, ticks: { splits: splits.reverse() } };
+  const decades = Array.from({ length: Math.floor((high - low) / stride) + 1 }, (_, at) => 10 ** (high - at * stride));
+  const splits: uPlot.Axis.Splits = (_plot, _axis, from, to) =>
+    decades.filter((tick) => tick >= from && tick <= to).reverse();
+  return { format, range: [10 ** low, 10 ** high], log: true, ticks: { splits } };
 }
 
-/** An axis with its ticks at the ascending `values` themselves, or as many of them as fit. Logarithmic unless from 0. */
-export function ladderAxis(values: number[], label: string, format: Axis['format']): Axis {
+/** An axis with ticks at as many of the ascending `values` as fit, and always at `mark`. Logarithmic unless from 0. */
+export function ladderAxis(values: number[], label: string, format: Axis['format'], mark: Axis['mark'] = null): Axis {
   const [first, last] = [values[0], values[values.length - 1]];
   if (first === 0) return { ...linearAxis(values, format), label };
+  const anchor = Math.max(values.indexOf(mark ?? first), 0);
   const splits = ({ width }: uPlot): number[] =>
-    values.filter((_, index) => index % Math.ceil((values.length * 85) / width) === 0);
-  return { label, format, range: [first / 1.15, last * 1.15], log: true, ticks: { splits } };
+    values.filter((_, index) => (index - anchor) % Math.ceil((values.length * 75) / width) === 0);
+  return { label, format, mark, range: [first / 1.15, last * 1.15], log: true, ticks: { splits } };
 }
 
 /** An axis of seconds from some start, with every tick in the same unit. */
 export function durationAxis(label: string, range: Axis['range']): Axis {
   const values: uPlot.Axis.Values = (_plot, splits, _axis, _space, step) => {
-    const [amount, unit] = formatDuration(step).split(' ');
-    return splits.map((seconds) => `${formatNumber((seconds / step) * Number(amount))} ${unit}`);
+    // Tenths of a second read better than thousands of milliseconds.
+    const sample = step < 0.1 ? step : Math.max(step, 1);
+    const [amount, unit] = formatDuration(sample).split(' ');
+    return splits.map((seconds) => `${formatNumber((seconds / sample) * Number(amount))} ${unit}`);
   };
   return { label, format: formatDuration, range, ticks: { incrs: TIME_STEPS, values } };
 }

@@ -14,6 +14,8 @@ export interface Line {
   width?: number;
   dash?: number[];
   fill?: string;
+  /** Early in the legend, though drawn late and so on top. */
+  leading?: boolean;
   /** For the legend, where the axis's format will not do. */
   describe?: (index: number) => string;
 }
@@ -47,7 +49,17 @@ function axisOptions({ format, ticks }: Axis): uPlot.Axis {
   };
 }
 
-function seriesOptions({ label, values, colour, width = 1.5, dash, fill, describe }: Line, y: Axis): uPlot.Series {
+function drawMark(plot: uPlot, mark: Axis['mark']): void {
+  if (!mark) return;
+  const { ctx: context, bbox: box } = plot;
+  context.save();
+  context.fillStyle = resolved('--muted');
+  context.fillRect(Math.round(plot.valToPos(mark, 'x', true)), box.top, devicePixelRatio, box.height);
+  context.restore();
+}
+
+function seriesOptions(line: Line, y: Axis): uPlot.Series {
+  const { label, values, colour, width = 1.5, dash, fill, leading, describe } = line;
   const stroke = resolved(colour);
   // A value with a gap on both sides has no line to show it.
   const alone = values.flatMap((value, at) =>
@@ -56,6 +68,7 @@ function seriesOptions({ label, values, colour, width = 1.5, dash, fill, describ
   const dots = { show: true, size: values.length > 50 ? 4 : 9 };
   return {
     label,
+    class: leading ? 'leading' : undefined,
     stroke,
     width,
     dash: dash?.map((length) => length * devicePixelRatio),
@@ -104,6 +117,7 @@ export class Chart {
   }
 
   private options({ x, y, lines }: Plot, width: number): uPlot.Options {
+    // eslint-disable-next-line @typescript-eslint/no-unsafe-enum-assignment -- uPlot's enums exist only as types.
     const scale = ({ range, log }: Axis): uPlot.Scale => ({ time: false, range: () => range, distr: log ? 3 : 1 });
     const widest = (labels: string[] | null): number => Math.max(0, ...(labels ?? []).map(({ length }) => length));
     const lineAt = (index: number): Line => lines[index - 1];
@@ -113,7 +127,7 @@ export class Chart {
     return {
       width,
       height: this.height,
-      padding: [10, 28, 0, 0],
+      padding: [10, 32, 0, 0],
       scales: { x: scale(x), y: scale(y) },
       axes: [
         { ...axisOptions(x), size: 28, space: 85 },
@@ -131,7 +145,7 @@ export class Chart {
         },
       },
       cursor: { y: false, drag: { x: false, y: false }, points: { show: false } },
-      hooks: { setSeries: [remember] },
+      hooks: { setSeries: [remember], drawAxes: [(plot) => drawMark(plot, x.mark)] },
     };
   }
 }

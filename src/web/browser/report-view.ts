@@ -25,9 +25,12 @@ function modelList(report: Report): (HTMLElement | false)[] {
   const rows = modelTable(report).map((cells, row) =>
     element('tr', '', ...cells.map((cell, column) => element(row === 0 || column === 0 ? 'th' : 'td', '', cell))),
   );
-  const unfit = report.models
-    .filter((candidate) => 'unfit' in candidate)
-    .map(({ kind, unfit }) => element('p', 'note', element('b', '', kind), ` has no fit. ${unfit}`));
+  const kindsByReason = new Map<string, string[]>();
+  for (const { kind, unfit } of report.models.filter((candidate) => 'unfit' in candidate))
+    kindsByReason.set(unfit, [...(kindsByReason.get(unfit) ?? []), kind]);
+  const unfit = Array.from(kindsByReason, ([reason, kinds]) =>
+    element('p', 'note', element('b', '', kinds.join(', ')), ` (no fit): ${reason}`),
+  );
   return [
     element('h3', '', 'Models'),
     rows.length > 0 ? element('table', 'models', ...rows) : element('p', 'note', 'No model has been fitted.'),

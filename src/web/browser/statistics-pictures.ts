@@ -8,6 +8,11 @@ const NOTHING: Picture = { caption: 'The counts are too few, or do not vary.' };
 const SPECTRUM_DEPTH = 1e-7;
 const STANDARD_ERRORS_95 = 1.96;
 
+/** Spares the reader of a logarithmic axis from counting zeros. */
+function formatLarge(value: number): string {
+  return value < 1e5 ? formatNumber(value) : Number(value.toPrecision(3)).toExponential();
+}
+
 export function autocorrelationPicture({ stats: { autocorrelation: values }, slotSeconds }: Report): Picture {
   if (values.length < 2) return NOTHING;
   const xs = values.map((_, lag) => lag * slotSeconds);
@@ -26,13 +31,15 @@ export function spectrumPicture({ stats: { spectrum }, unit }: Report): Picture 
   const powers = spectrum.map(({ power }) => power);
   if (!powers.some(Boolean)) return NOTHING;
   const xs = spectrum.map(({ hertz }) => hertz);
+  const [lowest, highest] = [xs[0], xs[xs.length - 1]];
   const x = logAxis(xs, (hertz) => `${formatNumber(hertz)} Hz`);
   return {
     caption: `The variance of the ${unit} in a slot, per hertz. Slow changes, on the left, build queues.`,
     plot: {
       xs,
-      x: { ...x, label: 'frequency', range: [xs[0], xs[xs.length - 1]] },
-      y: logAxis(powers, formatNumber, SPECTRUM_DEPTH * Math.max(...powers)),
+      // A span of two decades is sure of two ticks without rounding outwards.
+      x: { ...x, label: 'frequency', range: highest > 100 * lowest ? [lowest, highest] : x.range },
+      y: logAxis(powers, formatLarge, SPECTRUM_DEPTH * Math.max(...powers)),
       lines: [{ label: 'power', values: powers.map((power) => power || null), colour: '--line' }],
     },
   };
@@ -48,7 +55,7 @@ export function idcPicture({ stats: { idc }, slotSeconds, unit }: Report): Pictu
   const covered = lines.flatMap((line) => line.values.map(Number));
   return {
     caption: 'Variance over mean of the traffic in an interval. It rises for as long as bursts last.',
-    plot: { xs, x: ladderAxis(xs, 'interval', formatDuration), y: logAxis(covered, formatNumber), lines },
+    plot: { xs, x: ladderAxis(xs, 'interval', formatDuration), y: logAxis(covered, formatLarge), lines },
   };
 }
 
@@ -71,8 +78,8 @@ export function waveletPicture({ stats: { waveletDiagram: diagram, hurst }, slot
       lines: [
         { label: 'low', values: low, colour: '--pale', width: 1 },
         { label: 'high', values: high, colour: '--pale', width: 1 },
-        { label: 'fit', values: fitted, colour: '--warn', width: 2 },
-        { label: 'measured', values: shifted(0), colour: '--line', width: 0 },
+        { label: 'fit', values: fitted, colour: '--warn', width: 2, leading: true },
+        { label: 'measured', values: shifted(0), colour: '--line', width: 0, leading: true },
       ],
     },
   };

@@ -33,24 +33,24 @@ export function tailPicture(report: Report): Picture {
     const colour = `hsl(${HUES[index % HUES.length]} 65% ${index < HUES.length ? 48 : 66}%)`;
     return values.some(Boolean) ? [{ label: kind, values, colour, dash: candidate?.model ? undefined : [2, 3] }] : [];
   });
-  const lines: Line[] = [
-    ...candidateLines,
+  const answerLines: Line[] = [
     { label: 'target', values: xs.map(() => settings.target), colour: '--bad', width: 2, dash: [6, 4] },
     { label: 'forecast', values: forecast.tail.map(({ probability }) => probability), colour: '--ink', width: 3 },
     ...(anySeen ? [{ label: 'measured', values: measured, colour: '--ink', width: 0 }] : []),
   ];
+  const lines = [...candidateLines, ...answerLines.map((line) => ({ ...line, leading: true }))];
 
   const floor = Math.min(settings.target * DEPTH, ...measured.filter((value) => value !== null));
   const covered = [1, settings.target / 10, ...lines.flatMap(({ values }) => values.map(Number))];
   const caption = [
     state === 'stale' && 'As last forecast.',
     'The share of slots in which the queue exceeds each buffer.',
-    settings.buffer !== null && `This link's is ${formatSize(settings.buffer, unit)}.`,
+    settings.buffer !== null && `This link's buffer is ${formatSize(settings.buffer, unit)}.`,
     anySeen
       ? 'Dots show where the measured traffic, replayed, overflowed.'
       : 'The measured traffic, replayed, overflowed none of them.',
   ];
-  const x = ladderAxis(xs, 'buffer', (size) => formatSize(size, unit));
+  const x = ladderAxis(xs, 'buffer', (size) => formatSize(size, unit), settings.buffer);
   return {
     caption: caption.filter(Boolean).join(' '),
     plot: { xs, x, y: logAxis(covered, formatNumber, floor), lines },

@@ -42,6 +42,7 @@ export function trafficPicture({ unit, settings, forecast, state }: Report, traf
   const span: [number, number] = [timeOf(first), timeOf(end)];
   const caption = [
     `Each point covers ${formatDuration(slotsPerPoint * slotSeconds)}${thinned ? `, or ${slotsPerPoint} slots` : ''}.`,
+    origin !== null && 'Times are in UTC.',
     points.includes(null) && 'Breaks were not measured.',
     end - first > settings.window && `The statistics use the last ${formatDuration(settings.window * slotSeconds)}.`,
   ];

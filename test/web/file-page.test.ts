@@ -1,0 +1,66 @@
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { describe, expect, it } from 'vitest';
+import { lacks } from '../harness/lacks.js';
+import { legendOf, MARKUP, paintedCharts, useBrowser } from '../support/browser.js';
+import { tailcastJson } from '../support/cli.js';
+import { scratchFile, scratchFolder } from '../support/scratch.js';
+import { burstyCounts } from '../support/traffic.js';
+
+const QUESTION = ['--capacity', '14/slot', '--buffer', 40];
+
+describe.skipIf(await lacks('chromium'))('analyze --html', () => {
+  const open = useBrowser();
+  /** Standard output must be the JSON alone, or `tailcastJson` fails. */
+  async function analyze(file, flags, options) {
+    const out = join(scratchFolder(), 'report.html');
+    const report = await tailcastJson(['analyze', file, ...flags, '--html', out]);
+    return { report, page: await open(pathToFileURL(out).href, options) };
+  }
+
+  it('leads with the answer and the warnings, draws every chart, and keeps names as text', async () => {
+    const name = '<img src=x onerror=alert(1)>.ndjson';
+    const warnings = [{ code: 'sender', message: MARKUP }];
+    const record = { link: MARKUP, start: 0, slotMs: 10, packets: burstyCounts(1500), warnings };
+    const { report, page } = await analyze(scratchFile(name, JSON.stringify(record)), QUESTION);
+
+    const lines = (await page.locator('main').innerText()).split(/\n+/);
+    expect(lines.slice(0, 3 + report.warnings.length)).toEqual([
+      MARKUP,
+      `1,500 slots of 10 ms, in packets, from ${name}`,
+      expect.stringMatching(/^At risk: overflow is forecast at /),
+      ...report.warnings.map(({ code, message }) => `${code} ${message}`),
+    ]);
+    expect(await page.title()).toBe(`${MARKUP} · tailcast`);
+    expect(await page.locator('img').count()).toBe(0);
+    expect(await paintedCharts(page)).toBe(6);
+    expect(await legendOf(page, 'Traffic')).toEqual(['busiest slot', 'mean', 'capacity', 'safe capacity']);
+    const models = report.models.filter(({ model, resolution }) => model && !resolution).map(({ kind }) => kind);
+    expect(await legendOf(page, 'Queue tail')).toEqual(
+      expect.arrayContaining(['forecast', 'target', 'measured', 'poisson', ...models]),
+    );
+
+    await page.setViewportSize({ width: 360, height: 700 });
+    await page.waitForFunction(() => [...document.querySelectorAll('canvas')].every((each) => each.clientWidth < 360));
+    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
+  });
+
+  it.each([
+    ['no capacity', burstyCounts(600), [], 'Give a capacity', 5],
+    ['an idle link', Array(600).fill(0), QUESTION, 'carried no traffic', 1],
+    ['one slot', [5], QUESTION, 'too few slots', 1],
+  ])('reads well with %s', async (_, counts, flags, verdict, charts) => {
+    const { page } = await analyze(scratchFile('counts.txt', counts.join('\n')), ['--slot', '10ms', ...flags]);
+    expect(await page.locator('.verdict').innerText()).toContain(verdict);
+    expect(await page.locator('main').innerText()).not.toMatch(/NaN|undefined|null|Infinity/);
+    expect(await paintedCharts(page)).toBe(charts);
+  });
+
+  it('allows no script but its own', async () => {
+    const { page } = await analyze(scratchFile('counts.txt', '1\n2'), [], {
+      expected: /Content Security Policy|Trusted/,
+    });
+    await page.addScriptTag({ content: 'document.title = "run"' }).catch(() => {});
+    expect(await page.title()).toBe('counts.txt · tailcast');
+  });
+});
