@@ -50,5 +50,28 @@ export default defineConfig(
       '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
     },
   },
+  {
+    // The compiler knows the browser's globals for the sake of one folder.
+    files: ['src/**/*.ts'],
+    ignores: ['src/web/browser/**'],
+    rules: {
+      'no-restricted-globals': [
+        'error',
+        'window',
+        'document',
+        'history',
+        'location',
+        'name',
+        'length',
+        'origin',
+        'event',
+        'status',
+        'open',
+        'close',
+        'stop',
+        'top',
+      ],
+    },
+  },
   ...LAYERS.map(layerRule),
 );

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { concatMap, fromEvent, lastValueFrom, map, merge, type Observable, takeUntil } from 'rxjs';
 import { replay } from '../ingest/files/replay.js';
-import { watchInterface } from '../ingest/interface/watch-interface.js';
+import { INTERFACE_SLOT_MS, watchInterface } from '../ingest/interface/watch-interface.js';
 import { checkLinkName, checkNotFuture, readStart, slotCount, type SlotRecord } from '../ingest/slot-record.js';
 import { settingsFor } from '../service/config/link-rules.js';
 import { loadConfig } from '../service/config/load.js';
@@ -21,8 +21,6 @@ interface PublishFlags extends InputFlags {
   url?: string;
   config?: string;
 }
-
-const INTERFACE_SLOT_MS = 10;
 
 function warn({ message }: Warning): void {
   process.stderr.write(`tailcast: warning: ${message}\n`);

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { merge } from 'rxjs';
+import { INTERFACE_SLOT_MS } from '../ingest/interface/watch-interface.js';
 import { loadConfig } from '../service/config/load.js';
 import { DEMO_RULES, demoRecords$ } from '../service/demo.js';
 import { interfaceSource, type Source } from '../service/interface-source.js';
@@ -17,8 +18,6 @@ interface Flags {
   interface?: string;
   slot?: number;
 }
-
-const INTERFACE_SLOT_MS = 10;
 
 async function run(flags: Flags): Promise<void> {
   const config = loadConfig(flags.config);

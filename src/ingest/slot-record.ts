@@ -101,13 +101,16 @@ function readCounts(field: string, value: unknown): Float64Array | undefined {
   return counts;
 }
 
+/** The service acts on these, so only it may give them. */
+const RESERVED_CODES = ['overloaded', 'split-link', 'stale'];
+
 /** A faulty note is left out: it must not cost the record its counts. */
 function readWarnings(value: unknown): Warning[] | undefined {
   if (!Array.isArray(value)) return undefined;
   return value.slice(0, RECORD_LIMITS.warnings).flatMap((each: Partial<Record<keyof Warning, unknown>> | null) => {
     const { code, message } = each ?? {};
     const sound = typeof code === 'string' && /^[a-z][a-z\d-]{0,39}$/.test(code) && typeof message === 'string';
-    return sound ? [{ code, message: message.slice(0, 300) }] : [];
+    return sound && !RESERVED_CODES.includes(code) ? [{ code, message: message.slice(0, 300) }] : [];
   });
 }
 
@@ -171,7 +174,7 @@ export function splitRecord(record: SlotRecord): SlotRecord[] {
 }
 
 /** Producers' clocks differ by seconds. Any further ahead, a record would close slots that are yet to be measured. */
-const MOST_AHEAD_MS = 300_000;
+export const MOST_AHEAD_MS = 300_000;
 
 export function checkNotFuture(record: SlotRecord, now: number): void {
   const lastStart = record.start + (slotCount(record) - 1) * record.slotMs;

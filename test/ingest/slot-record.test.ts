@@ -16,6 +16,11 @@ it('reads a lone number, a null beside the other unit, and RFC 3339 below a mill
   expect(parse({ start: '2026-01-01T01:00:00.00025+01:00' }).start).toBe(1767225600000.25);
 });
 
+it("does not let a sender give the service's own verdicts", () => {
+  const warnings = ['overloaded', 'sampled'].map((code) => ({ code, message: '' }));
+  expect(parse({ warnings }).warnings).toEqual([warnings[1]]);
+});
+
 it.each([
   [{ link: '' }, 'link'],
   [{ link: 'a\rb' }, 'link'],

@@ -1,6 +1,6 @@
 import { quoted } from '../../units/input-error.js';
 
-import { RECORD_LIMITS, slotCount, type SlotRecord } from '../slot-record.js';
+import { MOST_AHEAD_MS, RECORD_LIMITS, slotCount, type SlotRecord } from '../slot-record.js';
 import { addPoll, closePolls, newCounterFeed, type CounterFeed } from './counter-feed.js';
 import { takeWarnings, type Doubt, type Doubts, type Raise } from './doubts.js';
 import { addFlow, closeFlows, newFlowFeed, silenceLimit, type FlowFeed } from './flow-feed.js';
@@ -28,8 +28,6 @@ interface Limits {
   maxOpen?: number;
 }
 
-/** The service refuses slots that are further ahead. */
-const MOST_AHEAD_MS = 300_000;
 const MOST_OPEN = 1_000_000;
 const MOST_SLOTS_A_ROUND = 500_000;
 

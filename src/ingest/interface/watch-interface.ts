@@ -15,7 +15,8 @@ export interface WatchedInterface {
   records$: Observable<SlotRecord>;
 }
 
-const SHORTEST_SLOT_MS = 10;
+/** The shortest slot that polling can keep to, and the default. */
+export const INTERFACE_SLOT_MS = 10;
 
 function checkInterface(name: string, slotMs: number): void {
   if (process.platform !== 'linux') {
@@ -26,8 +27,10 @@ function checkInterface(name: string, slotMs: number): void {
   }
   const names = interfaceNames();
   if (!names.includes(name)) throw new InputError(`there is no interface ${quoted(name)}, only ${listNames(names)}`);
-  if (slotMs < SHORTEST_SLOT_MS) {
-    throw new InputError(`an interface takes slots of ${SHORTEST_SLOT_MS}ms or more; for shorter ones, pipe a capture`);
+  if (slotMs < INTERFACE_SLOT_MS) {
+    throw new InputError(
+      `an interface takes slots of ${INTERFACE_SLOT_MS}ms or more; for shorter ones, pipe a capture`,
+    );
   }
 }
 
