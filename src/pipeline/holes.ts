@@ -20,6 +20,16 @@ export function hold({ history }: Link, run: Run): void {
 }
 
 /**
+ * Takes the held runs that `run`, which came later, shows to be misdated. Left to wait, they would use up the lateness,
+ * bear each other out, and in the end stand in for the slots that are measured at their time.
+ */
+export function takeMisdated(link: Link, run: Run): Run[] {
+  const { held, window } = link.history;
+  const reach = endOf(run) + window.size + latenessInSlots(link);
+  return held.splice(held.findLastIndex(({ first }) => first <= reach) + 1);
+}
+
+/**
  * Takes the held runs that need wait no longer. A hole is given up once more than the lateness has arrived behind it.
  * Counting what arrived, not how far ahead it is dated, keeps a misdated record from closing the slots before it.
  */

@@ -1,7 +1,7 @@
 import { WARM_UP_SLOTS } from '../forecast/assessment.js';
 import { BadRecord, slotCount, type SlotRecord } from '../ingest/slot-record.js';
 import { formatDuration } from '../units/format.js';
-import { endOf, hold, latenessInSlots } from './holes.js';
+import { endOf, hold, latenessInSlots, takeMisdated } from './holes.js';
 import { addNotice, startHistory, unitOf, type History, type Link, type Run } from './link.js';
 
 /** Told of a record that was not used, or used only in part. */
@@ -39,7 +39,14 @@ function faultInPast(history: History, run: Run): BadRecord | undefined {
   return new BadRecord('too-old', `it ends before the window, which begins at ${timeOf(history, window.start)}`);
 }
 
-/** A young link's first record may itself have come early. Its history then begins again, `slots` sooner. */
+/** A young link's first record may have come early, within the lateness, or may be misdated and still stand alone. */
+function mayBeginSooner(link: Link, run: Run): boolean {
+  const { window, latest, held } = link.history;
+  const alone = latest === 0 && held.length === 0 && window.end < WARM_UP_SLOTS;
+  return window.start === 0 && (alone || window.end - endOf(run) <= latenessInSlots(link));
+}
+
+/** Begins the history again, `slots` sooner. */
 function beginSooner(link: Link, record: SlotRecord, slots: number): void {
   const { origin, slotMs, unit, notices, window, held } = link.history;
   const runs = [{ first: 0, counts: window.counts() }, ...held];
@@ -52,12 +59,17 @@ function beginSooner(link: Link, record: SlotRecord, slots: number): void {
   };
 }
 
+function rejectMisdated({ name, history }: Link, { first, counts }: Run, reject: Reject): void {
+  const { origin, slotMs, unit } = history;
+  const message = `an earlier record began at ${timeOf(history, first)}, far ahead of those that followed it`;
+  reject({ link: name, start: origin + first * slotMs, slotMs, [unit]: counts }, new BadRecord('future', message));
+}
+
 function placeOnGrid(link: Link, record: SlotRecord, reject: Reject): void {
   const { history } = link;
   const position = (record.start - history.origin) / history.slotMs;
   const run = { first: Math.round(position), counts: record[history.unit] ?? new Float64Array() };
-  const young = history.window.start === 0 && history.window.end - endOf(run) <= latenessInSlots(link);
-  if (run.first < 0 && young) {
+  if (run.first < 0 && mayBeginSooner(link, run)) {
     beginSooner(link, record, -run.first);
     placeOnGrid(link, record, reject);
     return;
@@ -68,6 +80,7 @@ function placeOnGrid(link: Link, record: SlotRecord, reject: Reject): void {
   const covered = history.held.some((other) => other.first <= run.first && endOf(other) >= endOf(run));
   if (covered || endOf(run) <= history.window.end) return;
   hold(link, run);
+  for (const misdated of takeMisdated(link, run)) rejectMisdated(link, misdated, reject);
   for (const warning of record.warnings ?? []) addNotice(history, endOf(run), warning);
   if (Math.abs(position - run.first) > GRID_TOLERANCE) {
     const message = `Records begin between the link's slots, as near ${timeOf(history, run.first)}; each is moved to the nearest slot.`;

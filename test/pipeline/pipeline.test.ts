@@ -103,6 +103,20 @@ describe('odd records', () => {
     expect(await run.now()).toMatchObject({ slots: 2, counts: [1, 2] });
   });
 
+  it('dated ahead neither use up the lateness nor bear each other out, and are rejected', async () => {
+    const run = watched();
+    await run.feed(at(0, [1]), at(YEAR / 10, ramp(300)), at(2, [3]), at(1, [2]), at(YEAR / 5, ramp(300)), at(3, [4]));
+    expect(run.rejects).toEqual(['future', 'future']);
+    expect((await run.now()).counts).toEqual([1, 2, 3, 4]);
+  });
+
+  it("dated ahead do not blind the link even as the link's first", async () => {
+    const run = watched();
+    await run.feed(at(YEAR / 10, [9]), ...recordsOf('a', ramp(800), { start: START }));
+    expect(run.rejects).toEqual(['future']);
+    expect(run.reports).toEqual(await boundariesOf([at(0, ramp(800))]));
+  });
+
   it('from a clock that stepped back replace nothing, and are named', async () => {
     const run = watched();
     await run.feed(at(0, ramp(1000)), at(998, [7, 7, 7]), at(100, [7]));
