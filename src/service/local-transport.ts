@@ -1,8 +1,8 @@
-import { once } from 'node:events';
 import { messageOf } from '../units/input-error.js';
 import type { Rejection } from './partitions/dependencies.js';
 import type { Owner } from './partitions/owner.js';
 import { Unavailable } from './state/store.js';
+import { untilAborted } from './timing.js';
 import type { Posted, Transport } from './transport.js';
 
 /** The in-process twin of Kafka: one partition, fed directly. With no log to read again, `send` waits for the save. */
@@ -13,7 +13,7 @@ export class LocalTransport implements Transport {
 
   async run(signal: AbortSignal): Promise<void> {
     this.owner.assign(this.partitions());
-    if (!signal.aborted) await once(signal, 'abort');
+    await untilAborted(signal);
     this.stopped.abort();
     await this.owner.close();
   }
@@ -22,7 +22,7 @@ export class LocalTransport implements Transport {
     const partition = this.owner.get(0);
     if (!partition) throw new Unavailable(this.owner.problem() ?? 'the service is stopping');
     const rejections = await partition.take(records, (rejected) => Promise.resolve(rejected));
-    await partition.tend(this.stopped.signal);
+    await partition.refresh(this.stopped.signal);
     await partition.checkpoint().catch((error: unknown) => {
       throw new Unavailable(`the records were not saved; send them again: ${messageOf(error)}`);
     });

@@ -1,8 +1,22 @@
+import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { firstValueFrom, from, throwError, timeout } from 'rxjs';
 
 /** Waits for `ms`, or until `signal` aborts. */
 export async function pause(ms: number, signal: AbortSignal): Promise<void> {
   await sleep(ms, undefined, { signal }).catch(() => undefined);
+}
+
+/** Settles as `task` does, or rejects after `ms`. The task itself runs on. */
+export function within<T>(ms: number, task: Promise<T>): Promise<T> {
+  return firstValueFrom(
+    from(task).pipe(timeout({ first: ms, with: () => throwError(() => new Error(`no answer within ${ms / 1000} s`)) })),
+  );
+}
+
+/** Resolves when `signal` aborts. */
+export async function untilAborted(signal: AbortSignal): Promise<void> {
+  if (!signal.aborted) await once(signal, 'abort');
 }
 
 /** Runs `step` now, and again `ms` after each run has ended, until `signal` aborts. A failed run goes to `onError`. */

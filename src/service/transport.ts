@@ -1,5 +1,6 @@
 import type { SlotRecord } from '../ingest/slot-record.js';
 import type { Rejection } from './partitions/dependencies.js';
+import type { Partition } from './partitions/partition.js';
 
 /** A record with its place in a request. */
 export interface Posted {
@@ -15,8 +16,8 @@ export interface Transport {
   send(records: Posted[]): Promise<Rejection[]>;
   /** All partitions, whoever owns them. */
   partitions(): number[];
-  /** The offset after a partition's newest record, where there is a log to fall behind on. */
-  endOffset?(partition: number): number | undefined;
+  /** How many of a partition's records are yet to be read, where there is a log to fall behind on and it answers. */
+  lagOf?(partition: Partition): number | undefined;
   /** Why records are not flowing, if they are not. */
   problem(): string | undefined;
 }

@@ -46,7 +46,10 @@ export async function ensureTopic(admin: Admin, topic: string, numPartitions: nu
 export function isRefusal(error: unknown): boolean {
   if (!(error instanceof Error)) return false;
   const type = 'type' in error ? String(error.type) : '';
+  // kafkajs also says "authentication failed" of a connection that broke during the exchange.
   const refused =
-    error.name === 'KafkaJSSASLAuthenticationError' && /invalid|authentication failed|not support/i.test(error.message);
-  return refused || /^(TOPIC|GROUP)_AUTHORIZATION_FAILED$/.test(type) || isRefusal(error.cause);
+    error.name === 'KafkaJSSASLAuthenticationError' &&
+    /invalid (username|credentials)|not support/i.test(error.message);
+  const denied = /^((TOPIC|GROUP)_AUTHORIZATION_FAILED|UNSUPPORTED_SASL_MECHANISM)$/.test(type);
+  return refused || denied || isRefusal(error.cause);
 }

@@ -2,8 +2,9 @@ import type { Kafka } from 'kafkajs';
 import { messageOf } from '../../units/input-error.js';
 import type { Dependencies, Rejection } from '../partitions/dependencies.js';
 import type { Owner } from '../partitions/owner.js';
+import type { Partition } from '../partitions/partition.js';
 import { FatalError, Unavailable } from '../state/store.js';
-import { pause } from '../timing.js';
+import { pause, untilAborted, within } from '../timing.js';
 import type { Posted, Transport } from '../transport.js';
 import { createKafka, isRefusal } from './client.js';
 import { DeadLetters } from './dead-letters.js';
@@ -11,11 +12,13 @@ import { Membership } from './membership.js';
 import { TopicWriter } from './producer.js';
 
 const REJOIN_MS = 1000;
+const LEAVE_MS = 2000;
 
 /** Records travel through a Kafka topic, whose partitions the consumer group shares out. */
 export class KafkaTransport implements Transport {
   private readonly kafka: Kafka;
   private readonly writer: TopicWriter;
+  private readonly deadLetters: DeadLetters;
   private membership: Membership | undefined;
   private lastFailure: string | undefined;
   private knownPartitions: number[] = [];
@@ -27,21 +30,38 @@ export class KafkaTransport implements Transport {
     const { config, log } = dependencies;
     this.kafka = createKafka(config, log);
     this.writer = new TopicWriter(this.kafka, config.kafka.topic, config.kafka.partitions);
-    owner.isMember = () => Date.now() - (this.membership?.confirmedAt ?? -Infinity) < config.kafka.sessionTimeout;
+    this.deadLetters = new DeadLetters(this.kafka, dependencies);
+    owner.isMember = () => this.membership?.isLive() ?? false;
+    owner.isCaughtUp = (partition) => this.lagOf(partition) === 0;
   }
 
   async run(signal: AbortSignal): Promise<void> {
-    const deadLetters = new DeadLetters(this.kafka, this.dependencies);
     try {
-      while (!signal.aborted) {
-        this.rememberPartitions();
-        this.membership = new Membership(this.kafka, this.owner, deadLetters, this.dependencies);
-        await this.membership.run(signal).catch((error: unknown) => this.crashed(error));
+      // A stop does not wait for a broker that does not answer.
+      await Promise.race([this.consume(signal), untilAborted(signal)]);
+    } finally {
+      const partitions = this.membership?.reading();
+      // Saved before leaving the group, so that the next owner has nothing to read twice.
+      await this.owner.close();
+      const left = Promise.all([this.membership?.leave(partitions), this.writer.close(), this.deadLetters.close()]);
+      await within(LEAVE_MS, left).catch((error: unknown) =>
+        this.dependencies.log.warn({ error: messageOf(error) }, 'stopping without taking leave of Kafka'),
+      );
+    }
+  }
+
+  private async consume(signal: AbortSignal): Promise<void> {
+    while (!signal.aborted) {
+      this.rememberPartitions();
+      const membership = new Membership(this.kafka, this.owner, this.deadLetters, this.dependencies);
+      this.membership = membership;
+      try {
+        await membership.run(signal);
+      } catch (error) {
+        this.crashed(error);
+        await membership.leave();
         await pause(REJOIN_MS, signal);
       }
-    } finally {
-      await this.owner.close();
-      await Promise.allSettled([this.writer.close(), deadLetters.close()]);
     }
   }
 
@@ -68,13 +88,15 @@ export class KafkaTransport implements Transport {
     return this.knownPartitions;
   }
 
-  endOffset(partition: number): number | undefined {
-    return this.membership?.offsets.ranges.get(partition)?.high;
+  lagOf(partition: Partition): number | undefined {
+    return this.owner.isMember() ? this.membership?.offsets.lagOf(partition) : undefined;
   }
 
   problem(): string | undefined {
     if (!this.owner.isMember()) return `not in the Kafka consumer group: ${this.lastFailure ?? 'joining'}`;
     this.lastFailure = undefined;
-    return this.membership?.offsets.ranges.size ? undefined : "reading the topic's offsets";
+    const placed =
+      this.membership?.offsets.areFresh() && this.membership.reading().length === this.owner.partitions().length;
+    return placed ? undefined : "reading the topic's offsets";
   }
 }

@@ -2,10 +2,13 @@ import type { Admin, Consumer } from 'kafkajs';
 import type { Dependencies } from '../partitions/dependencies.js';
 import type { Partition } from '../partitions/partition.js';
 
+const FRESH_MS = 15_000;
+
 /** Compares the partitions' own offsets with Kafka's: where to start, what was lost, and how far behind they are. */
 export class Offsets {
   /** For each partition of the topic, its oldest retained offset and the one after its newest. */
   ranges = new Map<number, { low: number; high: number }>();
+  private readAt = -Infinity;
   private readonly committed = new WeakMap<Partition, number | null>();
 
   constructor(
@@ -19,6 +22,18 @@ export class Offsets {
     this.ranges = new Map(
       ranges.map(({ partition, low, high }) => [partition, { low: Number(low), high: Number(high) }]),
     );
+    this.readAt = Date.now();
+  }
+
+  areFresh(): boolean {
+    return Date.now() - this.readAt < FRESH_MS;
+  }
+
+  /** Undefined where it is not known: an old figure would show a broker that has gone as no lag. */
+  lagOf({ id, offset }: Partition): number | undefined {
+    const range = this.ranges.get(id);
+    if (!range || offset === null || !this.areFresh()) return undefined;
+    return Math.max(0, range.high - Math.max(offset, range.low));
   }
 
   private rangeOf({ id }: Partition): { low: number; high: number } {
@@ -29,22 +44,12 @@ export class Offsets {
 
   /** Gives the partition an offset that Kafka can serve, and says so where that is not the one it had. */
   async settleStart(partition: Partition): Promise<void> {
-    const { config, health, log } = this.dependencies;
+    const { log } = this.dependencies;
     const { low, high } = this.rangeOf(partition);
-    if (partition.offset === null) {
-      const [{ partitions }] = await this.admin.fetchOffsets({
-        groupId: config.kafka.group,
-        topics: [config.kafka.topic],
-      });
-      if (partitions.some((each) => each.partition === partition.id && Number(each.offset) > 0)) {
-        health.rebuilds.inc();
-        log.warn(
-          { partition: partition.id, from: low },
-          'the saved state is gone; rebuilding it from what Kafka retains',
-        );
-      }
-      partition.offset = low;
-    } else if (partition.offset > high) {
+    if (!partition.placed) await this.noteRebuild(partition);
+    partition.placed = true;
+    partition.offset ??= low;
+    if (partition.offset > high) {
       log.warn(
         { partition: partition.id, saved: partition.offset, high },
         'the topic is shorter than it was; reading it again',
@@ -52,6 +57,23 @@ export class Offsets {
       partition.offset = low;
     }
     this.countLost(partition);
+  }
+
+  /** Only what was saved is ever committed, so a commit beyond the saved offset means that the store lost writes. */
+  private async noteRebuild(partition: Partition): Promise<void> {
+    const { config, health, log } = this.dependencies;
+    const { id, offset } = partition;
+    const [{ partitions }] = await this.admin.fetchOffsets({
+      groupId: config.kafka.group,
+      topics: [config.kafka.topic],
+    });
+    const committed = Number(partitions.find((each) => each.partition === id)?.offset ?? 0);
+    if (committed <= (offset ?? 0)) return;
+    health.rebuilds.inc();
+    log.warn(
+      { partition: id, from: offset ?? this.rangeOf(partition).low, committed },
+      `the saved state is ${offset === null ? 'gone' : 'older than it was'}; rebuilding it from what Kafka retains`,
+    );
   }
 
   /** kafkajs jumps over deleted offsets in silence. Compaction and transactions skip offsets too, and lose nothing. */

@@ -3,23 +3,18 @@ import kafkajs, { type Kafka, type Message, type Producer } from 'kafkajs';
 import { formatSlotRecord, splitRecord, type SlotRecord } from '../../ingest/slot-record.js';
 import { messageOf } from '../../units/input-error.js';
 import { Unavailable } from '../state/store.js';
+import { within } from '../timing.js';
+import { inBatches } from './batches.js';
 import { ensureTopic } from './client.js';
 
 /** Under the brokers' default limit of 1 MB a batch, before compression. */
 const MOST_BATCH_BYTES = 700_000;
 const NEW_TOPIC_ATTEMPTS = 20;
+/** With its retries, kafkajs waits minutes for a broker that hangs. */
+const WRITE_MS = 15_000;
 
-function batches(messages: Message[]): Message[][] {
-  const all: Message[][] = [];
-  let room = 0;
-  for (const message of messages) {
-    const bytes =
-      Buffer.byteLength(message.value ?? '') + Buffer.byteLength(message.key ?? '') + (message.headers ? 1000 : 30);
-    if (bytes > room) room = all.push([]) && MOST_BATCH_BYTES;
-    all[all.length - 1].push(message);
-    room -= bytes;
-  }
-  return all;
+function bytesOf({ key, value, headers }: Message): number {
+  return Buffer.byteLength(key ?? '') + Buffer.byteLength(value ?? '') + (headers ? 1000 : 30);
 }
 
 /** Writes to one topic, which it creates if need be. It connects on first use, and again after a failure. */
@@ -63,8 +58,8 @@ export class TopicWriter {
   /** Resolves once every in-sync replica has the messages. */
   async write(messages: Message[]): Promise<void> {
     try {
-      await (this.connected ??= this.connect());
-      for (const batch of batches(messages)) await this.sendBatch(batch);
+      await within(WRITE_MS, (this.connected ??= this.connect()));
+      for (const batch of inBatches(messages, MOST_BATCH_BYTES, bytesOf)) await within(WRITE_MS, this.sendBatch(batch));
     } catch (error) {
       this.connected = undefined;
       throw new Unavailable(`cannot write to the Kafka topic ${this.topic}: ${messageOf(error)}`, { cause: error });

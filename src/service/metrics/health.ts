@@ -24,7 +24,7 @@ export class Health {
   readonly statesDropped = this.counter('link_states_dropped_total', 'Links whose saved state could not be used.');
   readonly rebuilds = this.counter(
     'state_rebuilds_total',
-    'Partitions read again from Kafka because their state was gone.',
+    'Partitions read again from Kafka because their saved state was gone, or older than it had been.',
   );
   readonly rebalances = this.counter('kafka_rebalances_total', 'Times that this replica joined its consumer group.');
   readonly offsetsLost = this.counter('kafka_offsets_lost_total', 'Offsets that Kafka deleted before they were read.');

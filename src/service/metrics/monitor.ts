@@ -23,7 +23,7 @@ export class Monitor {
 
   /** Why this replica is not ready, if it is not. */
   problem(): string | undefined {
-    return this.transport.problem() ?? this.owner.problem() ?? this.dependencies.store.problem();
+    return this.transport.problem() ?? this.dependencies.store.problem() ?? this.owner.problem();
   }
 
   /** Until `signal` aborts, looks for links that arrive on more than one partition, which may be another replica's. */
@@ -52,16 +52,17 @@ export class Monitor {
     const { owner, transport } = this;
     const { health, config } = this.dependencies;
     const partitions = owner.partitions();
+    const member = owner.isMember();
     health.ready.set(this.problem() ? 0 : 1);
-    health.links.set(owner.linkCount());
+    health.links.set(member ? owner.linkCount() : 0);
     health.lag.reset();
     health.checkpointAge.reset();
-    for (const { id, offset, ledger } of partitions) {
-      const end = transport.endOffset?.(id);
-      if (end !== undefined && offset !== null) health.lag.set({ partition: id }, Math.max(0, end - offset));
-      health.checkpointAge.set({ partition: id }, (Date.now() - ledger.savedAt) / 1000);
+    for (const partition of partitions) {
+      const lag = transport.lagOf?.(partition);
+      if (lag !== undefined) health.lag.set({ partition: partition.id }, lag);
+      health.checkpointAge.set({ partition: partition.id }, (Date.now() - partition.ledger.savedAt) / 1000);
     }
-    const reports = owner.isMember() ? partitions.flatMap((partition) => partition.reports()) : [];
+    const reports = member ? partitions.flatMap((partition) => partition.reports()) : [];
     return (await renderLinks(reports, this.splitLinks, config.metrics.curves)) + (await health.registry.metrics());
   }
 }

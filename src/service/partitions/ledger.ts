@@ -45,8 +45,13 @@ export class Ledger {
   async claim(): Promise<Restored[]> {
     const { store, config, health, complain } = this.dependencies;
     const { offset, state } = await store.claim(this.partition, this.revision);
+    const byLink = fieldsByLink(state);
+    // A report whose link has no state left would never be refreshed, nor expire.
+    for (const link of (await store.readAll(this.partition, 'summaries')).keys()) {
+      if (!byLink.has(link)) byLink.set(link, []);
+    }
     this.offset = offset;
-    return [...fieldsByLink(state)].flatMap(([link, fields]) => {
+    return [...byLink].flatMap(([link, fields]) => {
       try {
         const restored = restoreLink(link, state, settingsFor(config, link));
         this.saved.set(link, restored.saved);

@@ -4,7 +4,7 @@ import type { LinkSettings } from '../../pipeline/settings.js';
 import { messageOf } from '../../units/input-error.js';
 import { settingsFor } from '../config/link-rules.js';
 import { FatalError } from '../state/store.js';
-import { pause, repeat } from '../timing.js';
+import { repeat, within } from '../timing.js';
 import type { Dependencies } from './dependencies.js';
 import { Fenced } from './ledger.js';
 import { Partition } from './partition.js';
@@ -12,6 +12,9 @@ import { Partition } from './partition.js';
 const CHECKPOINT_MS = 1000;
 const TEND_MS = 250;
 const REOPEN_MS = 500;
+const LAST_SAVE_MS = 6000;
+/** A partition that has gone this long with neither a checkpoint nor a failure is stuck. */
+const STUCK_MS = 60_000;
 
 /** The partitions assigned to this replica. It keeps each one open, refreshed and saved. */
 export class Owner {
@@ -19,6 +22,8 @@ export class Owner {
   readonly failed$ = new Subject<FatalError>();
   /** A replica that may have been evicted from its group claims nothing, and shows no link as its own. */
   isMember: () => boolean = () => true;
+  /** A link expires only while this holds, since its next record may be among those yet to be read. */
+  isCaughtUp: (partition: Partition) => boolean = () => true;
   private readonly assigned = new Map<number, AbortController>();
   private readonly open = new Map<number, Partition>();
   /** The last failure of each partition that is not open or not being saved. */
@@ -40,8 +45,12 @@ export class Owner {
 
   /** Why this replica is not doing its work, if it is not. */
   problem(): string | undefined {
-    const id = [...this.assigned.keys()].find((each) => this.problems.has(each) || !this.open.has(each));
-    return id === undefined ? undefined : `partition ${id}: ${this.problems.get(id) ?? 'loading its state'}`;
+    for (const id of this.assigned.keys()) {
+      const savedAt = this.open.get(id)?.ledger.savedAt;
+      if (this.problems.has(id) || !savedAt) return `partition ${id}: ${this.problems.get(id) ?? 'loading its state'}`;
+      if (Date.now() - savedAt > STUCK_MS) return `partition ${id}: not saved for over ${STUCK_MS / 1000} s`;
+    }
+    return undefined;
   }
 
   /** A partition that is taken away is dropped unsaved: its new owner reads on from the last checkpoint. */
@@ -58,11 +67,15 @@ export class Owner {
     }
   }
 
-  /** Saves every partition one last time, and lets go of them. */
+  /** Saves every partition one last time, if that can be done in a few seconds, and lets go of them. */
   async close(): Promise<void> {
     const partitions = this.partitions();
     this.assign([]);
-    await Promise.all(partitions.map((each) => each.checkpoint().catch((error: unknown) => this.warn(each.id, error))));
+    await Promise.all(
+      partitions.map((each) =>
+        within(LAST_SAVE_MS, each.checkpoint()).catch((error: unknown) => this.warn(each.id, error)),
+      ),
+    );
   }
 
   private hold(id: number, revoked: AbortSignal): Promise<void> {
@@ -92,6 +105,10 @@ export class Owner {
       await partition.checkpoint();
       this.problems.delete(id);
     };
+    const tend = async (): Promise<void> => {
+      await partition.refresh(working.signal);
+      if (this.isCaughtUp(partition)) await partition.expire();
+    };
     revoked.addEventListener('abort', stop, { signal: working.signal });
     this.open.set(id, partition);
     this.problems.delete(id);
@@ -101,7 +118,7 @@ export class Owner {
     );
     this.opened$.next(partition);
     await Promise.all([
-      repeat(TEND_MS, working.signal, () => partition.tend(working.signal), onError),
+      repeat(TEND_MS, working.signal, tend, onError),
       repeat(CHECKPOINT_MS, working.signal, save, onError),
     ]);
   }
@@ -114,8 +131,9 @@ export class Owner {
 
   private warn(partition: number, error: unknown): void {
     this.problems.set(partition, messageOf(error));
-    const message =
-      error instanceof Fenced ? 'checkpoint refused; the partition is loaded again' : 'partition not loaded or saved';
-    this.dependencies.complain('partition', { partition, error: messageOf(error) }, message);
+    const { complain } = this.dependencies;
+    const fields = { partition, error: messageOf(error) };
+    if (error instanceof Fenced) complain('fenced', fields, 'checkpoint refused; the partition is loaded again');
+    else complain('partition', fields, 'partition not loaded or saved');
   }
 }

@@ -40,6 +40,8 @@ const WARM_UP_REFRESH_MS = 1000;
 export class Partition {
   /** The next offset to read; null before the first. */
   offset: number | null = null;
+  /** Whether that offset has been checked against the log since it was loaded. */
+  placed = false;
   readonly ledger: Ledger;
   private readonly watched = new Map<string, Watched>();
   private readonly pipeline: Pipeline;
@@ -144,9 +146,8 @@ export class Partition {
     return published.madeAt + (published.content.state === 'warming-up' ? Math.min(every, WARM_UP_REFRESH_MS) : every);
   }
 
-  /** Refreshes the links that have new slots and an old report, oldest first, and removes those that have expired. */
-  async tend(signal: AbortSignal): Promise<void> {
-    const { config, log } = this.dependencies;
+  /** Refreshes the links that have new slots and an old report, oldest first. */
+  async refresh(signal: AbortSignal): Promise<void> {
     const isDue = (watched: Watched): boolean => watched.behind && this.dueAt(watched) <= Date.now();
     const due = [...this.watched.values()].filter(isDue).sort((one, other) => this.dueAt(one) - this.dueAt(other));
     for (let first = 0; first < due.length && !signal.aborted; first += REFRESHES_A_TURN) {
@@ -158,7 +159,12 @@ export class Partition {
         }
       });
     }
-    await this.turn(() => {
+  }
+
+  /** Forgets the links that have long been silent. */
+  expire(): Promise<void> {
+    const { config, log } = this.dependencies;
+    return this.turn(() => {
       for (const { link, seenAt } of this.watched.values()) {
         if (Date.now() - seenAt < config.expireAfter + link.history.slotMs) continue;
         log.info({ link: link.name }, 'link expired');

@@ -1,6 +1,6 @@
 import { isIP } from 'node:net';
 import { Cluster, Redis, type RedisOptions } from 'ioredis';
-import { InputError } from '../../units/input-error.js';
+import { InputError, messageOf } from '../../units/input-error.js';
 import type { Config } from '../config/schema.js';
 import { tlsOptions } from '../config/tls.js';
 import type { Complain } from '../log.js';
@@ -32,6 +32,8 @@ function createClient({ redis, secrets }: Config, url: URL): RedisClient {
     db: Number(url.pathname.slice(1)) || 0,
     tls,
     commandTimeout: COMMAND_TIMEOUT_MS,
+    // A connection that hangs is dropped, with all that waits to be written to it.
+    socketTimeout: COMMAND_TIMEOUT_MS,
     // With Redis down, commands fail at once instead of piling up, and none is sent later behind its caller's back.
     maxRetriesPerRequest: 0,
     autoResendUnfulfilledCommands: false,
@@ -62,13 +64,18 @@ function createClient({ redis, secrets }: Config, url: URL): RedisClient {
   });
 }
 
+/** Why ioredis failed, in words about Redis and not about its own options. */
+export function reasonOf(error: unknown): string {
+  if (error instanceof AggregateError) return reasonOf(error.errors[0]);
+  if (error instanceof Error && 'lastNodeError' in error && error.lastNodeError) return reasonOf(error.lastNodeError);
+  return /enableOfflineQueue|maxRetriesPerRequest/.test(messageOf(error)) ? 'no connection' : messageOf(error);
+}
+
 /** A client that connects, and reconnects, in the background; undefined where no Redis is configured. */
 export function connectRedis(config: Config, complain: Complain): RedisClient | undefined {
   if (config.redis.url === undefined) return undefined;
   const client = createClient(config, new URL(config.redis.url));
-  client.on('error', (error: Error) =>
-    complain('redis', { error: error.message || error.name }, 'Redis connection failed'),
-  );
+  client.on('error', (error) => complain('redis', { error: reasonOf(error) }, 'Redis connection failed'));
   client.connect().catch(() => undefined);
   return client;
 }

@@ -1,4 +1,3 @@
-import { messageOf } from '../../units/input-error.js';
 import {
   FatalError,
   FORMAT_VERSION,
@@ -9,7 +8,7 @@ import {
   type StateStore,
   type Table,
 } from '../state/store.js';
-import type { RedisClient } from './connect.js';
+import { reasonOf, type RedisClient } from './connect.js';
 
 /** Takes ownership, unless a later format is there, which it answers untouched. A key of another type is debris. */
 const CLAIM = `
@@ -21,7 +20,10 @@ end
 redis.call('HSET', KEYS[1], 'version', ARGV[1], 'revision', ARGV[2])
 return 0`;
 
-/** ARGV is the revision followed, the new one, the offset, then a table, field and value for each write. */
+/**
+ * ARGV is the revision followed, the new one, the offset, then a table, field and value for each write. Redis does not
+ * undo a script that fails half-way, as on a command that the ACL denies, so the revision and offset move last.
+ */
 const SAVE = `
 for _, key in ipairs(KEYS) do
   local kind = redis.call('TYPE', key).ok
@@ -30,11 +32,11 @@ end
 local revision = redis.call('HGET', KEYS[1], 'revision')
 if revision == ARGV[2] then return 1 end
 if revision ~= ARGV[1] then return 0 end
-redis.call('HSET', KEYS[1], 'revision', ARGV[2], 'offset', ARGV[3])
 for at = 4, #ARGV, 3 do
   local key, field, value = KEYS[tonumber(ARGV[at])], ARGV[at + 1], ARGV[at + 2]
   if value == '' then redis.call('HDEL', key, field) else redis.call('HSET', key, field, value) end
 end
+redis.call('HSET', KEYS[1], 'revision', ARGV[2], 'offset', ARGV[3])
 return 1`;
 
 /** Reports any failure of a Redis command as {@link Unavailable}, by its message alone. */
@@ -42,17 +44,22 @@ export async function fromRedis<T>(reply: Promise<T>): Promise<T> {
   try {
     return await reply;
   } catch (error) {
-    throw new Unavailable(`Redis is unavailable: ${messageOf(error)}`);
+    throw new Unavailable(`Redis is unavailable: ${reasonOf(error)}`);
   }
 }
 
 /** Each table is a hash. A partition's three share a hash tag, so that one script can write them on a cluster too. */
 export class RedisStore implements StateStore {
+  private connectionFailure: string | undefined;
+
   /** `namespace` begins every key, and holds no braces. */
   constructor(
     private readonly redis: RedisClient,
     private readonly namespace: string,
-  ) {}
+  ) {
+    redis.on('error', (error) => (this.connectionFailure = reasonOf(error)));
+    redis.on('ready', () => (this.connectionFailure = undefined));
+  }
 
   private key(partition: number, table: Table): string {
     return `${this.namespace}:{${partition}}:${table}`;
@@ -64,7 +71,9 @@ export class RedisStore implements StateStore {
   }
 
   problem(): string | undefined {
-    return this.redis.status === 'ready' ? undefined : 'not connected to Redis';
+    return this.redis.status === 'ready'
+      ? undefined
+      : `not connected to Redis: ${this.connectionFailure ?? 'connecting'}`;
   }
 
   async claim(partition: number, revision: string): Promise<Claim> {

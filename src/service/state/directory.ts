@@ -20,7 +20,8 @@ const READ_ATTEMPTS = 3;
 function entriesOf<Content extends Report | Summary>(value: Buffer | null, partition: number): Entry<Content>[] {
   try {
     const published = JSON.parse(String(value)) as Published<Content>;
-    const whole = Array.isArray(published.content.warnings) && Number.isFinite(published.newest + published.staleAt);
+    const { content, newest, staleAt } = published;
+    const whole = content.warnings.every(({ code }) => code) && Number.isFinite(new Date(newest).getTime() + staleAt);
     return whole ? [{ ...published, partition }] : [];
   } catch {
     return [];

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { LONGEST_SLOT_MS, SHORTEST_SLOT_MS } from '../../units/quantity.js';
 
 /**
  * Format version 1 of a link in its partition's state table:
@@ -14,7 +15,7 @@ const slotNumber = z.int().min(0);
 
 export const headSchema = z.object({
   unit: z.enum(['packets', 'bytes']),
-  slotMs: z.number().positive(),
+  slotMs: z.number().min(SHORTEST_SLOT_MS).max(LONGEST_SLOT_MS),
   origin: z.number(),
   /** The window's slots run from `start` to before `end`. */
   start: slotNumber,

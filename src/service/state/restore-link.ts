@@ -22,7 +22,8 @@ function required(fields: Fields, field: string): Buffer {
 
 export function readHead(name: string, fields: Fields): Head {
   const head = headSchema.parse(JSON.parse(required(fields, headField(name)).toString()));
-  if (head.start > head.end) throw new Error('the window ends before it begins');
+  if (Math.max(head.start, head.measuredEnd) > head.end) throw new Error('the window ends before its slots');
+  if (Number.isNaN(new Date(head.origin + head.end * head.slotMs).getTime())) throw new Error('it ends at no date');
   return head;
 }
 
