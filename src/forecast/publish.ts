@@ -62,7 +62,10 @@ export function publishForecast(blend: Blend, asked: Asked, slotSeconds: number,
   };
 }
 
-/** A simulation or replay that saw no overflow is listed at half its resolution. `secondsPerSlot` is null with no buffer. */
+/**
+ * A simulation or replay that saw no overflow is listed at half its resolution. `secondsPerSlot` is null on a link with
+ * neither capacity nor buffer, which has no required capacity.
+ */
 export function publishCandidate(
   { kind, weight, model, queue, needed }: WeightedCandidate,
   { asked, capacities: { scores } }: TrackRecord,

@@ -7,16 +7,17 @@ const SETTLING_HORIZONS = 2;
 const STEPS = 6;
 /** A shorter record has not seen the link's range, and its weights are still even enough to follow a rise. */
 const FEWEST_HORIZONS = 8;
+/** The usual step is measured between this many eighths of a horizon. */
 const PIECES = 32;
 
 /**
- * Whether the last eighth, quarter or half of a horizon ran far above every horizon remembered, so that the track record speaks of
- * other traffic. A fall is no surge: outages end, and a forecast that is slow to fall errs on the safe side.
+ * Whether the last eighth, quarter or half of a horizon ran far above every horizon remembered, so that the record
+ * speaks of other traffic. A fall is no surge: outages end, and a forecast that is slow to fall errs on the safe side.
  */
 export function isSurging(counts: Float64Array, { horizons }: CapacityRecord, horizon: number): boolean {
   const length = Math.ceil(horizon / 8);
   const pieces = Math.min(PIECES, Math.floor(counts.length / length));
-  if (horizons.length < FEWEST_HORIZONS || pieces < 8) return false;
+  if (horizons.length < FEWEST_HORIZONS || pieces < 4) return false;
   const levels = Array.from({ length: pieces }, (_, age) =>
     average(counts.subarray(counts.length - (age + 1) * length, counts.length - age * length)),
   );
