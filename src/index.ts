@@ -25,8 +25,10 @@ export { InputError, type Random, type Sample, type Unfit };
 export type ModelSpec =
   PoissonSpec | Mmpp2Spec | PeriodicSpec | FilteredNoiseSpec | Ar1Spec | CascadeSpec | TesSpec | SessionsSpec | FgnSpec;
 
+type Specs = { [Spec in ModelSpec as Spec['kind']]: Spec };
+
 /** A stationary source of counts, with its statistics, its generator and its queue. */
-export interface Model<Kind = ModelSpec['kind']> extends TrafficModel<Extract<ModelSpec, { kind: Kind }>> {
+export interface Model<Kind extends keyof Specs = keyof Specs> extends TrafficModel<Specs[Kind]> {
   details: (query?: Partial<DetailQuery>) => Record<string, unknown>;
 }
 
