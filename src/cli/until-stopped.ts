@@ -1,5 +1,5 @@
 /** Supervisors commonly kill a process 10 s after they ask it to stop. */
-const DRAIN_MS = 9000;
+const DRAIN_MS = 9500;
 
 /** Runs a long-lived job until SIGINT or SIGTERM, gives it a few seconds to finish, and ends the process. */
 export async function untilStopped(job: (stop: AbortSignal) => Promise<void>): Promise<void> {

@@ -14,6 +14,8 @@ const HEARTBEAT_MS = 1000;
 const SYNC_MS = 1000;
 /** Little enough work, whatever the size of the records, that requests, checkpoints and a stop get their turn. */
 const BYTES_A_TURN = 32_768;
+/** A batch of history can hold minutes of work. The rest of it is fetched again, once the other partitions have been read. */
+const MOST_BATCH_MS = 1000;
 
 const bytesOf = ({ value }: KafkaMessage): number => (value?.length ?? 0) + 32;
 
@@ -150,6 +152,7 @@ export class Membership {
     const mayRead = (): boolean =>
       !ended.aborted && !evicted.signal.aborted && this.owner.get(partition.id) === partition;
     try {
+      const until = Date.now() + MOST_BATCH_MS;
       const turns = inBatches(batch.messages, BYTES_A_TURN, bytesOf);
       for (const messages of turns) {
         if (!mayRead()) break;
@@ -163,6 +166,7 @@ export class Membership {
           partition.offset = last + 1;
         });
         payload.resolveOffset(String(last));
+        if (Date.now() > until) break;
         await yieldToIo();
       }
     } finally {

@@ -12,7 +12,7 @@ import { Partition } from './partition.js';
 const CHECKPOINT_MS = 1000;
 const TEND_MS = 250;
 const REOPEN_MS = 500;
-const LAST_SAVE_MS = 6000;
+const LAST_SAVE_MS = 5000;
 /** A partition that has gone this long with neither a checkpoint nor a failure is stuck. */
 const STUCK_MS = 60_000;
 

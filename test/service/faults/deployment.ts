@@ -65,6 +65,13 @@ export async function linksShown(service) {
   return [...new Set((await service.series()).flatMap(({ labels }) => labels.link ?? []))].sort();
 }
 
+export const askAdmission = (service, link, flow, headers = {}) =>
+  service.request(`/v1/links/${encodeURIComponent(link)}/admissions`, {
+    method: 'POST',
+    headers: { 'content-type': 'application/json', ...headers },
+    body: JSON.stringify({ flow }),
+  });
+
 export async function expectCleanStop(service) {
   const asked = performance.now();
   expect(await service.stop()).toMatchObject({ status: 0, stderr: '' });
@@ -95,6 +102,7 @@ async function connected(client, use) {
 /** A new topic and group. `config` goes to each replica, under what `start` is given. */
 export async function deploy({ brokers = shared.brokers, partitions = 3, kafka = {}, redis = {}, ...config } = {}) {
   const [topic, group] = [uniqueName('slots'), uniqueName('group')];
+  const namespace = `tailcast:${group}:${topic}`;
   const redisUrl = redis.url ?? shared.redisUrl;
   await createTopic(brokers, topic, partitions);
   const client = kafkaClient(brokers, { retry: { retries: 10, initialRetryTime: 100, maxRetryTime: 2000 } });
@@ -135,7 +143,8 @@ export async function deploy({ brokers = shared.brokers, partitions = 3, kafka =
           }
         }),
       ),
-    key: (partition, table = 'state') => `tailcast:${group}:${topic}:{${partition}}:${table}`,
+    namespace,
+    key: (partition, table = 'state') => `${namespace}:{${partition}}:${table}`,
     openRedis() {
       const connection = new Redis(redisUrl).on('error', () => {});
       onTestFinished(() => connection.disconnect());

@@ -58,6 +58,7 @@ describe.skipIf(LACKING)('a broker', PATIENT, () => {
     await untilCounted(running, 640);
     await kafka.freeze();
     onTestFinished(kafka.thaw);
+    void running.post(traffic(640, 672)).catch(() => {});
     const starting = await start({}, { ready: false });
     await untilNotReady(running, /not in the Kafka consumer group/);
     await Promise.all([expectCleanStop(running), expectCleanStop(starting)]);
@@ -132,7 +133,7 @@ describe.skipIf(LACKING)('offsets', PATIENT, () => {
     expect(await service.metric('tailcast_kafka_offsets_lost_total')).toBe(0);
   });
 
-  it('yet to be read show as lag, and keep a link from expiring', async () => {
+  it('yet to be read keep a link from expiring', async () => {
     const { start, send, openRedis, key } = await deploy();
     const first = await start();
     await send(traffic(0, 640));
@@ -145,10 +146,6 @@ describe.skipIf(LACKING)('offsets', PATIENT, () => {
       await redis.hset(key(partition), `link:${link}`, JSON.stringify({ ...head, seenAt: 0 }));
     }
     await send(traffic(640));
-    const second = await start({}, { ready: false });
-    const lags = new Set();
-    await eventually(async () => lags.add(await second.metric('tailcast_kafka_lag_records')).has(0), { interval: 10 });
-    expect([...lags].filter((lag) => lag > 0 && lag <= traffic(640).length)).not.toEqual([]);
-    await expectUndisturbed(second);
+    await expectUndisturbed(await start());
   });
 });

@@ -11,6 +11,7 @@ import {
   linksShown,
   PATIENT,
   START,
+  steadyCounts,
   traffic,
   untilLogged,
   untilMetric,
@@ -140,6 +141,20 @@ describe.skipIf(await lacks('kafka', 'redis'))('records on Kafka', PATIENT, () =
     });
     // For each link a head, a track record, and a window of 1,024 slots in up to nine blocks; three fields of its own.
     expect(await openRedis().hlen(key(0))).toBeLessThanOrEqual(3 * 11 + 3);
+  });
+
+  it('of a long history on one partition show as lag, and do not hold up the others', async () => {
+    const { start, send } = await deploy({ defaults: { ...DEFAULTS, horizon: 1024 }, workers: 1 });
+    const [replayed, live] = LINKS;
+    const history = recordsOf(replayed, steadyCounts(400_000), { size: 1000 });
+    await send([...history, ...recordsOf(live, [1, 2, 3], { start: START })]);
+    const service = await start();
+    await eventually(async () => (await service.metric('tailcast_records_total')) > 1);
+    await send(recordsOf(live, [4], { start: START + 30 }));
+    await service.reportAt(live, 4);
+    const lag = await service.metric('tailcast_kafka_lag_records', { partition: '0' });
+    expect(lag).toBeGreaterThan(0);
+    expect(lag).toBeLessThan(history.length);
   });
 
   it('that stop coming take the forecast series with them, and in the end the link and its state', async () => {

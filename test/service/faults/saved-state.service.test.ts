@@ -1,8 +1,10 @@
+import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { eventually, lacks, startRedis } from '../../harness/services.js';
 import { analyzed } from '../../support/service.js';
 import { recordsOf } from '../../support/traffic.js';
 import {
+  askAdmission,
   bytesReceived,
   COUNTS,
   DEFAULTS,
@@ -72,6 +74,39 @@ describe.skipIf(await lacks('kafka', 'redis'))('saved state', PATIENT, () => {
     await send(traffic(640));
     await expectUndisturbed(service);
     await untilMetric(service, 'state_rebuilds_total', 2);
+  });
+
+  it('in format version 1 is opened with nothing lost', async () => {
+    const { config, facts, keys } = JSON.parse(readFileSync(new URL('format-1.json', import.meta.url), 'utf8'));
+    const { start, send, produce, openRedis, namespace } = await deploy({ partitions: 1, ...config });
+    const redis = openRedis();
+    for (const [key, fields] of Object.entries(keys)) {
+      for (const [field, value] of Object.entries(fields)) {
+        const bytes = Buffer.from(value, field.startsWith('slots:') ? 'base64' : 'utf8');
+        await redis.hset(`${namespace}:${key}`, field, bytes);
+      }
+    }
+    await produce(Array(facts.offset).fill({ value: 'already read' }));
+    const service = await start();
+    expect((await service.reportAt('edge/1', 1349)).warnings.map(({ code }) => code)).toContain('sampled');
+    const retried = await askAdmission(service, 'edge/1', facts.flow, { 'idempotency-key': 'first' });
+    expect(retried.body).toMatchObject(facts.admitted);
+
+    // The hole is filled, what waited behind it is not sent again, and two more boundaries pass.
+    const counts = JSON.parse(facts.counts);
+    const slots = (first, end) => recordsOf('edge/1', counts.slice(first, end), { start: facts.start + 10 * first });
+    const seconding = { link: 'edge/2', start: facts.start + 40, slotMs: 20, packets: [6] };
+    await send([...slots(facts.hole, 1350), ...slots(1400, 1536), seconding]);
+    const report = await service.reportAt('edge/1', 1535);
+    const window = counts.slice(-640).filter((count) => count !== null);
+    expect(report.stats.mean).toBeCloseTo(window.reduce((sum, count) => sum + count) / 639, 9);
+    expect(report.stats).toEqual((await analyzed('edge/1', counts, { window: 640 })).stats);
+    expect(report.accuracy.horizons).toBe(facts.horizons + 2);
+    expect(report.warnings.map(({ code }) => code)).toContain('sampled');
+    await eventually(async () => expect((await service.reportAt('edge/2', 2)).stats.mean).toBe(5));
+    for (const name of ['link_states_dropped', 'state_rebuilds', 'records_rejected']) {
+      expect(await service.metric(`tailcast_${name}_total`)).toBe(0);
+    }
   });
 
   it('in a newer format is refused, and left as it is', async () => {

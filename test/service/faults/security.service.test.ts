@@ -1,14 +1,26 @@
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { once } from 'node:events';
+import { connect, createServer } from 'node:net';
+import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { askRedis } from '../../harness/redis.js';
 import { lacks, startRedis, startSecureKafka, startSecureRedis } from '../../harness/services.js';
 import { scratchFile } from '../../support/scratch.js';
 import { recordsOf } from '../../support/traffic.js';
-import { deploy, forThisTest, PATIENT, untilLogged, untilMetric, untilNotReady } from './deployment.js';
+import {
+  askAdmission,
+  deploy,
+  forThisTest,
+  PATIENT,
+  steadyCounts,
+  untilLogged,
+  untilMetric,
+  untilNotReady,
+} from './deployment.js';
 
 /** As docs/operations.md gives it. */
-const LEAST_ACL = '~tailcast:* +info +eval +type +del +hget +hmget +hscan +hset +hdel';
+const LEAST_ACL = '~tailcast:* +info +eval +type +del +hget +hmget +hscan +hgetall +hset +hdel +hincrby +pexpire';
 const WRONG = 'not-the-password';
 const TOKEN = 'the-bearer-token';
+const BEARER = { authorization: `Bearer ${TOKEN}` };
 
 /** The most talkative level, so that nothing that could be logged goes unseen. */
 const TALKATIVE = { logLevel: 'debug', partitions: 1 };
@@ -20,7 +32,7 @@ async function expectKept(service, ...secrets) {
 }
 
 async function expectWorking(service) {
-  const { status } = await service.post(recordsOf('a', [1, 2, 3]), { authorization: `Bearer ${TOKEN}` });
+  const { status } = await service.post(recordsOf('a', [1, 2, 3]), BEARER);
   expect(status).toBe(202);
   await service.reportAt('a', 3);
 }
@@ -32,11 +44,11 @@ describe.skipIf(LACKING)('a secured Kafka', PATIENT, () => {
   beforeAll(async () => void (kafka = await startSecureKafka()));
   afterAll(() => kafka?.close());
 
-  async function startOn(listener, { mechanism, password = kafka.password, tls, ready }) {
+  async function startOn(brokers, { mechanism, password = kafka.password, tls, ready }) {
     const { start } = await deploy({ brokers: kafka.brokers, ...TALKATIVE });
     const sasl = mechanism && { mechanism, username: kafka.username };
     const env = { TAILCAST_KAFKA_PASSWORD_FILE: scratchFile('password', `${password}\n`), TAILCAST_TOKEN: TOKEN };
-    return start({ kafka: { brokers: kafka[listener], sasl, tls } }, { env, ready });
+    return start({ kafka: { brokers, sasl, tls } }, { env, ready });
   }
 
   it.each([
@@ -45,20 +57,39 @@ describe.skipIf(LACKING)('a secured Kafka', PATIENT, () => {
     ['saslTlsBrokers', 'scram-sha-512'],
     ['saslTlsBrokers', 'plain'],
   ])('is read and written on %s with SASL %s', async (listener, mechanism) => {
-    const service = await startOn(listener, { mechanism, tls: /tls/i.test(listener) && { caFile: kafka.caFile } });
+    const service = await startOn(kafka[listener], {
+      mechanism,
+      tls: /tls/i.test(listener) && { caFile: kafka.caFile },
+    });
     await expectWorking(service);
     await expectKept(service, kafka.password, TOKEN);
   });
 
   it.each(['plain', 'scram-sha-512'])('that refuses a %s password stops the service', async (mechanism) => {
-    const service = await startOn('saslBrokers', { mechanism, password: WRONG, ready: false });
+    const service = await startOn(kafka.saslBrokers, { mechanism, password: WRONG, ready: false });
     const { status, stderr } = await service.exited;
     expect([status, stderr]).toEqual([1, expect.stringMatching(/^tailcast: Kafka refused access: .*invalid/i)]);
     await expectKept(service, WRONG);
   });
 
+  it('that hangs up during the login is tried again', async () => {
+    let cutting = true;
+    const relay = createServer((client) => {
+      const broker = connect(Number(kafka.saslBrokers.split(':')[1]), '127.0.0.1');
+      client.on('data', (bytes) => (cutting && bytes.includes(kafka.password) ? client.end() : broker.write(bytes)));
+      client.on('close', () => broker.destroy()).on('error', () => {});
+      broker.on('error', () => {}).pipe(client);
+    });
+    await once(relay.listen(0, '127.0.0.1'), 'listening');
+    onTestFinished(() => void relay.close());
+    const service = await startOn(`127.0.0.1:${relay.address().port}`, { mechanism: 'plain', ready: false });
+    await untilNotReady(service, /authentication failed/);
+    cutting = false;
+    await service.untilReady();
+  });
+
   it('whose certificate is not trusted is not used', async () => {
-    const service = await startOn('saslTlsBrokers', { mechanism: 'plain', tls: true, ready: false });
+    const service = await startOn(kafka.saslTlsBrokers, { mechanism: 'plain', tls: true, ready: false });
     await untilNotReady(service, /certificate/);
     await expectKept(service, kafka.password);
   });
@@ -78,7 +109,11 @@ describe.skipIf(LACKING)('a secured Redis', PATIENT, () => {
   it('is used over TLS, with the least ACL rule', async () => {
     const service = await startWith({ password: redis.password });
     await expectWorking(service);
-    expect((await service.request('/v1/links')).body.links).toHaveLength(1);
+    await service.post(recordsOf('b', steadyCounts(1200)), BEARER);
+    await service.reportAt('b', 1200);
+    expect((await service.request('/v1/links')).body.links).toHaveLength(2);
+    expect((await askAdmission(service, 'b', { rate: '0.1/slot' }, BEARER)).body.code).toBe('fits');
+    await untilMetric(service, 'link_admissions_total', 1);
     expect(service.output.stderr).toBe('');
     await expectKept(service, redis.password, TOKEN);
   });
