@@ -1,5 +1,6 @@
 import type { DetailQuery, ModelSpec, TrafficModel } from '../models/model.js';
 import { OVERLOADED, type QueueAnswer } from '../queue/answer.js';
+import { queueExceeded } from '../queue/percentile.js';
 import { formatNumber } from '../units/format.js';
 import type { Warning } from '../units/warning.js';
 
@@ -40,7 +41,7 @@ export function solutionOf(model: TrafficModel, question: SolveQuestion): Soluti
       queue: {
         method: answer.method,
         mean: answer.mean,
-        p99: queueExceeded(answer, 0.01),
+        p99: percentile99(answer),
         overflowProbability: buffer === null ? null : answer.tail(buffer),
         resolution: answer.resolution,
       },
@@ -60,17 +61,9 @@ function dispersion(autocovariance: Float64Array, mean: number): Solution['idc']
   return curve;
 }
 
-/** The smallest queue that is exceeded with at most this probability. Bisection, as the tail can be a staircase. */
-function queueExceeded({ tail, mean }: QueueAnswer, probability: number): number {
-  if (tail(0) <= probability) return 0;
-  let [low, high] = [0, mean > 0 && mean < Infinity ? mean : 1];
-  for (; tail(high) > probability; [low, high] = [high, 4 * high]) if (high > 1e300) return Infinity;
-  for (let step = 0; step < 36; step++) {
-    const middle = (low + high) / 2;
-    if (tail(middle) > probability) low = middle;
-    else high = middle;
-  }
-  return Number(high.toPrecision(8));
+function percentile99({ tail, mean }: QueueAnswer): number {
+  const search = { typical: mean > 0 && mean < Infinity ? mean : 1, longest: 1e300, tolerance: 1e-10 };
+  return Number(queueExceeded(tail, 0.01, search).toPrecision(8));
 }
 
 function warningsOf(solution: Solution, { capacity, buffer, times }: SolveQuestion): Warning[] {

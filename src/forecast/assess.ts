@@ -1,11 +1,11 @@
-import { meanQueueRange } from '../models/mean-queue-range.js';
 import { measuredCounts } from '../queue/replay.js';
 import { describeSample } from '../stats/describe.js';
 import type { Sample } from '../stats/sample.js';
 import { WARM_UP_SLOTS, type Assessment, type Question } from './assessment.js';
 import { blendCandidates } from './blend.js';
 import { forecastDoubts, rangeDoubts, settingDoubts } from './doubts.js';
-import { FROM_HORIZONS, measuredCandidates } from './measured-candidates.js';
+import { keepFits, likenessOf, recallFits } from './kept-fits.js';
+import { FROM_HORIZONS, measuredCandidates, replayedNeed } from './measured-candidates.js';
 import { modelCandidates } from './model-candidates.js';
 import { publishAccuracy, publishCandidate, publishForecast } from './publish.js';
 import { neededByCandidate } from './score-capacity.js';
@@ -22,6 +22,11 @@ export interface AssessJob {
   /** As the last boundary left it. */
   record: TrackRecord | null;
   boundary: boolean;
+  /**
+   * For a live link. A boundary keeps its models in the record, and a refresh before the next uses them while the window
+   * is much as it was. Without this every refresh fits its own window.
+   */
+  reuseFits?: boolean;
 }
 
 /** The part of an assessment that looks ahead, and the record with that forecast pending. */
@@ -33,15 +38,18 @@ function warmingUp(measured: number, record: TrackRecord): Outlook {
   return { state: 'warming-up', warnings, models: [], forecast: null, meanQueueRange: null, record };
 }
 
-function lookAhead(sample: Sample, counts: Float64Array, record: TrackRecord, question: Question): Outlook {
+function lookAhead(sample: Sample, counts: Float64Array, record: TrackRecord, job: AssessJob): Outlook {
+  const { question, boundary, reuseFits } = job;
   const { asked, capacities, queues } = record;
   const measured = measuredCandidates(counts, capacities.horizons, queues, asked);
-  const { fitted, unfit, leastMisfit } = modelCandidates(sample, counts, asked);
+  const likeness = likenessOf(sample, replayedNeed(measured));
+  const recalled = reuseFits && !boundary ? recallFits(job.record, job.slot, likeness, asked) : null;
+  const models = recalled ?? modelCandidates(sample, counts, asked);
+  const { fitted, unfit, leastMisfit, range } = models;
   const blend = blendCandidates(measured, fitted, counts, capacities, asked);
   const answered = question.buffer !== null || question.capacity !== null;
   const overloaded = sample.mean >= (asked.capacity ?? Infinity);
   const forecast = answered ? publishForecast(blend, asked, question.slotSeconds, overloaded) : null;
-  const range = asked.capacity === null ? null : meanQueueRange(sample, asked.capacity);
   const waiting = capacities.horizons.length > 0 ? [] : FROM_HORIZONS;
   const { needed, required, safe } = blend;
   const pending = { blend: needed, candidates: neededByCandidate(blend.candidates), required, safe };
@@ -63,6 +71,7 @@ function lookAhead(sample: Sample, counts: Float64Array, record: TrackRecord, qu
       ...record,
       capacities: { ...capacities, pending: answered ? pending : null },
       queues: queues && { ...queues, pending: forecast?.overflowProbability ?? null },
+      ...(reuseFits && boundary && fitted.length > 0 && { fits: keepFits(models, likeness, asked) }),
     },
   };
 }
@@ -80,7 +89,7 @@ export function assess(job: AssessJob): { assessment: Assessment; record: TrackR
   const updated = updateRecord(job.record, job.counts, job.slot, asked);
   const { record, warnings, ...outlook } =
     sample && counts.length >= WARM_UP_SLOTS
-      ? lookAhead(sample, counts, updated, job.question)
+      ? lookAhead(sample, counts, updated, job)
       : warmingUp(counts.length, updated);
   const assessment = {
     ...outlook,

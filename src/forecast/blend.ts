@@ -1,9 +1,10 @@
 import type { QueueAnswer } from '../queue/answer.js';
 import type { Candidate, WeightedCandidate } from './candidate.js';
+import { replayedNeed } from './measured-candidates.js';
 import { safeMargin } from './safe-margin.js';
 import { isSurging } from './surge.js';
-import type { Asked, CapacityRecord } from './track-record.js';
-import { middle, weightedMean, weightedQuantile, type Weighted } from './weighted.js';
+import { isExtrapolated, type Asked, type CapacityRecord } from './track-record.js';
+import { middle, sum, weightedMean, weightedQuantile, type Weighted } from './weighted.js';
 import { blendNeeded, normalised, weighByRecord } from './weights.js';
 
 /** No probability is given as less than this. */
@@ -38,20 +39,30 @@ function readQueues(
 }
 
 /**
+ * The models' word on a probability is their median. But those that say "never" must not silence one that fits about as
+ * well, so it is at least their mixture, in which a model fades with the square of its weight over the largest.
+ */
+function jointWord(tails: Weighted[]): number {
+  const largest = Math.max(...tails.map(({ weight }) => weight));
+  const mixture = sum(tails.map(({ value, weight }) => value * weight * (weight / largest) ** 2));
+  return Math.max(weightedQuantile(tails, 0.5), mixture);
+}
+
+/**
  * The overflow probability is an expectation, so it is the candidates' mixture. Having seen no overflow is no proof of
- * none: there a measured candidate takes the models' word, up to half an overflow in the window's `slots`. Beyond the
- * data the models' median is the answer, unless the measured candidates saw worse.
+ * none: there a measured candidate takes the models' word, up to half an overflow in the window's `counts`. Beyond the
+ * data the models' word is the answer, unless the measured candidates saw worse. Counts that never vary hide nothing.
  */
 function blendTail(
   tracked: WeightedCandidate[],
   models: WeightedCandidate[],
-  slots: number,
+  counts: Float64Array,
   extrapolated: boolean,
 ): QueueAnswer['tail'] {
-  const halfAnOverflow = 0.5 / (slots + 1);
+  const halfAnOverflow = counts.some((count) => count !== counts[0]) ? 0.5 / (counts.length + 1) : 0;
   return (buffer) => {
     const byModels = readQueues(models, (queue) => queue.tail(buffer));
-    const modelled = byModels.length > 0 ? weightedQuantile(byModels, 0.5) : halfAnOverflow;
+    const modelled = byModels.length > 0 ? jointWord(byModels) : halfAnOverflow;
     const unseen = Math.min(modelled, halfAnOverflow);
     const mixture = weightedMean(
       readQueues(tracked, ({ tail }, { model }) => Math.max(tail(buffer), model ? 0 : unseen)),
@@ -72,7 +83,7 @@ export function blendCandidates(
   record: CapacityRecord,
   asked: Asked,
 ): Blend {
-  const extrapolated = asked.target < 1 / asked.horizon;
+  const extrapolated = isExtrapolated(asked);
   const surging = isSurging(counts, record, asked.horizon);
   const seen = weighByRecord(measured, record, surging);
   const tracked = extrapolated ? seen : weighByRecord([...measured, ...fitted], record, surging);
@@ -84,7 +95,7 @@ export function blendCandidates(
 
   const byModels = models.map((model) => ({ value: model.needed, weight: model.weight }));
   const modelled = (probability: number): number => (carried ? weightedQuantile(byModels, probability) : 0);
-  const replayed = extrapolated ? (measured.find(({ kind }) => kind === 'replay')?.needed ?? 0) : 0;
+  const replayed = extrapolated ? replayedNeed(measured) : 0;
   const required = Math.max(needed, replayed, modelled(0.5));
   const queue =
     asked.capacity === null
@@ -92,7 +103,7 @@ export function blendCandidates(
       : {
           // The mean queue can be seen whatever the target, and a heavy-tailed model's may be infinite.
           mean: middle(readQueues(tracked, ({ mean }) => mean)),
-          tail: blendTail(tracked, models, counts.length, extrapolated),
+          tail: blendTail(tracked, models, counts, extrapolated),
         };
   const measuredTail = (buffer: number): number => weightedMean(readQueues(seen, ({ tail }) => tail(buffer)));
   const safe = Math.max(required + margin, modelled(asked.confidence));

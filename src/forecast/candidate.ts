@@ -10,7 +10,7 @@ export interface Candidate {
   prior: number;
   /** The capacity per slot that it takes to meet the target. */
   needed: number;
-  /** The queue at the link's capacity, if the link has one. */
+  /** The queue at the link's capacity, if the link has one. A model's tail is asked for only on `tailLadder`. */
   queue: QueueAnswer | null;
 }
 

@@ -95,3 +95,8 @@ export function measuredCandidates(
     queue: queueOf ? queueOf[kind]() : null,
   }));
 }
+
+/** The capacity per slot that the window itself needed, from its measured candidates. */
+export function replayedNeed(measured: Candidate[]): number {
+  return measured.find(({ kind }) => kind === 'replay')?.needed ?? 0;
+}

@@ -1,26 +1,59 @@
 import { FAMILIES } from '../models/families.js';
-import type { ModelFamily } from '../models/model.js';
+import { meanQueueRange, type MeanQueueRange } from '../models/mean-queue-range.js';
+import type { ModelFamily, TrafficModel } from '../models/model.js';
 import type { QueueAnswer } from '../queue/answer.js';
 import type { Sample } from '../stats/sample.js';
+import { messageOf } from '../units/input-error.js';
 import type { UnfitCandidate } from './assessment.js';
 import { tailLadder } from './buffer-grid.js';
 import type { Candidate } from './candidate.js';
 import { gatherEvidence, misfit, type Evidence } from './misfit.js';
-import { modelCapacity } from './model-capacity.js';
-import type { Asked } from './track-record.js';
+import { modelCapacity, type Solved } from './model-capacity.js';
+import { isExtrapolated, type Asked } from './track-record.js';
 import { sum } from './weighted.js';
 
 /** A model's share goes as (1 + misfit) to minus this power: gently, as the points of a tail are far from independent. */
 const SHARPNESS = 3;
+/** Beyond the data, a model with this much of the best one's share has its capacity found with more care. */
+const WEIGHTY = 0.01;
 
 export interface ModelCandidates {
   fitted: Candidate[];
   unfit: UnfitCandidate[];
   /** The misfit of the model that explains the window best; Infinity with none. */
   leastMisfit: number;
+  /** Null without a capacity, and where it is unknown. */
+  range: MeanQueueRange | null;
 }
 
-type Fitted = Omit<Candidate, 'prior'> & { misfit: number };
+/** A fitted model, held against the window's own queues. */
+interface Tried {
+  kind: string;
+  model: TrafficModel;
+  solved: Solved[];
+  misfit: number;
+}
+
+type Answered = Omit<Candidate, 'prior'> & { misfit: number };
+
+function unlessFaulty<Result>(kind: string, work: () => Result): Result | UnfitCandidate {
+  try {
+    return work();
+  } catch (error) {
+    return { kind, unfit: `It failed: ${messageOf(error)}.` };
+  }
+}
+
+function tryFamily(family: ModelFamily, sample: Sample, evidence: Evidence[]): Tried | UnfitCandidate {
+  const { kind } = family;
+  const spec = family.fit(sample);
+  if ('unfit' in spec) return { kind, unfit: spec.unfit };
+  const model = family.create(spec);
+  const solved = evidence.map(({ capacity }) => ({ capacity, queue: model.queue(capacity, 'coarse') }));
+  const error = misfit(solved, evidence);
+  if (Number.isNaN(error)) throw new Error('its queue tail is not a number');
+  return { kind, model, solved, misfit: error };
+}
 
 /** The answer with its mean and its tail on the ladder worked out now: once, and where a fault can be caught. */
 function onLadder({ method, mean, tail, resolution }: QueueAnswer, ladder: number[]): QueueAnswer {
@@ -29,23 +62,23 @@ function onLadder({ method, mean, tail, resolution }: QueueAnswer, ladder: numbe
   return { method, mean, resolution, tail: (buffer) => known.get(buffer) ?? tail(buffer) };
 }
 
-function fitFamily(
-  family: ModelFamily,
-  sample: Sample,
-  evidence: Evidence[],
-  { capacity, buffer, target }: Asked,
-): Fitted | UnfitCandidate {
-  const { kind } = family;
-  const spec = family.fit(sample);
-  if ('unfit' in spec) return { kind, unfit: spec.unfit };
-  const model = family.create(spec);
-  const solved = evidence.map((seen) => ({ capacity: seen.capacity, queue: model.queue(seen.capacity) }));
-  const needed = modelCapacity(model, buffer, target, solved);
+function answer({ kind, model, solved, misfit }: Tried, asked: Asked, carefully: boolean): Answered | UnfitCandidate {
+  const { capacity, buffer, target } = asked;
+  let needed = modelCapacity(model, buffer, target, solved);
+  if (carefully && Number.isFinite(needed)) {
+    needed = modelCapacity(model, buffer, target, [{ capacity: needed, queue: model.queue(needed, 'quick') }], 'quick');
+  }
   if (!Number.isFinite(needed)) return { kind, unfit: 'No capacity meets the target under this model.' };
-  const error = misfit(solved, evidence);
-  if (Number.isNaN(error)) throw new Error('its queue tail is not a number');
-  const queue = capacity === null ? null : onLadder(model.queue(capacity), tailLadder(capacity, buffer));
-  return { kind, model: spec, needed, queue, misfit: error };
+  const queue = capacity === null ? null : onLadder(model.queue(capacity, 'quick'), tailLadder(capacity, buffer));
+  return { kind, model: model.spec, needed, queue, misfit };
+}
+
+function leastMisfitOf(results: ({ misfit: number } | UnfitCandidate)[]): number {
+  return Math.min(...results.map((result) => ('misfit' in result ? result.misfit : Infinity)));
+}
+
+function againstBest(error: number, least: number): number {
+  return ((1 + least) / (1 + error)) ** SHARPNESS;
 }
 
 /**
@@ -55,23 +88,24 @@ function fitFamily(
 export function modelCandidates(sample: Sample, counts: Float64Array, asked: Asked): ModelCandidates {
   if (sample.variance === 0) {
     const unfit = FAMILIES.map(({ kind }) => ({ kind, unfit: 'The counts do not vary.' }));
-    return { fitted: [], unfit, leastMisfit: Infinity };
+    return { fitted: [], unfit, leastMisfit: Infinity, range: null };
   }
   const evidence = gatherEvidence(sample, counts);
-  const results = FAMILIES.map((family) => {
-    try {
-      return fitFamily(family, sample, evidence, asked);
-    } catch (error) {
-      return { kind: family.kind, unfit: `It failed: ${error instanceof Error ? error.message : String(error)}.` };
-    }
-  });
+  const tried = FAMILIES.map((family) => unlessFaulty(family.kind, () => tryFamily(family, sample, evidence)));
+  const carries = (one: Tried): boolean =>
+    isExtrapolated(asked) && againstBest(one.misfit, leastMisfitOf(tried)) >= WEIGHTY;
+  const results = tried.map((one) =>
+    'unfit' in one ? one : unlessFaulty(one.kind, () => answer(one, asked, carries(one))),
+  );
+
   const fitted = results.filter((result) => 'misfit' in result);
-  const leastMisfit = Math.min(...fitted.map((result) => result.misfit));
-  const likelihoods = fitted.map((result) => ((1 + leastMisfit) / (1 + result.misfit)) ** SHARPNESS);
+  const leastMisfit = leastMisfitOf(fitted);
+  const likelihoods = fitted.map((result) => againstBest(result.misfit, leastMisfit));
   const together = Math.min(1, 1 / leastMisfit);
   return {
     fitted: fitted.map((result, index) => ({ ...result, prior: (together * likelihoods[index]) / sum(likelihoods) })),
     unfit: results.filter((result) => 'unfit' in result),
     leastMisfit,
+    range: asked.capacity === null ? null : meanQueueRange(sample, asked.capacity),
   };
 }

@@ -1,5 +1,5 @@
 import type { TrafficModel } from '../models/model.js';
-import type { QueueAnswer } from '../queue/answer.js';
+import type { Effort, QueueAnswer } from '../queue/answer.js';
 
 /** The search gives up this far, in the log of the excess capacity, from the capacities already solved. */
 const REACH = 14;
@@ -18,11 +18,17 @@ interface Trial {
 }
 
 /**
- * The smallest capacity per slot at which a model's long-run overflow probability meets the target, to about 0.5%;
+ * The smallest capacity per slot at which a model's long-run overflow probability meets the target, to about 1%;
  * Infinity if none does. Solving a queue is dear, so this starts from those already `solved` and takes secant steps on
  * log(-log(tail)), which is close to linear in the log of the excess capacity: two or three more, as a rule.
  */
-export function modelCapacity(model: TrafficModel, buffer: number, target: number, solved: Solved[]): number {
+export function modelCapacity(
+  model: TrafficModel,
+  buffer: number,
+  target: number,
+  solved: Solved[],
+  effort: Effort = 'coarse',
+): number {
   const trial = ({ capacity, queue }: Solved): Trial => {
     const slack = Math.log(Math.log(Math.min(queue.tail(buffer), 1)) / Math.log(target));
     if (Number.isNaN(slack)) throw new Error('its queue tail is not a number');
@@ -44,7 +50,7 @@ export function modelCapacity(model: TrafficModel, buffer: number, target: numbe
     const settled = inside && Math.abs(nearest[0].slack) < 0.03 && Math.abs(guess - nearest[0].at) < 2 * tolerance;
     if (settled) return model.mean + Math.exp(guess);
     const capacity = model.mean + Math.exp(inside ? guess : blindStep(low, high, start, step));
-    trials.push(trial({ capacity, queue: model.queue(capacity) }));
+    trials.push(trial({ capacity, queue: model.queue(capacity, effort) }));
   }
 }
 

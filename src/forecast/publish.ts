@@ -1,4 +1,4 @@
-import { findRoot } from '../numeric/root.js';
+import { queueExceeded } from '../queue/percentile.js';
 import type { Accuracy, FittedCandidate, Forecast, TailPoint } from './assessment.js';
 import { LEAST_PROBABILITY, type Blend } from './blend.js';
 import { bufferGrid, tailLadder } from './buffer-grid.js';
@@ -6,8 +6,6 @@ import type { WeightedCandidate } from './candidate.js';
 import type { Asked, Running, TrackRecord } from './track-record.js';
 
 const PERCENTILES = [50, 90, 99, 99.9];
-
-type Tail = (buffer: number) => number;
 
 function meanOf(running: Running | undefined): number | null {
   return running?.count ? running.mean : null;
@@ -31,24 +29,15 @@ function describeQueue(
   };
 }
 
-/** The queue that is exceeded with this probability, to 1%; null where it lies beyond the grid. */
-function queueExceeded(tail: Tail, probability: number, grid: number[]): number | null {
-  const longest = grid[grid.length - 1];
-  if (tail(0) <= probability) return 0;
-  if (tail(longest) > probability) return null;
-  const excess = (logQueue: number): number => Math.log(tail(Math.exp(logQueue)) / probability);
-  return Math.exp(findRoot(excess, Math.log(longest) - 25, Math.log(longest), 0.01));
-}
-
 /** `overloaded` leaves out the mean queue and the delays, which then grow for as long as the load lasts. */
 export function publishForecast(blend: Blend, asked: Asked, slotSeconds: number, overloaded: boolean): Forecast {
   const { capacity, buffer } = asked;
   const delay: Forecast['delay'] = [];
   if (capacity !== null && !overloaded) {
-    const grid = bufferGrid(capacity, buffer);
+    const search = { typical: capacity, longest: Math.max(...bufferGrid(capacity, buffer)), tolerance: 0.005 };
     for (const percentile of PERCENTILES) {
-      const queue = queueExceeded(blend.measuredTail, 1 - percentile / 100, grid);
-      if (queue === null) break;
+      const queue = queueExceeded(blend.measuredTail, 1 - percentile / 100, search);
+      if (queue === Infinity) break;
       delay.push({ percentile, seconds: Math.max((queue / capacity) * slotSeconds, delay.at(-1)?.seconds ?? 0) });
     }
   }

@@ -40,18 +40,45 @@ const queueRecord = z.object({
   pending: amount.nullable(),
 });
 
+/** The models fitted at the boundary, with their answers. */
+const keptFits = z.object({
+  /** Of the window that they were fitted to. */
+  window: z.object({ mean: amount, deviation: amount, needed: amount }),
+  leastMisfit: amount,
+  range: z.object({ low: z.number(), high: z.number() }).nullable(),
+  unfit: z.array(z.object({ kind: z.string(), unfit: z.string() })),
+  fitted: z.array(
+    z.object({
+      model: z.looseObject({ kind: z.string() }),
+      prior: amount,
+      needed: amount,
+      /** The tail is at the buffers of `tailLadder`, and an infinite mean is null. */
+      queue: z
+        .object({
+          method: z.string(),
+          mean: z.number().nullable(),
+          tail: z.array(z.number()),
+          resolution: amount.optional(),
+        })
+        .nullable(),
+    }),
+  ),
+});
+
 export const trackRecordSchema = z.object({
   /** The boundary at which it was written. */
   slot: amount,
   asked: z.object({ horizon: amount, capacity: amount.nullable(), buffer: amount, target: amount, confidence: amount }),
   capacities: capacityRecord,
   queues: queueRecord.nullable(),
+  fits: keptFits.optional(),
 });
 
 /** What a link remembers of its past horizons and of how its forecasts fared. */
 export type TrackRecord = z.infer<typeof trackRecordSchema>;
 export type CapacityRecord = z.infer<typeof capacityRecord>;
 export type QueueRecord = z.infer<typeof queueRecord>;
+export type KeptFits = z.infer<typeof keptFits>;
 /** The part of a question on which forecasts depend. */
 export type Asked = TrackRecord['asked'];
 /** A plain mean of the first `MEMORY` values, which then forgets at that pace. */
@@ -62,4 +89,9 @@ export const NOTHING_YET: Running = { count: 0, mean: 0 };
 export function including({ count, mean }: Running, value: number): Running {
   const counted = Math.min(count + 1, MEMORY);
   return { count: counted, mean: mean + (value - mean) / counted };
+}
+
+/** Whether the target is too small for one horizon to show. */
+export function isExtrapolated({ target, horizon }: Asked): boolean {
+  return target < 1 / horizon;
 }

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Random } from '../numeric/random.js';
 import { addieZukermanQueue, addieZukermanTail } from '../queue/addie-zukerman.js';
-import { OVERLOADED, type QueueAnswer } from '../queue/answer.js';
+import { OVERLOADED, type Effort, type QueueAnswer } from '../queue/answer.js';
 import { crossingQueue, gaussianTotals } from '../queue/crossing.js';
 import { InputError } from '../units/input-error.js';
 import {
@@ -33,7 +33,7 @@ export const ar1: ModelFamily<Ar1Spec> = {
     hurst: 0.5,
     autocovariance: (maxLag) => geometricAutocovariance(spec.variance, spec.a, maxLag),
     generate: (slots, random) => generate(spec, slots, random),
-    queue: (capacity) => queue(spec, capacity),
+    queue: (capacity, effort) => queue(spec, capacity, effort),
     details: ({ capacity }) => ({
       asymptoticVarianceRate: varianceRate(spec),
       ...(capacity !== null &&
@@ -61,12 +61,12 @@ function varianceRate({ variance, a }: Ar1Spec): number {
   return (variance * (1 + a)) / (1 - a);
 }
 
-function queue(spec: Ar1Spec, capacity: number): QueueAnswer {
+function queue(spec: Ar1Spec, capacity: number, effort?: Effort): QueueAnswer {
   if (spec.mean >= capacity) return OVERLOADED;
   if (spec.a >= 0) return addieZukermanQueue(capacity - spec.mean, spec.variance, varianceRate(spec));
   // Under negative correlation the variance rate hides the short stretches that fill the queue.
   const totals = gaussianTotals((slots) => spec.variance * geometricTotalVariance(spec.a, slots, 'odd'));
-  return crossingQueue('gaussian-crossing', totals, capacity - spec.mean);
+  return crossingQueue('gaussian-crossing', totals, capacity - spec.mean, effort);
 }
 
 function generate({ mean, variance, a }: Ar1Spec, slots: number, random: Random): Float64Array {

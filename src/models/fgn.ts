@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { gaussianSequence } from '../numeric/gaussian-sequence.js';
+import { power } from '../numeric/power.js';
 import { OVERLOADED } from '../queue/answer.js';
 import { crossingQueue, gaussianTotals } from '../queue/crossing.js';
 import type { Sample } from '../stats/sample.js';
@@ -25,7 +26,7 @@ export const fgn: ModelFamily<FgnSpec> = {
   schema,
   create(spec) {
     const { mean, variance, hurst } = spec;
-    const totals = gaussianTotals((slots) => variance * slots ** (2 * hurst));
+    const totals = gaussianTotals((slots) => variance * power(slots, 2 * hurst));
     const covariance = (maxLag: number): Float64Array => autocovariance(spec, maxLag);
     return {
       spec,
@@ -34,8 +35,8 @@ export const fgn: ModelFamily<FgnSpec> = {
       hurst,
       autocovariance: covariance,
       generate: (slots, random) => gaussianSequence(covariance, slots, random).map((offset) => mean + offset),
-      queue: (capacity) =>
-        mean >= capacity ? OVERLOADED : crossingQueue('gaussian-crossing', totals, capacity - mean),
+      queue: (capacity, effort) =>
+        mean >= capacity ? OVERLOADED : crossingQueue('gaussian-crossing', totals, capacity - mean, effort),
     };
   },
   fit,

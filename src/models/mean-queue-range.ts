@@ -22,6 +22,8 @@ const MOST_WIDENING = 2;
 const LOW_FREQUENCY = { white: 1 / 32, notable: 0.08 };
 /** Ends nearer than this ratio show that the spectrum is a fair guide after all, as it is in heavy traffic. */
 const NARROW_RANGE = 1.5;
+/** A larger ratio says only that the low end is next to no queue. */
+const VAST_RANGE = 1000;
 
 /**
  * The least and greatest mean queue among two-state sources with the window's mean and autocorrelation, widened by the
@@ -48,7 +50,8 @@ export function lowFrequencyWarning(
   const byChance = LOW_FREQUENCY.white * (1 + 4 / Math.sqrt(LOW_FREQUENCY.white * measured * 0.5));
   if (lowFrequencyShare === null || lowFrequencyShare < byChance) return null;
   if (range ? range.high <= NARROW_RANGE * range.low : lowFrequencyShare < LOW_FREQUENCY.notable) return null;
-  const ends = range ? `from ${formatNumber(range.low)} to ${formatNumber(range.high)}` : 'far apart';
+  const ratio = range ? range.high / range.low : Infinity;
+  const ends = ratio < VAST_RANGE ? `up to ${formatNumber(ratio)} times apart` : 'far apart';
   return {
     code: 'low-frequency-power',
     message: `Slow swings make ${formatNumber(100 * lowFrequencyShare)}% of the variance, so the spectrum is a poor guide to the queue: sources with this mean and autocorrelation have mean queues ${ends}.`,
@@ -68,16 +71,17 @@ function widening(modulation: Modulation, sample: Sample): number {
 function leastMeanQueue(modulation: Modulation, capacity: number): number {
   if (modulation.rateVariance === 0) return steadyMeanQueue(modulation, capacity);
   const { least, most } = highShareLimits(modulation);
-  return least <= most ? mmpp2.create(familyMember(modulation, most)).queue(capacity).mean : NaN;
+  return least <= most ? mmpp2.create(familyMember(modulation, most)).queue(capacity, 'quick').mean : NaN;
 }
 
 /** In the limit of ever rarer and larger bursts, they add Kingman's bound to the queue of the steady rate. */
 function greatestMeanQueue(modulation: Modulation, capacity: number): number {
   const { mean, rateVariance, decay } = modulation;
-  if (decay < 0) return mmpp2.create(familyMember(modulation, highShareLimits(modulation).least)).queue(capacity).mean;
+  if (decay < 0)
+    return mmpp2.create(familyMember(modulation, highShareLimits(modulation).least)).queue(capacity, 'quick').mean;
   return steadyMeanQueue(modulation, capacity) + (rateVariance * (1 + decay)) / (1 - decay) / (2 * (capacity - mean));
 }
 
 function steadyMeanQueue({ mean, scale }: Modulation, capacity: number): number {
-  return poisson.create({ kind: 'poisson', rate: mean / scale, scale }).queue(capacity).mean;
+  return poisson.create({ kind: 'poisson', rate: mean / scale, scale }).queue(capacity, 'quick').mean;
 }

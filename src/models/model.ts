@@ -1,6 +1,6 @@
 import type { ZodType } from 'zod';
 import type { Random } from '../numeric/random.js';
-import type { QueueAnswer } from '../queue/answer.js';
+import type { QueueSolver } from '../queue/answer.js';
 import type { Sample } from '../stats/sample.js';
 
 /** Plain JSON that states a model. Rates, means and times are per slot or in slots. */
@@ -19,8 +19,7 @@ export interface TrafficModel<Spec extends ModelSpec = ModelSpec> {
   autocovariance: (maxLag: number) => Float64Array;
   /** A stationary stretch of counts. */
   generate: (slots: number, random: Random) => Float64Array;
-  /** The queue at any positive capacity per slot; the same answer each time. */
-  queue: (capacity: number) => QueueAnswer;
+  queue: QueueSolver;
   /** What only this kind of model can say, as plain JSON for `solve`. */
   details?: (query: DetailQuery) => Record<string, unknown>;
 }

@@ -1,21 +1,29 @@
 import FFT from 'fft.js';
 
+/** For a number of complex points. */
 interface Plan {
   transformer: FFT;
   input: Float64Array;
   output: Float64Array;
+  /** Of the angles from 0 to a quarter turn, in steps of π over the points. */
+  cosines: Float64Array;
 }
 
 /** fft.js is slow to construct, so plans are kept. A whole file's plan is too large to keep more than one of. */
-const LARGEST_KEPT_PLAN = 1 << 17;
+const LARGEST_KEPT_PLAN = 1 << 16;
 const plans = new Map<number, Plan>();
 
-function planFor(size: number): Plan {
-  let plan = plans.get(size);
+function planFor(points: number): Plan {
+  let plan = plans.get(points);
   if (!plan) {
-    for (const kept of plans.keys()) if (size > LARGEST_KEPT_PLAN && kept > LARGEST_KEPT_PLAN) plans.delete(kept);
-    plan = { transformer: new FFT(size), input: new Float64Array(size), output: new Float64Array(2 * size) };
-    plans.set(size, plan);
+    for (const kept of plans.keys()) if (points > LARGEST_KEPT_PLAN && kept > LARGEST_KEPT_PLAN) plans.delete(kept);
+    plan = {
+      transformer: new FFT(points),
+      input: new Float64Array(2 * points),
+      output: new Float64Array(2 * points + 2),
+      cosines: new Float64Array(points / 2 + 1).map((_, step) => Math.sin(Math.PI * (0.5 - step / points))),
+    };
+    plans.set(points, plan);
   }
   return plan;
 }
@@ -29,11 +37,30 @@ export function nextPowerOfTwo(value: number): number {
  * interleaved, for bins 0 to size / 2. The next transform of this size overwrites the result.
  */
 export function realTransform(values: ArrayLike<number>, size: number): Float64Array {
-  const { transformer, input, output } = planFor(size);
+  if (size === 2) return Float64Array.of(values[0] + (values[1] ?? 0), 0, values[0] - (values[1] ?? 0), 0);
+  // The even and odd values go through one complex transform of half the size, which beats the library's real one.
+  const half = size / 2;
+  const { transformer, input, output, cosines } = planFor(half);
   input.set(values);
   input.fill(0, values.length);
-  transformer.realTransform(output, input);
-  return output.subarray(0, size + 2);
+  transformer.transform(output, input);
+  output.copyWithin(size, 0, 2);
+  for (let bin = 0; 2 * bin <= half; bin++) {
+    const low = 2 * bin;
+    const high = size - low;
+    const evenReal = (output[low] + output[high]) / 2;
+    const evenImaginary = (output[low + 1] - output[high + 1]) / 2;
+    const oddReal = (output[low + 1] + output[high + 1]) / 2;
+    const oddImaginary = (output[high] - output[low]) / 2;
+    const sine = cosines[(half >> 1) - bin];
+    const turnedReal = cosines[bin] * oddReal + sine * oddImaginary;
+    const turnedImaginary = cosines[bin] * oddImaginary - sine * oddReal;
+    output[low] = evenReal + turnedReal;
+    output[low + 1] = turnedImaginary + evenImaginary;
+    output[high] = evenReal - turnedReal;
+    output[high + 1] = turnedImaginary - evenImaginary;
+  }
+  return output;
 }
 
 /** The squared magnitudes of {@link realTransform}, in a new array. */
@@ -44,13 +71,4 @@ export function squaredMagnitudes(values: ArrayLike<number>, size: number): Floa
     squares[bin] = bins[2 * bin] * bins[2 * bin] + bins[2 * bin + 1] * bins[2 * bin + 1];
   }
   return squares;
-}
-
-/** The transform of interleaved complex values, whose number is a power of two, in a new array. */
-export function complexTransform(values: Float64Array, direction: 'forward' | 'inverse' = 'forward'): Float64Array {
-  const { transformer } = planFor(values.length / 2);
-  const result = new Float64Array(values.length);
-  if (direction === 'forward') transformer.transform(result, values);
-  else transformer.inverseTransform(result, values);
-  return result;
 }

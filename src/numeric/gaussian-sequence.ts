@@ -1,27 +1,35 @@
-import { complexTransform, nextPowerOfTwo, realTransform } from './fft.js';
+import { InputError } from '../units/input-error.js';
+import { nextPowerOfTwo, realTransform } from './fft.js';
 import type { Random } from './random.js';
+
+/** It is drawn all at once, in about 80 bytes a slot of the next power of two. */
+const LONGEST = 2 ** 24;
 
 /**
  * A centred stationary Gaussian sequence, by circulant embedding (Davies and Harte 1987), in O(n log n). It is exact
- * for fGn, and for any autocovariance that falls convexly.
+ * for fGn, and for any autocovariance that falls convexly. Hartley's form of the transform keeps every array real.
  */
 export function gaussianSequence(
   autocovariance: (maxLag: number) => Float64Array,
   length: number,
   random: Random,
 ): Float64Array {
+  if (length > LONGEST)
+    throw new InputError(`this model can generate at most ${LONGEST} slots, but ${length} were asked for`);
   const half = nextPowerOfTwo(length);
   const size = 2 * half;
-  const row = new Float64Array(size);
-  row.set(autocovariance(half));
-  for (let lag = 1; lag < half; lag++) row[size - lag] = row[lag];
-  const eigenvalues = realTransform(row, size);
-  const noise = new Float64Array(2 * size);
+  const circle = new Float64Array(size);
+  circle.set(autocovariance(half));
+  for (let lag = 1; lag < half; lag++) circle[size - lag] = circle[lag];
+  const eigenvalues = realTransform(circle, size);
+  const noise = circle.fill(0);
   for (let bin = 0; bin < size; bin++) {
-    const amplitude = Math.sqrt(Math.max(0, eigenvalues[2 * Math.min(bin, size - bin)]) / size);
-    noise[2 * bin] = amplitude * random.normal();
-    noise[2 * bin + 1] = amplitude * random.normal();
+    const amplitude = Math.sqrt(Math.max(0, eigenvalues[2 * Math.min(bin, size - bin)]) / size) / 2;
+    const real = amplitude * random.normal();
+    const imaginary = amplitude * random.normal();
+    noise[bin] += real + imaginary;
+    noise[(size - bin) % size] += real - imaginary;
   }
-  const path = complexTransform(noise);
-  return new Float64Array(length).map((_, index) => path[2 * index]);
+  const path = realTransform(noise, size);
+  return new Float64Array(length).map((_, index) => path[2 * index] - path[2 * index + 1]);
 }

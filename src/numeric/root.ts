@@ -4,9 +4,18 @@ const MOST_STEPS = 200;
  * A zero of `fn` between `low` and `high`, to within `tolerance`, by Chandrupatla's (1997) mix of inverse quadratic
  * interpolation and bisection. `fn` may be infinite. With no change of sign, the end nearer to zero is returned.
  */
-export function findRoot(fn: (x: number) => number, low: number, high: number, tolerance: number): number {
-  let [newest, opposite] = [low, high];
-  let [atNewest, atOpposite] = [fn(low), fn(high)];
+export function findRoot(
+  fn: (x: number) => number,
+  low: number,
+  high: number,
+  tolerance: number,
+  atLow = fn(low),
+  atHigh = fn(high),
+): number {
+  let newest = low;
+  let opposite = high;
+  let atNewest = atLow;
+  let atOpposite = atHigh;
   let share = 0.5;
   for (let step = 0; step < MOST_STEPS && atNewest * atOpposite < 0; step++) {
     const least = tolerance / 2 / Math.abs(opposite - newest);
@@ -14,9 +23,12 @@ export function findRoot(fn: (x: number) => number, low: number, high: number, t
     const next = newest + Math.min(Math.max(share, least), 1 - least) * (opposite - newest);
     const atNext = fn(next);
     const sameSide = atNext > 0 === atNewest > 0;
-    const [dropped, atDropped] = sameSide ? [newest, atNewest] : [opposite, atOpposite];
-    if (!sameSide) [opposite, atOpposite] = [newest, atNewest];
-    [newest, atNewest] = [next, atNext];
+    const dropped = sameSide ? newest : opposite;
+    const atDropped = sameSide ? atNewest : atOpposite;
+    opposite = sameSide ? opposite : newest;
+    atOpposite = sameSide ? atOpposite : atNewest;
+    newest = next;
+    atNewest = atNext;
 
     const across = (newest - opposite) / (dropped - opposite);
     const up = (atNewest - atOpposite) / (atDropped - atOpposite);

@@ -12,3 +12,12 @@ export interface QueueAnswer {
 
 /** The answer for any traffic whose mean is at or above capacity: the queue grows without bound. */
 export const OVERLOADED: QueueAnswer = { method: 'overloaded', mean: Infinity, tail: () => 1 };
+
+/**
+ * How much work an answer is worth. `best` is exact where that takes no more than seconds. `quick` is exact
+ * only where that is cheap, and elsewhere within a few percent of it. `coarse` is several times quicker again, for comparing and searching.
+ */
+export type Effort = 'best' | 'quick' | 'coarse';
+
+/** The queue at any positive capacity per slot; the same answer each time. The effort is `best` unless given. */
+export type QueueSolver = (capacity: number, effort?: Effort) => QueueAnswer;

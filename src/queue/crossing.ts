@@ -1,5 +1,5 @@
 import { normalDensity, normalTail } from '../numeric/normal.js';
-import type { QueueAnswer } from './answer.js';
+import type { Effort, QueueAnswer } from './answer.js';
 
 /** How unlikely an excess over the mean is. */
 export interface Score {
@@ -24,14 +24,27 @@ interface Point {
   lightness: number;
 }
 
-/** Stretches in slots: every length at first, then a geometric ladder that thins out slowly, up to 1e60. */
-const STRETCHES = [1];
-for (let slots = 1; slots < 1e60; STRETCHES.push(slots)) {
-  slots = Math.max(slots + 1, Math.round(slots * Math.max(1.4, slots ** 0.02)));
+/** The stretches at which scores are taken. */
+interface Ladder {
+  /** In slots: every length at first, then geometric steps that lengthen slowly, up to 1e60. */
+  stretches: number[];
+  /** Stretches are left out once they are this many powers of e less likely to overflow than the worst. */
+  negligible: number;
 }
 
-/** Stretches are left out once they are this many powers of e less likely to overflow than the worst. */
-const NEGLIGIBLE = 7;
+function ladderOf(ratio: number, thinning: number, negligible: number): Ladder {
+  const stretches = [1];
+  for (let slots = 1; slots < 1e60; stretches.push(slots)) {
+    slots = Math.max(slots + 1, Math.round(slots * Math.max(ratio, slots ** thinning)));
+  }
+  return { stretches, negligible };
+}
+
+const FINE = ladderOf(1.4, 0.02, 7);
+const COARSE = ladderOf(2.3, 0.12, 5);
+/** The search for the stretches that matter takes this many at a stride. */
+const STRIDE = 3;
+
 /** Beyond this score a normal tail underflows. */
 const LARGEST_SCORE = 37;
 /** Sampled whenever it has moved by this much over the level, Brownian motion crosses at Pickands's exact rate. */
@@ -53,8 +66,9 @@ export function gaussianTotals(variance: Totals['variance']): Totals {
  * gives the maximum-variance estimate; counting the crossings, as Rice's formula does, adds the prefactor.
  * `spare` is capacity less the mean, and is positive. A tail costs some tens of scores, and the mean about 15 tails.
  */
-export function crossingQueue(method: string, totals: Totals, spare: number): QueueAnswer {
-  const tail = (buffer: number): number => crossingProbability(totals, scoresFor(totals, spare, buffer));
+export function crossingQueue(method: string, totals: Totals, spare: number, effort: Effort = 'best'): QueueAnswer {
+  const ladder = effort === 'coarse' ? COARSE : FINE;
+  const tail = (buffer: number): number => crossingProbability(totals, ladder, spare, buffer);
   let mean: number | undefined;
   return {
     method,
@@ -65,35 +79,52 @@ export function crossingQueue(method: string, totals: Totals, spare: number): Qu
   };
 }
 
-function ceilingOver(lowest: number): number {
-  return Math.sqrt(lowest * lowest + 2 * NEGLIGIBLE);
+function ceilingOver(lowest: number, { negligible }: Ladder): number {
+  return Math.sqrt(lowest * lowest + 2 * negligible);
 }
 
-function scoresFor(totals: Totals, spare: number, buffer: number): Score[] {
-  const scores: Score[] = [];
-  let lowest = Infinity;
-  for (const slots of STRETCHES) {
-    const score = totals.score(slots, buffer + spare * slots);
+/** The scores of successive stretches from `first` on, which take in all that are under the ceiling. */
+function scoresFor(totals: Totals, ladder: Ladder, spare: number, buffer: number): { first: number; scores: Score[] } {
+  const { stretches } = ladder;
+  const scoreAt = (index: number): Score => totals.score(stretches[index], buffer + spare * stretches[index]);
+  // Short stretches cannot fill a large buffer. Their scores fall steeply, and are passed over in strides.
+  let first = 0;
+  const scores = [scoreAt(0)];
+  let ahead = scoreAt(STRIDE);
+  while (first + 2 * STRIDE < stretches.length && ahead.value < scores[0].value) {
+    const further = scoreAt(first + 2 * STRIDE);
+    if (!(ahead.value > ceilingOver(further.value, ladder))) break;
+    [first, scores[0], ahead] = [first + STRIDE, ahead, further];
+  }
+  let lowest = scores[0].value;
+  for (let index = first + 1; index < stretches.length; index++) {
+    const score = index === first + STRIDE ? ahead : scoreAt(index);
     scores.push(score);
     lowest = Math.min(lowest, score.value);
-    if (score.value > ceilingOver(lowest)) break;
+    if (score.value > ceilingOver(lowest, ladder)) break;
   }
-  return scores;
+  return { first, scores };
 }
 
-function crossingProbability(totals: Totals, scores: Score[]): number {
+function crossingProbability(totals: Totals, ladder: Ladder, spare: number, buffer: number): number {
+  const { first, scores } = scoresFor(totals, ladder, spare, buffer);
   const lowest = scores.reduce((least, { value }) => Math.min(least, value), Infinity);
   if (!(lowest < LARGEST_SCORE)) return 0;
-  const ceiling = ceilingOver(lowest);
+  const ceiling = ceilingOver(lowest, ladder);
+  const slotDeviation = Math.sqrt(totals.variance(1));
   let before = pointAt(scores[0], ceiling);
   let crossings = before.exceedance;
   for (let index = 1; index < scores.length; index++) {
     if (Math.min(scores[index - 1].value, scores[index].value) >= ceiling) continue;
     const after = pointAt(scores[index], ceiling);
-    const [from, to] = [STRETCHES[index - 1], STRETCHES[index]];
+    const from = ladder.stretches[first + index - 1];
     const level = levelOf(Math.min(before.score, after.score));
-    const speed = slowed(gaussianSpeed(totals, from, level), level, (before.lightness + after.lightness) / 2);
-    const chance = meanExcess(speed * Math.log(to / from), after.score - before.score);
+    const speed = slowed(
+      gaussianSpeed(totals, from, level, slotDeviation),
+      level,
+      (before.lightness + after.lightness) / 2,
+    );
+    const chance = meanExcess(speed * Math.log(ladder.stretches[first + index] / from), after.score - before.score);
     // A falling curve forces crossings, and the wandering of the total adds more.
     crossings += Math.max(0, after.exceedance - before.exceedance) + ((before.hazard + after.hazard) / 2) * chance;
     before = after;
@@ -122,7 +153,7 @@ function levelOf(score: number): number {
  * against simulation. The bound is Beneš's formula for independent jumps, and leaves Gaussian totals alone.
  */
 function slowed(speed: number, level: number, lightness: number): number {
-  const bound = (Math.sqrt(Math.PI / 2) * level * lightness) / (1 - lightness ** 4);
+  const bound = (Math.sqrt(Math.PI / 2) * level * lightness) / (1 - (lightness * lightness) ** 2);
   return Math.min(speed * Math.sqrt(lightness), bound);
 }
 
@@ -133,24 +164,25 @@ function meanExcess(deviation: number, slope: number): number {
 }
 
 /** Of the standardised total against log(slots), measured over the step that separates crossings of `level`. */
-function gaussianSpeed({ variance }: Totals, slots: number, level: number): number {
+function gaussianSpeed({ variance }: Totals, slots: number, level: number, slotDeviation: number): number {
   const deviation = Math.sqrt(variance(slots));
-  const distance = (step: number): number => {
-    const later = Math.sqrt(variance(slots + step));
-    return Math.sqrt(Math.max(0, variance(step) - (later - deviation) ** 2) / (deviation * later));
-  };
-  const wanted = CLUMP_SPACING / level + (SLOT_SPACING * Math.sqrt(variance(1))) / deviation;
-  const bounded = (step: number): number => Math.max(1, Math.min(2 * slots, step));
-  let step = bounded(slots * wanted * wanted);
-  for (let round = 0; round < 2; round++) {
-    const shortfall = wanted / distance(step);
-    step = bounded(step * shortfall * Math.sqrt(shortfall));
+  const wanted = CLUMP_SPACING / level + (SLOT_SPACING * slotDeviation) / deviation;
+  let step = 0;
+  let later = 0;
+  let distance = 0;
+  for (let round = 0, next = slots * wanted * wanted; round < 3; round++) {
+    const bounded = Math.max(1, Math.min(2 * slots, next));
+    if (bounded === step) break;
+    step = bounded;
+    later = Math.sqrt(variance(slots + step));
+    distance = Math.sqrt(Math.max(0, variance(step) - (later - deviation) * (later - deviation)) / (deviation * later));
+    next = step * (wanted / distance) * Math.sqrt(wanted / distance);
   }
-  const moved = distance(step) * level;
+  const moved = distance * level;
   // The chance of having left the clump saturates: this is 2Φ(moved / 2) - 1, over its slope at zero.
   const left = moved / Math.cbrt(1 + (moved * moved * moved) / 27);
   const logStep = Math.log1p(step / slots);
-  const hurst = Math.log(Math.sqrt(variance(slots + step)) / deviation) / logStep;
+  const hurst = Math.log(later / deviation) / logStep;
   return (left / level / logStep) * (1 + MEMORY_GAIN * Math.max(0, hurst - 0.5));
 }
 

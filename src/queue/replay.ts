@@ -7,22 +7,32 @@ export interface Replay {
   rises: number[];
 }
 
-/** The measured counts alone. A replay holds its queue across a gap, so the gap neither drains nor fills it. */
+/**
+ * The measured counts alone: `counts` itself where none is missing. A replay holds its queue across a gap, so the gap
+ * neither drains nor fills it.
+ */
 export function measuredCounts(counts: Float64Array): Float64Array {
-  const kept = new Float64Array(counts.length);
   let measured = 0;
-  for (let slot = 0; slot < counts.length; slot++) if (!Number.isNaN(counts[slot])) kept[measured++] = counts[slot];
+  while (measured < counts.length && !Number.isNaN(counts[measured])) measured++;
+  if (measured === counts.length) return counts;
+  const kept = counts.slice();
+  for (let slot = measured; slot < counts.length; slot++)
+    if (!Number.isNaN(counts[slot])) kept[measured++] = counts[slot];
   return kept.subarray(0, measured);
 }
 
 /** Runs one or more measured counts, each times `scale`, through the queue. `buffers` ascend. One pass. */
 export function replayQueue(counts: Float64Array, capacity: number, buffers: number[], scale = 1): Replay {
-  const edges = Float64Array.of(-Infinity, ...buffers, Infinity);
-  const slotsInBand = new Float64Array(edges.length);
-  const risesToBand = new Float64Array(edges.length);
-  let [queue, total, band] = [0, 0, 0];
+  const edges = [-Infinity, ...buffers, Infinity];
+  const slotsInBand = edges.map(() => 0);
+  const risesToBand = edges.map(() => 0);
+  let queue = 0;
+  let total = 0;
+  let band = 0;
   for (let slot = 0; slot < counts.length; slot++) {
-    queue = Math.max(0, queue + scale * counts[slot] - capacity);
+    queue = queue + scale * counts[slot] - capacity;
+    // Its positive part, with no branch to mispredict.
+    queue = (queue + Math.abs(queue)) / 2;
     total += queue;
     while (queue > edges[band + 1]) risesToBand[++band]++;
     while (queue <= edges[band]) band--;
@@ -36,6 +46,9 @@ export function replayQueue(counts: Float64Array, capacity: number, buffers: num
   };
 }
 
+/** Working space for windows of ordinary length. A hull starts at (0, 0), and that corner is never written. */
+const KEPT_HULL = [new Float64Array(1 << 15), new Float64Array(1 << 15)];
+
 /**
  * The smallest capacity at which at most a `target` share of these measured slots overflow, from an empty queue.
  *
@@ -47,11 +60,23 @@ export function neededCapacity(counts: Float64Array, buffer: number, target: num
   // The nudge keeps a product such as 0.29 * 100 from rounding down.
   const rank = Math.floor(target * counts.length + 1e-9) + 1;
   const slopes = new Float64Array(2 * rank);
-  const hullSlot = new Float64Array(counts.length + 1);
-  const hullTotal = new Float64Array(counts.length + 1);
-  let [first, last, held, bound, total] = [0, 0, 0, 0, 0];
+  const [hullSlot, hullTotal] = KEPT_HULL.map((kept) =>
+    counts.length < kept.length ? kept : new Float64Array(counts.length + 1),
+  );
+  let first = 0;
+  let last = 0;
+  let held = 0;
+  let bound = 0;
+  let total = 0;
   for (let slot = 1; slot <= counts.length; slot++) {
     total += counts[slot - 1];
+    // Where a queue served at the bound is empty, as it mostly is, no earlier corner can matter again.
+    if (total - hullTotal[first] <= bound * (slot - hullSlot[first])) {
+      first = ++last;
+      hullSlot[last] = slot;
+      hullTotal[last] = total;
+      continue;
+    }
     if (total - buffer - hullTotal[first] > bound * (slot - hullSlot[first])) {
       slopes[held++] = steepestSlope(hullSlot, hullTotal, first, last, slot, total - buffer);
       if (held === slopes.length) {

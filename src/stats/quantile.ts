@@ -1,14 +1,48 @@
+const BUCKETS = 512;
+
 /**
  * The quantile function of the measured counts, linear between order statistics (Hyndman and Fan 1996, type 7). The
- * first call sorts, which costs as much as two transforms.
+ * first call deals the counts into buckets by size, and a bucket is sorted only when a quantile falls in it.
  */
 export function quantileFunction(counts: Float64Array, measured: number): (probability: number) => number {
-  let sorted: Float64Array | undefined;
+  let ranked: ((rank: number) => number) | undefined;
   return (probability) => {
-    // A typed array sorts NaN to its end.
-    sorted ??= counts.toSorted();
+    ranked ??= orderStatistics(counts, measured);
     const position = Math.min(Math.max(probability, 0), 1) * (measured - 1);
-    const below = sorted[Math.floor(position)];
-    return below + (position % 1) * (sorted[Math.ceil(position)] - below);
+    const below = ranked(Math.floor(position));
+    return below + (position - Math.floor(position)) * (ranked(Math.ceil(position)) - below);
   };
+}
+
+function orderStatistics(counts: Float64Array, measured: number): (rank: number) => number {
+  let least = Infinity;
+  let most = -Infinity;
+  for (let slot = 0; slot < counts.length; slot++) {
+    if (counts[slot] < least) least = counts[slot];
+    if (counts[slot] > most) most = counts[slot];
+  }
+  const perUnit = Math.min((BUCKETS - 1) / (most - least), Number.MAX_VALUE);
+  const starts = new Int32Array(BUCKETS + 1);
+  for (let slot = 0; slot < counts.length; slot++) {
+    if (!Number.isNaN(counts[slot])) starts[((counts[slot] - least) * perUnit) | 0]++;
+  }
+  for (let bucket = 1; bucket <= BUCKETS; bucket++) starts[bucket] += starts[bucket - 1];
+  const dealt = new Float64Array(measured);
+  for (let slot = 0; slot < counts.length; slot++) {
+    if (!Number.isNaN(counts[slot])) dealt[--starts[((counts[slot] - least) * perUnit) | 0]] = counts[slot];
+  }
+  const sorted = new Uint8Array(BUCKETS);
+  return (rank) => {
+    // A bucket's counts stay within it, so the one at this rank names the bucket even before it is sorted.
+    const bucket = ((dealt[rank] - least) * perUnit) | 0;
+    if (!sorted[bucket]) sortUnlessEqual(dealt.subarray(starts[bucket], starts[bucket + 1]));
+    sorted[bucket] = 1;
+    return dealt[rank];
+  };
+}
+
+function sortUnlessEqual(values: Float64Array): void {
+  let equal = 1;
+  while (equal < values.length && values[equal] === values[0]) equal++;
+  if (equal < values.length) values.sort();
 }

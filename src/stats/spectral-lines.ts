@@ -30,20 +30,21 @@ export interface SpectralLine {
 export function findLines(series: Series, { squares, size }: Periodogram, window: Periodogram | null): SpectralLine[] {
   const { length } = series.deviations;
   const binsPerCycle = size / length;
-  const nearest = Math.ceil(NEAREST * binsPerCycle);
+  const nearest = Math.ceil(NEAREST * binsPerCycle) | 0;
   const last = squares.length - 1;
   const at = (bin: number): number => squares[bin > last ? size - bin : bin];
   // The squared transform of a sinusoid that held all the variance, summed over its bins.
   const whole = (series.variance * series.measured ** 2 * binsPerCycle) / 2;
   const sums = new Float64Array(last + 2 * FARTHEST + 2);
-  for (let bin = 0; bin < Math.min(sums.length - 1, size); bin++) sums[bin + 1] = sums[bin] + at(bin);
+  for (let bin = 0, sum = 0, end = Math.min(sums.length - 1, size); bin < end; bin++) sums[bin + 1] = sum += at(bin);
   const around = (bin: number, reach: number): number => sums[bin + reach + 1] - sums[bin - reach];
 
   const neighbours = new Float64Array(4 * FARTHEST);
+  const farthest = Math.floor(FARTHEST * binsPerCycle) | 0;
   const lines = [];
-  for (let bin = Math.round(FEWEST_CYCLES * binsPerCycle); bin <= last; bin++) {
+  for (let bin = Math.round(FEWEST_CYCLES * binsPerCycle) | 0; bin <= last; bin++) {
     const square = squares[bin];
-    const reach = Math.min(Math.floor(FARTHEST * binsPerCycle), bin - 1);
+    const reach = Math.min(farthest, bin - 1);
     const count = 2 * (reach - nearest + 1);
     if (square * count <= LEAST_RATIO * (around(bin, reach) - around(bin, nearest - 1))) continue;
     let highest = square >= LEAST_SHARE * whole;

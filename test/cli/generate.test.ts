@@ -43,3 +43,11 @@ test('refuses more slots than it can hold', async () => {
     stderr: expect.stringContaining('--slots'),
   });
 });
+
+test('refuses more slots of fGn than it can hold, before it draws any', async () => {
+  expect(await generate('fgn', '--slots', 20_000_000)).toMatchObject({
+    status: 2,
+    stdout: '',
+    stderr: expect.stringContaining('at most 16777216 slots'),
+  });
+});

@@ -1,6 +1,7 @@
+import erfc from '@stdlib/math-base-special-erfc';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { complexTransform, squaredMagnitudes } from '../../src/numeric/fft.js';
+import { realTransform, squaredMagnitudes } from '../../src/numeric/fft.js';
 import { minimize } from '../../src/numeric/minimize.js';
 import { normalQuantile, normalTail } from '../../src/numeric/normal.js';
 import { seededRandom } from '../../src/numeric/random.js';
@@ -19,11 +20,18 @@ describe('Fourier transforms', () => {
     fc.assert(property, { seed: 1 });
   });
 
-  it('invert each other', () => {
-    const values = Float64Array.from({ length: 16 }, (_, index) => Math.sin(index * index));
-    complexTransform(complexTransform(values), 'inverse').forEach((value, index) =>
-      expect(value).toBeCloseTo(values[index], 12),
-    );
+  it.each([2, 4, 8, 64])('have the real and imaginary parts of the defining sum at size %d', (size) => {
+    const values = Array.from({ length: size }, (_, index) => Math.sin(index * index + 1));
+    const bins = realTransform(values, size);
+    expect(bins).toHaveLength(size + 2);
+    bins.forEach((part, index) => {
+      const wave = index % 2 === 0 ? Math.cos : Math.sin;
+      const angle = (-2 * Math.PI * (index >> 1)) / size;
+      expect(part).toBeCloseTo(
+        values.reduce((sum, value, slot) => sum + value * wave(angle * slot), 0),
+        12,
+      );
+    });
   });
 });
 
@@ -72,4 +80,9 @@ describe('seededRandom', () => {
     expectNear(draws.reduce((sum, draw) => sum + draw) / draws.length, rate, 0.02);
     expectNear(draws.reduce((sum, draw) => sum + (draw - rate) ** 2, 0) / draws.length, rate, 0.03);
   });
+});
+
+it('normalTail keeps the digits of the library’s erfc between its nodes', () => {
+  for (let value = -9; value < 37.4; value += 0.0371)
+    expectNear(normalTail(value), erfc(value / Math.SQRT2) / 2, 1e-12);
 });

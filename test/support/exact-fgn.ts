@@ -1,4 +1,11 @@
-import { complexTransform, nextPowerOfTwo } from '../../src/numeric/fft.js';
+import FFT from 'fft.js';
+import { nextPowerOfTwo } from '../../src/numeric/fft.js';
+
+function complexTransform(values) {
+  const result = new Float64Array(values.length);
+  new FFT(values.length / 2).transform(result, values);
+  return result;
+}
 
 /** Exact fGn with mean 0 and variance 1, by circulant embedding of its autocovariance (Davies and Harte 1987). */
 export function exactFgn(hurst, length, random) {

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { OVERLOADED, type QueueAnswer } from '../../queue/answer.js';
+import { OVERLOADED, type Effort, type QueueAnswer } from '../../queue/answer.js';
 import { crossingQueue } from '../../queue/crossing.js';
 import type { Sample } from '../../stats/sample.js';
 import { fitGeometricDecay, geometricAutocovariance, LARGEST_DECAY } from '../geometric-memory.js';
@@ -36,9 +36,9 @@ export const filteredNoise: ModelFamily<FilteredNoiseSpec> = {
     const { mean, variance, decay } = spec;
     const classes = messageClasses(mean, variance);
     const totals = messageTotals(classes, decay);
-    const queue = (capacity: number): QueueAnswer => {
+    const queue = (capacity: number, effort?: Effort): QueueAnswer => {
       if (mean >= capacity) return OVERLOADED;
-      const answer = crossingQueue('saddlepoint-crossing', totals, capacity - mean);
+      const answer = crossingQueue('saddlepoint-crossing', totals, capacity - mean, effort);
       const isPapersQueue = capacity === 1 && variance >= mean;
       return isPapersQueue ? { method: 'hajek-he', mean: meanAtUnitCapacity(spec), tail: answer.tail } : answer;
     };

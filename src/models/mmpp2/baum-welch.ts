@@ -12,7 +12,8 @@ export interface StateSums {
 /** One slot is never surer evidence than this log-odds, and no chance is nearer to 0 or 1 than `MARGIN`. */
 const SUREST = 60;
 const MARGIN = 1e-12;
-const TABULATED = 64;
+const TABULATED = 256;
+const RESCALED_AT = 1e200;
 
 /**
  * The expectation step of Baum and Welch's algorithm: a forward filter, then a backward smoother. An unmeasured slot is
@@ -27,18 +28,29 @@ export function expectedSums(counts: Float64Array, spec: Mmpp2Spec, filtered: Fl
   const odds = (count: number): number => Math.exp(Math.min(Math.max(slope * count - high + low, -SUREST), SUREST));
   const table = new Float64Array(TABULATED).map((_, count) => odds(count));
 
-  let chance = alpha / (alpha + beta);
+  // The states' weights are seldom rescaled, so that no slot waits for the division of the one before.
+  let lowWeight = beta;
+  let highWeight = alpha;
   for (let slot = 0; slot < counts.length; slot++) {
     const count = counts[slot];
-    chance = alpha + decay * chance;
-    if (!Number.isNaN(count)) {
-      const weighted = chance * ((count & (TABULATED - 1)) === count ? table[count | 0] : odds(count));
-      chance = weighted / (weighted + (1 - chance));
+    const evidence = (count & (TABULATED - 1)) === count ? table[count | 0] : Number.isNaN(count) ? 1 : odds(count);
+    const rising = (alpha * lowWeight + (1 - beta) * highWeight) * evidence;
+    lowWeight = (1 - alpha) * lowWeight + beta * highWeight;
+    highWeight = rising;
+    const total = lowWeight + highWeight;
+    filtered[slot] = highWeight / total;
+    if (total > RESCALED_AT || total < 1 / RESCALED_AT) {
+      lowWeight /= total;
+      highWeight /= total;
     }
-    filtered[slot] = chance;
   }
 
-  let [measured, work, highSlots, highWork, switches] = [0, 0, 0, 0, 0];
+  let chance = filtered[counts.length - 1];
+  let measured = 0;
+  let work = 0;
+  let highSlots = 0;
+  let highWork = 0;
+  let switches = 0;
   for (let slot = counts.length - 1; slot >= 0; slot--) {
     if (slot < counts.length - 1) {
       const now = filtered[slot];

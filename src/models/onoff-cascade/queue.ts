@@ -1,4 +1,4 @@
-import { OVERLOADED, type QueueAnswer } from '../../queue/answer.js';
+import { OVERLOADED, type QueueSolver } from '../../queue/answer.js';
 import { markovQueue, scaledAnswer } from '../../queue/markov/solve.js';
 import { cascadeChain, switchOf } from './chain.js';
 import { sourcesOf } from './sources.js';
@@ -9,11 +9,12 @@ import { timeScaleQueue } from './time-scales.js';
 const MOST_IN_ONE_CHAIN = 6;
 
 /** The D-BMAP/D/1 queue, at any capacity. `mean` is the model's. */
-export function cascadeQueue(spec: CascadeSpec, mean: number): (capacity: number) => QueueAnswer {
+export function cascadeQueue(spec: CascadeSpec, mean: number): QueueSolver {
   const { sources = Infinity, scale = 1, base = 0 } = spec;
-  const inArrivals =
+  const inArrivals: QueueSolver =
     sources <= MOST_IN_ONE_CHAIN
       ? markovQueue(cascadeChain(sourcesOf(spec).map(switchOf), spec.p))
-      : (capacity: number) => timeScaleQueue(spec, capacity);
-  return (capacity) => (mean >= capacity ? OVERLOADED : scaledAnswer(inArrivals((capacity - base) / scale), scale));
+      : (capacity) => timeScaleQueue(spec, capacity);
+  return (capacity, effort) =>
+    mean >= capacity ? OVERLOADED : scaledAnswer(inArrivals((capacity - base) / scale, effort), scale);
 }

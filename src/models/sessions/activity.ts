@@ -1,3 +1,5 @@
+import { power } from '../../numeric/power.js';
+
 /** Beyond this lag, the second difference of the variance would lose its digits. */
 const LAST_DIFFERENCED_LAG = 32;
 
@@ -21,7 +23,7 @@ export class Activity {
 
   /** The chance that a session lasts longer than `time`. */
   survival(time: number): number {
-    return time <= this.minDuration ? 1 : (this.minDuration / time) ** this.shape;
+    return time <= this.minDuration ? 1 : power(this.minDuration / time, this.shape);
   }
 
   /** How many of the sessions alive now are expected to be alive after `time`; also the autocovariance of their number. */
@@ -43,9 +45,22 @@ export class Activity {
   }
 
   /** The expected sum of the overlaps' squares or cubes, each continued along its tangent beyond `cut`. */
-  overlapMoment(power: 2 | 3, stretch: number, cut = stretch): number {
+  overlapMoment(degree: 2 | 3, stretch: number, cut = stretch): number {
+    const { rate, shape, minDuration, meanDuration } = this;
+    // The integrals of time ** (degree - 2) × lasting(time) and of time times that, over the flat part and beyond it.
     const end = Math.min(cut, stretch);
-    return power * (power - 1) * (stretch * this.lastingMoment(power - 2, end) - this.lastingMoment(power - 1, end));
+    const flat = Math.min(end, minDuration);
+    const front = rate * (degree === 2 ? flat : flat * flat);
+    let lower = front * (meanDuration / (degree - 1) - flat / degree);
+    let upper = front * flat * (meanDuration / degree - flat / (degree + 1));
+    if (end > minDuration) {
+      const exponent = degree - shape;
+      const growth = Math.expm1(exponent * Math.log(end / minDuration));
+      const size = (front * minDuration) / (shape - 1);
+      lower += (size * growth) / exponent;
+      upper += (size * (growth * end + (end - minDuration))) / (exponent + 1);
+    }
+    return degree * (degree - 1) * (stretch * lower - upper);
   }
 
   /** Of the activity in successive slots. */
@@ -56,16 +71,5 @@ export class Activity {
         ? (variance(lag + 1) - 2 * variance(lag) + variance(Math.abs(lag - 1))) / 2
         : (this.lasting(lag - 1) + 10 * this.lasting(lag) + this.lasting(lag + 1)) / 12,
     );
-  }
-
-  /** The integral of time ** power × lasting(time), from 0 to `end`. */
-  private lastingMoment(power: number, end: number): number {
-    const { rate, shape, minDuration, meanDuration } = this;
-    const flat = Math.min(end, minDuration);
-    const front = rate * (power === 0 ? flat : power === 1 ? flat * flat : flat * flat * flat);
-    const head = front * (meanDuration / (power + 1) - flat / (power + 2));
-    if (end <= minDuration) return head;
-    const exponent = power + 2 - shape;
-    return head + (front * minDuration * Math.expm1(exponent * Math.log(end / minDuration))) / (exponent * (shape - 1));
   }
 }

@@ -1,4 +1,4 @@
-import { OVERLOADED, type QueueAnswer } from '../../queue/answer.js';
+import { OVERLOADED, type Effort, type QueueAnswer } from '../../queue/answer.js';
 import { crossingQueue } from '../../queue/crossing.js';
 import { renewalQueue } from '../../queue/renewal.js';
 import type { DetailQuery, ModelFamily, TrafficModel } from '../model.js';
@@ -26,9 +26,9 @@ function create(spec: SessionsSpec): TrafficModel<SessionsSpec> {
   const mean = workRate * activity.mean;
   const totals = sessionTotals(activity, packetRate, scale);
 
-  function queue(capacity: number): QueueAnswer {
+  function queue(capacity: number, effort?: Effort): QueueAnswer {
     if (mean >= capacity) return OVERLOADED;
-    const answer = crossingQueue('heavy-tail-crossing', totals, capacity - mean);
+    const answer = crossingQueue('heavy-tail-crossing', totals, capacity - mean, effort);
     // The tail falls as the buffer to the power (1 - shape) × the fewest long sessions that overload the link.
     const overloading = Math.floor((capacity - mean) / workRate) + 1;
     return overloading * (shape - 1) > 1 ? answer : { method: answer.method, mean: Infinity, tail: answer.tail };

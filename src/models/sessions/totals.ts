@@ -14,6 +14,8 @@ const FEWEST_PACKETS = 0.25;
 const LONG = 3;
 /** Below this share of the chance of any long session, what the listed sums leave over is rounding error. */
 const LEAST_LEFT_OVER = 1e-10;
+/** A part of a sum that is smaller than this share of it is left out. */
+const LEAST_PART = 1e-4;
 
 /** A centred sum of packets, by its cumulants. */
 interface Spread {
@@ -47,12 +49,18 @@ export function sessionTotals(activity: Activity, packetRate: number, scale: num
       const noise = Math.max(0, cells) * packets;
       return normalTail(skewedScore((below - cells) * packets, short.variance + noise, short.third + noise));
     };
-    let [atBelow, atAbove, further] = [leftOver, leftOver, restTail(-1)];
-    for (let cells = 0; cells < chances.length; cells++) {
-      const nearer = restTail(cells);
+    let atBelow = leftOver;
+    let atAbove = leftOver;
+    // With fewer long sessions the rest has more to make up, and is soon too unlikely to count.
+    for (
+      let cells = chances.length - 1, nearer = restTail(cells);
+      cells >= 0 && nearer > LEAST_PART * atAbove;
+      cells--
+    ) {
+      const further = restTail(cells - 1);
       atBelow += chances[cells] * nearer;
       atAbove += chances[cells] * further;
-      further = nearer;
+      nearer = further;
     }
     const lower = scoreOf(atBelow);
     return lower + (threshold - below) * (scoreOf(atAbove) - lower);
@@ -86,7 +94,10 @@ function shortSessions(activity: Activity, packetRate: number, slots: number, ce
   const third = activity.overlapMoment(3, slots, cut) - cut * cut * (3 * beyondCut + cut * long);
   const mean = packetRate * Math.max(first, activity.mean * slots * Number.EPSILON);
   const spread = packetRate * packetRate * Math.max(0, second);
-  return { variance: mean + spread, third: mean + 3 * spread + packetRate ** 3 * Math.max(0, third) };
+  return {
+    variance: mean + spread,
+    third: mean + 3 * spread + packetRate * packetRate * packetRate * Math.max(0, third),
+  };
 }
 
 /** The long overlaps' sum, up to `largest` cells. Each is shared between two cells, so that its mean is kept. */
@@ -98,7 +109,8 @@ function longSessions(beyond: (cells: number) => number, largest: number): { cha
   for (let cells = LONG; cells <= largest && atLeast > 0; cells++) {
     const next = beyond(cells + 1);
     jumps.push(Math.max(0, atLeast - (edge - next)));
-    [atLeast, edge] = [edge - next, next];
+    atLeast = edge - next;
+    edge = next;
   }
   const chances = compoundPoisson(jumps, expected, largest);
   const any = -Math.expm1(-expected);

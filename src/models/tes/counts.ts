@@ -1,5 +1,5 @@
 import type { Random } from '../../numeric/random.js';
-import type { QueueAnswer } from '../../queue/answer.js';
+import type { QueueSolver } from '../../queue/answer.js';
 import { markovQueue } from '../../queue/markov/solve.js';
 import { peakedness } from '../../stats/peakedness.js';
 import type { TrafficModel } from '../model.js';
@@ -15,11 +15,11 @@ export function countsModel(spec: TesSpec): TrafficModel<TesSpec> {
   const sequence = new Sequence(spec);
   const { mean, variance } = sequence.marginal;
   const generate = (slots: number, random: Random): Float64Array => new Float64Array(slots).map(sequence.walk(random));
-  const solver = (): ((capacity: number) => QueueAnswer) => {
+  const solver = (): QueueSolver => {
     const source = phasesOf(sequence, spec.innovation);
     return source ? markovQueue(source) : simulatedQueue(mean, (random) => generate(SIMULATED_SLOTS, random));
   };
-  let solve: ReturnType<typeof solver> | undefined;
+  let solve: QueueSolver | undefined;
   return {
     spec,
     mean,
@@ -27,7 +27,7 @@ export function countsModel(spec: TesSpec): TrafficModel<TesSpec> {
     hurst: 0.5,
     autocovariance: (maxLag) => sequence.autocovariance(maxLag),
     generate,
-    queue: (capacity) => (solve ??= solver())(capacity),
+    queue: (capacity, effort) => (solve ??= solver())(capacity, effort),
     details: () => {
       const autocorrelation = sequence.autocovariance(PEAKEDNESS_LAGS).map((covariance) => covariance / variance);
       return {

@@ -4,15 +4,14 @@ import type { Counts } from './counts.js';
 
 /** The tail is never taken to fall by more than this many powers of e over the largest step up. */
 const STEEPEST = 60;
-const TOLERANCE = 1e-9;
 
 /**
  * The rate at which the queue's tail falls far out: the one at which the backward transitions, each row weighted by
  * its phase's E exp(rate (arrivals - capacity)), have spectral radius 1. A bounded queue gets a steep finite rate.
  */
-export function decayRate(chain: Chain, capacity: number): number {
+export function decayRate(chain: Chain, capacity: number, tolerance: number): number {
   const { phases, backward } = chain;
-  const work = new Float64Array(backward ? phases.length ** 2 : 0);
+  const work = Array<number>(backward ? phases.length ** 2 : 0).fill(0.5);
   const slack = (logRate: number): number => {
     const rate = Math.exp(logRate);
     if (!backward) return -phases.reduce((sum, counts) => sum + logGrowth(counts, capacity, rate), 0) / rate;
@@ -20,20 +19,29 @@ export function decayRate(chain: Chain, capacity: number): number {
     return lastPivot(backward, growths, work) / rate;
   };
   let high = Math.log(STEEPEST / (chain.most - capacity));
-  if (slack(high) >= 0) return Math.exp(high);
+  let atHigh = slack(high);
+  if (atHigh >= 0) return Math.exp(high);
   let low = high - 2;
-  for (let stride = 2; slack(low) < 0 && stride < 100; stride *= 1.5) [low, high] = [low - stride, low];
-  return Math.exp(findRoot(slack, low, high, TOLERANCE));
+  let atLow = slack(low);
+  for (let stride = 2; atLow < 0 && stride < 100; stride *= 1.5) {
+    [high, atHigh] = [low, atLow];
+    atLow = slack((low -= stride));
+  }
+  return Math.exp(findRoot(slack, low, high, tolerance, atLow, atHigh));
 }
 
 /** log E exp(rate (arrivals - capacity)), about the largest value, in a form that keeps its digits at tiny rates. */
 function logGrowth({ values, probabilities }: Counts, capacity: number, rate: number): number {
   const top = values.length - 1;
-  let [gap, gapLoss, factor, loss] = [0, 0, 1, 0];
-  let [meanFactor, meanLoss] = [probabilities[top], 0];
+  let gap = 0;
+  let gapLoss = 0;
+  let factor = 1;
+  let loss = 0;
+  let meanFactor = probabilities[top];
+  let meanLoss = 0;
   for (let index = top - 1; index >= 0; index--) {
     const next = values[index + 1] - values[index];
-    if (Math.abs(next - gap) > 1e-9 * gap) [gap, gapLoss] = [next, Math.expm1(-rate * next)];
+    if (Math.abs(next - gap) > 1e-9 * gap) gapLoss = Math.expm1(-rate * (gap = next));
     loss += factor * gapLoss;
     factor *= 1 + gapLoss;
     meanFactor += probabilities[index] * factor;
@@ -43,7 +51,7 @@ function logGrowth({ values, probabilities }: Counts, capacity: number, rate: nu
 }
 
 /** Positive just where the spectral radius is below 1. Pivots come from each row's shortfall from 1, for slow chains. */
-function lastPivot(backward: number[][], logGrowths: number[], work: Float64Array): number {
+function lastPivot(backward: number[][], logGrowths: number[], work: number[]): number {
   const size = backward.length;
   const shortfalls = logGrowths.map((growth) => -Math.expm1(growth));
   for (let row = 0; row < size; row++) {

@@ -5,11 +5,14 @@ import { type Grid, gridOf } from './landing.js';
 import { meanFrom, tailFrom } from './last-slots.js';
 import { chainGrid, cycleGrids, finerGrid } from './levels.js';
 import { chainTails, cycleTails } from './phase-tails.js';
+import type { Resolution } from './resolution.js';
 
 /** The queue on levels that lie close where the tail bends and ever further apart beyond, at any counts and capacity. */
-export function gradedQueue(chain: Chain, capacity: number, rate: number): QueueAnswer {
+export function gradedQueue(chain: Chain, capacity: number, rate: number, resolution: Resolution): QueueAnswer {
   const { backward } = chain;
-  const grids = backward ? [chainGrid(chain, capacity, rate)] : cycleGrids(chain, capacity, rate);
+  const grids = backward
+    ? [chainGrid(chain, capacity, rate, resolution)]
+    : cycleGrids(chain, capacity, rate, resolution);
   const solved = (on: Grid[]): Curve[] => {
     const byPhase = backward ? chainTails(chain, backward, capacity, on[0]) : cycleTails(chain, capacity, on);
     return byPhase.map((tails, phase) => curveOf(on[backward ? 0 : phase].levels, tails, rate));
@@ -18,7 +21,7 @@ export function gradedQueue(chain: Chain, capacity: number, rate: number): Queue
   let mean: number | undefined;
   const refined = (): Curve[] => {
     const first = solved(grids);
-    const finer = backward && !chain.rough ? finerGrid(grids[0], first, chain.stationary) : null;
+    const finer = backward && !chain.rough ? finerGrid(grids[0], first, chain.stationary, resolution) : null;
     return finer ? solved([finer]) : first;
   };
   const forTail = (): Curve[] => (curves ??= refined());
@@ -28,7 +31,7 @@ export function gradedQueue(chain: Chain, capacity: number, rate: number): Queue
     get mean() {
       return (mean ??= meanFrom(chain, capacity, chain.whole ? solved(grids.map(staggered)) : forTail()));
     },
-    tail: (buffer) => tailFrom(chain, capacity, forTail(), buffer),
+    tail: (buffer) => tailFrom(chain, capacity, forTail(), buffer, resolution.lastSlotsWork),
   };
 }
 

@@ -6,8 +6,6 @@ import type { Chain } from './chain.js';
 import { expectation, shareAbove } from './counts.js';
 import { areaBeyond, type Curve, heightAt } from './curve.js';
 
-/** Multiplications for one buffer, which decide how many slots of whole counts are followed. */
-const WORK = 3e4;
 const MOST_SLOTS = 12;
 const ROUGH_SLOTS = 3;
 
@@ -19,12 +17,13 @@ export function meanFrom({ phases, stationary }: Chain, capacity: number, curves
   }, 0);
 }
 
-export function tailFrom(chain: Chain, capacity: number, curves: Curve[], buffer: number): number {
+/** It follows as many slots as `work` multiplications allow. */
+export function tailFrom(chain: Chain, capacity: number, curves: Curve[], buffer: number, work: number): number {
   const { phases, least, most } = chain;
   const values = phases.reduce((sum, counts) => sum + counts.values.length + (chain.backward ? phases.length : 0), 0);
   const slots = chain.rough
     ? ROUGH_SLOTS
-    : Math.min(Math.floor(Math.sqrt((2 * WORK) / (values * (most - least + 1)))), MOST_SLOTS);
+    : Math.min(Math.floor(Math.sqrt((2 * work) / (values * (most - least + 1)))), MOST_SLOTS);
   const tail =
     chain.whole && slots > 1
       ? afterSlots(chain, capacity, curves, buffer, slots)
@@ -34,56 +33,70 @@ export function tailFrom(chain: Chain, capacity: number, curves: Curve[], buffer
 
 function afterOneSlot({ phases, stationary }: Chain, curves: Curve[], room: number): number {
   let sum = 0;
-  phases.forEach((counts, phase) => {
+  for (let phase = 0; phase < phases.length; phase++) {
+    const counts = phases[phase];
     for (let index = 0; index < counts.values.length; index++) {
       const over = shareAbove(counts, index, room);
       const earlier = over < 1 ? heightAt(curves[phase], Math.max(room - counts.values[index], 0)) : 0;
       sum += stationary[phase] * counts.probabilities[index] * (over + (1 - over) * earlier);
     }
-  });
+  }
   return sum;
 }
+
+/** Two tables of shares, a row for each phase, that every answer reuses. */
+let tables = [new Float64Array(0), new Float64Array(0)];
 
 /** Goes back in time with the distribution, by phase, of the arrivals so far above the least possible. */
 function afterSlots(chain: Chain, capacity: number, curves: Curve[], buffer: number, slots: number): number {
   const { phases, least, most } = chain;
-  let totals = chain.stationary.map((share) => [share]);
+  const lengthAt = (slot: number): number =>
+    Math.min(Math.floor(buffer + slot * (capacity - least)), slot * (most - least)) + 1;
+  const width = lengthAt(slots) | 0;
+  if (tables[0].length < width * phases.length) tables = tables.map(() => new Float64Array(width * phases.length));
+  const [before, after] = tables;
+  chain.stationary.forEach((share, phase) => (before[phase * width] = share));
   let tail = 0;
-  for (let slot = 1; slot <= slots; slot++) {
-    if (slot > 1) totals = slotEarlier(chain, totals);
-    const room = buffer + slot * (capacity - least);
-    const length = Math.min(Math.floor(room), slot * (most - least)) + 1;
-    totals = totals.map((before, phase) => {
+  for (let slot = 1, known = 1; slot <= slots; slot++) {
+    if (slot > 1) slotEarlier(chain, after, before, width, known);
+    const length = lengthAt(slot) | 0;
+    after.fill(0, 0, width * phases.length);
+    for (let phase = 0, row = 0; phase < phases.length; phase++, row += width) {
       const { values, probabilities } = phases[phase];
-      const after = Array<number>(length).fill(0);
-      let overflow = 0;
-      for (let index = 0; index < values.length; index++) {
+      // The share of the totals that this rise takes past the buffer, which grows with the rise.
+      let beyond = 0;
+      for (let index = 0, within = known; index < values.length; index++) {
         const rise = (values[index] - least) | 0;
         const probability = probabilities[index];
-        let total = 0;
-        for (; total < before.length && total + rise < length; total++)
-          after[total + rise] += probability * before[total];
-        for (; total < before.length; total++) overflow += probability * before[total];
+        while (within > 0 && within + rise > length) beyond += before[row + --within];
+        for (let at = row; at < row + within; at++) after[at + rise] += probability * before[at];
+        tail += probability * beyond;
       }
-      tail += overflow;
-      return after;
-    });
+    }
+    known = length;
   }
   const room = buffer + slots * (capacity - least);
-  totals.forEach((shares, phase) =>
-    shares.forEach((share, total) => (tail += share * heightAt(curves[phase], room - total))),
-  );
+  for (let phase = 0; phase < phases.length; phase++) {
+    for (let total = 0; total < width; total++)
+      tail += after[phase * width + total] * heightAt(curves[phase], room - total);
+  }
   return tail;
 }
 
-function slotEarlier({ backward }: Chain, totals: number[][]): number[][] {
-  if (!backward) return [...totals.slice(1), totals[0]];
-  return totals.map((shares, earlier) => {
-    const mixed = Array<number>(shares.length).fill(0);
-    for (let phase = 0; phase < totals.length; phase++) {
-      for (let total = 0; total < mixed.length; total++)
-        mixed[total] += backward[phase][earlier] * totals[phase][total];
+/** Moves the first `length` shares of each row of `later` to the rows of the phases a slot earlier. */
+function slotEarlier(
+  { phases, backward }: Chain,
+  later: Float64Array,
+  earlier: Float64Array,
+  width: number,
+  length: number,
+): void {
+  const size = phases.length;
+  for (let to = 0; to < size; to++) {
+    for (let total = 0; total < length; total++) {
+      let share = backward ? 0 : later[((to + 1) % size) * width + total];
+      for (let from = 0; backward && from < size; from++) share += backward[from][to] * later[from * width + total];
+      earlier[to * width + total] = share;
     }
-    return mixed;
-  });
+  }
 }

@@ -1,11 +1,12 @@
-import type { QueueAnswer } from '../answer.js';
+import type { Effort, QueueAnswer } from '../answer.js';
 import type { Chain } from './chain.js';
 import { gridOf } from './landing.js';
 import { chainTails, cycleTails, type PhaseTails } from './phase-tails.js';
 
 const MOST_PARTS = 100;
-/** Multiplications allowed: this many for each pair of phases, and about two seconds' worth in all. */
-const WORK = { perPair: 2e6, most: 1.5e9 };
+/** Multiplications allowed for each pair of phases, and in all: about a second's worth, at best. */
+const WORK_A_PAIR = 2e6;
+const MOST_WORK = { best: 1.5e9, quick: 1e5, coarse: 0 };
 const MOST_CELLS = 2e7;
 /** The levels suffice once the tail over their last quarter is geometric to within this, or is too small to matter. */
 const SETTLED = 1e-6;
@@ -15,14 +16,18 @@ const VANISHED = 1e-15;
  * The exact queue, where whole counts meet a capacity that is a simple fraction: every level that the queue can take is
  * solved for, up to where the tail has become geometric. Null where there is no such lattice, or it is too large.
  */
-export function latticeQueue(whole: Chain, capacity: number, wholeRate: number): QueueAnswer | null {
-  const parts = denominatorOf(capacity);
-  if (parts === null || !whole.whole) return null;
+export function latticeQueue(whole: Chain, capacity: number, wholeRate: number, effort: Effort): QueueAnswer | null {
+  const parts = whole.whole ? denominatorOf(capacity) : null;
+  if (parts === null) return null;
   const phases = whole.phases.map((counts) => ({ ...counts, values: Array.from(counts.values, (v) => v * parts) }));
   const chain = { ...whole, phases, least: whole.least * parts, most: whole.most * parts };
   const [served, rate] = [Math.round(capacity * parts), wholeRate / parts];
   const size = phases.length;
-  for (let length = Math.max(2 * (chain.most - served), 16); affordable(chain, served, length); length *= 2) {
+  for (
+    let length = Math.max(2 * (chain.most - served), 16);
+    affordable(chain, served, length, MOST_WORK[effort]);
+    length *= 2
+  ) {
     const grid = gridOf([...Array(length).keys()], rate);
     const byPhase = chain.backward
       ? chainTails(chain, chain.backward, served, grid)
@@ -51,13 +56,18 @@ function denominatorOf(capacity: number): number | null {
   return null;
 }
 
-function affordable({ phases, backward, least, most }: Chain, served: number, length: number): boolean {
+function affordable(
+  { phases, backward, least, most }: Chain,
+  served: number,
+  length: number,
+  mostWork: number,
+): boolean {
   const size = phases.length;
   const [up, down] = [most - served + 1, Math.min(served - least + 1, length)];
   const valuesInAll = phases.reduce((sum, { values }) => sum + values.length, 0);
   const work = backward ? length * size ** 3 * up * down : length ** 2 * (valuesInAll + length);
   const cells = length * size * (up + down) * (backward ? size : 1);
-  return work <= Math.min(WORK.perPair * size ** 2, WORK.most) && cells <= MOST_CELLS;
+  return work <= Math.min(WORK_A_PAIR * size ** 2, mostWork) && cells <= MOST_CELLS;
 }
 
 function isGeometric(byPhase: PhaseTails, rate: number): boolean {

@@ -3,22 +3,21 @@ import type { Chain } from './chain.js';
 import { expectation } from './counts.js';
 import type { Curve } from './curve.js';
 import { type Grid, gridOf } from './landing.js';
+import type { Resolution } from './resolution.js';
 
-/** A grid ends where the tail has fallen by this many powers of e. */
-const REACH = 23;
 /** Levels across the smallest typical step up. */
 const LEVELS_PER_STEP = 3;
 /** How much of the distance from the finest level is added to the spacing. */
 const GROWTH = { chain: 0.12, cycle: 0.25 };
 /** A phase less likely than this to step up, against the likeliest, does not set the spacing. */
 const MINOR_SHARE = 0.02;
-/** Across one cell the tail may fall this many powers of e more than the grid's own rate allows for. */
-const UNFORESEEN_FALL = { noticed: 0.7, wanted: 0.15 };
 /** Tails below this are not worth more levels. */
 const LEAST_REFINED = 1e-10;
+/** In powers of e over the largest step up. */
+const STEEP = 46;
 const MOST_PARTS = 16;
 
-export function chainGrid(chain: Chain, capacity: number, rate: number): Grid {
+export function chainGrid(chain: Chain, capacity: number, rate: number, { reach, spacing }: Resolution): Grid {
   const steps = stepsUp(chain, capacity);
   const size = chain.phases.length;
   // Large steps of nearly one size make the tail a staircase, which takes more levels to follow.
@@ -30,11 +29,11 @@ export function chainGrid(chain: Chain, capacity: number, rate: number): Grid {
   const growth = GROWTH.chain / refinement ** 1.5;
   const largest = chain.most - capacity;
   // So steep a tail is that of a bounded queue, which can still take one step up in each phase.
-  const vanished = REACH / rate + largest * (rate * largest > 2 * REACH ? size : 1);
+  const vanished = reach / rate + largest * (rate * largest > STEEP ? size : 1);
   // Near full load the tail is geometric long before it is small, and levels that far out would lose their digits.
-  const end = Math.min(vanished, REACH * chain.memory * (chain.most - chain.least));
+  const end = Math.min(vanished, reach * chain.memory * (chain.most - chain.least));
   return gridOf(
-    ladder((level) => finest + growth * level, end),
+    ladder((level) => spacing * (finest + growth * level), end),
     rate,
   );
 }
@@ -43,14 +42,19 @@ export function chainGrid(chain: Chain, capacity: number, rate: number): Grid {
  * A grid is laid for the rate at which the tail falls far out. Where the state that sets that rate is very rare, the
  * tail first falls much faster, over cells too wide to follow it. This splits those cells; null if there are none.
  */
-export function finerGrid({ levels, rate }: Grid, solved: Curve[], stationary: number[]): Grid | null {
+export function finerGrid(
+  { levels, rate }: Grid,
+  solved: Curve[],
+  stationary: number[],
+  { unforeseenFall }: Resolution,
+): Grid | null {
   const tails = levels.map((_, at) =>
     solved.reduce((sum, curve, phase) => sum + stationary[phase] * curve.tails[at], 0),
   );
   const falls = levels.slice(1).map((level, at) => Math.log(tails[at] / tails[at + 1]) - rate * (level - levels[at]));
-  if (!falls.some((fall, at) => fall > UNFORESEEN_FALL.noticed && tails[at] > LEAST_REFINED)) return null;
+  if (!falls.some((fall, at) => fall > unforeseenFall.noticed && tails[at] > LEAST_REFINED)) return null;
   const finer = falls.flatMap((fall, at) => {
-    const wanted = tails[at] > LEAST_REFINED / 100 ? Math.max(fall / UNFORESEEN_FALL.wanted, 1) : 1;
+    const wanted = tails[at] > LEAST_REFINED / 100 ? Math.max(fall / unforeseenFall.wanted, 1) : 1;
     const parts = Math.min(2 ** Math.ceil(Math.log2(wanted)), MOST_PARTS);
     return Array.from({ length: parts }, (_, part) => levels[at] + (part * (levels[at + 1] - levels[at])) / parts);
   });
@@ -58,7 +62,7 @@ export function finerGrid({ levels, rate }: Grid, solved: Curve[], stationary: n
 }
 
 /** For each phase, levels that crowd about the backlog that the mean arrivals alone would have built by its start. */
-export function cycleGrids(chain: Chain, capacity: number, rate: number): Grid[] {
+export function cycleGrids(chain: Chain, capacity: number, rate: number, { reach, spacing }: Resolution): Grid[] {
   const { means, variances } = chain;
   const steps = stepsUp(chain, capacity).map(({ mean, deviation }) => Math.min(mean, 1.5 * deviation) || mean);
   const finest = Math.min(...steps) / LEVELS_PER_STEP;
@@ -66,9 +70,9 @@ export function cycleGrids(chain: Chain, capacity: number, rate: number): Grid[]
   const spread = Math.max(Math.sqrt(variances.reduce((sum, variance) => sum + variance, 0)), ...steps);
   const nearRate = Math.min(rate, 3 / spread);
   const widest = (1.4 * spread) / Math.min(Math.sqrt(means.length), 10);
-  const spacing = (offset: number): number =>
-    Math.min(finest + GROWTH.cycle * offset, widest + GROWTH.cycle * Math.max(offset - 6 * spread, 0));
-  const offsets = ladder(spacing, Math.min(REACH / nearRate, REACH * spread));
+  const spacingAt = (offset: number): number =>
+    spacing * Math.min(finest + GROWTH.cycle * offset, widest + GROWTH.cycle * Math.max(offset - 6 * spread, 0));
+  const offsets = ladder(spacingAt, Math.min(reach / nearRate, reach * spread));
   const unit = chain.whole ? Math.max(offsets[1], 1) : offsets[1];
   let backlog = means.reduce((queue, mean) => Math.max(queue + mean - capacity, 0), 0);
   return means.map((mean) => {

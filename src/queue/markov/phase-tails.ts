@@ -2,9 +2,9 @@
  * The tail T of the queue, given the phase, obeys T(phase, x) = E T(phase a slot earlier, x + capacity - arrivals),
  * with T = 1 below zero. On a grid of levels that is a chain which ends in overflow or escape, solved here.
  */
-import { emptyAbsorbing, overflowProbabilities } from './absorption.js';
+import { Absorbing } from './absorption.js';
 import type { Chain } from './chain.js';
-import { cellOf, type Grid, lander } from './landing.js';
+import { type Grid, lander, type Landing } from './landing.js';
 
 /** `[phase][level]`: the probability that the queue exceeds the level, at the start of a slot in that phase. */
 export type PhaseTails = number[][];
@@ -14,28 +14,25 @@ export function chainTails(chain: Chain, backward: number[][], capacity: number,
   const { levels } = grid;
   const size = chain.phases.length;
   const landers = chain.phases.map((counts) => lander(counts, grid));
-  const firsts: number[] = [];
-  const lasts: number[] = [];
+  const system = new Absorbing(size * levels.length);
+  const { moves } = system;
   for (const level of levels) {
-    const lowest = Math.max(cellOf(levels, level + capacity - chain.most) - 1, 0);
-    const highest = Math.min(cellOf(levels, level + capacity - chain.least) + 1, levels.length - 1);
     for (let phase = 0; phase < size; phase++) {
-      firsts.push(lowest * size);
-      lasts.push(highest * size + size - 1);
+      const { overflow, escape, weights, first, end } = landers[phase](level + capacity);
+      for (let earlier = 0; earlier < size; earlier++) {
+        const share = backward[phase][earlier];
+        for (let at = first; at < end; at++) moves[at * size + earlier] = weights[at] * share;
+      }
+      system.add(first * size, end * size, overflow, escape);
     }
   }
-  const system = emptyAbsorbing(firsts, lasts);
-  for (let row = 0; row < firsts.length; row++) {
-    const { overflow, escape, weights, first } = landers[row % size](levels[Math.floor(row / size)] + capacity);
-    const earlier = backward[row % size];
-    let at = system.origins[row] + first * size;
-    for (const weight of weights) for (const share of earlier) system.moves[at++] = weight * share;
-    system.overflows.push(overflow);
-    system.escapes.push(escape);
-  }
-  const after = overflowProbabilities(system);
-  return backward.map((earlier) =>
-    levels.map((_, level) => earlier.reduce((sum, share, phase) => sum + share * after[level * size + phase], 0)),
+  const after = system.solve();
+  return backward.map((shares) =>
+    levels.map((_, level) => {
+      let sum = 0;
+      for (let earlier = 0; earlier < size; earlier++) sum += shares[earlier] * after[level * size + earlier];
+      return sum;
+    }),
   );
 }
 
@@ -43,7 +40,10 @@ export function chainTails(chain: Chain, backward: number[][], capacity: number,
 export function cycleTails({ phases }: Chain, capacity: number, grids: Grid[]): PhaseTails {
   const steps = phases.map((counts, phase) => {
     const land = lander(counts, grids[phase]);
-    return grids[(phase + 1) % phases.length].levels.map((level) => land(level + capacity));
+    return grids[(phase + 1) % phases.length].levels.map((level): Landing => {
+      const { overflow, escape, weights, first, end } = land(level + capacity);
+      return { overflow, escape, weights: weights.slice(0, end), first, end };
+    });
   });
   const size = grids[0].levels.length;
   // A row holds the moves to the first phase's levels, then overflow, then escape.
@@ -53,43 +53,43 @@ export function cycleTails({ phases }: Chain, capacity: number, grids: Grid[]): 
   for (let level = 0; level < size; level++) turn[level * width + level] = 1;
   for (const landings of steps) {
     next.fill(0);
-    landings.forEach(({ overflow, escape, weights, first }, level) => {
-      extend(next, level * width, turn, first * width, weights, width);
-      next[level * width + size] += overflow;
-      next[level * width + size + 1] += escape;
-    });
+    landings.forEach((landing, level) => extend(next, level * width, turn, landing, width));
     [turn, next] = [next, turn];
   }
-  const system = emptyAbsorbing(Array<number>(size).fill(0), Array<number>(size).fill(size - 1));
+  const system = new Absorbing(size);
   for (let level = 0; level < size; level++) {
-    system.moves.set(turn.subarray(level * width, level * width + size), system.origins[level]);
-    system.overflows.push(turn[level * width + size]);
-    system.escapes.push(turn[level * width + size + 1]);
+    system.moves.set(turn.subarray(level * width, level * width + size));
+    system.add(0, size, turn[level * width + size], turn[level * width + size + 1]);
   }
-  const tails = [overflowProbabilities(system)];
+  const tails = [system.solve()];
   for (const landings of steps.slice(0, -1)) {
     const before = tails[tails.length - 1];
     tails.push(
-      landings.map(({ overflow, weights, first }) =>
-        weights.reduce((sum, weight, at) => sum + weight * before[first + at], overflow),
-      ),
+      landings.map(({ overflow, weights, first, end }) => {
+        for (let at = first; at < end; at++) overflow += weights[at] * before[at];
+        return overflow;
+      }),
     );
   }
   return tails;
 }
 
-/** Adds to one row of `target` the weighted sum of successive rows of `source`. */
-function extend(
-  target: Float64Array,
-  to: number,
-  source: Float64Array,
-  from: number,
-  weights: number[],
-  width: number,
-): void {
-  for (let at = 0; at < weights.length; at++, from += width) {
-    const weight = weights[at];
-    if (weight > 0)
-      for (let column = 0; column < width; column++) target[to + column] += weight * source[from + column];
+/** Adds to the row of `target` that starts at `to` a landing's weighted sum of the rows of `source`, three at a time. */
+function extend(target: Float64Array, to: number, source: Float64Array, landing: Landing, width: number): void {
+  const { weights, end } = landing;
+  let at = landing.first;
+  for (; at + 3 <= end; at += 3) {
+    const first = weights[at];
+    const second = weights[at + 1];
+    const third = weights[at + 2];
+    for (let column = to, from = at * width; column < to + width; column++, from++) {
+      target[column] += first * source[from] + second * source[from + width] + third * source[from + 2 * width];
+    }
   }
+  for (; at < end; at++) {
+    const weight = weights[at];
+    for (let column = 0; column < width; column++) target[to + column] += weight * source[at * width + column];
+  }
+  target[to + width - 2] += landing.overflow;
+  target[to + width - 1] += landing.escape;
 }

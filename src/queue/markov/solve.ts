@@ -1,26 +1,29 @@
-import { OVERLOADED, type QueueAnswer } from '../answer.js';
+import { OVERLOADED, type Effort, type QueueAnswer, type QueueSolver } from '../answer.js';
 import { type Chain, chainOf, type MarkovSource } from './chain.js';
 import { decayRate } from './decay-rate.js';
 import { gradedQueue } from './graded.js';
 import { latticeQueue } from './lattice.js';
+import { COARSE, FINE } from './resolution.js';
 
 export type { MarkovSource } from './chain.js';
 
 /** A load this near to 1 cannot be told from it after rounding. */
 const FULL_LOAD = 1 - 1e-12;
+/** Of the logarithm of the decay rate. */
+const RATE_TOLERANCE = { best: 1e-9, quick: 1e-9, coarse: 1e-4 };
 const NEVER_QUEUES: QueueAnswer = { method: 'matrix-analytic', mean: 0, tail: () => 0 };
 
 /**
  * The queue that a Markov-modulated source builds, at any capacity. Work that all capacities share is done at the first
  * call. A call's cost does not grow with the counts, but does with the cube of the phases (linearly, for a cycle).
  */
-export function markovQueue(source: MarkovSource): (capacity: number) => QueueAnswer {
+export function markovQueue(source: MarkovSource): QueueSolver {
   const scale = source.scale ?? 1;
   let chain: Chain | undefined;
-  return (capacity) => {
+  return (capacity, effort = 'best') => {
     chain ??= chainOf(source);
     if (chain.mean * scale >= capacity * FULL_LOAD) return OVERLOADED;
-    return scaledAnswer(solve(chain, capacity / scale), scale);
+    return scaledAnswer(solve(chain, capacity / scale, effort), scale);
   };
 }
 
@@ -35,8 +38,9 @@ export function scaledAnswer(answer: QueueAnswer, scale: number): QueueAnswer {
   };
 }
 
-function solve(chain: Chain, capacity: number): QueueAnswer {
+function solve(chain: Chain, capacity: number, effort: Effort): QueueAnswer {
   if (chain.most * FULL_LOAD <= capacity) return NEVER_QUEUES;
-  const rate = decayRate(chain, capacity);
-  return (chain.rough ? null : latticeQueue(chain, capacity, rate)) ?? gradedQueue(chain, capacity, rate);
+  const rate = decayRate(chain, capacity, RATE_TOLERANCE[effort]);
+  const exact = chain.rough ? null : latticeQueue(chain, capacity, rate, effort);
+  return exact ?? gradedQueue(chain, capacity, rate, effort === 'coarse' ? COARSE : FINE);
 }

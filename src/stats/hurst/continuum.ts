@@ -19,8 +19,9 @@ export function bandPowers(bands: Bands, { measured }: Series, { squares, size }
 /** The band powers without the spectral lines. A taper first gathers each line into a few bins, which are left out. */
 export function continuum(bands: Bands, series: Series, lines: SpectralLine[]): BandPowers {
   const { deviations, measured } = series;
-  const tapered = hann(deviations.length);
-  for (let slot = 0; slot < tapered.length; slot++) tapered[slot] *= deviations[slot];
+  const taper = hann(deviations.length);
+  const tapered = deviations.slice();
+  for (let slot = 0; slot < tapered.length; slot++) tapered[slot] *= taper[slot];
   const { squares, size } = periodogram(tapered);
   const reaches = lines.map(({ bin, prominence }) => {
     const from = bin + 2 * FAR < squares.length ? bin + FAR : Math.max(bin - 2 * FAR, 0);

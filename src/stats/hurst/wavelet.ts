@@ -61,6 +61,12 @@ function nextCount(count: number): number {
   return Math.floor((count - TAPS) / 2) + 1;
 }
 
+/** The six taps are written out, as a loop over them takes twice as long. */
+function filtered(taps: Float64Array, values: Float64Array, at: number): number {
+  const front = taps[0] * values[at] + taps[1] * values[at + 1] + taps[2] * values[at + 2];
+  return front + (taps[3] * values[at + 3] + taps[4] * values[at + 4] + taps[5] * values[at + 5]);
+}
+
 /** Mallat's pyramid. */
 function coefficientVariances(deviations: Float64Array): number[] {
   const smooth = deviations.slice();
@@ -68,13 +74,9 @@ function coefficientVariances(deviations: Float64Array): number[] {
   for (let count = nextCount(smooth.length); count > 0; count = nextCount(count)) {
     let squares = 0;
     for (let index = 0; index < count; index++) {
-      let coarse = 0;
-      let detail = 0;
-      for (let tap = 0; tap < TAPS; tap++) {
-        coarse += SMOOTH[tap] * smooth[2 * index + tap];
-        detail += DETAIL[tap] * smooth[2 * index + tap];
-      }
-      smooth[index] = coarse;
+      const at = 2 * index;
+      const detail = filtered(DETAIL, smooth, at);
+      smooth[index] = filtered(SMOOTH, smooth, at);
       squares += detail * detail;
     }
     variances.push(squares / count);
@@ -90,16 +92,16 @@ function variancesFromPairs(semivariogram: Float64Array): number[] {
   const [smoothLags, detailLags] = [SMOOTH, DETAIL].map((filter) =>
     filter.map((_, lag) => filter.subarray(lag).reduce((sum, value, tap) => sum + value * filter[tap], 0)),
   );
-  const filtered = (values: Float64Array, lags: Float64Array, at: number): number => {
+  const overLags = (values: Float64Array, lags: Float64Array, at: number): number => {
     let sum = lags[0] * values[at];
     for (let lag = 1; lag < TAPS; lag++) sum += lags[lag] * (values[at + lag] + values[Math.abs(at - lag)]);
     return sum;
   };
   const variances = [];
   for (let values = semivariogram; values.length >= TAPS;) {
-    variances.push(-filtered(values, detailLags, 0));
+    variances.push(-overLags(values, detailLags, 0));
     const coarser = new Float64Array(nextCount(values.length));
-    for (let lag = 0; lag < coarser.length; lag++) coarser[lag] = filtered(values, smoothLags, 2 * lag);
+    for (let lag = 0; lag < coarser.length; lag++) coarser[lag] = overLags(values, smoothLags, 2 * lag);
     values = coarser;
   }
   return variances;

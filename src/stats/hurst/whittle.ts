@@ -1,5 +1,8 @@
 import { HURST_GRID, HURST_STEP, type BandPowers, type Bands } from './bands.js';
 
+/** The first pass takes every seventh H of the grid, both ends among them. */
+const STRIDE = 7;
+
 export interface FgnFit {
   hurst: number;
   /** The standard error, were the series Gaussian and fGn. */
@@ -21,8 +24,8 @@ export function whittleHurst(bands: Bands, observed: BandPowers): number {
 }
 
 /**
- * Whittle's fit of fGn to the lowest `count` bands, with the variance profiled out. The likelihood is summed at each
- * tabulated H, and a parabola through the best three gives the estimate.
+ * Whittle's fit of fGn to the lowest `count` bands, with the variance profiled out. The likelihood is summed at a few
+ * tabulated H and then downhill from the best, and a parabola through the best three gives the estimate.
  */
 export function fitFgn({ fgn }: Bands, { powers, weights }: BandPowers, count: number, zeroWeight = 0): FgnFit {
   const weighted = (term: (band: number) => number): number => {
@@ -31,10 +34,11 @@ export function fitFgn({ fgn }: Bands, { powers, weights }: BandPowers, count: n
     return sum;
   };
   const ordinates = weighted(() => 1);
-  const variances = new Float64Array(fgn.length);
-  const costs = new Float64Array(fgn.length);
+  const variances = Array<number>(fgn.length).fill(NaN);
+  const costs = variances.slice();
   let best = 0;
-  for (let index = 0; index < fgn.length; index++) {
+  const tryAt = (index: number): void => {
+    if (index < 0 || index >= fgn.length || !Number.isNaN(costs[index])) return;
     const { spectrum, logSpectrum } = fgn[index];
     let ratios = 0;
     let logs = 0;
@@ -45,6 +49,11 @@ export function fitFgn({ fgn }: Bands, { powers, weights }: BandPowers, count: n
     variances[index] = ratios / ordinates;
     costs[index] = (ordinates + zeroWeight) * Math.log(variances[index]) + ordinates + logs;
     if (costs[index] < costs[best]) best = index;
+  };
+  for (let index = 0; index < fgn.length; index += STRIDE) tryAt(index);
+  for (let from = -1; from !== best;) {
+    from = best;
+    for (let offset = -2; offset <= 2; offset++) tryAt(from + offset);
   }
   const middle = Math.min(Math.max(best, 1), fgn.length - 2);
   const slope = (costs[middle + 1] - costs[middle - 1]) / 2;
