@@ -20,7 +20,7 @@ function summaryText(summary: BacktestSummary, { horizon, confidence }: LinkSett
     ...[row.capacityError, row.tailLoss, row.predictedOverflow].map((value) => shown(value, formatNumber)),
   ]);
   return [
-    `${summary.horizons} horizons of ${horizon} slots, each forecast from its past alone.`,
+    `${summary.horizons} horizon${summary.horizons === 1 ? '' : 's'} of ${horizon} slots, each forecast from its past alone.`,
     `Overflow was forecast at ${shown(summary.predictedOverflow, formatNumber)} and came to ${shown(summary.realisedOverflow, formatNumber)}.`,
     `The safe capacity fell short in ${shown(summary.missRate, formatPercent)} of them; the aim is ${formatPercent(1 - confidence)}.`,
     '',

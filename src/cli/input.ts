@@ -15,7 +15,7 @@ import { startProgress } from './progress.js';
 
 export type InputFlags = ReadFlags;
 
-export interface Input extends Series {
+interface Input extends Series {
   warnings: Warning[];
 }
 

@@ -61,6 +61,12 @@ function interfaceRecords(name: string, flags: PublishFlags): Observable<SlotRec
   );
 }
 
+/** Only the service may know a link's unit, and a file of bare counts states none. */
+function hintAtUnit(error: unknown): never {
+  const unit = error instanceof InputError && /is configured in (packets|bytes)/.exec(error.message)?.[1];
+  throw unit ? new InputError(`${error.message}; if the values are ${unit}, give --unit ${unit}`) : error;
+}
+
 function summarise(links: Map<string, number>, last: SlotRecord): string {
   const slots = [...links.values()].reduce((sum, count) => sum + count);
   const units = [last.packets && 'packets', last.bytes && 'bytes'].filter(Boolean).join(' and ');
@@ -82,8 +88,11 @@ async function publish(file: string | undefined, flags: PublishFlags): Promise<v
     at('a record is too early to send (--start moves it back)', () =>
       records.forEach((record) => checkNotFuture(record, Date.now())),
     );
-    await sink.send(records);
-    for (last of records) links.set(last.link, (links.get(last.link) ?? 0) + slotCount(last));
+    await sink.send(records).catch(hintAtUnit);
+    for (const record of records) {
+      links.set(record.link, (links.get(record.link) ?? 0) + slotCount(record));
+      if (!last || record.start >= last.start) last = record;
+    }
   };
   try {
     if (file === undefined) {

@@ -25,7 +25,7 @@ export function reportText(report: Report): string {
   const { link, slots, unit, slotSeconds, settings } = report;
   const horizon = formatDuration(settings.horizon * slotSeconds);
   return [
-    `${printable(link)}: ${slots} slots of ${formatDuration(slotSeconds)}, in ${unit}`,
+    `${printable(link)}: ${slots} slot${slots === 1 ? '' : 's'} of ${formatDuration(slotSeconds)}, in ${unit}`,
     verdictOf(report),
     ...warningLines(report.warnings),
     ...section(`Forecast for the next ${horizon}`, figureRows(forecastFigures(report))),

@@ -57,7 +57,8 @@ export async function* decodeChunks(chunks: AsyncIterable<Buffer>, opening: Buff
   yield (held + (wide?.end() ?? '')).replace(LINE_END, '\n');
 }
 
-export async function* splitLines(chunks: AsyncIterable<string>): AsyncGenerator<Lines> {
+/** A last line with no end is left out if the text proves to be `cutOff`, since it may hold half a number. */
+export async function* splitLines(chunks: AsyncIterable<string>, cutOff = (): boolean => false): AsyncGenerator<Lines> {
   let first = 1;
   let partial = '';
   for await (const chunk of chunks) {
@@ -70,5 +71,5 @@ export async function* splitLines(chunks: AsyncIterable<string>): AsyncGenerator
     for (let at = 0; at < texts.length; at += BATCH) yield { first: first + at, texts: texts.slice(at, at + BATCH) };
     first += texts.length;
   }
-  if (partial !== '') yield { first, texts: [partial] };
+  if (partial !== '' && !cutOff()) yield { first, texts: [partial] };
 }

@@ -36,6 +36,13 @@ test('a file that is sent to a service gives the report of analyze', async () =>
   expect(await service.reportAt('a/b', 2048)).toMatchObject({ state, stats, forecast });
 });
 
+test('bare counts for a link in bytes are refused with the flag that settles it', async () => {
+  const service = await startService({ links: [{ match: 'a', capacity: '1Mbit/s', buffer: '5ms' }] });
+  const args = ['publish', scratchFile('counts.txt', '5\n3\n'), '--link', 'a', '--slot', '1s', '--url', service.url];
+  expect(await tailcast(args)).toMatchObject({ status: 2, stderr: expect.stringContaining('give --unit bytes') });
+  expect(await tailcast([...args, '--unit', 'bytes'])).toMatchObject({ status: 0 });
+});
+
 test('a piped file with no times ends now, in records of at most 1,000 slots', async () => {
   const began = Date.now();
   const { child, exited, records } = await startPublish('-', '--link', 'a', '--slot', '1s');

@@ -5,6 +5,8 @@ import { PacketSlots } from './packet-slots.js';
 import { pcapFormat } from './pcap.js';
 import { pcapngFormat, SECTION } from './pcapng.js';
 
+const DEFAULT_SLOT_MS = 10;
+
 export function isCapture(opening: Buffer): boolean {
   return opening.length >= 4 && (opening.readUInt32BE() === SECTION || pcapFormat(opening, () => undefined) !== null);
 }
@@ -15,7 +17,11 @@ export async function* readCapture(
   opening: Buffer,
   options: ReadOptions,
 ): AsyncGenerator<Block> {
-  const slots = new PacketSlots(options, { dated: true, sized: true });
+  const { slot = DEFAULT_SLOT_MS } = options;
+  if (options.slot === undefined) {
+    options.warn('slot-assumed', `there is no --slot, so the packets were counted in slots of ${slot} ms`);
+  }
+  const slots = new PacketSlots({ ...options, slot }, { dated: true, sized: true });
   let packets = 0;
   const place = (): string => `packet ${packets}`;
   const onPacket: OnPacket = (seconds, nanoseconds, length) => {

@@ -1,13 +1,12 @@
 import { finished } from 'node:stream/promises';
 import { createGunzip } from 'node:zlib';
 import { InputError, messageOf } from '../../units/input-error.js';
-import type { ReadOptions } from './source.js';
 
 /** Deflate expands at most about a thousandfold, so this bounds what is held. */
 const PIECE = 32_768;
 
 /** Unpacks piece by piece. A piped stream would drop the output that it holds when a cut-off file makes it fail. */
-export async function* gunzip(chunks: AsyncIterable<Buffer>, warn: ReadOptions['warn']): AsyncGenerator<Buffer> {
+export async function* gunzip(chunks: AsyncIterable<Buffer>, onCut: () => void): AsyncGenerator<Buffer> {
   const unpacked: Buffer[] = [];
   const stream = createGunzip({ chunkSize: 2 ** 18 }).on('data', (chunk: Buffer) => unpacked.push(chunk));
   const outcome = finished(stream).catch((error: unknown) => error as NodeJS.ErrnoException);
@@ -26,6 +25,6 @@ export async function* gunzip(chunks: AsyncIterable<Buffer>, warn: ReadOptions['
   stream.end();
   const error = await outcome;
   if (error && error.code !== 'Z_BUF_ERROR') throw new InputError(`the gzip data is damaged: ${messageOf(error)}`);
-  if (error) warn('truncated', 'the gzip data is cut off; it was read up to there');
+  if (error) onCut();
   yield* unpacked;
 }

@@ -19,7 +19,9 @@ const METRIC_DATA = z.object({
 });
 const METRIC_STATISTICS = z.object({
   Label: z.string(),
-  Datapoints: z.array(z.object({ Timestamp: cell, Sum: cell })),
+  Datapoints: z.array(
+    z.object({ Timestamp: cell, Sum: cell.optional(), Average: cell.optional(), Unit: z.string().default('') }),
+  ),
 });
 
 /** One named series of [time, value] pairs. */
@@ -31,6 +33,19 @@ interface Series extends Pick<Table, 'likely' | 'timesEndSlots'> {
 /** Tells one JSON document from slot records, one a line. */
 export function isJsonDocument(opening: string): boolean {
   return /^(\[\s*(\{|$)|\{\s*\n|\{\s*"(status|data|Label|Datapoints|MetricDataResults|Messages)")/.test(opening);
+}
+
+/** A sum is the traffic of a period, and an average its rate. Any other statistic says nothing of the period's total. */
+function cloudWatchSeries({ Label, Datapoints }: z.infer<typeof METRIC_STATISTICS>): Series {
+  const unit = Datapoints.at(0)?.Unit ?? '';
+  const statistic = unit.endsWith('/Second') ? 'Average' : 'Sum';
+  if (Datapoints.some((point) => point[statistic] === undefined)) {
+    throw new InputError(
+      `only the statistic ${statistic} gives this traffic; ask for it with --statistics ${statistic}`,
+    );
+  }
+  const points = Datapoints.map((point) => [point.Timestamp, point[statistic] ?? '']);
+  return { name: `${Label} (${unit})`, points };
 }
 
 function seriesIn(document: unknown): Series[] {
@@ -46,13 +61,13 @@ function seriesIn(document: unknown): Series[] {
     points: Timestamps.map((time, index) => [time, Values[index] ?? '']),
   }));
   const statistics = METRIC_STATISTICS.safeParse(document).data;
-  if (statistics) return [{ name: statistics.Label, points: statistics.Datapoints.map((p) => [p.Timestamp, p.Sum]) }];
+  if (statistics) return [cloudWatchSeries(statistics)];
   const found = prometheus ?? data;
   if (found?.length) return found;
   if (found) throw new InputError('the reply holds no series');
   const failure = PROMETHEUS_ERROR.safeParse(document).data;
   if (failure) throw new InputError(`the reply is an error: ${quoted(failure.error)}`);
-  throw new InputError('this JSON is not slot records, a Prometheus query_range reply or CloudWatch sums');
+  throw new InputError('this JSON is not slot records, a Prometheus query_range reply or CloudWatch metrics');
 }
 
 async function parseDocument(chunks: AsyncIterable<string>): Promise<unknown> {

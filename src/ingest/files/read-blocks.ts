@@ -31,7 +31,11 @@ async function peekBytes(chunks: AsyncIterable<Buffer>): Promise<{ opening: Buff
   return { opening: Buffer.concat(head).subarray(0, 4), all };
 }
 
-async function* readText(chunks: AsyncIterable<string>, options: ReadOptions): AsyncGenerator<Block> {
+async function* readText(
+  chunks: AsyncIterable<string>,
+  cutOff: () => boolean,
+  options: ReadOptions,
+): AsyncGenerator<Block> {
   const { head, all } = await lookAhead(chunks, (seen) => {
     const text = seen.join('');
     return text.length > 4096 || text.trimStart().includes('\n');
@@ -39,16 +43,23 @@ async function* readText(chunks: AsyncIterable<string>, options: ReadOptions): A
   const opening = head.join('').trimStart().slice(0, 4096);
   if (opening.includes('\0')) throw new InputError('this is neither text nor a pcap or pcapng capture');
   if (isJsonDocument(opening)) yield* readJsonDocument(all, options);
-  else if (/^\{/m.test(opening)) yield* selectRecords(parseRecordLines(splitLines(all)), options);
-  else yield* readTable(await textTable(splitLines(all), options), options);
+  else if (/^\{/m.test(opening)) yield* selectRecords(parseRecordLines(splitLines(all, cutOff)), options);
+  else yield* readTable(await textTable(splitLines(all, cutOff), options), options);
 }
 
 /** Turns the bytes of any supported file into slots, as they arrive. The content alone tells the format. */
 export async function* readBlocks(chunks: AsyncIterable<Buffer>, options: ReadOptions): AsyncGenerator<Block> {
   let { opening, all } = await peekBytes(chunks);
-  if (opening.toString('hex').startsWith(GZIP)) ({ opening, all } = await peekBytes(gunzip(all, options.warn)));
+  let cut = false;
+  const onCut = (): void => {
+    cut = true;
+    options.warn('truncated', 'the gzip data is cut off; it was read up to there');
+  };
+  if (opening.toString('hex').startsWith(GZIP)) ({ opening, all } = await peekBytes(gunzip(all, onCut)));
   if (opening.length === 0) throw new InputError('the input is empty');
   const foreign = FOREIGN.find(([magic]) => opening.toString('hex').startsWith(magic));
   if (foreign) throw new InputError(`this is ${foreign[1]}`);
-  yield* isCapture(opening) ? readCapture(all, opening, options) : readText(decodeChunks(all, opening), options);
+  yield* isCapture(opening)
+    ? readCapture(all, opening, options)
+    : readText(decodeChunks(all, opening), () => cut, options);
 }

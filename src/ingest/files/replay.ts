@@ -4,7 +4,7 @@ import { slotCount, type SlotRecord } from '../slot-record.js';
 import { lookAhead } from './look-ahead.js';
 import { type Block, checkLength } from './source.js';
 
-export interface ReplayOptions {
+interface ReplayOptions {
   link?: string;
   /** In epoch milliseconds. */
   start?: number;

@@ -23,7 +23,7 @@ export interface CounterRules {
 }
 
 /** The traffic between two polls. With a `fault` the amount is NaN: it is unknown, or its timing is. */
-export interface CounterStep {
+interface CounterStep {
   from: number;
   to: number;
   amount: number;

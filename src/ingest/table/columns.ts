@@ -1,4 +1,4 @@
-import { InputError } from '../../units/input-error.js';
+import { InputError, quoted } from '../../units/input-error.js';
 import { choiceError, findName, listNames } from '../files/choose.js';
 import type { ReadOptions } from '../files/source.js';
 import { dateShape } from './date-cells.js';
@@ -21,6 +21,9 @@ export interface Columns {
 
 export const PACKET_SIZE = /^((frame|packet|pkt|ip|wire)[ ._-]?)?(len|length|size)\b/i;
 
+/** A year beside other numbers. */
+const STAMP = /^(19|20)\d\d\D\d\d?\D|\d\D+(19|20)\d\d\D+\d/;
+
 function cellsOf({ head }: Table, column: number): string[] {
   return head.map(({ cells }) => cells[column] ?? '').filter((cell) => cell !== '');
 }
@@ -37,25 +40,31 @@ function isRowNumber(table: Table): boolean {
   return /^[01]$/.test(table.head[0].cells[0]) && stepsOf(table, 0).every((step) => step === 1);
 }
 
-/** A lone column that only rises and, unlike a counter, has fractions. */
+/** A lone column that rises, but for a rare packet out of order, and unlike a counter has fractions. */
 function isPacketTimes(table: Table): boolean {
   if (table.names.length > 1 || measureOfName(table.names[0]).unit) return false;
   const steps = stepsOf(table, 0);
-  return steps.length >= 8 && steps.every((step) => step >= 0) && steps.filter((step) => step % 1 > 0).length >= 4;
+  const rises = steps.filter((step) => step >= 0).length;
+  const resets = Math.min(...steps) < -10;
+  return rises >= Math.max(8, 0.95 * steps.length) && !resets && steps.filter((step) => step % 1 > 0).length >= 4;
 }
 
 function findTime(table: Table, numeric: number[], dated: number[], options: ReadOptions): number[] {
   const shaped = (shape: string): number | undefined => dated.find((at) => dateShape(cellsOf(table, at)[0]) === shape);
   const [both, day, clock] = [shaped('both'), shaped('day'), shaped('clock')];
   if (both === undefined && day !== undefined && clock !== undefined) return [day, clock];
-  if (dated.length > 0) return [both ?? dated[0]];
+  // Beside the times there may be the bounds of the query, the same in every row.
+  const moving = dated.find(
+    (at) => dateShape(cellsOf(table, at)[0]) === 'both' && new Set(cellsOf(table, at)).size > 1,
+  );
+  if (dated.length > 0) return [moving ?? both ?? dated[0]];
   const named = table.names.findIndex((name) => isTimeName(name) && !measureOfName(name).unit);
   if (named >= 0) return [named];
   if (options.values === 'packet-times') return numeric.slice(0, 1);
   if (options.values === undefined && isPacketTimes(table)) {
     options.warn(
       'read-as-packets',
-      'the values only rise, and were read as the times of packets; --values says otherwise',
+      'the values keep rising, and were read as the times of packets; --values says otherwise',
     );
     return [0];
   }
@@ -73,12 +82,33 @@ function findTime(table: Table, numeric: number[], dated: number[], options: Rea
     .slice(0, 1);
 }
 
+/** Rows with no times are taken as they come, which is wrong if a column that was not understood says otherwise. */
+function warnOfUnreadTimes(table: Table, values: number[], { warn }: ReadOptions): void {
+  const unread = table.names.findIndex((name, column) => {
+    if (values.includes(column) || measureOfName(name).unit) return false;
+    const cells = cellsOf(table, column);
+    if (cells.length > 1 && cells[0] !== cells.at(-1) && STAMP.test(cells[0])) return true;
+    const steps = column === 0 ? stepsOf(table, column) : [];
+    const skips = steps.every((step) => step > 0) && steps.some((step) => step >= 2 * steps[0]);
+    return steps.length >= 8 && (skips || steps.every((step) => step < 0));
+  });
+  if (unread < 0) return;
+  warn(
+    'unread-times',
+    `column ${listNames(table.names, [unread])} may hold times, but each row was read as the next slot; ` +
+      'name it "time", and write it as RFC 3339 or in seconds',
+  );
+}
+
 function findValues(table: Table, numeric: number[], { unit, values }: ReadOptions): number[] {
   const { names } = table;
   const sizes = numeric.filter((column) => PACKET_SIZE.test(names[column]));
   if (numeric.length === 1 || sizes.length === 1) return sizes.length === 1 ? sizes : numeric;
   if (numeric.length === 0 && (names.length === 1 || values === 'packet-times')) return [];
-  if (numeric.length === 0) throw new InputError('no column holds counts');
+  if (numeric.length === 0) {
+    const [{ line, cells }] = table.head;
+    throw new InputError(`no column holds counts; ${table.rowWord} ${line} ends in ${quoted(cells.at(-1))}`);
+  }
   const unitOf = (column: number): string | null => measureOfName(names[column]).unit;
   const wanted: (string | null)[] = unit === undefined ? ['packets', 'bytes'] : [measureOfFlag(unit).unit];
   const found = numeric.filter((column) => wanted.includes(unitOf(column)));
@@ -108,9 +138,10 @@ export function chooseColumns(table: Table, options: ReadOptions): Columns {
   const numeric = numbers.filter((column) => !time.includes(column));
   if (time.includes(chosen))
     throw new InputError(`--column names the times; the counts are in ${listNames(names, numeric)}`);
-  if (chosen >= 0) return { time, numeric, values: [chosen] };
-  const lone = time.length === 0 && names.length === 1;
-  if (label !== undefined && labels === undefined) throw choiceError('columns', names, label);
+  if (chosen < 0 && label !== undefined && labels === undefined) throw choiceError('columns', names, label);
   const series = label === undefined || labels === undefined ? undefined : { column: labels, label };
-  return { time, numeric, series, values: lone ? [0] : findValues(table, numeric, options) };
+  const lone = time.length === 0 && names.length === 1;
+  const values = chosen >= 0 ? [chosen] : lone ? [0] : findValues(table, numeric, options);
+  if (time.length === 0 && table.stepMs === undefined) warnOfUnreadTimes(table, values, options);
+  return { time, numeric, series, values };
 }

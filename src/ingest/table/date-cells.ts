@@ -11,6 +11,9 @@ const DAY_MS = 86_400_000;
 const CLOCK =
   /(?<![\d:+])(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?(?:\s*([ap])\.?m\b\.?)?(?:\s*(Z|[A-Z]{2,4}T|UTC)?(?:([+-]\d\d):?(\d\d)?)?(?![\w:]))?/i;
 const COMPACT = /^((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)(?:T?([0-2]\d)([0-5]\d)([0-5]\d)?(Z?))?$/;
+const DOTTED_CLOCK = /(?<=\d[ T_])(\d\d?)[.-](\d\d)[.-](?=\d\d$)/;
+/** What stands between the parts of `14th`, `2025 @ 20:00`, `2025 at 20:00`, `Jan/2025:20:00` or `14_20:00`. */
+const FILLER = /(?<=\d)(st|nd|rd|th)\b|[@_]|\bat\b|(?<=\/\d{4}):/gi;
 const WEEKDAY = /\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*|\(.*\)|t\s*$/gi;
 const MONTH_NAMES = ['d MMM yyyy', 'MMM d yyyy', 'd MMMM yyyy', 'MMMM d yyyy', 'd MMM yy', 'yyyy MMM d'];
 const DAY_SHAPE = /^(\d{4} \d\d? \d\d?|\d\d? \d\d? \d\d(\d\d)?|\d+ [a-z]{3,9} \d+|[a-z]{3,9} \d\d? \d{4})$/i;
@@ -24,6 +27,8 @@ function splitDate(cell: string): { day: string; dotted: boolean; clock: (string
   if (cell.length > LONGEST_CELL) return null;
   const text = cell
     .normalize('NFKC')
+    .replace(DOTTED_CLOCK, '$1:$2:')
+    .replace(FILLER, ' ')
     .replace(COMPACT, (_, y: string, m: string, d: string, hour = '0', minute = '00', second = '00', zone = '') =>
       [`${y}-${m}-${d} ${hour}`, minute, `${second}${zone}`].join(':'),
     );
@@ -39,7 +44,7 @@ function splitDate(cell: string): { day: string; dotted: boolean; clock: (string
 
 /** What a cell that is not a plain number holds of a moment. */
 export function dateShape(cell: string): 'day' | 'clock' | 'both' | null {
-  const parts = /^[\d .,]*$/.test(cell) && !/^\d\d?\.\d\d?\.\d{2,4}$/.test(cell) ? null : splitDate(cell);
+  const parts = /^[\d .,]*$/.test(cell) && !/^\d\d?\.\d\d?\.\d{2,4}( |$)/.test(cell) ? null : splitDate(cell);
   return parts && (parts.day === '' ? 'clock' : parts.clock.length === 0 ? 'day' : 'both');
 }
 
@@ -86,7 +91,7 @@ export function dateReader(head: string[], { timeFormat, timezone }: ReadFlags):
     const [, hours = 0, minutes = 0, seconds = 0, fraction = 0, half, zone, east, eastMinutes = 0] = parts?.clock ?? [];
     const hour = half ? (+hours % 12) + (/p/i.test(half) ? 12 : 0) : +hours;
     if (!parts || Number.isNaN(known.midnight) || hour > 24 || +minutes > 59 || +seconds > 60) {
-      throw new InputError(`${quoted(cell)} is not a time`);
+      throw new InputError(`${quoted(cell)} is not a time; write it like 2025-01-14 20:00:00`);
     }
     const wall = known.midnight + 1000 * (3600 * hour + 60 * +minutes + +seconds);
     let offsets = [east ? 60 * +east + (east.startsWith('-') ? -1 : 1) * +eastMinutes : 0];

@@ -44,8 +44,11 @@ function firstDataRow(rows: Row[], body: Row[]): number {
   const blank = ({ cells }: Row): boolean => cells.every(isMissing) && !cells.includes('-');
   const clean = ({ cells }: Row): boolean =>
     cells.length >= kinds.length && typed.every((column) => [kinds[column], 'missing'].includes(kindOf(cells[column])));
-  const isHeader = ({ cells }: Row): boolean => typed.some((column) => isTimeName(cells[column] ?? ''));
-  let first = rows.findIndex((row) => clean(row) && fits(row));
+  // pandas heads an unnamed series with `,0`.
+  const isHeader = (row: Row): boolean =>
+    (row === rows[0] && row.cells.join() === ',0' && rows[1]?.cells[0] !== '') ||
+    typed.some((column) => isTimeName(row.cells[column] ?? ''));
+  let first = rows.findIndex((row) => clean(row) && fits(row) && !isHeader(row));
   if (first < 0) first = rows.findIndex(fits);
   for (; first > 0; first--) {
     const above = rows[first - 1];

@@ -1,8 +1,7 @@
 import { InputError, quoted } from '../../units/input-error.js';
 import { type Measure, readMeasure } from './measure.js';
-import type { Table } from './table.js';
 
-type Mark = 'point' | 'comma';
+export type Mark = 'point' | 'comma';
 
 /** No number or time is longer, and so no pattern is tried on a longer cell. */
 export const LONGEST_CELL = 80;
@@ -32,20 +31,34 @@ function marksOf(digits: string): Mark[] {
   return (['point', 'comma'] as const).filter((mark) => WRITTEN[mark].test(digits));
 }
 
-/** The decimal mark that the cells prove, or that the way they are written leaves no real doubt of. */
-export function findDecimalMark(cells: string[], { delimiter, decimal }: Table): Mark | undefined {
-  if (decimal) return decimal;
+/** The decimal mark that some cell proves. */
+export function provenMark(cells: string[]): Mark | undefined {
+  return cells.map((cell) => marksOf(splitNumber(cell)?.digits ?? '')).find((marks) => marks.length === 1)?.[0];
+}
+
+/**
+ * The likely mark of one column in which none is proved, as when every cell is like `1.234`; undefined if neither is.
+ * `doubt` is a cell to warn of. `whole` says that the column counts single packets or bytes.
+ */
+export function likelyMark(
+  cells: string[],
+  delimiter: string | undefined,
+  whole: boolean,
+): { mark?: Mark; doubt?: string } {
   const numbers = cells.flatMap((cell) => splitNumber(cell)?.digits ?? []);
-  const proof = numbers.map(marksOf).find((marks) => marks.length === 1);
-  if (proof || delimiter === ',') return proof?.[0] ?? 'point';
   const doubtful = numbers.filter((digits) => /[.,]/.test(digits));
-  if (doubtful.length === 0) return undefined;
-  const dotted = doubtful[0].includes('.');
+  if (doubtful.length === 0) return { mark: delimiter === ',' ? 'point' : undefined };
+  const [doubt] = doubtful;
+  const dotted = doubt.includes('.');
+  const thousands = dotted ? 'comma' : 'point';
   const mixed = numbers.some((digits) => /^[1-9]\d*$/.test(digits));
   // Decimals are padded with zeros in every cell or in none, so 984 beside 1,150 shows thousands.
-  if (mixed && doubtful.some((digits) => digits.endsWith('0'))) return dotted ? 'comma' : 'point';
+  if (mixed && doubtful.some((digits) => digits.endsWith('0'))) return { mark: thousands };
+  if (delimiter === ',') return { mark: 'point', doubt };
+  // Semicolons go with decimal commas, and so with dots between thousands.
+  if (whole && dotted === (delimiter === ';')) return { mark: thousands, doubt };
   const small = numbers.every((digits) => !/^\d{4}/.test(digits));
-  return dotted && delimiter !== ';' && !(mixed && small && doubtful.length >= 5) ? 'point' : undefined;
+  return dotted && delimiter !== ';' && !(mixed && small && doubtful.length >= 5) ? { mark: 'point', doubt } : {};
 }
 
 /** Reads digits under one decimal mark. Without `known`, the first cell that proves a mark sets it. */

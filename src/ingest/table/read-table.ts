@@ -43,7 +43,9 @@ export async function* readTable(table: Table, options: ReadOptions): AsyncGener
   });
   if (new Set(kinds).size > 1)
     throw new InputError(`the columns hold ${kinds.join(' and ')}; choose one with --column`);
-  if (values.length === 0 && options.values !== 'packet-times' && (options.values ?? spacing?.even)) {
+  // Even times are those of polls, unless they are as close as packets and several make a slot.
+  const polled = spacing?.even && !(spacing.stepMs < 1000 && (options.slot ?? 0) > 1.5 * spacing.stepMs);
+  if (values.length === 0 && options.values !== 'packet-times' && (options.values ?? polled)) {
     throw new InputError('no column holds counts; if each time is a packet, give --values packet-times');
   }
   const [kind = 'packet-times'] = kinds;

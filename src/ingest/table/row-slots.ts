@@ -4,7 +4,7 @@ import { advanceCounter, coarseCounterWarning, type CounterRules, newCounter } f
 import { newGrid, positionOf, spread, takeSlots } from '../slots/grid.js';
 import type { Reading } from './table.js';
 
-export interface RowTiming {
+interface RowTiming {
   /** The first row's time. */
   origin: number;
   stepMs: number;
@@ -15,7 +15,7 @@ export interface RowTiming {
 }
 
 /** One column on its way into slots, which have been filled up to number `reached`. */
-export interface ColumnSlots {
+interface ColumnSlots {
   add(line: number, time: number, value: number | bigint): void;
   reached: number;
   take(until: number): Float64Array;

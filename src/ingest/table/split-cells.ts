@@ -15,7 +15,7 @@ export function isValue(cell: string): boolean {
 /** Splits at spaces, but not within quotes, between a day and its clock time, or between a number and its unit. */
 function splitAtSpaces(text: string): string[] {
   const cells: string[] = [];
-  for (const word of text.match(/"[^"]{0,200}"|[^ \t]+/g) ?? []) {
+  for (const word of text.match(/"[^"]{0,200}"(?![^ \t])|[^ \t]+/g) ?? []) {
     const last = cells.at(-1) ?? '';
     const continues =
       /\d$/.test(last) &&
@@ -49,7 +49,9 @@ export function findDelimiter(lines: string[], markGiven: boolean): string {
   const manyWords = spaced.filter((cells) => cells.length > 1).length > body.length / 2;
   // In `1397088300 2,8` the comma is a decimal mark.
   const wordsAreValues = manyWords && spaced.every((cells) => cells.every((cell) => isValue(cell) || isMissing(cell)));
-  const commas = common(',') && !(wordsAreValues && !body.some((line) => /, /.test(line)));
+  // In `2025-01-14 20:00 +0100,8` it is not.
+  const parted = body.some((line) => /, | ,/.test(line) || dateShape(line.split(',')[0]) !== null);
+  const commas = common(',') && (parted || !wordsAreValues);
   const found = [';', '|'].find(common) ?? (commas ? ',' : manyWords ? SPACES : NONE);
   return (found === ',' || found === SPACES) && isOneColumn(lines, body, found, markGiven) ? NONE : found;
 }

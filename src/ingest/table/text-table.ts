@@ -2,7 +2,7 @@ import { InputError } from '../../units/input-error.js';
 import { lookAhead, mapStream } from '../files/look-ahead.js';
 import { FILE_LIMITS, type ReadOptions } from '../files/source.js';
 import type { Lines } from '../text.js';
-import { filledWidth, findHeader } from './header.js';
+import { columnKind, filledWidth, findHeader } from './header.js';
 import { findDelimiter, NONE, SPACES, splitRows } from './split-cells.js';
 import type { Row, Table } from './table.js';
 import { findToolOutput, type ToolOutput } from './tool-output.js';
@@ -10,7 +10,8 @@ import { findToolOutput, type ToolOutput } from './tool-output.js';
 const HEAD = { lines: 10_000, characters: 2 ** 20, liveMs: 1000 };
 /** `#N/A` and `#DIV/0!` are a spreadsheet's cells, not comments. */
 const COMMENT = /^#(?!N\/A|[A-Z/0]+[!?])/;
-const DECORATION = /^(```|"?sep=.?"?$|[-=|+ :]{3,}$)/i;
+/** A fence, a `sep=` line, a rule, the footer of a query, or the end mark of a DOS file. */
+const DECORATION = /^(```|"?sep=.?"?$|[-=|+ :]{3,}$|\(\d+ rows\)$|\cZ$)/i;
 const SUMMARY = /^(grand )?(totals?|sum|average|avg|mean|min(imum)?|max(imum)?):?$/i;
 
 /** Whether a line holds cells. */
@@ -35,16 +36,17 @@ function pickLines({ first, texts }: Lines, pick: (text: string) => boolean, del
   return rows;
 }
 
-/** A row of totals or the like, which unlike a row of data about them has no time. */
-function isSummary({ cells }: Row): boolean {
-  return cells.some((cell) => SUMMARY.test(cell)) && !cells.some((cell) => /\d[:-]\d|^\d{10}$/.test(cell));
+/** A row of totals or the like. In a column of `labels`, such a word beside a time is the name of a series. */
+function isSummary({ cells }: Row, labels: boolean[]): boolean {
+  const at = cells.findIndex((cell) => SUMMARY.test(cell));
+  return at >= 0 && !(labels[at] && cells.some((cell) => /\d[:-]\d|^\d{10}(\d{3})*([.,]\d+)?$/.test(cell)));
 }
 
 /** Keeps the rows of data, and refuses one whose cells cannot be matched to the columns. */
-function dataRows(rows: Row[], names: string[], delimiter: string): Row[] {
+function dataRows(rows: Row[], names: string[], delimiter: string, labels: boolean[] = []): Row[] {
   return rows.filter((row) => {
     const { line, cells } = row;
-    if (isSummary(row) || cells.every((cell, at) => cell === names[at])) return false;
+    if (isSummary(row, labels) || cells.every((cell, at) => cell === names[at])) return false;
     if (delimiter === SPACES ? cells.length === names.length : filledWidth(cells) <= names.length) return true;
     throw new InputError(`line ${line}: ${cells.length} cells, where the table has ${names.length} columns`);
   });
@@ -90,8 +92,11 @@ function delimitedTable(opening: Lines, all: AsyncIterable<Lines>, options: Read
   const { names, firstLine } = findHeader(rows, splitRows(comments, delimiter), delimiter === SPACES);
 
   const below = (found: Row[]): Row[] => found.filter(({ line }) => line >= firstLine);
-  const keep = delimiter === NONE ? skipWatcher(options) : (found: Row[]): Row[] => dataRows(found, names, delimiter);
-  const head = delimiter === NONE ? below(rows) : keep(below(rows));
+  const data = below(rows);
+  const labels = names.map((_, column) => columnKind(data, column) === 'text');
+  const keep =
+    delimiter === NONE ? skipWatcher(options) : (found: Row[]): Row[] => dataRows(found, names, delimiter, labels);
+  const head = delimiter === NONE ? data : keep(data);
   return { names, head, rows: mapStream(all, (lines) => keep(below(split(lines)))), rowWord: 'line', delimiter };
 }
 

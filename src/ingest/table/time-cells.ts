@@ -20,6 +20,12 @@ const UNIT_NAMES: [RegExp, TimeUnit][] = [
   [/^(ns|nsecs?|nanos(econds)?)$/, 'ns'],
   [/^(s|secs?|seconds|relative)$/, 's'],
 ];
+/** Longer units, in seconds. Only a column that is known to hold times has them, since `min` may be a minimum. */
+const LONG_UNITS: [RegExp, number][] = [
+  [/^min(ute)?s?$/, 60],
+  [/^(h|hrs?|hours?)$/, 3600],
+  [/^days$/, 86_400],
+];
 const TIME_WORD = /^(time|timestamp|stamp|datetime|date|epoch|unixtime|clock|ts|zeit|zeitstempel|datum|fecha|heure)$/;
 /** The days from the spreadsheets' day 0, 30 December 1899, to 1970. */
 const SPREADSHEET_EPOCH = 25_569;
@@ -29,14 +35,15 @@ function wordsOf(name: string): string[] {
   return spaced.toLowerCase().match(/[\p{L}/]+/gu) ?? [];
 }
 
-function unitOfName(name: string): TimeUnit | undefined {
-  return UNIT_NAMES.find(([pattern]) => wordsOf(name).some((word) => pattern.test(word)))?.[1];
+function findInName<T>(units: [RegExp, T][], name: string): T | undefined {
+  return units.find(([pattern]) => wordsOf(name).some((word) => pattern.test(word)))?.[1];
 }
 
 export function isTimeName(name: string): boolean {
   const words = wordsOf(name).flatMap((word) => word.split('/'));
-  const bare = words.filter((word) => !unitOfName(word));
+  const bare = words.filter((word) => !findInName(UNIT_NAMES, word));
   if (bare.includes('delta')) return false;
+  if (bare.join(' ') === 'interval start') return true;
   return bare.some((word) => TIME_WORD.test(word)) || (words.length > 0 && ['', 't', 'elapsed'].includes(bare.join()));
 }
 
@@ -77,7 +84,9 @@ function chooseReader(name: string, head: string[], flags: ReadFlags): [ReadTime
   const first = readNumber(head[0]);
   if (stated === 'excel') return [(cell) => [0, Math.round((readNumber(cell) - SPREADSHEET_EPOCH) * 864e5)], 'dated'];
   const epoch = epochUnit(String(first));
-  const unit = stated ?? unitOfName(name) ?? epoch;
+  const unit = stated ?? findInName(UNIT_NAMES, name) ?? epoch;
+  const seconds = unit ? undefined : findInName(LONG_UNITS, name);
+  if (seconds) return [(cell) => [0, 1000 * seconds * readNumber(cell)], 'relative'];
   if (!unit && first > 32_000 && first < 60_000 && head.some((cell) => /[.,]/.test(cell))) {
     throw new InputError(
       `${quoted(head[0])} may be a spreadsheet's date or seconds; give --time-format excel or --time-format s`,

@@ -1,7 +1,7 @@
 import { InputError, quoted } from '../../units/input-error.js';
 import type { ReadOptions } from '../files/source.js';
-import { type Measure, measureOfFlag, measureOfName } from './measure.js';
-import { digitsReader, findDecimalMark, isMissing, splitNumber } from './number-cells.js';
+import { doubtfulSymbol, type Measure, measureOfFlag, measureOfName } from './measure.js';
+import { digitsReader, isMissing, likelyMark, type Mark, provenMark, splitNumber } from './number-cells.js';
 import type { Table } from './table.js';
 
 export interface ValueColumn {
@@ -34,6 +34,15 @@ function settleMeasure(name: string, suffix: Measure | undefined, flag: string |
   return { unit: own ?? outer.unit, factor: outer.factor, perSecond };
 }
 
+function guessMark(cells: string[], { delimiter }: Table, whole: boolean, { warn }: ReadOptions): Mark | undefined {
+  const { mark, doubt } = likelyMark(cells, delimiter, whole);
+  if (doubt) {
+    const read = `${quoted(doubt)} may hold decimals or thousands, and was read with a decimal ${mark}`;
+    warn('assumed-decimal', `${read}; --decimal point or --decimal comma settles that`);
+  }
+  return mark;
+}
+
 /** The reader of column `index`, set up from the table's head. `others` lend their proof of the decimal mark. */
 export function valueColumn(table: Table, index: number, others: number[], options: ReadOptions): ValueColumn {
   const cellsOf = (column: number): string[] => table.head.map(({ cells }) => cells[column] ?? '');
@@ -41,7 +50,14 @@ export function valueColumn(table: Table, index: number, others: number[], optio
   const suffixes = cellsOf(index).flatMap((cell) => splitNumber(cell)?.measure ?? []);
   const suffix = suffixes.find(({ unit }) => unit);
   const measure = settleMeasure(name, suffix, options.unit);
-  const mark = options.decimal ?? findDecimalMark([index, ...others].flatMap(cellsOf), table);
+  const symbol = suffix || options.unit ? undefined : doubtfulSymbol(name);
+  if (symbol) options.warn('assumed-bits', `${quoted(symbol)} was read as bits; --unit, such as MB, settles that`);
+  const whole = measure.unit !== null && measure.factor === 1 && !measure.perSecond && suffixes.length === 0;
+  const mark =
+    options.decimal ??
+    table.decimal ??
+    provenMark([index, ...others].flatMap(cellsOf)) ??
+    guessMark(cellsOf(index), table, whole, options);
   const readDigits = digitsReader(mark);
   const needsSuffix = suffix !== undefined && suffix.factor !== 1 && measure.factor === 1;
 

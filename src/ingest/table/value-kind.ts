@@ -35,6 +35,14 @@ export class Movement {
   get likeCounter(): boolean {
     return this.rises >= 8 && this.falls <= this.rises / 100 && this.collapses <= this.rises / 8;
   }
+
+  /** Runs one way far more than traffic does, as a counter that often wraps or that is listed newest first. */
+  get oneWay(): boolean {
+    const drops = this.falls + this.collapses;
+    return (
+      this.likeCounter || (this.rises >= 16 && drops <= this.rises / 3) || (drops >= 16 && this.rises <= drops / 8)
+    );
+  }
 }
 
 const COUNTER_NAME = /octets|counter|cumulative|_total(\{|$)/i;
@@ -63,6 +71,7 @@ export function risingError(name: string): InputError {
 function likeGrafana({ table, column, head, timeName }: Evidence): boolean {
   if (timeName?.toLowerCase() !== 'time' || readMeasure(column.name) || (column.described && column.scaled))
     return false;
+  if (/\bincrease\(/.test(column.name)) return false;
   const beside = table.head.flatMap(({ cells }) => cells.filter((_, at) => table.names[at] !== timeName));
   return head.some(({ values }) => isFraction(values[0])) || beside.some(isFraction);
 }
@@ -71,9 +80,17 @@ function likeGrafana({ table, column, head, timeName }: Evidence): boolean {
 export function findKind(evidence: Evidence, { warn, slot }: ReadOptions): ValueKind {
   const { table, column, head, spacing, timeName } = evidence;
   if (table.kind) return table.kind;
-  if (column.measure.perSecond) return 'rates';
   const timed = timeName !== null;
   const movement = new Movement(head);
+  const doubt = (kind: ValueKind): void =>
+    warn(
+      'rising-counts',
+      `the values keep rising or falling, but were read as ${kind}; for a cumulative counter, oldest first, give --values counter`,
+    );
+  if (column.measure.perSecond) {
+    if (movement.oneWay) doubt('rates');
+    return 'rates';
+  }
   const small = head.every(({ values }) => !(values[0] > LARGEST_PACKET) && !isFraction(values[0]));
   if (timed && PACKET_SIZE.test(column.name) && small) return 'packet-times';
 
@@ -86,12 +103,7 @@ export function findKind(evidence: Evidence, { warn, slot }: ReadOptions): Value
     return 'counter';
   }
   if (movement.neverFell && movement.rises >= 16) throw risingError(column.name);
-  if (movement.likeCounter || (movement.neverFell && movement.rises >= (head.length > 4 ? 3 : 2))) {
-    warn(
-      'rising-counts',
-      'the values keep rising, but were read as counts; for a cumulative counter give --values counter',
-    );
-  }
+  if (movement.oneWay || (movement.neverFell && movement.rises >= (head.length > 4 ? 3 : 2))) doubt('counts');
 
   if (spacing && !spacing.even) {
     if (!small || column.measure.unit === 'packets' || slot === undefined) {

@@ -47,6 +47,10 @@ test.each([
   expect(await read(file, FLAGS)).toMatchObject({ counts: BYTES.slice(0, 3), codes: ['truncated'] });
 });
 
+test('with no slot a capture is counted in 10 ms, with a warning', async () => {
+  expect(await read(pcap(PACKETS))).toMatchObject({ counts: [2, 0, 1, 0, 1], slotMs: 10, codes: ['slot-assumed'] });
+});
+
 test('interfaces add up with a warning, or one is chosen', async () => {
   const file = pcapng(
     [
@@ -76,7 +80,6 @@ test('a packet with no time joins its neighbour, and one from before the grid is
 });
 
 test.each([
-  ['no slot', pcap(PACKETS), {}, '--slot'],
   ['no packets', pcap([]), FLAGS, 'no packets'],
   [
     'a leap of years',
