@@ -43,7 +43,8 @@ export function forecastFigures({ forecast, settings, unit, accuracy, meanQueueR
     ['Delay', delays[0], delays.slice(1).join(', ')],
     [
       'Track record',
-      accuracy.missRate !== null && `${formatPercent(accuracy.missRate)} of ${accuracy.horizons} horizons`,
+      accuracy.missRate !== null &&
+        `${formatPercent(accuracy.missRate)} of ${accuracy.horizons} horizon${accuracy.horizons === 1 ? '' : 's'}`,
       'needed more than the safe capacity',
     ],
   ]);
