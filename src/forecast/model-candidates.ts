@@ -11,11 +11,10 @@ import { gatherEvidence, misfit, type Evidence } from './misfit.js';
 import { modelCapacity, type Solved } from './model-capacity.js';
 import { isExtrapolated, type Asked } from './track-record.js';
 import { sum } from './weighted.js';
+import { NEGLIGIBLE } from './weights.js';
 
 /** A model's share goes as (1 + misfit) to minus this power: gently, as the points of a tail are far from independent. */
 const SHARPNESS = 3;
-/** Beyond the data, a model with this much of the best one's share has its capacity found with more care. */
-const WEIGHTY = 0.01;
 
 export interface ModelCandidates {
   fitted: Candidate[];
@@ -62,10 +61,11 @@ function onLadder({ method, mean, tail, resolution }: QueueAnswer, ladder: numbe
   return { method, mean, resolution, tail: (buffer) => known.get(buffer) ?? tail(buffer) };
 }
 
-function answer({ kind, model, solved, misfit }: Tried, asked: Asked, carefully: boolean): Answered | UnfitCandidate {
+/** A coarse search finds the capacity. Where the model `carries` a forecast beyond the data, a finer one goes on from there. */
+function answer({ kind, model, solved, misfit }: Tried, asked: Asked, carries: boolean): Answered | UnfitCandidate {
   const { capacity, buffer, target } = asked;
   let needed = modelCapacity(model, buffer, target, solved);
-  if (carefully && Number.isFinite(needed)) {
+  if (carries && Number.isFinite(needed)) {
     needed = modelCapacity(model, buffer, target, [{ capacity: needed, queue: model.queue(needed, 'quick') }], 'quick');
   }
   if (!Number.isFinite(needed)) return { kind, unfit: 'No capacity meets the target under this model.' };
@@ -93,7 +93,7 @@ export function modelCandidates(sample: Sample, counts: Float64Array, asked: Ask
   const evidence = gatherEvidence(sample, counts);
   const tried = FAMILIES.map((family) => unlessFaulty(family.kind, () => tryFamily(family, sample, evidence)));
   const carries = (one: Tried): boolean =>
-    isExtrapolated(asked) && againstBest(one.misfit, leastMisfitOf(tried)) >= WEIGHTY;
+    isExtrapolated(asked) && againstBest(one.misfit, leastMisfitOf(tried)) >= NEGLIGIBLE;
   const results = tried.map((one) =>
     'unfit' in one ? one : unlessFaulty(one.kind, () => answer(one, asked, carries(one))),
   );

@@ -6,7 +6,7 @@ import { average, middle, sum } from './weighted.js';
 /** Of exponential weighting. Scores on measured traces hardly change between 1 and 2. */
 const LEARNING_RATE = 1.5;
 /** A smaller weight becomes 0, so that a model far off the mark cannot set the far tail. */
-const NEGLIGIBLE = 1e-3;
+export const NEGLIGIBLE = 1e-3;
 /** The candidates that take a new level at face value. */
 const FOLLOW_A_SURGE = ['replay', 'latest'];
 

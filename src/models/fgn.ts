@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { gaussianSequence } from '../numeric/gaussian-sequence.js';
+import { gaussianSequence } from './gaussian-sequence.js';
 import { power } from '../numeric/power.js';
 import { OVERLOADED } from '../queue/answer.js';
 import { crossingQueue, gaussianTotals } from '../queue/crossing.js';

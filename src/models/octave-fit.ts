@@ -50,7 +50,7 @@ export function shapeOf(
   totalVariance: (slots: number) => number,
 ): number[] {
   const ofMeans = [...lengths, 2 * Math.round((lengths[lengths.length - 1] * blocks) / 2)].map(
-    (slots) => totalVariance(slots) / slots ** 2,
+    (slots) => totalVariance(slots) / (slots * slots),
   );
   return lengths.map((_, at) => Math.max(ofMeans[at] - ofMeans[at + 1], 0));
 }
@@ -60,7 +60,11 @@ export function fitOctaves(octaves: Octaves, shape: number[], fixed: { noise?: n
   const { seen, weights, white } = octaves;
   let [noise, weight] = [0, 0];
   for (let round = 0; round < ROUNDS; round++) {
-    let [whites, mixed, shapes, whiteSeen, shapeSeen] = [0, 0, 0, 0, 0];
+    let whites = 0;
+    let mixed = 0;
+    let shapes = 0;
+    let whiteSeen = 0;
+    let shapeSeen = 0;
     for (let at = 0; at < seen.length; at++) {
       const expected = round === 0 ? seen[at] + seen[0] / octaves.lengths[at] : noise * white[at] + weight * shape[at];
       const trust = weights[at] / (expected * expected);

@@ -29,7 +29,8 @@ function planFor(points: number): Plan {
 }
 
 export function nextPowerOfTwo(value: number): number {
-  return 2 ** Math.ceil(Math.log2(Math.max(value, 2)));
+  // A shift gives an integer, where a power would give a double that is slower as an index.
+  return 1 << Math.ceil(Math.log2(Math.max(value, 2)));
 }
 
 /**
@@ -37,7 +38,10 @@ export function nextPowerOfTwo(value: number): number {
  * interleaved, for bins 0 to size / 2. The next transform of this size overwrites the result.
  */
 export function realTransform(values: ArrayLike<number>, size: number): Float64Array {
-  if (size === 2) return Float64Array.of(values[0] + (values[1] ?? 0), 0, values[0] - (values[1] ?? 0), 0);
+  if (size === 2) {
+    const [first = 0, second = 0] = Array.from(values);
+    return Float64Array.of(first + second, 0, first - second, 0);
+  }
   // The even and odd values go through one complex transform of half the size, which beats the library's real one.
   const half = size / 2;
   const { transformer, input, output, cosines } = planFor(half);

@@ -41,7 +41,7 @@ function ladderOf(ratio: number, thinning: number, negligible: number): Ladder {
 }
 
 const FINE = ladderOf(1.4, 0.02, 7);
-const COARSE = ladderOf(2.3, 0.12, 5);
+const COARSE = ladderOf(2.3, 0.05, 5);
 /** The search for the stretches that matter takes this many at a stride. */
 const STRIDE = 3;
 

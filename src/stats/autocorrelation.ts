@@ -14,11 +14,21 @@ export function autocorrelation(deviations: Float64Array, shared: Periodogram): 
   const circular = evenTransform(size === shared.size ? shared.squares : squaredMagnitudes(deviations, size));
   const result = new Float64Array(Math.min(length, LONGEST_LAG + 1));
   for (let lag = 0; lag < result.length; lag++) {
-    let wrapped = 0;
-    for (let slot = size - lag; slot < length; slot++) wrapped += deviations[slot] * deviations[slot + lag - size];
+    const wrapped = sumOfProducts(deviations, size - lag, length - (size - lag));
     result[lag] = (circular[lag] - size * wrapped) / circular[0];
   }
   return result;
+}
+
+/** Of the first `count` values with those from `from` on. Two running sums do not wait for each other. */
+function sumOfProducts(values: Float64Array, from: number, count: number): number {
+  let even = count > 0 && count % 2 === 1 ? values[count - 1] * values[from + count - 1] : 0;
+  let odd = 0;
+  for (let at = 1; at < count; at += 2) {
+    even += values[at - 1] * values[from + at - 1];
+    odd += values[at] * values[from + at];
+  }
+  return even + odd;
 }
 
 /**

@@ -34,8 +34,11 @@ export function dominantPeriods(
   for (let round = 0; round < MOST_PERIODS && total(left) >= LEAST_SHARE; round++) {
     const largest = left.reduce((most, { share }) => Math.max(most, share), 0);
     const [anchor] = left.filter(({ share }) => share >= largest / 2);
-    const family = bestFamily(anchor, peakNear(steady.deviations, anchor.bin, size), left);
-    const slots = periodOf(family, steady.deviations, size);
+    const anchorPeak = peakNear(steady.deviations, anchor.bin, size);
+    const family = bestFamily(anchor, anchorPeak, left);
+    const slots = periodOf(family, steady.deviations.length, size, (line) =>
+      line === anchor ? anchorPeak : peakNear(steady.deviations, line.bin, size),
+    );
     const share = (total([...family.keys()]) * steady.variance) / variance;
     const whole = periods.find((period) => {
       const repeats = Math.round(period.slots / slots);
@@ -78,14 +81,14 @@ function bestFamily(anchor: SpectralLine, peak: number, lines: SpectralLine[]): 
 }
 
 /** From the harmonic that fixes it best. A period within three standard errors of a whole number is that number. */
-function periodOf(family: Family, deviations: Float64Array, size: number): number {
+function periodOf(family: Family, length: number, size: number, peakOf: (line: SpectralLine) => number): number {
   // Rife and Boorstyn's (1974) bound on the error of a frequency, in bins, with a floor for the search.
   const error = ({ prominence }: SpectralLine): number =>
-    Math.max(0.39 / Math.sqrt(prominence), 0.003) * (size / deviations.length);
+    Math.max(0.39 / Math.sqrt(prominence), 0.003) * (size / length);
   const [line, harmonic] = [...family].reduce((best, member) =>
     error(member[0]) / member[1] < error(best[0]) / best[1] ? member : best,
   );
-  const peak = peakNear(deviations, line.bin, size);
+  const peak = peakOf(line);
   const slots = (harmonic * size) / peak;
   return Math.abs((harmonic * size) / Math.round(slots) - peak) <= 3 * error(line) ? Math.round(slots) : slots;
 }

@@ -35,8 +35,7 @@ export function findLines(series: Series, { squares, size }: Periodogram, window
   const at = (bin: number): number => squares[bin > last ? size - bin : bin];
   // The squared transform of a sinusoid that held all the variance, summed over its bins.
   const whole = (series.variance * series.measured ** 2 * binsPerCycle) / 2;
-  const sums = new Float64Array(last + 2 * FARTHEST + 2);
-  for (let bin = 0, sum = 0, end = Math.min(sums.length - 1, size); bin < end; bin++) sums[bin + 1] = sum += at(bin);
+  const sums = runningSums(squares, size);
   const around = (bin: number, reach: number): number => sums[bin + reach + 1] - sums[bin - reach];
 
   const neighbours = new Float64Array(4 * FARTHEST);
@@ -68,6 +67,16 @@ export function findLines(series: Series, { squares, size }: Periodogram, window
     if (!window || share > 4 * echo(window, bin)) lines.push({ bin, share, prominence });
   }
   return lines;
+}
+
+/** The sums of the ordinates before each bin, as far beyond half a cycle a slot as a neighbour can lie. */
+function runningSums(squares: Float64Array, size: number): Float64Array {
+  const sums = new Float64Array(squares.length + 2 * FARTHEST + 1);
+  let bin = 0;
+  let sum = 0;
+  for (; bin < squares.length; bin++) sums[bin + 1] = sum += squares[bin];
+  for (; bin < Math.min(sums.length - 1, size); bin++) sums[bin + 1] = sum += squares[size - bin];
+  return sums;
 }
 
 /** That an exponential ordinate is above `ratio` times the background of `count` others. */

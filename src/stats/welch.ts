@@ -19,7 +19,7 @@ export function welchSpectrum({ deviations, mask, variance }: Series): Sample['s
   if (mask) squares = restoreLags(squares, segmentSquares(mask, taper, size), squaredMagnitudes(taper, size));
   const bands = squares.subarray(1).map((square, band) => Math.max(square + squares[band], 0));
   const total = bands.reduce((sum, power) => sum + power, 0);
-  return Array.from(bands, (power, band) => ({
+  return [...bands].map((power, band) => ({
     frequency: (band + 0.5) / size,
     power: total > 0 ? (power / total) * size * variance : 0,
   }));
@@ -39,7 +39,7 @@ function segmentSquares(values: Float64Array, taper: Float64Array, size: number)
   const segment = new Float64Array(taper.length);
   const sums = new Float64Array(size / 2 + 1);
   for (let step = 0; step <= steps; step++) {
-    const from = step && Math.round((step * room) / steps);
+    const from = Math.round((step * room) / steps) | 0;
     for (let slot = 0; slot < segment.length; slot++) segment[slot] = values[from + slot] * taper[slot];
     const bins = realTransform(segment, size);
     for (let bin = 0; bin < sums.length; bin++) {

@@ -128,6 +128,10 @@ describe('doubt', () => {
     expect(codes(assessment)).toContain('idle');
   });
 
+  it.each([0, 50])('sees no risk in %d a slot that never varies', (count) => {
+    expect(look(new Float64Array(600).fill(count)).forecast.overflowProbability).toBe(1e-15);
+  });
+
   it('gives constant traffic its own rate', () => {
     const assessment = look(new Float64Array(1024).fill(50), { buffer: 0 });
     expect(codes(assessment)).toContain('constant');

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { modelCapacity } from '../../src/forecast/model-capacity.js';
+import { ar1 } from '../../src/models/ar1.js';
 import { modelFromSpec } from '../../src/models/spec.js';
 import { seededRandom } from '../../src/numeric/random.js';
 import { neededCapacity } from '../../src/queue/replay.js';
@@ -27,6 +28,25 @@ describe('beyond the data', () => {
     const simulated = neededCapacity(model.generate(2 ** 21, seededRandom(0)), buffer, question.target);
     const runs = [1, 2, 3].map((seed) => look(model.generate(8192, seededRandom(seed)), question).forecast);
     expectNear(median(runs.map((run) => run.requiredCapacity)), simulated, 0.07);
+  });
+
+  it('does not let models that say "never" silence one that fits as well', () => {
+    const bounded = (kind) => ({
+      ...ar1,
+      kind,
+      create: (spec) => {
+        const model = ar1.create(spec);
+        const cut = ({ tail, ...rest }) => ({ ...rest, tail: (buffer) => (tail(buffer) < 1e-6 ? 0 : tail(buffer)) });
+        return { ...model, queue: (capacity, effort) => cut(model.queue(capacity, effort)) };
+      },
+    });
+    const question = { target: 1e-9, capacity: 110, buffer: 80 };
+    const { forecast, models } = withFamilies([ar1, bounded('one'), bounded('two')], () =>
+      look(traffic(4096, 1), question),
+    );
+    const { overflowProbability } = models.find(({ kind }) => kind === 'ar1');
+    expect(overflowProbability).toBeLessThan(1e-6);
+    expectNear(forecast.overflowProbability, overflowProbability / 3, 0.01);
   });
 
   it('never asks for less than the window itself needed', () => {

@@ -47,6 +47,8 @@ describe('the range of mean queue', () => {
     expect(range.low).toSatisfy((low) => low > 0.6 && low < 0.812784);
     expect(range.high).toSatisfy((high) => high > 2.586922 && high < 4.5);
     expect(lowFrequencyWarning(sample, range).code).toBe('low-frequency-power');
+    expect(lowFrequencyWarning(sample, { low: 2, high: 9 }).message).toContain('up to 4.5 times apart');
+    expect(lowFrequencyWarning(sample, { low: 6.66e-12, high: 586 }).message).toContain('far apart');
     expect(lowFrequencyWarning(sample, null).code).toBe('low-frequency-power');
   });
 

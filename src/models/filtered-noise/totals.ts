@@ -21,7 +21,8 @@ export function messageTotals(classes: MessageClass[], decay: number): Totals {
   /** Of the centred total over `slots`. */
   function cumulantFunction(tilt: number, slots: number): number {
     let total = 0;
-    for (const { size, alive: count } of classes) {
+    for (let index = 0; index < classes.length; index++) {
+      const { size, alive: count } = classes[index];
       const logGrowth = logDecay + size * tilt || Number.EPSILON;
       const growth = Math.expm1(logGrowth);
       const alreadyAlive = Math.expm1(slots * logGrowth) / growth;

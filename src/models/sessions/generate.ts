@@ -1,4 +1,4 @@
-import { gaussianSequence } from '../../numeric/gaussian-sequence.js';
+import { gaussianSequence } from '../gaussian-sequence.js';
 import type { Random } from '../../numeric/random.js';
 import { Activity } from './activity.js';
 

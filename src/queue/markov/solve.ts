@@ -3,7 +3,7 @@ import { type Chain, chainOf, type MarkovSource } from './chain.js';
 import { decayRate } from './decay-rate.js';
 import { gradedQueue } from './graded.js';
 import { latticeQueue } from './lattice.js';
-import { COARSE, FINE } from './resolution.js';
+import { resolutionFor } from './resolution.js';
 
 export type { MarkovSource } from './chain.js';
 
@@ -42,5 +42,5 @@ function solve(chain: Chain, capacity: number, effort: Effort): QueueAnswer {
   if (chain.most * FULL_LOAD <= capacity) return NEVER_QUEUES;
   const rate = decayRate(chain, capacity, RATE_TOLERANCE[effort]);
   const exact = chain.rough ? null : latticeQueue(chain, capacity, rate, effort);
-  return exact ?? gradedQueue(chain, capacity, rate, effort === 'coarse' ? COARSE : FINE);
+  return exact ?? gradedQueue(chain, capacity, rate, resolutionFor(effort, chain.phases.length));
 }

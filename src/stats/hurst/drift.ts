@@ -22,15 +22,18 @@ export interface Drift {
 /** The straight line or the single step that explains more of the series. Linear time. */
 export function fitDrift(series: Series): { drift: Drift; residual: Series } {
   const { deviations, mask, measured } = series;
-  let middle = 0;
-  for (let slot = 0; slot < deviations.length; slot++) middle += mask ? mask[slot] * slot : slot;
+  let middle = mask ? 0 : (measured * (measured - 1)) / 2;
+  for (let slot = 0; mask && slot < mask.length; slot++) middle += mask[slot] * slot;
   middle /= measured;
   let step: Drift = { kind: 'level-shift', change: 0, slot: 0, before: 0, explained: 0 };
-  let [before, total, products, squares] = [0, 0, 0, 0];
+  let before = 0;
+  let total = 0;
+  let products = 0;
+  let squares = 0;
   for (let slot = 0; slot < deviations.length; slot++) {
     if (mask?.[slot] === 0) continue;
     const after = measured - before;
-    if (Math.min(before, after) >= SHORTEST_LEVEL && total * total * measured > step.explained * before * after) {
+    if (total * total * measured > step.explained * before * after && Math.min(before, after) >= SHORTEST_LEVEL) {
       const change = (-total * measured) / (before * after);
       step = { kind: 'level-shift', change, slot, before, explained: -total * change };
     }

@@ -32,7 +32,7 @@ export function fitShortMemory(
   const sines = bands.frequencies.map((frequency) => 4 * Math.sin(Math.PI * frequency) ** 2);
   const shapeAt = (logMemory: number): Float64Array => {
     const decay = Math.exp(-Math.exp(-logMemory));
-    return bands.observe(sines.map((sine) => (1 - decay * decay) / ((1 - decay) ** 2 + decay * sine)));
+    return bands.observe(sines.map((sine) => (1 - decay * decay) / ((1 - decay) * (1 - decay) + decay * sine)));
   };
   const longest = -Math.log(bands.frequencies[0]);
   const { at } = minimize((logMemory) => fitWithNoise(shapeAt(logMemory), observed).cost, -1.5, longest, 0.02);
@@ -53,7 +53,11 @@ function fitWithNoise(shape: Float64Array, { powers, weights }: BandPowers): Noi
   let signal = 1;
   let noise = 0;
   for (let step = 0; step < SCORING_STEPS; step++) {
-    let [ones, shapes, shapeSquares, levels, products] = [0, 0, 0, 0, 0];
+    let ones = 0;
+    let shapes = 0;
+    let shapeSquares = 0;
+    let levels = 0;
+    let products = 0;
     for (let band = 0; band < shape.length; band++) {
       const expected = signal * shape[band] + noise;
       const weight = weights[band] / (expected * expected);

@@ -28,12 +28,8 @@ export function whittleHurst(bands: Bands, observed: BandPowers): number {
  * tabulated H and then downhill from the best, and a parabola through the best three gives the estimate.
  */
 export function fitFgn({ fgn }: Bands, { powers, weights }: BandPowers, count: number, zeroWeight = 0): FgnFit {
-  const weighted = (term: (band: number) => number): number => {
-    let sum = 0;
-    for (let band = 0; band < count; band++) sum += weights[band] * term(band);
-    return sum;
-  };
-  const ordinates = weighted(() => 1);
+  let ordinates = 0;
+  for (let band = 0; band < count; band++) ordinates += weights[band];
   const variances = Array<number>(fgn.length).fill(NaN);
   const costs = variances.slice();
   let best = 0;
@@ -60,13 +56,20 @@ export function fitFgn({ fgn }: Bands, { powers, weights }: BandPowers, count: n
   const curvature = costs[middle + 1] - 2 * costs[middle] + costs[middle - 1];
   const shift = curvature > 0 ? Math.min(Math.max(-slope / curvature, -1), 1) : best - middle;
 
-  const score = (band: number): number =>
-    (fgn[middle + 1].logSpectrum[band] - fgn[middle - 1].logSpectrum[band]) / (2 * HURST_STEP);
-  const meanScore = weighted(score) / ordinates;
-  const chiSquare = weighted((band) => (powers[band] / (variances[best] * fgn[best].spectrum[band]) - 1) ** 2);
+  const [below, above] = [fgn[middle - 1].logSpectrum, fgn[middle + 1].logSpectrum];
+  let scores = 0;
+  let scoreSquares = 0;
+  let chiSquare = 0;
+  for (let band = 0; band < count; band++) {
+    const score = (above[band] - below[band]) / (2 * HURST_STEP);
+    const miss = powers[band] / (variances[best] * fgn[best].spectrum[band]) - 1;
+    scores += weights[band] * score;
+    scoreSquares += weights[band] * score * score;
+    chiSquare += weights[band] * miss * miss;
+  }
   return {
     hurst: HURST_GRID[middle] + shift * HURST_STEP,
-    error: weighted((band) => (score(band) - meanScore) ** 2) ** -0.5,
+    error: 1 / Math.sqrt(Math.max(scoreSquares - (scores * scores) / ordinates, 0)),
     variance: variances[best],
     cost: costs[middle] + shift * slope + (shift * shift * curvature) / 2,
     misfit: chiSquare / Math.max(count - 2, 1),

@@ -1,8 +1,8 @@
 import { InputError } from '../units/input-error.js';
-import { nextPowerOfTwo, realTransform } from './fft.js';
-import type { Random } from './random.js';
+import { nextPowerOfTwo, realTransform } from '../numeric/fft.js';
+import type { Random } from '../numeric/random.js';
 
-/** It is drawn all at once, in about 80 bytes a slot of the next power of two. */
+/** It is drawn all at once, in about 100 bytes a slot of the next power of two. */
 const LONGEST = 2 ** 24;
 
 /**
