@@ -23,7 +23,7 @@ export interface AssessJob {
   record: TrackRecord | null;
   boundary: boolean;
   /**
-   * For a live link. A boundary keeps its models in the record, and a refresh before the next uses them while the window
+   * For a busy replica. A boundary keeps its models in the record, and a refresh before the next uses them while the window
    * is much as it was. Without this every refresh fits its own window.
    */
   reuseFits?: boolean;

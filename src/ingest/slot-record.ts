@@ -83,6 +83,12 @@ function readSlotMs(value: unknown): number {
   throw new BadRecord('slot-width', `slotMs must be a number ${range}, not ${quoted(value)}`);
 }
 
+/** Room for counts, all of which the caller must write. Node's pool makes it several times cheaper than a new array. */
+export function unfilledCounts(slots: number): Float64Array {
+  const { buffer, byteOffset } = Buffer.allocUnsafe(8 * slots);
+  return new Float64Array(buffer, byteOffset, slots);
+}
+
 function readCounts(field: string, value: unknown): Float64Array | undefined {
   if (value === undefined) return undefined;
   const values: unknown[] = Array.isArray(value) ? value : [value];
@@ -90,7 +96,7 @@ function readCounts(field: string, value: unknown): Float64Array | undefined {
   if (values.length > RECORD_LIMITS.slots) {
     throw new BadRecord('too-large', `${field} holds ${values.length} slots; the limit is ${RECORD_LIMITS.slots}`);
   }
-  const counts = new Float64Array(values.length);
+  const counts = unfilledCounts(values.length);
   for (let slot = 0; slot < values.length; slot++) {
     const count = values[slot];
     if (count === null) counts[slot] = NaN;

@@ -28,15 +28,18 @@ export class SlotWindow {
   }
 
   append(counts: Float64Array): void {
-    let place = this.end % this.size;
-    for (const count of counts) {
-      this.ring[place] = count;
-      if (++place === this.size) place = 0;
-      this.end++;
+    const { ring, size, end } = this;
+    let [place, measured, newest] = [end % size, 0, -1];
+    for (let slot = 0; slot < counts.length; slot++) {
+      const count = (ring[place] = counts[slot]);
+      if (++place === size) place = 0;
       if (Number.isNaN(count)) continue;
-      this.measured++;
-      this.measuredEnd = this.end;
+      measured++;
+      newest = slot;
     }
+    this.end += counts.length;
+    this.measured += measured;
+    if (measured > 0) this.measuredEnd = end + newest + 1;
   }
 
   /** Marks the slots before `slot` as not measured, at a cost bounded by the window however long the gap. */
@@ -47,12 +50,16 @@ export class SlotWindow {
     this.end = Math.max(this.end, slot);
   }
 
-  /** A copy of the window's slots, oldest first. */
-  counts(): Float64Array {
-    const counts = new Float64Array(this.end - this.start);
-    const older = this.ring.subarray(this.start % this.size).subarray(0, counts.length);
-    counts.set(older);
-    counts.set(this.ring.subarray(0, counts.length - older.length), older.length);
+  /** Fills `counts` with the slots from number `first` on, NaN outside the window. By default, a copy of the window. */
+  counts(first = this.start, counts: Float64Array = new Float64Array(this.end - this.start)): Float64Array {
+    const [from, to] = [Math.max(first, this.start), Math.min(first + counts.length, this.end)];
+    if (to - from < counts.length) counts.fill(NaN);
+    if (to <= from) return counts;
+    const place = from % this.size;
+    const older = this.ring.subarray(place, place + to - from);
+    counts.set(older, from - first);
+    if (older.length < to - from)
+      counts.set(this.ring.subarray(0, to - from - older.length), from - first + older.length);
     return counts;
   }
 

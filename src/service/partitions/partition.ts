@@ -1,3 +1,4 @@
+import { nextBoundary } from '../../forecast/schedule.js';
 import {
   BadRecord,
   checkNotFuture,
@@ -35,6 +36,8 @@ interface Watched {
 const REFRESHES_A_TURN = 16;
 /** A link with no forecast yet is looked at more often, so that its first one comes at once. */
 const WARM_UP_REFRESH_MS = 1000;
+/** As a share of the time between refreshes. */
+const BOUNDARY_WAIT = 0.25;
 
 /** The links of one partition: their pipeline, when each is refreshed or expires, and their checkpoints. */
 export class Partition {
@@ -143,7 +146,11 @@ export class Partition {
   private dueAt({ link, published }: Watched): number {
     if (!published) return 0;
     const every = Math.min(this.dependencies.config.refreshEvery, link.settings.staleAfter / 2);
-    return published.madeAt + (published.content.state === 'warming-up' ? Math.min(every, WARM_UP_REFRESH_MS) : every);
+    if (published.content.state === 'warming-up') return published.madeAt + Math.min(every, WARM_UP_REFRESH_MS);
+    // A boundary that is about to bring a report is worth a short wait.
+    const { window, slotMs } = link.history;
+    const toBoundary = (nextBoundary(window.end, link.settings) - window.end) * slotMs;
+    return published.madeAt + every * (toBoundary < BOUNDARY_WAIT * every ? 1 + BOUNDARY_WAIT : 1);
   }
 
   /** Refreshes the links that have new slots and an old report, oldest first. */

@@ -1,5 +1,6 @@
+import { endianness } from 'node:os';
 import type { TrackRecord } from '../../forecast/track-record.js';
-import { formatSlotRecord } from '../../ingest/slot-record.js';
+import { formatSlotRecord, unfilledCounts } from '../../ingest/slot-record.js';
 import type { History, Link } from '../../pipeline/link.js';
 import type { SlotWindow } from '../../pipeline/slot-window.js';
 import { BLOCK_SLOTS, blockField, blocksOf, headField, trackField, type Head } from './link-format.js';
@@ -17,11 +18,12 @@ export function savedMark({ history }: Link): Saved {
   return { history, start: history.window.start, end: history.window.end, record: history.record };
 }
 
+const BIG_ENDIAN = endianness() === 'BE';
+
 function encodeBlock(window: SlotWindow, block: number): Buffer {
-  const bytes = new DataView(new ArrayBuffer(8 * BLOCK_SLOTS));
-  for (let slot = 0; slot < BLOCK_SLOTS; slot++)
-    bytes.setFloat64(8 * slot, window.at(block * BLOCK_SLOTS + slot), true);
-  return Buffer.from(bytes.buffer);
+  const { buffer, byteOffset, byteLength } = window.counts(block * BLOCK_SLOTS, unfilledCounts(BLOCK_SLOTS));
+  const bytes = Buffer.from(buffer, byteOffset, byteLength);
+  return BIG_ENDIAN ? bytes.swap64() : bytes;
 }
 
 function headOf({ history, rival }: Link, seenAt: number): Head {
