@@ -1,0 +1,141 @@
+// One replica with default settings on live links with 10 ms slots, with the broker, Redis and this producer on the
+// same cores. For each number of links: lag, the age of forecasts, admission times, stalls, processor time and memory.
+//
+//   npm run bench -- live [--links 100,1000] [--seconds 300]
+import { setTimeout as sleep } from 'node:timers/promises';
+import { parseArgs } from 'node:util';
+import {
+  LINK_SETTINGS,
+  messageOf,
+  quantile,
+  RECORD_SLOTS,
+  SLOT_MS,
+  startReplica,
+  startServers,
+  sum,
+} from './support.js';
+
+const { values: flags } = parseArgs({
+  options: { links: { type: 'string', default: '100,1000' }, seconds: { type: 'string', default: '300' } },
+});
+/** Long enough for every window to fill. */
+const WARM_UP_MS = 85_000;
+const [HORIZON, SCRAPE_MS, ADMISSION_MS, TICKS_A_SECOND] = [2048, 15_000, 200, 10];
+const ADMISSION = {
+  method: 'POST',
+  headers: { 'content-type': 'application/json' },
+  body: JSON.stringify({ flow: { rate: '20pps', peak: '80pps' } }),
+};
+
+async function timed(request) {
+  const began = performance.now();
+  const body = await (await request()).json();
+  return { ms: performance.now() - began, body };
+}
+
+/** Each link sends a record a second. Their first records differ in length, since real links do not begin together. */
+async function produce(servers, links, until) {
+  const origin = Date.now();
+  for (let tick = 0; Date.now() < until; tick++) {
+    const second = Math.floor(tick / TICKS_A_SECOND);
+    await sleep(origin + 1000 + (1000 * tick) / TICKS_A_SECOND - Date.now());
+    const due = Array.from({ length: links }, (_, index) => index).filter(
+      (index) => index % TICKS_A_SECOND === tick % TICKS_A_SECOND,
+    );
+    await servers.send(
+      due.map((index) => {
+        const lead = second === 0 ? Math.floor((index * HORIZON) / links) : 0;
+        const phase = (1000 * (index % TICKS_A_SECOND)) / TICKS_A_SECOND;
+        return messageOf(index, origin + phase, second * RECORD_SLOTS - lead, RECORD_SLOTS + lead);
+      }),
+    );
+  }
+}
+
+async function every(ms, until, step) {
+  const results = [];
+  for (let next = Date.now() + ms; next < until; next = Math.max(next + ms, Date.now())) {
+    await sleep(next - Date.now());
+    results.push(await step(results.length));
+  }
+  return results;
+}
+
+async function look(replica) {
+  const at = Date.now();
+  const metric = await replica.scrape();
+  return {
+    at,
+    lag: sum(metric('kafka_lag_records')),
+    age: at / 1000 - Math.min(...metric('link_newest_slot_timestamp_seconds')),
+    forecasts: metric('queue_overflow_probability').length,
+    stall: 1000 * metric('nodejs_eventloop_lag_max_seconds')[0],
+    cpu: metric('process_cpu_seconds_total')[0],
+    rejected: sum(metric('records_rejected_total')),
+  };
+}
+
+async function measure(links) {
+  const servers = await startServers();
+  const replica = await startReplica(servers, { defaults: LINK_SETTINGS });
+  const idle = await every(20, Date.now() + 2000, () => timed(() => replica.request('/healthz')));
+  const until = Date.now() + WARM_UP_MS + 1000 * Number(flags.seconds);
+  const producing = produce(servers, links, until);
+  await sleep(WARM_UP_MS);
+  const before = await replica.memory();
+  // This scrape also clears the stall that collecting the garbage caused.
+  await sleep(100);
+  const first = await look(replica);
+  const [looks, admissions] = await Promise.all([
+    every(SCRAPE_MS, until, () => look(replica)),
+    every(ADMISSION_MS, until, (turn) =>
+      timed(() => replica.request(`/v1/links/link-${turn % links}/admissions`, ADMISSION)),
+    ),
+    producing,
+  ]);
+  const after = await replica.memory();
+  await replica.stop();
+  await servers.close();
+
+  const last = looks.at(-1);
+  const worst = (key, some = looks) => Math.max(...some.map((each) => each[key]));
+  const times = (replies) =>
+    [0.5, 0.99]
+      .map((share) =>
+        quantile(
+          replies.map(({ ms }) => ms),
+          share,
+        ).toFixed(1),
+      )
+      .join(', ');
+  const megabytes = (key) => [before, after].map((memory) => (memory[key] / 1e6).toFixed(0)).join(' to ');
+  const cores = (1000 * (last.cpu - first.cpu)) / (last.at - first.at);
+  const halves = [looks.slice(0, looks.length / 2), looks.slice(looks.length / 2)];
+  console.log(`\n${links} links of ${SLOT_MS} ms slots for ${flags.seconds} s`);
+  console.table({
+    'most lag in each half, s (goal: not growing)': halves
+      .map((half) => (worst('lag', half) / links).toFixed(1))
+      .join(', '),
+    'oldest forecast, s (goal: under 15)': worst('age').toFixed(1),
+    'links with a forecast, records rejected': `${last.forecasts}, ${last.rejected}`,
+    'longest event-loop stall, ms (goal: 250)': worst('stall').toFixed(0),
+    'admission, median and p99, ms': times(admissions),
+    'admissions judged': `${admissions.filter(({ body }) => typeof body.headroom === 'number').length} of ${admissions.length}`,
+    'idle /healthz, median and p99, ms': times(idle),
+    'cores used by the replica': cores.toFixed(2),
+    'main thread after collection, MB': megabytes('kept'),
+    'resident, MB': megabytes('rss'),
+  });
+  return { links, cores, ...after };
+}
+
+const runs = [];
+for (const links of flags.links.split(',')) runs.push(await measure(Number(links)));
+if (runs.length > 1) {
+  const [few, many] = [runs[0], runs.at(-1)];
+  const perLink = (key) => ((many[key] - few[key]) / (many.links - few.links) / 1000).toFixed(0);
+  console.log(
+    `${many.links / few.links} times the links cost ${(many.cores / few.cores).toFixed(1)} times the processor (goal: 12 for 10)`,
+  );
+  console.log(`Each further link keeps ${perLink('kept')} KB, and adds ${perLink('rss')} KB resident (goal: 300)`);
+}
