@@ -1,11 +1,9 @@
-import { queueExceeded } from '../queue/percentile.js';
 import type { Accuracy, FittedCandidate, Forecast, TailPoint } from './assessment.js';
 import { LEAST_PROBABILITY, type Blend } from './blend.js';
-import { bufferGrid, tailLadder } from './buffer-grid.js';
+import { tailLadder } from './buffer-grid.js';
 import type { WeightedCandidate } from './candidate.js';
+import { delayPercentiles } from './delay.js';
 import type { Asked, Running, TrackRecord } from './track-record.js';
-
-const PERCENTILES = [50, 90, 99, 99.9];
 
 function meanOf(running: Running | undefined): number | null {
   return running?.count ? running.mean : null;
@@ -32,19 +30,12 @@ function describeQueue(
 /** `overloaded` leaves out the mean queue and the delays, which then grow for as long as the load lasts. */
 export function publishForecast(blend: Blend, asked: Asked, slotSeconds: number, overloaded: boolean): Forecast {
   const { capacity, buffer } = asked;
-  const delay: Forecast['delay'] = [];
-  if (capacity !== null && !overloaded) {
-    const search = { typical: capacity, longest: Math.max(...bufferGrid(capacity, buffer)), tolerance: 0.005 };
-    for (const percentile of PERCENTILES) {
-      const queue = queueExceeded(blend.measuredTail, 1 - percentile / 100, search);
-      if (queue === Infinity) break;
-      delay.push({ percentile, seconds: Math.max((queue / capacity) * slotSeconds, delay.at(-1)?.seconds ?? 0) });
-    }
-  }
+  const queue = describeQueue(blend.queue, asked);
+  const known = capacity !== null && !overloaded;
   return {
-    ...describeQueue(blend.queue, asked),
+    ...queue,
     ...(overloaded && { meanQueue: null }),
-    delay,
+    delay: known ? delayPercentiles(blend.measuredTail, queue.tail, { capacity, buffer, slotSeconds }) : [],
     requiredCapacity: blend.required / slotSeconds,
     safeCapacity: blend.safe / slotSeconds,
     extrapolated: blend.extrapolated,

@@ -59,7 +59,7 @@ function windowWarnings({ measured, mean, variance }: Series, slots: number): Wa
     warnings.push({ code: 'missing-slots', message });
   }
   if (variance === 0) {
-    const message = `Every count is ${formatNumber(mean)}, so there is no skewness, correlation or Hurst exponent.`;
+    const message = `Every count is ${Number(mean.toPrecision(15))}, so there is no skewness, correlation or Hurst exponent.`;
     warnings.push({ code: 'constant', message });
   }
   return warnings;

@@ -1,0 +1,33 @@
+import type { QueueAnswer } from '../queue/answer.js';
+import { queueExceeded } from '../queue/percentile.js';
+import type { Forecast, TailPoint } from './assessment.js';
+import { bufferGrid } from './buffer-grid.js';
+
+const PERCENTILES = [50, 90, 99, 99.9];
+
+/**
+ * The time to drain the queue at each percentile that can be told. The `measured` tail is known at any buffer, but the
+ * `published` one has the models' word in it too, so its points are the bounds: a report must not contradict itself.
+ */
+export function delayPercentiles(
+  measured: QueueAnswer['tail'],
+  published: TailPoint[],
+  { capacity, buffer, slotSeconds }: { capacity: number; buffer: number; slotSeconds: number },
+): Forecast['delay'] {
+  const tail = (size: number): number => {
+    const least = published.find((point) => point.buffer >= size)?.probability ?? 0;
+    const most = published.findLast((point) => point.buffer <= size)?.probability ?? 1;
+    return Math.min(Math.max(measured(size), least), most);
+  };
+  const deepest = published[published.length - 1];
+  const search = { typical: capacity, longest: Math.max(...bufferGrid(capacity, buffer)), tolerance: 0.005 };
+  const delay: Forecast['delay'] = [];
+  for (const percentile of PERCENTILES) {
+    const probability = 1 - percentile / 100;
+    const outOfReach = deepest.probability > probability && measured(deepest.buffer) <= probability;
+    const queue = outOfReach ? Infinity : queueExceeded(tail, probability, search);
+    if (queue === Infinity) break;
+    delay.push({ percentile, seconds: Math.max((queue / capacity) * slotSeconds, delay.at(-1)?.seconds ?? 0) });
+  }
+  return delay;
+}
