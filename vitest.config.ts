@@ -8,8 +8,15 @@ export default defineConfig({
     hookTimeout: 180_000,
     projects: [
       {
+        // No test changes a module's state, so files share their loaded and compiled code.
         extends: true,
-        test: { name: 'unit', include: ['test/**/*.test.ts'], exclude: [SERVICE_TESTS], maxWorkers: '100%' },
+        test: {
+          name: 'unit',
+          include: ['test/**/*.test.ts'],
+          exclude: [SERVICE_TESTS],
+          maxWorkers: '100%',
+          isolate: false,
+        },
       },
       {
         // Kafka and Redis start only when one of these files is among those to run.

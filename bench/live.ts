@@ -13,6 +13,7 @@ import {
   startReplica,
   startServers,
   sum,
+  watchSteal,
 } from './support.js';
 
 const { values: flags } = parseArgs({
@@ -86,6 +87,7 @@ async function measure(links) {
   // This scrape also clears the stall that collecting the garbage caused.
   await sleep(100);
   const first = await look(replica);
+  const stolen = watchSteal();
   const [looks, admissions] = await Promise.all([
     every(SCRAPE_MS, until, () => look(replica)),
     every(ADMISSION_MS, until, (turn) =>
@@ -123,6 +125,7 @@ async function measure(links) {
     'admissions judged': `${admissions.filter(({ body }) => typeof body.headroom === 'number').length} of ${admissions.length}`,
     'idle /healthz, median and p99, ms': times(idle),
     'cores used by the replica': cores.toFixed(2),
+    "processor time taken by this machine's host": stolen(),
     'main thread after collection, MB': megabytes('kept'),
     'resident, MB': megabytes('rss'),
   });

@@ -1,6 +1,6 @@
 // What the service benchmarks share: their own Kafka and Redis on loopback, a replica, and traffic to send it.
 import { once } from 'node:events';
-import { writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import kafkajs from 'kafkajs';
 import { modelFromSpec } from '../src/models/spec.js';
 import { seededRandom } from '../src/numeric/random.js';
@@ -81,6 +81,17 @@ export function messageOf(index, origin, first, slots = RECORD_SLOTS) {
     (_, slot) => loop[(7919 * index + first + slot + LOOP_SLOTS) % LOOP_SLOTS],
   );
   return { key: link, value: JSON.stringify({ link, start: origin + first * SLOT_MS, slotMs: SLOT_MS, packets }) };
+}
+
+/** On a shared Linux host, the share of wanted processor time that went to other guests since this was called. */
+export function watchSteal() {
+  if (!existsSync('/proc/stat')) return () => 'unknown';
+  const read = () => {
+    const [, user, nice, system, , , , , steal] = readFileSync('/proc/stat', 'utf8').split(/\s+/, 9).map(Number);
+    return { steal, wanted: user + nice + system + steal };
+  };
+  const from = read();
+  return (to = read()) => `${((100 * (to.steal - from.steal)) / (to.wanted - from.wanted)).toFixed(0)}%`;
 }
 
 export const sum = (values) => values.reduce((total, value) => total + value, 0);

@@ -15,7 +15,6 @@ import { probeRoutes } from './http/probe-routes.js';
 import { createServer } from './http/server.js';
 import { slotRoutes } from './http/slot-routes.js';
 import { WRITES_OFF, writesAreOff } from './http/write-guard.js';
-import { KafkaTransport } from './kafka/kafka-transport.js';
 import { LocalTransport } from './local-transport.js';
 import { rateLimited, type Logger } from './log.js';
 import { Health } from './metrics/health.js';
@@ -25,6 +24,7 @@ import { Owner } from './partitions/owner.js';
 import { Directory } from './state/directory.js';
 import { openStores } from './stores.js';
 import { within } from './timing.js';
+import type { Transport } from './transport.js';
 import { startPool } from './workers/pool.js';
 
 /** How long requests under way may take to finish, once the service is stopping. */
@@ -39,7 +39,10 @@ async function run(
   const { config, log, health, store, assessor } = dependencies;
   const onKafka = config.kafka.brokers.length > 0;
   const owner = new Owner(dependencies);
-  const transport = onKafka ? new KafkaTransport(owner, dependencies) : new LocalTransport(owner);
+  // kafkajs is slow to load, so only a service that uses it does.
+  const transport: Transport = onKafka
+    ? new (await import('./kafka/kafka-transport.js')).KafkaTransport(owner, dependencies)
+    : new LocalTransport(owner);
   const directory = new Directory(
     store,
     () => transport.partitions(),
