@@ -4,6 +4,16 @@ import type { Forecast, TailPoint } from './assessment.js';
 import { bufferGrid } from './buffer-grid.js';
 
 const PERCENTILES = [50, 90, 99, 99.9];
+/** How many times beyond its deepest buffer the published tail is continued. */
+const REACH = 10;
+
+/** The queue on the power law through the tail's last two points, which errs high for any lighter tail. */
+function continued(published: TailPoint[], probability: number): number {
+  const [before, deepest] = published.slice(-2);
+  const exponent = Math.log(before.probability / deepest.probability) / Math.log(deepest.buffer / before.buffer);
+  const factor = (deepest.probability / probability) ** (1 / exponent);
+  return factor <= REACH ? factor * deepest.buffer : Infinity;
+}
 
 /**
  * The time to drain the queue at each percentile that can be told. The `measured` tail is known at any buffer, but the
@@ -24,8 +34,8 @@ export function delayPercentiles(
   const delay: Forecast['delay'] = [];
   for (const percentile of PERCENTILES) {
     const probability = 1 - percentile / 100;
-    const outOfReach = deepest.probability > probability && measured(deepest.buffer) <= probability;
-    const queue = outOfReach ? Infinity : queueExceeded(tail, probability, search);
+    const unmeasured = deepest.probability > probability && measured(deepest.buffer) <= probability;
+    const queue = unmeasured ? continued(published, probability) : queueExceeded(tail, probability, search);
     if (queue === Infinity) break;
     delay.push({ percentile, seconds: Math.max((queue / capacity) * slotSeconds, delay.at(-1)?.seconds ?? 0) });
   }

@@ -13,13 +13,16 @@ it('inverts an exponential tail', () => {
   for (const { percentile, seconds } of others) expectNear(seconds, 3 * Math.log(0.4 / (1 - percentile / 100)), 0.01);
 });
 
-it('is at least what the published tail implies where no queue was measured, and unknown beyond it', () => {
-  // 2% of slots have over 100 queued, which takes 10 s to drain; 0.2% still have over 1000.
-  const delay = delayPercentiles(
-    () => 0,
-    pointsOf((size) => 2 / size),
-    LINK,
-  );
-  expect(delay.map(({ percentile }) => percentile)).toEqual([50, 90, 99]);
+const unmeasured = (tail) => delayPercentiles(() => 0, pointsOf(tail), LINK);
+
+it('is at least what the published tail implies where no queue was measured, and continues its power law', () => {
+  // 2% of slots have over 100 queued, which takes 10 s to drain, and 0.1% have over 2000.
+  const delay = unmeasured((size) => 2 / size);
   expect(delay[2].seconds).toBeGreaterThanOrEqual(10);
+  expectNear(delay[3].seconds, 200, 1e-9);
+});
+
+it('leaves out a percentile that lies far beyond the published tail', () => {
+  expect(unmeasured((size) => 0.3 / size ** 0.1).map(({ percentile }) => percentile)).toEqual([50]);
+  expect(unmeasured(() => 0.05).map(({ percentile }) => percentile)).toEqual([50, 90]);
 });
