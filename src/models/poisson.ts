@@ -23,7 +23,7 @@ export const poisson: ModelFamily<PoissonSpec> = {
       hurst: 0.5,
       autocovariance: (maxLag) => geometricAutocovariance(variance, 0, maxLag),
       generate: (slots, random) => new Float64Array(slots).map(() => scale * random.poisson(rate)),
-      queue: markovQueue({ phases: [poissonCounts(rate)], transitions: [[1]], scale }),
+      queue: markovQueue((effort) => ({ phases: [poissonCounts(rate, effort)], transitions: [[1]], scale })),
     };
   },
   fit: (sample) => {

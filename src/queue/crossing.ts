@@ -74,7 +74,7 @@ export function crossingQueue(method: string, totals: Totals, spare: number, eff
     method,
     tail,
     get mean() {
-      return (mean ??= areaUnder(tail, Math.sqrt(totals.variance(1)) / 20));
+      return (mean ??= areaUnder(tail, Math.sqrt(totals.variance(1)) / 20, effort === 'best' ? 1 : 1.7));
     },
   };
 }
@@ -186,12 +186,13 @@ function gaussianSpeed({ variance }: Totals, slots: number, level: number, slotD
   return (left / level / logStep) * (1 + MEMORY_GAIN * Math.max(0, hurst - 0.5));
 }
 
-/** The trapezoid rule in log(buffer), from a buffer so small that the tail is flat below it. */
-function areaUnder(tail: (buffer: number) => number, smallest: number): number {
-  let term = smallest * tail(smallest);
-  let area = term / (1 - 1 / Math.E);
-  for (let buffer = smallest * Math.E; term > 0; buffer *= Math.E) {
-    const next = buffer * tail(buffer);
+/** The trapezoid rule with this `step` in log(buffer), from a buffer so small that the tail is flat below it. */
+function areaUnder(tail: (buffer: number) => number, smallest: number, step: number): number {
+  const ratio = Math.exp(step);
+  let term = step * smallest * tail(smallest);
+  let area = term / (1 - 1 / ratio);
+  for (let buffer = smallest * ratio; term > 0; buffer *= ratio) {
+    const next = step * buffer * tail(buffer);
     area += next;
     // A power-law tail leaves a geometric series.
     if (next < term && next < area / 100) return area + (next * next) / (term - next);

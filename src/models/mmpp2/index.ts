@@ -29,7 +29,11 @@ export const mmpp2: ModelFamily<Mmpp2Spec> = {
       hurst: 0.5,
       autocovariance: (maxLag) => geometricAutocovariance(rateVariance, decay, maxLag).fill(variance, 0, 1),
       generate: (slots, random) => generate(spec, slots, random),
-      queue: markovQueue({ phases: rates.map(poissonCounts), transitions, scale }),
+      queue: markovQueue((effort) => ({
+        phases: rates.map((rate) => poissonCounts(rate, effort)),
+        transitions,
+        scale,
+      })),
       details: () => ({ rateVariance, decay }),
     };
   },

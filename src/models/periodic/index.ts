@@ -33,7 +33,11 @@ export const periodic: ModelFamily<PeriodicSpec> = {
         const start = Math.floor(random.uniform() * period);
         return new Float64Array(slots).map((_, slot) => scale * random.poisson(rates[(start + slot) % period]));
       },
-      queue: markovQueue({ phases: rates.map(poissonCounts), transitions: period > 1 ? 'cycle' : [[1]], scale }),
+      queue: markovQueue((effort) => ({
+        phases: rates.map((each) => poissonCounts(each, effort)),
+        transitions: period > 1 ? 'cycle' : [[1]],
+        scale,
+      })),
     };
   },
   fit: fitPeriodic,

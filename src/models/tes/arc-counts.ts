@@ -1,3 +1,4 @@
+import type { Effort } from '../../queue/answer.js';
 import { type Counts, normalised } from '../../queue/markov/counts.js';
 import { stitch } from './distortion.js';
 import type { Sequence } from './sequence.js';
@@ -9,10 +10,12 @@ const STEADY_CUTS = [
 ];
 /** A stretch of values wider than this many standard deviations keeps its variance, by two values in place of one. */
 const NARROW = 0.15;
+/** Values within this many standard deviations of each other become their mean. */
+const MERGED: Record<Effort, number> = { best: 0, quick: 0.1, coarse: 0.3 };
 const GAUSS_POINTS = [-1, 1].map((side) => (1 + side / Math.sqrt(3)) / 2);
 
 /** The distribution of a count while the walk is on each of the arcs between `bounds`, as a list of values. */
-export function arcCounts({ marginal, stitching, jitter }: Sequence, bounds: number[]): Counts[] {
+export function arcCounts({ marginal, stitching, jitter }: Sequence, bounds: number[], effort: Effort): Counts[] {
   // Between these cuts, the chance that a value belongs to an arc is a straight line.
   const cuts = bounds
     .flatMap((bound) => [bound - jitter, bound + jitter])
@@ -33,17 +36,22 @@ export function arcCounts({ marginal, stitching, jitter }: Sequence, bounds: num
       done = end;
     }
   }
+  const near = MERGED[effort] * Math.sqrt(marginal.variance);
   return bounds.slice(1).map((high, arc) => {
     const values: number[] = [];
     const weights: number[] = [];
+    let joinsUpTo = -Infinity;
     for (const { probability, weight, value } of points) {
       const rising = stitching * chanceOnArc(probability * stitching, jitter, bounds[arc], high);
       const falling = (1 - stitching) * chanceOnArc(1 - probability * (1 - stitching), jitter, bounds[arc], high);
       const share = weight * (rising + falling);
       if (share < 1e-20) continue;
-      if (value <= (values.at(-1) ?? -1)) {
-        weights[weights.length - 1] += share;
+      const last = values.length - 1;
+      if (value <= joinsUpTo) {
+        weights[last] += share;
+        values[last] += ((value - values[last]) * share) / weights[last];
       } else {
+        joinsUpTo = value + near;
         values.push(value);
         weights.push(share);
       }

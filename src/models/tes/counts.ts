@@ -16,8 +16,8 @@ export function countsModel(spec: TesSpec): TrafficModel<TesSpec> {
   const { mean, variance } = sequence.marginal;
   const generate = (slots: number, random: Random): Float64Array => new Float64Array(slots).map(sequence.walk(random));
   const solver = (): QueueSolver => {
-    const source = phasesOf(sequence, spec.innovation);
-    return source ? markovQueue(source) : simulatedQueue(mean, (random) => generate(SIMULATED_SLOTS, random));
+    const sourceFor = phasesOf(sequence, spec.innovation);
+    return sourceFor ? markovQueue(sourceFor) : simulatedQueue(mean, (random) => generate(SIMULATED_SLOTS, random));
   };
   let solve: QueueSolver | undefined;
   return {

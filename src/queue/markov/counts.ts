@@ -1,3 +1,5 @@
+import type { Effort } from '../answer.js';
+
 /** The distribution of the arrivals in one slot. */
 export interface Counts {
   /** Ascending. */
@@ -8,24 +10,33 @@ export interface Counts {
   binWidth?: number;
 }
 
-const BINS_PER_DEVIATION = 8;
-/** Poisson counts are cut off where their probability falls below these. Only the upper end shapes the queue's tail. */
-const LEAST_PROBABILITY = { below: 1e-12, above: 1e-17 };
-/** The same cuts in standard deviations, with room for the skew. */
-const DEVIATIONS = { below: 6, above: 8 };
-
-/** At most about 130 values at any mean: every count up to a mean of 64, and bins of counts beyond. */
-export function poissonCounts(mean: number): Counts {
-  const binWidth = Math.sqrt(mean) / BINS_PER_DEVIATION;
-  return binWidth > 1 ? binnedPoisson(mean, binWidth) : wholePoisson(mean);
+/** Counts are cut off where their probability falls below `below` or `above`. Only the upper end shapes the queue's tail. */
+interface Detail {
+  /** Up to this mean every count is kept, and beyond it bins of counts. */
+  wholeUpTo: number;
+  binsPerDeviation: number;
+  below: number;
+  above: number;
 }
 
-function wholePoisson(mean: number): Counts {
+const DETAIL: Record<Effort, Detail> = {
+  best: { wholeUpTo: 64, binsPerDeviation: 8, below: 1e-12, above: 1e-17 },
+  quick: { wholeUpTo: 64, binsPerDeviation: 4, below: 1e-6, above: 1e-15 },
+  coarse: { wholeUpTo: 16, binsPerDeviation: 2, below: 1e-5, above: 1e-13 },
+};
+
+/** At most about 130 values at any mean. */
+export function poissonCounts(mean: number, effort: Effort = 'best'): Counts {
+  const detail = DETAIL[effort];
+  return mean > detail.wholeUpTo ? binnedPoisson(mean, detail) : wholePoisson(mean, detail);
+}
+
+function wholePoisson(mean: number, { below, above }: Detail): Counts {
   const values: number[] = [];
   const weights: number[] = [];
   let weight = Math.exp(-mean);
-  for (let count = 0; count <= mean || weight > LEAST_PROBABILITY.above; weight *= mean / ++count) {
-    if (count < mean && weight < LEAST_PROBABILITY.below) continue;
+  for (let count = 0; count <= mean || weight > above; weight *= mean / ++count) {
+    if (count < mean && weight < below) continue;
     values.push(count);
     weights.push(weight);
   }
@@ -33,18 +44,20 @@ function wholePoisson(mean: number): Counts {
 }
 
 /** Stirling's form of the probabilities, which keeps its digits at any mean. */
-function binnedPoisson(mean: number, binWidth: number): Counts {
-  const values: number[] = [];
+function binnedPoisson(mean: number, { binsPerDeviation, below, above }: Detail): Counts {
+  const binWidth = Math.sqrt(mean) / binsPerDeviation;
+  const weightOf = (bin: number): number => {
+    const count = mean + bin * binWidth;
+    const logDensity = bin * binWidth - count * Math.log1p((bin * binWidth) / mean) - 1 / (12 * count);
+    return (binWidth * Math.exp(logDensity)) / Math.sqrt(2 * Math.PI * count);
+  };
+  let first = 0;
+  while (weightOf(first - 1) > below) first--;
   const weights: number[] = [];
-  for (let bin = -DEVIATIONS.below * BINS_PER_DEVIATION; bin <= DEVIATIONS.above * BINS_PER_DEVIATION; bin++) {
-    const above = bin * binWidth;
-    const count = mean + above;
-    values.push(count);
-    weights.push(Math.exp(above - count * Math.log1p(above / mean) - 1 / (12 * count)) / Math.sqrt(count));
-  }
+  for (let weight; (weight = weightOf(first + weights.length)) > above;) weights.push(weight);
   const probabilities = normalised(weights);
-  const bias = probabilities.reduce((sum, probability, bin) => sum + probability * (values[bin] - mean), 0);
-  return { values: values.map((value) => value - bias), probabilities, binWidth };
+  const meanBin = probabilities.reduce((sum, probability, index) => sum + probability * index, 0);
+  return { values: weights.map((_, index) => mean + (index - meanBin) * binWidth), probabilities, binWidth };
 }
 
 export function normalised(weights: number[]): number[] {

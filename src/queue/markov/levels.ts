@@ -17,7 +17,12 @@ const LEAST_REFINED = 1e-10;
 const STEEP = 46;
 const MOST_PARTS = 16;
 
-export function chainGrid(chain: Chain, capacity: number, rate: number, { reach, spacing }: Resolution): Grid {
+export function chainGrid(
+  chain: Chain,
+  capacity: number,
+  rate: number,
+  { reach, spacing, widening }: Resolution,
+): Grid {
   const steps = stepsUp(chain, capacity);
   const size = chain.phases.length;
   // Large steps of nearly one size make the tail a staircase, which takes more levels to follow.
@@ -33,7 +38,7 @@ export function chainGrid(chain: Chain, capacity: number, rate: number, { reach,
   // Near full load the tail is geometric long before it is small, and levels that far out would lose their digits.
   const end = Math.min(vanished, reach * chain.memory * (chain.most - chain.least));
   return gridOf(
-    ladder((level) => spacing * (finest + growth * level), end),
+    ladder((level) => spacing * finest + widening * growth * level, end),
     rate,
   );
 }
@@ -62,7 +67,12 @@ export function finerGrid(
 }
 
 /** For each phase, levels that crowd about the backlog that the mean arrivals alone would have built by its start. */
-export function cycleGrids(chain: Chain, capacity: number, rate: number, { reach, spacing }: Resolution): Grid[] {
+export function cycleGrids(
+  chain: Chain,
+  capacity: number,
+  rate: number,
+  { reach, spacing, widening }: Resolution,
+): Grid[] {
   const { means, variances } = chain;
   const steps = stepsUp(chain, capacity).map(({ mean, deviation }) => Math.min(mean, 1.5 * deviation) || mean);
   const finest = Math.min(...steps) / LEVELS_PER_STEP;
@@ -71,7 +81,10 @@ export function cycleGrids(chain: Chain, capacity: number, rate: number, { reach
   const nearRate = Math.min(rate, 3 / spread);
   const widest = (1.4 * spread) / Math.min(Math.sqrt(means.length), 10);
   const spacingAt = (offset: number): number =>
-    spacing * Math.min(finest + GROWTH.cycle * offset, widest + GROWTH.cycle * Math.max(offset - 6 * spread, 0));
+    Math.min(
+      spacing * finest + widening * GROWTH.cycle * offset,
+      widening * (widest + GROWTH.cycle * Math.max(offset - 6 * spread, 0)),
+    );
   const offsets = ladder(spacingAt, Math.min(reach / nearRate, reach * spread));
   const unit = chain.whole ? Math.max(offsets[1], 1) : offsets[1];
   let backlog = means.reduce((queue, mean) => Math.max(queue + mean - capacity, 0), 0);

@@ -3,7 +3,7 @@ import { type Chain, chainOf, type MarkovSource } from './chain.js';
 import { decayRate } from './decay-rate.js';
 import { gradedQueue } from './graded.js';
 import { latticeQueue } from './lattice.js';
-import { resolutionFor } from './resolution.js';
+import { RESOLUTIONS } from './resolution.js';
 
 export type { MarkovSource } from './chain.js';
 
@@ -15,13 +15,18 @@ const NEVER_QUEUES: QueueAnswer = { method: 'matrix-analytic', mean: 0, tail: ()
 
 /**
  * The queue that a Markov-modulated source builds, at any capacity. Work that all capacities share is done at the first
- * call. A call's cost does not grow with the counts, but does with the cube of the phases (linearly, for a cycle).
+ * call. A source may be stated in less detail for less effort. A call's cost does not grow with the counts, but does with the cube of the phases (linearly, for a cycle).
  */
-export function markovQueue(source: MarkovSource): QueueSolver {
-  const scale = source.scale ?? 1;
-  let chain: Chain | undefined;
+export function markovQueue(source: MarkovSource | ((effort: Effort) => MarkovSource)): QueueSolver {
+  const prepared = new Map<Effort | 'any', { chain: Chain; scale: number }>();
   return (capacity, effort = 'best') => {
-    chain ??= chainOf(source);
+    const key = typeof source === 'function' ? effort : 'any';
+    let known = prepared.get(key);
+    if (!known) {
+      const stated = typeof source === 'function' ? source(effort) : source;
+      prepared.set(key, (known = { chain: chainOf(stated), scale: stated.scale ?? 1 }));
+    }
+    const { chain, scale } = known;
     if (chain.mean * scale >= capacity * FULL_LOAD) return OVERLOADED;
     return scaledAnswer(solve(chain, capacity / scale, effort), scale);
   };
@@ -42,5 +47,5 @@ function solve(chain: Chain, capacity: number, effort: Effort): QueueAnswer {
   if (chain.most * FULL_LOAD <= capacity) return NEVER_QUEUES;
   const rate = decayRate(chain, capacity, RATE_TOLERANCE[effort]);
   const exact = chain.rough ? null : latticeQueue(chain, capacity, rate, effort);
-  return exact ?? gradedQueue(chain, capacity, rate, resolutionFor(effort, chain.phases.length));
+  return exact ?? gradedQueue(chain, capacity, rate, RESOLUTIONS[effort]);
 }

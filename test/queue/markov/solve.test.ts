@@ -12,7 +12,7 @@ const switching = (alpha, beta) => [
 ];
 const steady = (rate) => markovQueue({ phases: [poissonCounts(rate)], transitions: [[1]] });
 const twoState = (rates, alpha, beta) =>
-  markovQueue({ phases: rates.map(poissonCounts), transitions: switching(alpha, beta) });
+  markovQueue({ phases: rates.map((rate) => poissonCounts(rate)), transitions: switching(alpha, beta) });
 
 /** The independent answer: Lindley's recursion on the distribution of a Poisson queue that serves `served / parts`. */
 function iterated(rate, served, parts, slots) {
@@ -115,7 +115,7 @@ describe('hard cases', () => {
     // The mean queue tends to the variance rate over twice the spare capacity.
     expectNear(steady(1e4)(1e4 * (1 + spare)).mean, 1 / (2 * spare), 1e-3);
     expectNear(twoState([1000, 3000], 1e-8, 1e-8)(2000 * (1 + spare)).mean, 1e14 / (4000 * spare), 1e-3);
-    const cycle = markovQueue({ phases: [1, 5, 3].map(poissonCounts), transitions: 'cycle' });
+    const cycle = markovQueue({ phases: [1, 5, 3].map((rate) => poissonCounts(rate)), transitions: 'cycle' });
     expectNear(cycle(3 * (1 + spare)).mean, 1 / (2 * spare), 1e-3);
   });
 
