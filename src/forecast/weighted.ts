@@ -8,9 +8,14 @@ export function sum(values: number[]): number {
 }
 
 export function average(values: number[] | Float64Array): number {
+  return (Array.isArray(values) ? sum(values) : sumOfCounts(values)) / values.length;
+}
+
+/** Apart from {@link sum}, as a loop that sees both kinds of array is several times slower. */
+function sumOfCounts(values: Float64Array): number {
   let total = 0;
   for (let index = 0; index < values.length; index++) total += values[index];
-  return total / values.length;
+  return total;
 }
 
 export function weightedMean(items: Weighted[]): number {

@@ -10,6 +10,24 @@ export interface QueueAnswer {
   resolution?: number;
 }
 
+const MEAN = Symbol('mean');
+const LAZY_MEAN = {
+  enumerable: true,
+  get(this: { [MEAN]: () => number }): number {
+    return this[MEAN]();
+  },
+};
+
+/**
+ * An answer whose mean is worked out when it is first read: a search for a capacity never reads it. All share one getter,
+ * as V8 keeps each new getter, and the whole solution behind it, until a full collection.
+ */
+export function lazyAnswer(method: string, solveMean: () => number, tail: QueueAnswer['tail']): QueueAnswer {
+  let mean: number | undefined;
+  const answer = { method, tail, [MEAN]: () => (mean ??= solveMean()) };
+  return Object.defineProperty(answer, 'mean', LAZY_MEAN) as typeof answer & { mean: number };
+}
+
 /** The answer for any traffic whose mean is at or above capacity: the queue grows without bound. */
 export const OVERLOADED: QueueAnswer = { method: 'overloaded', mean: Infinity, tail: () => 1 };
 

@@ -1,5 +1,5 @@
 import { normalDensity, normalTail } from '../numeric/normal.js';
-import type { Effort, QueueAnswer } from './answer.js';
+import { lazyAnswer, type Effort, type QueueAnswer } from './answer.js';
 
 /** How unlikely an excess over the mean is. */
 export interface Score {
@@ -69,14 +69,8 @@ export function gaussianTotals(variance: Totals['variance']): Totals {
 export function crossingQueue(method: string, totals: Totals, spare: number, effort: Effort = 'best'): QueueAnswer {
   const ladder = effort === 'coarse' ? COARSE : FINE;
   const tail = (buffer: number): number => crossingProbability(totals, ladder, spare, buffer);
-  let mean: number | undefined;
-  return {
-    method,
-    tail,
-    get mean() {
-      return (mean ??= areaUnder(tail, Math.sqrt(totals.variance(1)) / 20, effort === 'best' ? 1 : 1.7));
-    },
-  };
+  const step = effort === 'best' ? 1 : 1.7;
+  return lazyAnswer(method, () => areaUnder(tail, Math.sqrt(totals.variance(1)) / 20, step), tail);
 }
 
 function ceilingOver(lowest: number, { negligible }: Ladder): number {

@@ -46,8 +46,8 @@ export function replayQueue(counts: Float64Array, capacity: number, buffers: num
   };
 }
 
-/** Working space for windows of ordinary length. A hull starts at (0, 0), and that corner is never written. */
-const KEPT_HULL = [new Float64Array(1 << 15), new Float64Array(1 << 15)];
+/** Working space for windows of ordinary length: each corner's slot, then its total. The first, (0, 0), is never written. */
+const KEPT_HULL = new Float64Array(1 << 16);
 
 /**
  * The smallest capacity at which at most a `target` share of these measured slots overflow, from an empty queue.
@@ -60,9 +60,7 @@ export function neededCapacity(counts: Float64Array, buffer: number, target: num
   // The nudge keeps a product such as 0.29 * 100 from rounding down.
   const rank = Math.floor(target * counts.length + 1e-9) + 1;
   const slopes = new Float64Array(2 * rank);
-  const [hullSlot, hullTotal] = KEPT_HULL.map((kept) =>
-    counts.length < kept.length ? kept : new Float64Array(counts.length + 1),
-  );
+  const hull = 2 * counts.length < KEPT_HULL.length ? KEPT_HULL : new Float64Array(2 * counts.length + 2);
   let first = 0;
   let last = 0;
   let held = 0;
@@ -70,49 +68,39 @@ export function neededCapacity(counts: Float64Array, buffer: number, target: num
   let total = 0;
   for (let slot = 1; slot <= counts.length; slot++) {
     total += counts[slot - 1];
-    // Where a queue served at the bound is empty, as it mostly is, no earlier corner can matter again.
-    if (total - hullTotal[first] <= bound * (slot - hullSlot[first])) {
-      first = ++last;
-      hullSlot[last] = slot;
-      hullTotal[last] = total;
-      continue;
-    }
-    if (total - buffer - hullTotal[first] > bound * (slot - hullSlot[first])) {
-      slopes[held++] = steepestSlope(hullSlot, hullTotal, first, last, slot, total - buffer);
+    const queued = total - hull[first + 1] - bound * (slot - hull[first]);
+    if (queued > buffer) {
+      slopes[held++] = steepestSlope(hull, first, last, slot, total - buffer);
       if (held === slopes.length) {
-        bound = slopes.sort().copyWithin(0, rank)[0];
+        slopes.sort().copyWithin(0, rank);
+        bound = slopes[0];
         held = rank;
       }
     }
-    while (last > first && !belowChord(hullSlot, hullTotal, last, slot, total)) last--;
-    hullSlot[++last] = slot;
-    hullTotal[last] = total;
-    while (first < last && hullTotal[first + 1] - hullTotal[first] <= bound * (hullSlot[first + 1] - hullSlot[first])) {
-      first++;
-    }
+    // Where a queue served at the bound is empty, as it mostly is, no earlier corner can matter again.
+    if (queued <= 0) first = last + 2;
+    while (last > first && !belowChord(hull, last, slot, total)) last -= 2;
+    last += 2;
+    hull[last] = slot;
+    hull[last + 1] = total;
+    while (first < last && hull[first + 3] - hull[first + 1] <= bound * (hull[first + 2] - hull[first])) first += 2;
   }
   return held < rank ? 0 : slopes.subarray(0, held).sort()[held - rank];
 }
 
 /** Whether a corner of the hull lies below the line from the corner before it to the point (slot, height). */
-function belowChord(slots: Float64Array, totals: Float64Array, corner: number, slot: number, height: number): boolean {
-  const [fromSlot, fromTotal] = [slots[corner - 1], totals[corner - 1]];
-  return (totals[corner] - fromTotal) * (slot - fromSlot) < (height - fromTotal) * (slots[corner] - fromSlot);
+function belowChord(hull: Float64Array, corner: number, slot: number, height: number): boolean {
+  const fromSlot = hull[corner - 2];
+  const fromTotal = hull[corner - 1];
+  return (hull[corner + 1] - fromTotal) * (slot - fromSlot) < (height - fromTotal) * (hull[corner] - fromSlot);
 }
 
 /** The steepest slope from the corners `low` to `high` of the hull to the point (slot, height), by bisection. */
-function steepestSlope(
-  slots: Float64Array,
-  totals: Float64Array,
-  low: number,
-  high: number,
-  slot: number,
-  height: number,
-): number {
+function steepestSlope(hull: Float64Array, low: number, high: number, slot: number, height: number): number {
   while (low < high) {
-    const middle = (low + high + 1) >> 1;
-    if (belowChord(slots, totals, middle, slot, height)) low = middle;
-    else high = middle - 1;
+    const middle = ((low + high + 2) >> 2) << 1;
+    if (belowChord(hull, middle, slot, height)) low = middle;
+    else high = middle - 2;
   }
-  return (height - totals[low]) / (slot - slots[low]);
+  return (height - hull[low + 1]) / (slot - hull[low]);
 }

@@ -13,11 +13,14 @@ const NEGLIGIBLE = 1e-17;
 /** Source i is on for (a/b)^i slots and off for a^i, on average. Fastest first. */
 export function sourcesOf({ a, b, sources = Infinity }: Pick<CascadeSpec, 'a' | 'b' | 'sources'>): Source[] {
   const length = Math.min(sources, Math.ceil(-Math.log(NEGLIGIBLE) / Math.log(b)) + 1);
-  return Array.from({ length }, (_, index) => ({
-    onShare: 1 / (1 + b ** (index + 1)),
-    startRate: a ** -(index + 1),
-    stopRate: (b / a) ** (index + 1),
-  }));
+  const list = [];
+  for (let odds = b, startRate = 1 / a, stopRate = b / a; list.length < length;) {
+    list.push({ onShare: 1 / (1 + odds), startRate, stopRate });
+    odds *= b;
+    startRate /= a;
+    stopRate *= b / a;
+  }
+  return list;
 }
 
 export function sumOver(sources: Source[], of: (source: Source) => number): number {

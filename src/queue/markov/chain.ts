@@ -29,7 +29,13 @@ export interface Chain {
   rough: boolean;
 }
 
-export function chainOf({ phases, transitions, rough = false }: MarkovSource): Chain {
+export function chainOf({ phases: stated, transitions, rough = false }: MarkovSource): Chain {
+  // One kind of array keeps the solver's inner loops free of checks.
+  const phases = stated.map(({ values, probabilities, binWidth }) => ({
+    values: new Float64Array(values),
+    probabilities: new Float64Array(probabilities),
+    binWidth,
+  }));
   const { stationary, memory } =
     transitions === 'cycle'
       ? { stationary: phases.map(() => 1 / phases.length), memory: phases.length }
@@ -50,7 +56,7 @@ export function chainOf({ phases, transitions, rough = false }: MarkovSource): C
     mean: means.reduce((sum, mean, phase) => sum + stationary[phase] * mean, 0),
     least: Math.min(...phases.map(({ values }) => values[0])),
     most: Math.max(...phases.map(({ values }) => values[values.length - 1])),
-    whole: phases.every(({ values, binWidth }) => !binWidth && Array.from(values).every(Number.isInteger)),
+    whole: phases.every(({ values, binWidth }) => !binWidth && values.every(Number.isInteger)),
   };
 }
 

@@ -1,4 +1,4 @@
-import type { QueueAnswer } from '../answer.js';
+import { lazyAnswer, type QueueAnswer } from '../answer.js';
 import type { Chain } from './chain.js';
 import { type Curve, curveOf } from './curve.js';
 import { type Grid, gridOf } from './landing.js';
@@ -18,21 +18,17 @@ export function gradedQueue(chain: Chain, capacity: number, rate: number, resolu
     return byPhase.map((tails, phase) => curveOf(on[backward ? 0 : phase].levels, tails, rate));
   };
   let curves: Curve[] | undefined;
-  let mean: number | undefined;
   const refined = (): Curve[] => {
     const first = solved(grids);
     const finer = backward && !chain.rough ? finerGrid(grids[0], first, chain.stationary, resolution) : null;
     return finer ? solved([finer]) : first;
   };
   const forTail = (): Curve[] => (curves ??= refined());
-  // Each answer is solved when it is first asked for: a search for a capacity never needs the mean.
-  return {
-    method: 'matrix-analytic-rescaled',
-    get mean() {
-      return (mean ??= meanFrom(chain, capacity, chain.whole ? solved(grids.map(staggered)) : forTail()));
-    },
-    tail: (buffer) => tailFrom(chain, capacity, forTail(), buffer, resolution.lastSlotsWork),
-  };
+  return lazyAnswer(
+    'matrix-analytic-rescaled',
+    () => meanFrom(chain, capacity, chain.whole ? solved(grids.map(staggered)) : forTail()),
+    (buffer) => tailFrom(chain, capacity, forTail(), buffer, resolution.lastSlotsWork),
+  );
 }
 
 /** Near a whole capacity, whole counts make the tail step down just at the levels. Its area needs the steps' middles. */

@@ -30,7 +30,8 @@ export function gridOf(levels: number[], rate: number): Grid {
 
 /** The index of the last level at or below `value`; 0 below them all. */
 export function cellOf(levels: number[], value: number): number {
-  let [low, high] = [0, levels.length];
+  let low = 0;
+  let high = levels.length;
   while (high - low > 1) {
     const middle = (low + high) >> 1;
     if (levels[middle] <= value) low = middle;

@@ -19,7 +19,11 @@ const VANISHED = 1e-15;
 export function latticeQueue(whole: Chain, capacity: number, wholeRate: number, effort: Effort): QueueAnswer | null {
   const parts = whole.whole ? denominatorOf(capacity) : null;
   if (parts === null) return null;
-  const phases = whole.phases.map((counts) => ({ ...counts, values: Array.from(counts.values, (v) => v * parts) }));
+  const phases = whole.phases.map(({ values, probabilities, binWidth }) => ({
+    values: Float64Array.from(values, (value) => value * parts),
+    probabilities,
+    binWidth,
+  }));
   const chain = { ...whole, phases, least: whole.least * parts, most: whole.most * parts };
   const [served, rate] = [Math.round(capacity * parts), wholeRate / parts];
   const size = phases.length;

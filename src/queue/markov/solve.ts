@@ -1,4 +1,4 @@
-import { OVERLOADED, type Effort, type QueueAnswer, type QueueSolver } from '../answer.js';
+import { lazyAnswer, OVERLOADED, type Effort, type QueueAnswer, type QueueSolver } from '../answer.js';
 import { type Chain, chainOf, type MarkovSource } from './chain.js';
 import { decayRate } from './decay-rate.js';
 import { gradedQueue } from './graded.js';
@@ -34,13 +34,11 @@ export function markovQueue(source: MarkovSource | ((effort: Effort) => MarkovSo
 
 /** An answer in arrivals, turned into units of work. */
 export function scaledAnswer(answer: QueueAnswer, scale: number): QueueAnswer {
-  return {
-    method: answer.method,
-    get mean() {
-      return answer.mean * scale;
-    },
-    tail: (buffer) => (buffer < 0 ? 1 : answer.tail(buffer / scale)),
-  };
+  return lazyAnswer(
+    answer.method,
+    () => answer.mean * scale,
+    (buffer) => (buffer < 0 ? 1 : answer.tail(buffer / scale)),
+  );
 }
 
 function solve(chain: Chain, capacity: number, effort: Effort): QueueAnswer {
