@@ -32,11 +32,11 @@ const LAST_REQUESTS_MS = 1500;
 
 async function run(
   dependencies: Dependencies,
-  reservations: Reservations,
+  { reservations, urgent }: { reservations: Reservations; urgent: Assessor },
   sources$: Observable<SlotRecord>,
   stopped: Promise<unknown>,
 ): Promise<void> {
-  const { config, log, health, store, assessor } = dependencies;
+  const { config, log, health, store } = dependencies;
   const onKafka = config.kafka.brokers.length > 0;
   const owner = new Owner(dependencies);
   // kafkajs is slow to load, so only a service that uses it does.
@@ -49,7 +49,7 @@ async function run(
     (link) => settingsFor(config, link),
   );
   const monitor = new Monitor(owner, transport, dependencies);
-  const desk = new Desk(directory, reservations, assessor);
+  const desk = new Desk(directory, reservations, urgent);
   const routes = [
     ...pageRoutes(directory),
     ...probeRoutes(monitor),
@@ -96,7 +96,12 @@ export async function serve(
   const pool = startPool(config.workers);
   const assessor: Assessor = (job) => pool.assessor(job).finally(health.refreshTime.startTimer());
   try {
-    await run({ config, log, complain, health, store, assessor }, reservations, sources$, once(stop, 'abort'));
+    await run(
+      { config, log, complain, health, store, assessor },
+      { reservations, urgent: pool.urgent },
+      sources$,
+      once(stop, 'abort'),
+    );
   } finally {
     close();
     await pool.close();

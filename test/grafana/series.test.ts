@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { expect, test } from 'vitest';
 import { FAMILIES } from '../../src/models/families.js';
+import { figuresOf } from '../../src/service/metrics/link-families.js';
 import { renderLinks } from '../../src/service/metrics/render-links.js';
 import { lacks, program } from '../harness/services.js';
 import { analyzed } from '../support/service.js';
@@ -11,7 +12,7 @@ const report = await analyzed('a "b" \\', burstyCounts(8192), { window: 8192, ho
 const fitted = report.models.find(({ error }) => error > 0);
 const models = report.models.map(({ kind }) => ({ ...fitted, kind }));
 const published = { content: { ...report, models, warnings: [] }, madeAt: 0, newest: 0, staleAt: Infinity };
-const render = (curves) => renderLinks([published], new Set(), curves);
+const render = (curves) => renderLinks([figuresOf(published, curves)], new Set());
 const count = (text) => text.match(/^tailcast_/gm).length;
 
 test('a link with every model family keeps to about 60 series, and to a third of that without its curves', async () => {

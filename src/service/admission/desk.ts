@@ -19,11 +19,14 @@ const MOST_RESERVATIONS = 10_000;
 /** How long a request may wait behind others for its link, here or on other replicas. */
 const PATIENCE_MS = 30_000;
 const MOST_LINKS_KEPT = 200;
+/** An outlook holds two copies of a window, and on a live link is soon out of date. */
+const OUTLOOK_KEPT_MS = 3000;
 
 /** What is kept for a link that has had requests lately. */
 interface Counter {
   turn: ReturnType<typeof inTurn>;
   last?: { version: string; outlook: Outlook };
+  forget: NodeJS.Timeout;
 }
 
 function digest(text: string): string {
@@ -62,7 +65,10 @@ export class Desk {
   }
 
   private counterOf(link: string): Counter {
-    const counter = this.counters.get(link) ?? { turn: inTurn() };
+    const counter: Counter = this.counters.get(link) ?? {
+      turn: inTurn(),
+      forget: setTimeout(() => (counter.last = undefined), OUTLOOK_KEPT_MS).unref(),
+    };
     this.counters.delete(link);
     this.counters.set(link, counter);
     if (this.counters.size > MOST_LINKS_KEPT) this.counters.delete([...this.counters.keys()][0]);
@@ -75,6 +81,7 @@ export class Desk {
     const version = JSON.stringify([view.newest, view.measured, basis]);
     if (counter.last?.version !== version)
       counter.last = { version, outlook: new Outlook(link, view, basis, this.assessor) };
+    counter.forget.refresh();
     return counter.last.outlook;
   }
 

@@ -31,8 +31,8 @@ export function admissionMetrics(reservations: Reservations, owner: Owner, healt
     collect: async () => {
       const counts = await Promise.race([reservations.tallies().catch(() => undefined), sleep(MOST_WAIT_MS)]);
       byLink.reset();
-      const reports = owner.isMember() ? owner.partitions().flatMap((partition) => partition.reports()) : [];
-      for (const link of new Set(reports.map(({ content }) => content.link))) {
+      const owned = owner.isMember() ? owner.partitions().flatMap((partition) => partition.figures()) : [];
+      for (const link of new Set(owned.map(({ content }) => content.link))) {
         if (!counts || !OUTCOMES.some((outcome) => counts.has(`${outcome}:${link}`))) continue;
         for (const outcome of OUTCOMES) byLink.inc({ link, outcome }, counts.get(`${outcome}:${link}`) ?? 0);
       }

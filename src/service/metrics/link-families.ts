@@ -1,17 +1,24 @@
 import type { FittedCandidate } from '../../forecast/assessment.js';
 import type { Report } from '../../pipeline/report.js';
-import type { Published } from '../state/published.js';
+import { summarize, type Published, type Summary } from '../state/published.js';
 
 /** A series' labels other than `link`, and its value. An unknown value gives no series. */
-type Sample = [labels: Record<string, string | number>, value: number | null | undefined];
+export type Sample = [labels: Record<string, string | number>, value: number | null | undefined];
 
-export interface LinkFamily {
+export interface Family<Source> {
   name: string;
   help: string;
-  /** `any` link has these; only a `live` one the others; and `curve` can be turned off. */
-  scope: 'any' | 'live' | 'curve';
-  samples: (report: Report, published: Published) => Sample[];
+  samples: (source: Source) => Sample[];
 }
+
+/** What a replica keeps of a link's report between scrapes. */
+export interface Figures extends Published<Summary> {
+  /** For each of {@link REPORT_FAMILIES}. */
+  samples: Sample[][];
+}
+
+/** `curve` marks the families that can be turned off. */
+type ReportFamily = Family<Report> & { scope: 'live' | 'curve' };
 
 /** Grafana draws the curves from these few points; the report has them whole. */
 const CURVE_SLOTS = [1, 8, 64, 256];
@@ -20,11 +27,16 @@ const SPECTRUM_PERIODS = [256, 64, 16, 4];
 const DELAY_PERCENTILES = [99, 99.9];
 const LEADING_CANDIDATES = 4;
 
-function family(scope: LinkFamily['scope'], name: string, help: string, samples: LinkFamily['samples']): LinkFamily {
+function family(
+  scope: ReportFamily['scope'],
+  name: string,
+  help: string,
+  samples: ReportFamily['samples'],
+): ReportFamily {
   return { name: `tailcast_${name}`, help, scope, samples };
 }
 
-function single(name: string, help: string, value: (report: Report) => Sample[1]): LinkFamily {
+function single(name: string, help: string, value: (report: Report) => Sample[1]): ReportFamily {
   return family('live', name, help, (report) => [[{}, value(report)]]);
 }
 
@@ -51,15 +63,27 @@ function tailSamples({ forecast }: Report): Sample[] {
   ]);
 }
 
-/** Amounts are in the link's unit, which `tailcast_link_info` names; rates are per second. */
-export const LINK_FAMILIES: LinkFamily[] = [
-  family('any', 'link_info', "The link's unit and state. Always 1.", ({ unit, state }) => [[{ unit, state }, 1]]),
-  family('any', 'link_warning', "A warning in the link's report. Always 1.", ({ warnings }) =>
-    warnings.map(({ code }) => [{ code }, 1]),
-  ),
-  family('any', 'link_newest_slot_timestamp_seconds', 'When the newest slot in the report ended.', (_, { newest }) => [
-    [{}, newest / 1000],
-  ]),
+/** Every link has these. They depend on the clock, so they are read at each scrape. */
+export const STATE_FAMILIES: Family<Published<Summary>>[] = [
+  {
+    name: 'tailcast_link_info',
+    help: "The link's unit and state. Always 1.",
+    samples: ({ content: { unit, state } }) => [[{ unit, state }, 1]],
+  },
+  {
+    name: 'tailcast_link_warning',
+    help: "A warning in the link's report. Always 1.",
+    samples: ({ content }) => content.warnings.map(({ code }) => [{ code }, 1]),
+  },
+  {
+    name: 'tailcast_link_newest_slot_timestamp_seconds',
+    help: 'When the newest slot in the report ended.',
+    samples: ({ newest }) => [[{}, newest / 1000]],
+  },
+];
+
+/** Only a live link has these. Amounts are in its unit, which `tailcast_link_info` names; rates are per second. */
+export const REPORT_FAMILIES: ReportFamily[] = [
   single('slot_seconds', 'The slot width.', ({ slotSeconds }) => slotSeconds),
   single('capacity_per_second', "The configured capacity, in the link's unit.", ({ settings }) => settings.capacity),
   single('buffer_size', "The configured buffer, in the link's unit.", ({ settings }) => settings.buffer),
@@ -148,3 +172,10 @@ export const LINK_FAMILIES: LinkFamily[] = [
     (report) => leading(report).map(({ kind, error }) => [{ model: kind }, error]),
   ),
 ];
+
+export function figuresOf(published: Published, curves: boolean): Figures {
+  const samples = REPORT_FAMILIES.map(({ scope, samples: of }) =>
+    curves || scope !== 'curve' ? of(published.content) : [],
+  );
+  return { ...summarize(published), samples };
+}

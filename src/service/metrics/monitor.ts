@@ -50,7 +50,7 @@ export class Monitor {
 
   private async render(): Promise<string> {
     const { owner, transport } = this;
-    const { health, config } = this.dependencies;
+    const { health } = this.dependencies;
     const partitions = owner.partitions();
     const member = owner.isMember();
     health.ready.set(this.problem() ? 0 : 1);
@@ -62,7 +62,7 @@ export class Monitor {
       if (lag !== undefined) health.lag.set({ partition: partition.id }, lag);
       health.checkpointAge.set({ partition: partition.id }, (Date.now() - partition.ledger.savedAt) / 1000);
     }
-    const reports = member ? partitions.flatMap((partition) => partition.reports()) : [];
-    return (await renderLinks(reports, this.splitLinks, config.metrics.curves)) + (await health.registry.metrics());
+    const figures = member ? partitions.flatMap((partition) => partition.figures()) : [];
+    return (await renderLinks(figures, this.splitLinks)) + (await health.registry.metrics());
   }
 }

@@ -1,36 +1,36 @@
 import { setImmediate as yieldToIo } from 'node:timers/promises';
 import { Gauge, Registry } from 'prom-client';
-import type { Report } from '../../pipeline/report.js';
-import { choose, present, type Published } from '../state/published.js';
-import { LINK_FAMILIES, type LinkFamily } from './link-families.js';
-
-interface Shown {
-  report: Report;
-  published: Published;
-  live: boolean;
-}
+import { choose, present } from '../state/published.js';
+import { REPORT_FAMILIES, STATE_FAMILIES, type Family, type Figures } from './link-families.js';
 
 /** prom-client blocks the event loop while it renders, for some 8 µs a series. */
-const LINKS_A_TURN = 500;
+const LINKS_A_TURN = 200;
 
-function linksToShow(reports: Published[], splitLinks: ReadonlySet<string>): Shown[] {
-  const byLink = new Map<string, Published[]>();
-  for (const each of reports) byLink.set(each.content.link, [...(byLink.get(each.content.link) ?? []), each]);
+const FAMILIES: Family<Figures>[] = [
+  ...STATE_FAMILIES,
+  ...REPORT_FAMILIES.map((family, index) => ({
+    ...family,
+    samples: ({ samples }: Figures) => samples.at(index) ?? [],
+  })),
+];
+
+/** Each link once, as it stands now. One that is stale or split has none of its report's figures. */
+function linksToShow(links: Figures[], splitLinks: ReadonlySet<string>): Figures[] {
+  const byLink = new Map<string, Figures[]>();
+  for (const each of links) byLink.set(each.content.link, [...(byLink.get(each.content.link) ?? []), each]);
   return [...byLink].map(([link, entries]) => {
     const { chosen, split: splitHere } = choose(entries);
     const split = splitHere || splitLinks.has(link);
-    const report = present(chosen, split);
-    return { report, published: chosen, live: report.state !== 'stale' && !split };
+    const content = present(chosen, split);
+    return { ...chosen, content, samples: content.state === 'stale' || split ? [] : chosen.samples };
   });
 }
 
 /** The family's HELP and TYPE lines, then its series. */
-async function renderFamily({ name, help, scope, samples }: LinkFamily, links: Shown[]): Promise<string[]> {
-  const series = links
-    .filter(({ live }) => live || scope === 'any')
-    .flatMap(({ report, published }) =>
-      samples(report, published).map(([labels, value]) => ({ labels: { link: report.link, ...labels }, value })),
-    );
+async function renderFamily({ name, help, samples }: Family<Figures>, links: Figures[]): Promise<string[]> {
+  const series = links.flatMap((each) =>
+    samples(each).map(([labels, value]) => ({ labels: { link: each.content.link, ...labels }, value })),
+  );
   if (series.length === 0) return [];
   const registry = new Registry();
   const gauge = new Gauge({ name, help, labelNames: Object.keys(series[0].labels), registers: [registry] });
@@ -39,15 +39,11 @@ async function renderFamily({ name, help, scope, samples }: LinkFamily, links: S
   return (await registry.getSingleMetricAsString(name)).split('\n');
 }
 
-/** The links' series, made anew from their reports at each scrape, so that none outlives its link or its freshness. */
-export async function renderLinks(
-  reports: Published[],
-  splitLinks: ReadonlySet<string>,
-  curves: boolean,
-): Promise<string> {
-  const links = linksToShow(reports, splitLinks);
+/** The links' series, made anew at each scrape, so that none outlives its link or its freshness. */
+export async function renderLinks(figures: Figures[], splitLinks: ReadonlySet<string>): Promise<string> {
+  const links = linksToShow(figures, splitLinks);
   let text = '';
-  for (const family of LINK_FAMILIES.filter(({ scope }) => curves || scope !== 'curve')) {
+  for (const family of FAMILIES) {
     let headed = false;
     for (let first = 0; first < links.length; first += LINKS_A_TURN) {
       const lines = await renderFamily(family, links.slice(first, first + LINKS_A_TURN));

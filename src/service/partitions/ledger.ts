@@ -32,7 +32,7 @@ export class Ledger {
   private revision: string = randomUUID();
   private readonly saved = new Map<string, Saved>();
   private readonly changed = new Map<Link, number>();
-  private readonly reports = new Map<string, Published>();
+  private readonly reports = new Map<string, Write[]>();
   private removals: Write[] = [];
   private unconfirmed: Checkpoint | undefined;
 
@@ -73,8 +73,13 @@ export class Ledger {
     this.changed.set(link, seenAt);
   }
 
+  /** It becomes bytes at once: a report's thousand small objects are dear to keep until the next checkpoint. */
   noteReport(published: Published): void {
-    this.reports.set(published.content.link, published);
+    const field = published.content.link;
+    this.reports.set(field, [
+      { table: 'reports', field, value: Buffer.from(JSON.stringify(published)) },
+      { table: 'summaries', field, value: JSON.stringify(summarize(published)) },
+    ]);
   }
 
   noteRemoval(link: Link): void {
@@ -92,12 +97,7 @@ export class Ledger {
       writes.push(linkWrites(link, seenAt, this.saved.get(link.name)));
       this.saved.set(link.name, savedMark(link));
     }
-    for (const [field, published] of this.reports) {
-      writes.push([
-        { table: 'reports', field, value: JSON.stringify(published) },
-        { table: 'summaries', field, value: JSON.stringify(summarize(published)) },
-      ]);
-    }
+    for (const report of this.reports.values()) writes.push(report);
     this.removals = [];
     this.changed.clear();
     this.reports.clear();

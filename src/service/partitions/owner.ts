@@ -110,8 +110,11 @@ export class Owner {
       this.problems.delete(id);
     };
     const tend = async (): Promise<void> => {
+      if (this.isCaughtUp(partition)) {
+        partition.caughtUpAt = Date.now();
+        await partition.expire();
+      }
       await partition.refresh(working.signal);
-      if (this.isCaughtUp(partition)) await partition.expire();
     };
     revoked.addEventListener('abort', stop, { signal: working.signal });
     this.open.set(id, partition);

@@ -12,7 +12,8 @@ import type { Link } from '../../pipeline/link.js';
 import { Pipeline } from '../../pipeline/pipeline.js';
 import type { LinkSettings } from '../../pipeline/settings.js';
 import { messageOf } from '../../units/input-error.js';
-import { publish, type Published } from '../state/published.js';
+import { figuresOf, type Figures } from '../metrics/link-families.js';
+import { publish } from '../state/published.js';
 import { inTurn } from '../timing.js';
 import type { Dependencies, Rejection } from './dependencies.js';
 import { Ledger } from './ledger.js';
@@ -29,7 +30,7 @@ interface Watched {
   seenAt: number;
   /** Whether a record has arrived since the last refresh was asked for. */
   behind: boolean;
-  published?: Published;
+  published?: Figures;
 }
 
 /** Few enough that records and checkpoints get their turn in between. */
@@ -38,6 +39,8 @@ const REFRESHES_A_TURN = 16;
 const WARM_UP_REFRESH_MS = 1000;
 /** As a share of the time between refreshes. */
 const BOUNDARY_WAIT = 0.25;
+/** With unread records for this long, refreshes are spaced this many times as far apart: they would only add to the lag. */
+const CATCHING_UP = { afterMs: 2000, spacing: 3 };
 
 /** The links of one partition: their pipeline, when each is refreshed or expires, and their checkpoints. */
 export class Partition {
@@ -45,6 +48,8 @@ export class Partition {
   offset: number | null = null;
   /** Whether that offset has been checked against the log since it was loaded. */
   placed = false;
+  /** When it last had no record left to read. */
+  caughtUpAt = Date.now();
   readonly ledger: Ledger;
   private readonly watched = new Map<string, Watched>();
   private readonly pipeline: Pipeline;
@@ -92,7 +97,7 @@ export class Partition {
     return this.pipeline.links.size;
   }
 
-  reports(): Published[] {
+  figures(): Figures[] {
     return [...this.watched.values()].flatMap(({ published }) => published ?? []);
   }
 
@@ -139,13 +144,15 @@ export class Partition {
   private keep(reported: Reported): void {
     const watched = this.watched.get(reported.report.link);
     if (!watched) return;
-    watched.published = publish(reported, watched.link.settings);
-    this.ledger.noteReport(watched.published);
+    const published = publish(reported, watched.link.settings);
+    watched.published = figuresOf(published, this.dependencies.config.metrics.curves);
+    this.ledger.noteReport(published);
   }
 
   private dueAt({ link, published }: Watched): number {
     if (!published) return 0;
-    const every = Math.min(this.dependencies.config.refreshEvery, link.settings.staleAfter / 2);
+    const spacing = Date.now() - this.caughtUpAt > CATCHING_UP.afterMs ? CATCHING_UP.spacing : 1;
+    const every = Math.min(spacing * this.dependencies.config.refreshEvery, link.settings.staleAfter / 2);
     if (published.content.state === 'warming-up') return published.madeAt + Math.min(every, WARM_UP_REFRESH_MS);
     // A boundary that is about to bring a report is worth a short wait.
     const { window, slotMs } = link.history;
