@@ -84,7 +84,7 @@ function readSlotMs(value: unknown): number {
 }
 
 /** Room for counts, all of which the caller must write. Node's pool makes it several times cheaper than a new array. */
-export function unfilledCounts(slots: number): Float64Array {
+function unfilledCounts(slots: number): Float64Array {
   const { buffer, byteOffset } = Buffer.allocUnsafe(8 * slots);
   return new Float64Array(buffer, byteOffset, slots);
 }
@@ -145,7 +145,8 @@ export function parseSlotRecord(json: string | Buffer): SlotRecord {
   }
   let value: unknown;
   try {
-    value = JSON.parse(json.toString().replace(/^\uFEFF/, ''));
+    const text = json.toString();
+    value = JSON.parse(text.startsWith('\uFEFF') ? text.slice(1) : text);
   } catch (error) {
     throw new BadRecord('json', `not JSON: ${messageOf(error)}`);
   }

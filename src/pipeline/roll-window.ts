@@ -1,4 +1,4 @@
-import { concatMap, type OperatorFunction } from 'rxjs';
+import { concatAll, filter, map, pipe, type OperatorFunction } from 'rxjs';
 import { nextBoundary } from '../forecast/schedule.js';
 import type { Warning } from '../units/warning.js';
 import { endOf, heldInView } from './holes.js';
@@ -64,5 +64,10 @@ function roll({ history, settings }: Link, runs: Run[]): Snapshot[] {
 
 /** Appends runs to the link's window, and emits a snapshot at each horizon boundary and for each refresh. */
 export function rollWindow(link: Link): OperatorFunction<Run[] | Refresh, Snapshot> {
-  return concatMap((event) => (event === REFRESH ? [presentView(link)] : roll(link, event)));
+  return pipe(
+    map((event) => (event === REFRESH ? [presentView(link)] : roll(link, event))),
+    // Most records reach no boundary, and even an empty list would cost a subscription.
+    filter((snapshots) => snapshots.length > 0),
+    concatAll(),
+  );
 }

@@ -29,17 +29,16 @@ export class SlotWindow {
 
   append(counts: Float64Array): void {
     const { ring, size, end } = this;
-    let [place, measured, newest] = [end % size, 0, -1];
-    for (let slot = 0; slot < counts.length; slot++) {
-      const count = (ring[place] = counts[slot]);
-      if (++place === size) place = 0;
-      if (Number.isNaN(count)) continue;
-      measured++;
-      newest = slot;
-    }
+    const place = end % size;
+    if (place + counts.length <= size) ring.set(counts, place);
+    else for (let slot = 0; slot < counts.length; slot++) ring[(place + slot) % size] = counts[slot];
+    let missing = 0;
+    for (let slot = 0; slot < counts.length; slot++) if (Number.isNaN(counts[slot])) missing++;
     this.end += counts.length;
-    this.measured += measured;
-    if (measured > 0) this.measuredEnd = end + newest + 1;
+    this.measured += counts.length - missing;
+    if (missing === 0 && counts.length > 0) this.measuredEnd = this.end;
+    else if (missing < counts.length)
+      this.measuredEnd = end + counts.findLastIndex((count) => !Number.isNaN(count)) + 1;
   }
 
   /** Marks the slots before `slot` as not measured, at a cost bounded by the window however long the gap. */

@@ -42,6 +42,10 @@ const BOUNDARY_WAIT = 0.25;
 /** With unread records for this long, refreshes are spaced this many times as far apart: they would only add to the lag. */
 const CATCHING_UP = { afterMs: 2000, spacing: 3 };
 
+function asSent(value: Incoming['value']): Buffer | string {
+  return Buffer.isBuffer(value) ? value : formatSlotRecord(value);
+}
+
 /** The links of one partition: their pipeline, when each is refreshed or expires, and their checkpoints. */
 export class Partition {
   /** The next offset to read; null before the first. */
@@ -56,7 +60,7 @@ export class Partition {
   /** Records, refreshes and the gathering of a checkpoint take turns, so that each finds the links at rest. */
   private readonly turn = inTurn();
   private readonly saving = inTurn();
-  private faults: [SlotRecord, BadRecord][] = [];
+  private readonly faults: [SlotRecord, BadRecord][] = [];
 
   private constructor(
     readonly id: number,
@@ -104,39 +108,35 @@ export class Partition {
   /** Feeds records to their links. `finish` gets the rejected ones before any checkpoint can pass them. */
   take<T>(records: Incoming[], finish: (rejections: Rejection[]) => Promise<T>): Promise<T> {
     return this.turn(async () => {
+      const { health } = this.dependencies;
       const rejections: Rejection[] = [];
-      for (const record of records) rejections.push(...(await this.feed(record)));
+      let slots = 0;
+      for (const { position, value } of records) {
+        let record: SlotRecord | undefined;
+        try {
+          record = Buffer.isBuffer(value) ? parseSlotRecord(value) : value;
+          checkNotFuture(record, Date.now());
+          await this.pipeline.feed(record);
+          slots += slotCount(record);
+        } catch (fault) {
+          if (!(fault instanceof BadRecord)) throw fault;
+          rejections.push({ position, fault, link: record?.link, value: asSent(value) });
+        }
+        // The pipeline may fault a piece of this record, or an earlier record that it had kept in doubt.
+        for (const [faulted, fault] of this.faults)
+          rejections.push({ position, fault, link: faulted.link, value: asSent(faulted === record ? value : faulted) });
+        this.faults.length = 0;
+      }
+      health.records.inc(records.length);
+      health.slots.inc(slots);
       return finish(rejections);
     });
-  }
-
-  private async feed({ position, value }: Incoming): Promise<Rejection[]> {
-    const { health } = this.dependencies;
-    const asSent = (): Buffer | string => (Buffer.isBuffer(value) ? value : formatSlotRecord(value));
-    let record: SlotRecord | undefined;
-    health.records.inc();
-    try {
-      record = Buffer.isBuffer(value) ? parseSlotRecord(value) : value;
-      checkNotFuture(record, Date.now());
-      await this.pipeline.feed(record);
-      health.slots.inc(slotCount(record));
-    } catch (fault) {
-      if (!(fault instanceof BadRecord)) throw fault;
-      return [{ position, fault, link: record?.link, value: asSent() }];
-    }
-    // The pipeline may fault a piece of this record, or an earlier record that it had kept in doubt.
-    return this.faults.splice(0).map(([faulted, fault]) => ({
-      position,
-      fault,
-      link: faulted.link,
-      value: faulted === record ? asSent() : formatSlotRecord(faulted),
-    }));
   }
 
   private watch(link: Link): void {
     const seenAt = Date.now();
     const watched = this.watched.get(link.name);
-    if (watched) Object.assign(watched, { seenAt, behind: true });
+    if (watched) [watched.seenAt, watched.behind] = [seenAt, true];
     else this.watched.set(link.name, { link, seenAt, behind: true });
     this.ledger.noteRecord(link, seenAt);
   }

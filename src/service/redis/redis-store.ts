@@ -93,8 +93,9 @@ export class RedisStore implements StateStore {
   }
 
   async save(partition: number, { follows, revision, offset, writes }: Checkpoint): Promise<boolean> {
-    const values = writes.flatMap(({ table, field, value }) => [TABLES.indexOf(table) + 1, field, value ?? '']);
-    return (await this.run(SAVE, partition, [follows, revision, offset ?? '', ...values])) === 1;
+    const values: (string | number | Buffer)[] = [follows, revision, offset ?? ''];
+    for (const { table, field, value } of writes) values.push(TABLES.indexOf(table) + 1, field, value ?? '');
+    return (await this.run(SAVE, partition, values)) === 1;
   }
 
   async read(partition: number, table: Table, fields: string[]): Promise<(Buffer | null)[]> {

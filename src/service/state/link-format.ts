@@ -1,16 +1,15 @@
 import { z } from 'zod';
 import { LONGEST_SLOT_MS, SHORTEST_SLOT_MS } from '../../units/quantity.js';
+import { BLOCK_SLOTS } from './slot-block.js';
 
 /**
  * Format version 1 of a link in its partition's state table:
  *
  * - `link:NAME` is the JSON head below.
  * - `track:NAME` is the track record as JSON. It changes only at horizon boundaries.
- * - `slots:N:NAME` is block N: slots 128 N to 128 N + 127 as little-endian doubles, NaN where not measured. A
- *   checkpoint writes only the blocks that have new slots.
+ * - `slots:N:NAME` is block N: slots 256 N to 256 N + 255, as `slot-block.ts` writes them. A checkpoint
+ *   writes only the blocks that have new slots.
  */
-export const BLOCK_SLOTS = 128;
-
 const slotNumber = z.int().min(0);
 
 export const headSchema = z.object({

@@ -3,8 +3,9 @@ import { parseSlotRecord, RECORD_LIMITS } from '../../ingest/slot-record.js';
 import type { Link } from '../../pipeline/link.js';
 import type { LinkSettings } from '../../pipeline/settings.js';
 import { SlotWindow } from '../../pipeline/slot-window.js';
-import { BLOCK_SLOTS, blockField, headField, headSchema, trackField, type Head } from './link-format.js';
+import { blockField, headField, headSchema, trackField, type Head } from './link-format.js';
 import { savedMark, type Saved } from './save-link.js';
+import { BLOCK_SLOTS, decodeBlock } from './slot-block.js';
 
 type Fields = ReadonlyMap<string, Buffer | null>;
 
@@ -32,8 +33,8 @@ function restoreWindow(name: string, head: Head, fields: Fields, size: number): 
   while (window.end < head.end) {
     const field = blockField(name, Math.floor(window.end / BLOCK_SLOTS));
     const bytes = required(fields, field);
-    if (bytes.length !== 8 * BLOCK_SLOTS) throw new Error(`the field ${field} has ${bytes.length} bytes`);
-    const counts = new Float64Array(BLOCK_SLOTS).map((_, slot) => bytes.readDoubleLE(8 * slot));
+    const counts = decodeBlock(bytes);
+    if (!counts) throw new Error(`the field ${field} has ${bytes.length} bytes`);
     if (counts.some((count) => count < 0 || count > RECORD_LIMITS.count)) throw new Error(`${field} holds no counts`);
     window.append(counts.subarray(window.end % BLOCK_SLOTS).subarray(0, head.end - window.end));
   }

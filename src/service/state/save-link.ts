@@ -1,9 +1,8 @@
-import { endianness } from 'node:os';
 import type { TrackRecord } from '../../forecast/track-record.js';
-import { formatSlotRecord, unfilledCounts } from '../../ingest/slot-record.js';
+import { formatSlotRecord } from '../../ingest/slot-record.js';
 import type { History, Link } from '../../pipeline/link.js';
-import type { SlotWindow } from '../../pipeline/slot-window.js';
-import { BLOCK_SLOTS, blockField, blocksOf, headField, trackField, type Head } from './link-format.js';
+import { blockField, blocksOf, headField, trackField, type Head } from './link-format.js';
+import { BLOCK_SLOTS, encodeBlock } from './slot-block.js';
 import type { Write } from './store.js';
 
 /** What the store holds of a link, so that a checkpoint need write only the rest. */
@@ -16,14 +15,6 @@ export interface Saved {
 
 export function savedMark({ history }: Link): Saved {
   return { history, start: history.window.start, end: history.window.end, record: history.record };
-}
-
-const BIG_ENDIAN = endianness() === 'BE';
-
-function encodeBlock(window: SlotWindow, block: number): Buffer {
-  const { buffer, byteOffset, byteLength } = window.counts(block * BLOCK_SLOTS, unfilledCounts(BLOCK_SLOTS));
-  const bytes = Buffer.from(buffer, byteOffset, byteLength);
-  return BIG_ENDIAN ? bytes.swap64() : bytes;
 }
 
 function headOf({ history, rival }: Link, seenAt: number): Head {

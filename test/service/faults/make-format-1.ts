@@ -17,7 +17,8 @@ const config = {
 };
 const flow = { rate: '0.1/slot' };
 
-// One link has a track record, a slot not measured, a notice, and slots behind a hole. The other has a record in doubt.
+// One link has a track record, a slot not measured, a notice, and slots behind a hole. Another has a record in doubt.
+// The last two have counts that need blocks of 4 and of 8 bytes a slot.
 const counts = burstyCounts(1536).with(1200, null);
 const [hole, end] = [1300, 1400];
 const records = [
@@ -25,6 +26,8 @@ const records = [
   { link: 'edge/1', start: start + 10 * 1350, slotMs: 10, packets: counts.slice(1350, end) },
   { link: 'edge/2', start, slotMs: 10, packets: [1, 2] },
   { link: 'edge/2', start: start + 20, slotMs: 20, packets: [4] },
+  { link: 'edge/3', start, slotMs: 10, packets: [70_000, null, 4e9] },
+  { link: 'edge/4', start, slotMs: 10, packets: [0.5, null, 5e9] },
 ];
 records[12].warnings = [{ code: 'sampled', message: 'One packet in ten.' }];
 
@@ -42,7 +45,7 @@ async function ask(path, body = undefined) {
 }
 await eventually(async () => (await ask('/readyz')).status === 'ready');
 await ask('/v1/slots', records);
-await eventually(async () => String((await ask('/v1/links')).links.map(({ slots }) => slots)) === '1349,2');
+await eventually(async () => String((await ask('/v1/links')).links.map(({ slots }) => slots)) === '1349,2,2,2');
 const admitted = await ask('/v1/links/edge%2F1/admissions', { flow });
 if (!admitted.admit) throw new Error(`no reservation was made: ${JSON.stringify(admitted)}`);
 const { horizons } = (await ask('/v1/links/edge%2F1')).accuracy;

@@ -44,7 +44,7 @@ describe.skipIf(await lacks('kafka', 'redis'))('saved state', PATIENT, () => {
       end: withHead({ end: 1e11 }),
       track: (link) => redis.hset(key(0), `track:${link}`, '[]'),
       block: (link) => redis.hset(key(0), `slots:0:${link}`, 'short'),
-      counts: (link) => redis.hset(key(0), `slots:0:${link}`, Buffer.alloc(1024, 0xc0)),
+      counts: (link) => redis.hset(key(0), `slots:0:${link}`, Buffer.alloc(2048, 0xc0)),
       missing: (link) => redis.hdel(key(0), `slots:0:${link}`),
       all: (link) => redis.hdel(key(0), `link:${link}`, `track:${link}`, `slots:0:${link}`),
     };
@@ -96,7 +96,8 @@ describe.skipIf(await lacks('kafka', 'redis'))('saved state', PATIENT, () => {
     const counts = JSON.parse(facts.counts);
     const slots = (first, end) => recordsOf('edge/1', counts.slice(first, end), { start: facts.start + 10 * first });
     const seconding = { link: 'edge/2', start: facts.start + 40, slotMs: 20, packets: [6] };
-    await send([...slots(facts.hole, 1350), ...slots(1400, 1536), seconding]);
+    const wide = ['edge/3', 'edge/4'].map((link) => ({ link, start: facts.start + 30, slotMs: 10, packets: [1] }));
+    await send([...slots(facts.hole, 1350), ...slots(1400, 1536), seconding, ...wide]);
     const report = await service.reportAt('edge/1', 1535);
     const window = counts.slice(-640).filter((count) => count !== null);
     expect(report.stats.mean).toBeCloseTo(window.reduce((sum, count) => sum + count) / 639, 9);
@@ -104,6 +105,8 @@ describe.skipIf(await lacks('kafka', 'redis'))('saved state', PATIENT, () => {
     expect(report.accuracy.horizons).toBe(facts.horizons + 2);
     expect(report.warnings.map(({ code }) => code)).toContain('sampled');
     await eventually(async () => expect((await service.reportAt('edge/2', 2)).stats.mean).toBe(5));
+    expect((await service.reportAt('edge/3', 3)).stats.mean).toBeCloseTo((70_000 + 4e9 + 1) / 3, 4);
+    expect((await service.reportAt('edge/4', 3)).stats.mean).toBeCloseTo((0.5 + 5e9 + 1) / 3, 4);
     for (const name of ['link_states_dropped', 'state_rebuilds', 'records_rejected']) {
       expect(await service.metric(`tailcast_${name}_total`)).toBe(0);
     }
