@@ -1,3 +1,5 @@
+import { workspace } from '../numeric/workspace.js';
+
 /** What a queue that starts empty did with some counts. The lists follow the buffers asked about. */
 export interface Replay {
   mean: number;
@@ -46,8 +48,8 @@ export function replayQueue(counts: Float64Array, capacity: number, buffers: num
   };
 }
 
-/** Working space for windows of ordinary length: each corner's slot, then its total. The first, (0, 0), is never written. */
-const KEPT_HULL = new Float64Array(1 << 16);
+/** Each corner's slot, then its total. The first, (0, 0), is never written. */
+const hullSpace = workspace();
 
 /**
  * The smallest capacity at which at most a `target` share of these measured slots overflow, from an empty queue.
@@ -60,7 +62,7 @@ export function neededCapacity(counts: Float64Array, buffer: number, target: num
   // The nudge keeps a product such as 0.29 * 100 from rounding down.
   const rank = Math.floor(target * counts.length + 1e-9) + 1;
   const slopes = new Float64Array(2 * rank);
-  const hull = 2 * counts.length < KEPT_HULL.length ? KEPT_HULL : new Float64Array(2 * counts.length + 2);
+  const hull = hullSpace(2 * counts.length + 2);
   let first = 0;
   let last = 0;
   let held = 0;

@@ -1,4 +1,7 @@
 import { realTransform } from '../numeric/fft.js';
+import { workspace } from '../numeric/workspace.js';
+
+const space = workspace();
 
 /**
  * The Fourier transform of a real, even sequence, given and returned as its entries 0 to `size / 2`, with `size` a
@@ -6,7 +9,7 @@ import { realTransform } from '../numeric/fft.js';
  */
 export function evenTransform(half: Float64Array): Float64Array {
   const size = 2 * (half.length - 1);
-  const whole = new Float64Array(size);
+  const whole = space(size);
   whole.set(half);
   for (let index = 1; index < size / 2; index++) whole[size - index] = half[index];
   const bins = realTransform(whole, size);

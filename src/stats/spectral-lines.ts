@@ -1,3 +1,4 @@
+import { workspace } from '../numeric/workspace.js';
 import type { Periodogram } from './periodogram.js';
 import type { Series } from './series.js';
 
@@ -13,6 +14,7 @@ const BACKGROUND_RANK = 0.6;
 const LEAST_RATIO = 5;
 const LEAST_PROMINENCE = 12;
 const LEAST_SHARE = 1e-9;
+const space = workspace();
 
 export interface SpectralLine {
   bin: number;
@@ -36,7 +38,6 @@ export function findLines(series: Series, { squares, size }: Periodogram, window
   // The squared transform of a sinusoid that held all the variance, summed over its bins.
   const whole = (series.variance * series.measured ** 2 * binsPerCycle) / 2;
   const sums = runningSums(squares, size);
-  const around = (bin: number, reach: number): number => sums[bin + reach + 1] - sums[bin - reach];
 
   const neighbours = new Float64Array(4 * FARTHEST);
   const farthest = Math.floor(FARTHEST * binsPerCycle) | 0;
@@ -45,7 +46,8 @@ export function findLines(series: Series, { squares, size }: Periodogram, window
     const square = squares[bin];
     const reach = Math.min(farthest, bin - 1);
     const count = 2 * (reach - nearest + 1);
-    if (square * count <= LEAST_RATIO * (around(bin, reach) - around(bin, nearest - 1))) continue;
+    const own = sums[bin + nearest] - sums[bin - nearest + 1];
+    if (square * count <= LEAST_RATIO * (sums[bin + reach + 1] - sums[bin - reach] - own)) continue;
     let highest = square >= LEAST_SHARE * whole;
     for (let offset = 1; offset < nearest; offset++)
       highest &&= square > at(bin - offset) && square >= at(bin + offset);
@@ -63,7 +65,7 @@ export function findLines(series: Series, { squares, size }: Periodogram, window
     const prominence = square / background / sides;
     const independent = (count * series.measured) / size;
     if (chanceOfExceeding(prominence, independent) > FALSE_ALARMS / (bin * Math.log(last))) continue;
-    const share = Math.min(Math.max(around(bin, nearest - 1) - (2 * nearest - 1) * background, 0) / whole / sides, 1);
+    const share = Math.min(Math.max(own - (2 * nearest - 1) * background, 0) / whole / sides, 1);
     if (!window || share > 4 * echo(window, bin)) lines.push({ bin, share, prominence });
   }
   return lines;
@@ -71,7 +73,7 @@ export function findLines(series: Series, { squares, size }: Periodogram, window
 
 /** The sums of the ordinates before each bin, as far beyond half a cycle a slot as a neighbour can lie. */
 function runningSums(squares: Float64Array, size: number): Float64Array {
-  const sums = new Float64Array(squares.length + 2 * FARTHEST + 1);
+  const sums = space(squares.length + 2 * FARTHEST + 1).fill(0);
   let bin = 0;
   let sum = 0;
   for (; bin < squares.length; bin++) sums[bin + 1] = sum += squares[bin];

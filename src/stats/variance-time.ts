@@ -1,7 +1,9 @@
+import { workingCopy } from '../numeric/workspace.js';
 import type { Sample } from './sample.js';
 import type { Series } from './series.js';
 
 const FEWEST_BLOCKS = 8;
+const copyOf = workingCopy();
 
 /**
  * The variance of the totals of adjacent blocks of 1, 2, 4, … slots, with the number of blocks as divisor. A total's
@@ -10,8 +12,8 @@ const FEWEST_BLOCKS = 8;
  */
 export function varianceTime(series: Series, neighbourCorrelation: number): Sample['varianceTime'] {
   const { deviations, mask, measured, variance } = series;
-  const totals = deviations.slice();
-  const sizes = mask?.slice() ?? new Float64Array(totals.length).fill(1);
+  const totals = copyOf(deviations);
+  const sizes = mask?.slice();
   const curve = [{ slots: 1, variance }];
   let allSquares = variance * measured;
   let covered = totals.length;
@@ -24,7 +26,7 @@ export function varianceTime(series: Series, neighbourCorrelation: number): Samp
     let pairs = 0;
     for (let block = 0; block < blocks; block++) {
       const total = (totals[block] = totals[2 * block] + totals[2 * block + 1]);
-      const size = (sizes[block] = sizes[2 * block] + sizes[2 * block + 1]);
+      const size = sizes ? (sizes[block] = sizes[2 * block] + sizes[2 * block + 1]) : slots;
       sum += total;
       squares += total * total;
       used += size;

@@ -17,9 +17,10 @@ export function welchSpectrum({ deviations, mask, variance }: Series): Sample['s
   const taper = hann(Math.min(size, deviations.length));
   let squares = segmentSquares(deviations, taper, size);
   if (mask) squares = restoreLags(squares, segmentSquares(mask, taper, size), squaredMagnitudes(taper, size));
-  const bands = squares.subarray(1).map((square, band) => Math.max(square + squares[band], 0));
+  const bands: number[] = [];
+  for (let band = 1; band < squares.length; band++) bands.push(Math.max(squares[band] + squares[band - 1], 0));
   const total = bands.reduce((sum, power) => sum + power, 0);
-  return [...bands].map((power, band) => ({
+  return bands.map((power, band) => ({
     frequency: (band + 0.5) / size,
     power: total > 0 ? (power / total) * size * variance : 0,
   }));

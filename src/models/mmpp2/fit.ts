@@ -1,3 +1,4 @@
+import { workspace } from '../../numeric/workspace.js';
 import type { Sample } from '../../stats/sample.js';
 import type { Unfit } from '../model.js';
 import { MOST_ARRIVALS, notArrivals, scaleEntry, scaleForNoise } from '../work-scale.js';
@@ -11,6 +12,7 @@ const STEPS = { least: 5, most: 30, slotsEach: 4096 };
 const SETTLED = 0.1;
 const FEWEST_SWITCHES = 3;
 const LEAST_RATE_SHARE = 0.001;
+const space = workspace();
 
 const ONE_STATE: Unfit = {
   unfit: 'the counts show no change of rate beyond Poisson noise, so there is no second state',
@@ -23,7 +25,7 @@ export function fitMmpp2(sample: Sample): Mmpp2Spec | Unfit {
   const modulation = measureModulation(sample);
   if (modulation.rateVariance === 0) return ONE_STATE;
   const { counts } = sample;
-  const filtered = new Float64Array(counts.length);
+  const filtered = space(counts.length);
   const steps = Math.min(Math.max(counts.length / STEPS.slotsEach, STEPS.least), STEPS.most);
   let spec = fromMoments(modulation, sample);
   for (let step = 0; step < steps; step++) {

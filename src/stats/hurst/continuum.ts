@@ -1,3 +1,4 @@
+import { workspace } from '../../numeric/workspace.js';
 import { hann } from '../hann.js';
 import { periodogram, type Periodogram } from '../periodogram.js';
 import type { Series } from '../series.js';
@@ -10,6 +11,7 @@ const TAPER_INFLATION = 35 / 18;
 /** In cycles a window: the least and the most that is left out on each side of a line. */
 const LINE_HALF_WIDTH = 3;
 const FAR = 24;
+const space = workspace();
 
 /** The band powers of a periodogram as it stands. */
 export function bandPowers(bands: Bands, { measured }: Series, { squares, size }: Periodogram): BandPowers {
@@ -20,8 +22,8 @@ export function bandPowers(bands: Bands, { measured }: Series, { squares, size }
 export function continuum(bands: Bands, series: Series, lines: SpectralLine[]): BandPowers {
   const { deviations, measured } = series;
   const taper = hann(deviations.length);
-  const tapered = deviations.slice();
-  for (let slot = 0; slot < tapered.length; slot++) tapered[slot] *= taper[slot];
+  const tapered = space(deviations.length);
+  for (let slot = 0; slot < tapered.length; slot++) tapered[slot] = deviations[slot] * taper[slot];
   const { squares, size } = periodogram(tapered);
   const reaches = lines.map(({ bin, prominence }) => {
     const from = bin + 2 * FAR < squares.length ? bin + FAR : Math.max(bin - 2 * FAR, 0);

@@ -1,3 +1,4 @@
+import { workspace } from '../../numeric/workspace.js';
 import type { Series } from '../series.js';
 import type { FgnFit } from './whittle.js';
 
@@ -5,6 +6,7 @@ import type { FgnFit } from './whittle.js';
 const SHORTEST_LEVEL = 8;
 /** A step is preferred only if it beats the line clearly: on a true trend it explains 3/4 as much. */
 const TREND_PREFERENCE = 0.92;
+const space = workspace();
 
 /** A change of level over the window, fitted by least squares. */
 export interface Drift {
@@ -19,7 +21,7 @@ export interface Drift {
   explained: number;
 }
 
-/** The straight line or the single step that explains more of the series. Linear time. */
+/** The straight line or the single step that explains more of the series. Linear time. The next call overwrites the residual. */
 export function fitDrift(series: Series): { drift: Drift; residual: Series } {
   const { deviations, mask, measured } = series;
   let middle = mask ? 0 : (measured * (measured - 1)) / 2;
@@ -46,7 +48,7 @@ export function fitDrift(series: Series): { drift: Drift; residual: Series } {
   const line: Drift = { ...step, kind: 'trend', change: slope * deviations.length, explained: slope * products };
   const drift = line.explained >= TREND_PREFERENCE * step.explained ? line : step;
 
-  const rest = new Float64Array(deviations.length);
+  const rest = space(deviations.length).fill(0);
   const firstLevel = step.change * (step.before / measured - 1);
   let restSquares = 0;
   for (let slot = 0; slot < rest.length; slot++) {

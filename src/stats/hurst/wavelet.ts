@@ -1,4 +1,5 @@
 import digamma from '@stdlib/math-base-special-digamma';
+import { workingCopy } from '../../numeric/workspace.js';
 import type { Sample } from '../sample.js';
 import type { Series } from '../series.js';
 
@@ -17,6 +18,7 @@ const FEWEST_COEFFICIENTS = 4;
 /** The first two octaves of sampled fGn lie off its line; short series cannot spare them. */
 const FIRST_OCTAVE = 3;
 const FEWEST_OCTAVES = 6;
+const copyOf = workingCopy();
 
 /**
  * H from the slope of the log variance of wavelet coefficients against octave, by the weighted and bias-corrected
@@ -61,22 +63,25 @@ function nextCount(count: number): number {
   return Math.floor((count - TAPS) / 2) + 1;
 }
 
-/** The six taps are written out, as a loop over them takes twice as long. */
-function filtered(taps: Float64Array, values: Float64Array, at: number): number {
-  const front = taps[0] * values[at] + taps[1] * values[at + 1] + taps[2] * values[at + 2];
-  return front + (taps[3] * values[at + 3] + taps[4] * values[at + 4] + taps[5] * values[at + 5]);
-}
-
-/** Mallat's pyramid. */
+/** Mallat's pyramid. The six taps are written out, as a loop over them takes three times as long. */
 function coefficientVariances(deviations: Float64Array): number[] {
-  const smooth = deviations.slice();
+  const smooth = copyOf(deviations);
+  const [a, b, c, d, e, f] = SMOOTH;
   const variances = [];
   for (let count = nextCount(smooth.length); count > 0; count = nextCount(count)) {
     let squares = 0;
     for (let index = 0; index < count; index++) {
       const at = 2 * index;
-      const detail = filtered(DETAIL, smooth, at);
-      smooth[index] = filtered(SMOOTH, smooth, at);
+      const detail =
+        f * smooth[at] -
+        e * smooth[at + 1] +
+        d * smooth[at + 2] -
+        (c * smooth[at + 3] - b * smooth[at + 4] + a * smooth[at + 5]);
+      smooth[index] =
+        a * smooth[at] +
+        b * smooth[at + 1] +
+        c * smooth[at + 2] +
+        (d * smooth[at + 3] + e * smooth[at + 4] + f * smooth[at + 5]);
       squares += detail * detail;
     }
     variances.push(squares / count);
