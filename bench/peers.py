@@ -1,4 +1,4 @@
-"""The peers' side of peers.ts. Each line of input names a task and gives windows; each answer gives CPU time and H."""
+"""The peers' side of peers.ts. A line of input names a task, and its windows follow as doubles; each answer gives CPU time and H."""
 import json
 import sys
 import time
@@ -62,9 +62,9 @@ TASKS = {
     "statistics": lambda counts, mode: statistics(counts, mode)["whittle"],
 }
 
-for line in sys.stdin:
+for line in sys.stdin.buffer:
     job = json.loads(line)
-    windows = [np.array(window, dtype=float) for window in job["windows"]]
+    windows = [np.frombuffer(sys.stdin.buffer.read(8 * job["slots"])).copy() for _ in range(job["windows"])]
     began = time.process_time()
     estimates = [float(TASKS[job["task"]](window, job["mode"])) for window in windows]
     print(json.dumps({"ms": 1000 * (time.process_time() - began), "estimates": estimates}), flush=True)

@@ -1,4 +1,4 @@
-// Whittle's H and all statistics of 8,192 slots, beside Python's: `npx tsx bench/peers.ts [--trace FILE]`.
+// Whittle's H and all statistics of 8,192 slots, beside Python's: `npm run bench -- peers [--trace FILE]`.
 import { spawn } from 'node:child_process';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
@@ -34,7 +34,10 @@ python.stdin.on('error', () => process.exit(1));
 const answers = createInterface(python.stdout)[Symbol.asyncIterator]();
 
 const peer = (task, mode) => async (windows) => {
-  python.stdin.write(`${JSON.stringify({ task, mode, windows: windows.map((window) => [...window]) })}\n`);
+  // As raw doubles: the garbage of as much JSON would be collected in tailcast's time.
+  python.stdin.write(`${JSON.stringify({ task, mode, windows: windows.length, slots: WINDOW })}\n`);
+  for (const { buffer, byteOffset, byteLength } of windows)
+    python.stdin.write(Buffer.from(buffer, byteOffset, byteLength));
   const { value, done } = await answers.next();
   return done ? process.exit(1) : JSON.parse(value);
 };
