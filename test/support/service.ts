@@ -1,8 +1,7 @@
-import { expect, onTestFinished } from 'vitest';
-import { stringify } from 'yaml';
+import { expect } from 'vitest';
 import { eventually } from '../harness/eventually.js';
-import { spawnTailcast, tailcastJson } from './cli.js';
-import { scratchFile } from './scratch.js';
+import { tailcastJson } from './cli.js';
+import { startDaemon } from './daemon.js';
 
 /** A small window keeps service tests quick. */
 export const LINK_DEFAULTS = { window: 1024, horizon: 256, target: 0.01, capacity: '14/slot', buffer: 40 };
@@ -30,18 +29,8 @@ function parseMetrics(text) {
 
 /** Runs the built `tailcast serve` on a free port until the test ends. `config` is the YAML file's content. */
 export async function startService(config = {}, { args = [], env = {}, ready = true } = {}) {
-  const file = scratchFile(
-    'tailcast.yaml',
-    stringify({ defaults: LINK_DEFAULTS, refreshEvery: '200ms', workers: 0, ...config }),
-  );
-  const { child, output, exited } = spawnTailcast(['serve', '--config', file, '--port', 0, ...args], env);
-  const stop = (signal = 'SIGTERM') => (child.kill(signal), exited);
-  onTestFinished(() => stop('SIGKILL'));
-  const logs = () =>
-    output.stdout
-      .split('\n')
-      .slice(0, -1)
-      .map((line) => JSON.parse(line));
+  const settings = { defaults: LINK_DEFAULTS, refreshEvery: '200ms', workers: 0, ...config };
+  const { child, output, exited, stop, logs } = startDaemon(['serve', '--port', 0, ...args], settings, env);
   const listening = () => logs().find(({ msg }) => msg === 'listening');
   await eventually(() => Boolean(listening()) || child.exitCode !== null);
   if (!listening()) throw new Error(`serve exited with ${child.exitCode}: ${output.stderr}`);

@@ -1,9 +1,7 @@
 import { expect, onTestFinished } from 'vitest';
-import { stringify } from 'yaml';
 import { createTopic, eventually, kafkaClient, shared, uniqueName } from '../../harness/services.js';
 import { goflowFlow, slotsOf } from '../../ingest/collectors/messages.js';
-import { spawnTailcast } from '../../support/cli.js';
-import { scratchFile } from '../../support/scratch.js';
+import { startDaemon } from '../../support/daemon.js';
 
 const PARTITIONS = 3;
 export const PORT = 'edge/1/rx';
@@ -57,15 +55,7 @@ export async function setUp(sources) {
   }
 
   function start(settings = {}) {
-    const file = scratchFile('tailcast.yaml', stringify({ ...config, ...settings }));
-    const { child, output, exited } = spawnTailcast(['bridge', '--config', file]);
-    const stop = (signal = 'SIGTERM') => (child.kill(signal), exited);
-    onTestFinished(() => stop('SIGKILL'));
-    const logs = () =>
-      output.stdout
-        .split('\n')
-        .slice(0, -1)
-        .map((line) => JSON.parse(line));
+    const { child, stop, logs } = startDaemon(['bridge'], { ...config, ...settings });
     return { child, stop, logs, said: (words) => logs().some(({ msg }) => msg.startsWith(words)) };
   }
 

@@ -134,7 +134,7 @@ describe.skipIf(LACKING)('a secured Redis', PATIENT, () => {
     const { url } = await forThisTest(startRedis());
     const { start, send } = await deploy({ redis: { url }, partitions: 1 });
     const service = await start();
-    const records = recordsOf('a', Array(1200).fill(1), { size: 400 });
+    const records = recordsOf('a', Array(1600).fill(1), { size: 400 });
     await send(records.slice(0, 1));
     await service.reportAt('a', 400);
     await askRedis(url, 'ACL SETUSER default -hdel');
@@ -142,7 +142,7 @@ describe.skipIf(LACKING)('a secured Redis', PATIENT, () => {
     await send(records.slice(1));
     await untilNotReady(service, /partition 0: Redis is unavailable/);
     await askRedis(url, 'ACL SETUSER default +hdel');
-    await service.reportAt('a', 1200);
+    await service.reportAt('a', 1600);
     await service.stop();
     const next = await start();
     await untilMetric(next, 'link_info', 1, { state: 'ready' });
