@@ -32,8 +32,8 @@ export function lazyAnswer(method: string, solveMean: () => number, tail: QueueA
 export const OVERLOADED: QueueAnswer = { method: 'overloaded', mean: Infinity, tail: () => 1 };
 
 /**
- * How much work an answer is worth. `best` is exact where that takes no more than seconds. `quick` is exact
- * only where that is cheap, and elsewhere within a few percent of it. `coarse` is several times quicker again, for comparing and searching.
+ * How much work an answer is worth. `best` is exact where that takes no more than seconds. `quick` is usually within a
+ * few percent of it, for a forecast to list. `coarse` is several times quicker again, for comparing and searching.
  */
 export type Effort = 'best' | 'quick' | 'coarse';
 

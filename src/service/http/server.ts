@@ -11,7 +11,7 @@ import { checkWrite } from './write-guard.js';
 const MOST_BODY_BYTES = 16 * 2 ** 20;
 const REQUEST_TIMEOUT_MS = 60_000;
 
-export function mediaTypeOf(request: Request): string {
+function mediaTypeOf(request: Request): string {
   return (request.headers['content-type'] ?? '').split(';')[0].trim().toLowerCase();
 }
 

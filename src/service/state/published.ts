@@ -1,14 +1,10 @@
 import type { Reported } from '../../pipeline/forecast-each.js';
 import type { Report } from '../../pipeline/report.js';
 import type { LinkSettings } from '../../pipeline/settings.js';
+import { outlineOf, type Outline } from '../../web/verdict.js';
 
 /** What a list of links says of each. Capacities are per second. */
-export interface Summary extends Pick<Report, 'link' | 'unit' | 'slotSeconds' | 'slots' | 'state' | 'warnings'> {
-  capacity: number | null;
-  target: number;
-  overflowProbability: number | null;
-  safeCapacity: number | null;
-}
+export type Summary = Pick<Report, 'link' | 'unit' | 'slotSeconds' | 'slots'> & Outline;
 
 /** A report or its summary, with the clock times that it leaves out, in epoch milliseconds. */
 export interface Published<Content extends Report | Summary = Report> {
@@ -26,22 +22,8 @@ export function publish({ report, snapshot }: Reported, { staleAfter }: LinkSett
 }
 
 export function summarize(published: Published): Published<Summary> {
-  const { link, unit, slotSeconds, slots, state, warnings, settings, forecast } = published.content;
-  const { overflowProbability = null, safeCapacity = null } = forecast ?? {};
-  const { capacity, target } = settings;
-  const content = {
-    link,
-    unit,
-    slotSeconds,
-    slots,
-    state,
-    warnings,
-    capacity,
-    target,
-    overflowProbability,
-    safeCapacity,
-  };
-  return { ...published, content };
+  const { link, unit, slotSeconds, slots } = published.content;
+  return { ...published, content: { link, unit, slotSeconds, slots, ...outlineOf(published.content) } };
 }
 
 /** Of what several partitions say of one link: the newest, and whether another is recent enough to be live too. */
