@@ -2,7 +2,7 @@
  * Admission in a closed loop: flows arrive, ask, send and leave. Prints overflow and utilisation under tailcast's rule,
  * beside peak-rate allocation, Measured Sum and the best fixed limit in hindsight, all on the same arrivals.
  *
- *   npx tsx bench/admission.ts [--trace FILE] [--lifetime HORIZONS] [--horizons N] [--seed S]
+ *   npm run bench -- admission [--trace FILE] [--lifetime HORIZONS] [--horizons N] [--seed S]
  *
  * With --trace, flows are cut from that file, one count a line. Otherwise they are generated.
  */

@@ -1,6 +1,6 @@
 /**
  * Required capacity beyond the data: forecast from a window of each model's traffic, against what a long simulation of
- * that model needs. Run with `npx tsx bench/extrapolation.ts`.
+ * that model needs. Run with `npm run bench -- extrapolation`.
  */
 import { assess } from '../src/forecast/assess.js';
 import type { TrafficModel } from '../src/models/model.js';

@@ -1,4 +1,4 @@
-// How the cost of `analyze` grows with a file's length: `npx tsx bench/files.ts [--trace FILE]`.
+// How the cost of `analyze` grows with a file's length: `npm run bench -- files [--trace FILE]`.
 import { spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';

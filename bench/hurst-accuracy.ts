@@ -1,4 +1,4 @@
-/** The accuracy figures of docs/statistics.md: `npx tsx bench/hurst-accuracy.ts [runs] [part of a source's name]`. */
+/** The accuracy figures of docs/statistics.md: `npm run bench -- hurst-accuracy [runs] [part of a source's name]`. */
 import { seededRandom } from '../src/numeric/random.js';
 import { describeSample } from '../src/stats/describe.js';
 import {

@@ -1,4 +1,4 @@
-// A refresh of an 8,192-slot window, in fft.js transforms of 8,192 points: `npx tsx bench/refresh.ts [--trace FILE]`.
+// A refresh of an 8,192-slot window, in fft.js transforms of 8,192 points: `npm run bench -- refresh [--trace FILE]`.
 import FFT from 'fft.js';
 import { assess } from '../dist/forecast/assess.js';
 import { modelCandidates } from '../dist/forecast/model-candidates.js';

@@ -1,6 +1,6 @@
 // Runs three replicas on live traffic through seeded random faults, then counts slots lost or doubled and shows the
 // memory of the one replica that is never killed. It starts its own Kafka and Redis, on loopback.
-// After `npm run build`: npx tsx bench/soak.ts [FAULTS] [SEED]
+// npm run bench -- soak [FAULTS] [SEED]
 import { writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
