@@ -4,6 +4,7 @@
 //   npm run bench -- live [--links 100,1000] [--seconds 300]
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
+import { askRedis } from '../test/harness/redis.js';
 import {
   LINK_SETTINGS,
   messageOf,
@@ -96,6 +97,7 @@ async function measure(links) {
     producing,
   ]);
   const after = await replica.memory();
+  const redisMemory = await askRedis(servers.redisUrl, 'INFO memory');
   await replica.stop();
   await servers.close();
 
@@ -128,6 +130,7 @@ async function measure(links) {
     "processor time taken by this machine's host": stolen(),
     'main thread after collection, MB': megabytes('kept'),
     'resident, MB': megabytes('rss'),
+    'Redis, KB a link': (Number(/used_memory:(\d+)/.exec(redisMemory)[1]) / links / 1000).toFixed(0),
   });
   return { links, cores, ...after };
 }
