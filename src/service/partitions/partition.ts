@@ -39,8 +39,11 @@ const REFRESHES_A_TURN = 16;
 const WARM_UP_REFRESH_MS = 1000;
 /** As a share of the time between refreshes. */
 const BOUNDARY_WAIT = 0.25;
-/** With unread records for this long, refreshes are spaced this many times as far apart: they would only add to the lag. */
-const CATCHING_UP = { afterMs: 2000, spacing: 3 };
+/**
+ * With unread records for this long, refreshes are spaced this many times as far apart: they would only add to the lag.
+ * A shorter spell costs the forecasts less freshness than a skipped refresh would.
+ */
+const CATCHING_UP = { afterMs: 10_000, spacing: 3 };
 
 function asSent(value: Incoming['value']): Buffer | string {
   return Buffer.isBuffer(value) ? value : formatSlotRecord(value);

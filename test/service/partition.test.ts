@@ -1,0 +1,48 @@
+import { expect, it, onTestFinished, vi } from 'vitest';
+import { assess } from '../../src/forecast/assess.js';
+import { readSlotRecord } from '../../src/ingest/slot-record.js';
+import { completeSettings } from '../../src/pipeline/settings.js';
+import { loadConfig } from '../../src/service/config/load.js';
+import { Health } from '../../src/service/metrics/health.js';
+import { Partition } from '../../src/service/partitions/partition.js';
+import { MemoryStore } from '../../src/service/state/memory-store.js';
+
+const START = Date.UTC(2025, 0);
+
+/** The seconds at which a link that sends 100 slots a second gets its reports, from its first forecast on. */
+async function reportTimes({ seconds, horizon, caughtUp }) {
+  vi.useFakeTimers({ toFake: ['Date'], now: START });
+  onTestFinished(() => vi.useRealTimers());
+  const times = { boundaries: [], between: [] };
+  const assessor = async (job) => {
+    if (job.slot >= 600) times[job.boundary ? 'boundaries' : 'between'].push(Math.floor(job.slot / 100));
+    return assess(job);
+  };
+  const dependencies = { config: loadConfig(undefined, {}), health: new Health(), store: new MemoryStore(), assessor };
+  const partition = await Partition.open(0, dependencies, () => completeSettings({ window: horizon, horizon }));
+  for (let second = 1; second <= seconds; second++) {
+    vi.setSystemTime(START + 1000 * second);
+    const record = { link: 'a', start: Date.now() - 1000, slotMs: 10, packets: Array(100).fill(3) };
+    await partition.take([{ position: second, value: readSlotRecord(record) }], async () => {});
+    await partition.checkpoint();
+    if (caughtUp) partition.caughtUpAt = Date.now();
+    await partition.refresh(new AbortController().signal);
+    await partition.checkpoint();
+  }
+  return times;
+}
+
+it('refreshes every 10 s', async () => {
+  const times = await reportTimes({ seconds: 50, horizon: 8000, caughtUp: true });
+  expect(times).toEqual({ between: [6, 16, 26, 36, 46], boundaries: [] });
+});
+
+it('lets a boundary that is about to come stand in for a refresh', async () => {
+  const times = await reportTimes({ seconds: 40, horizon: 2800, caughtUp: true });
+  expect(times).toEqual({ between: [6, 16, 38], boundaries: [28] });
+});
+
+it('refreshes a third as often while it catches up, and skips no boundary', async () => {
+  const times = await reportTimes({ seconds: 85, horizon: 8000, caughtUp: false });
+  expect(times).toEqual({ between: [6, 36, 66], boundaries: [80] });
+});
