@@ -10,6 +10,7 @@ import { measureOfFlag } from '../ingest/table/measure.js';
 import { at, InputError, messageOf, quoted } from '../units/input-error.js';
 import { parseSlot, type Unit } from '../units/quantity.js';
 import type { Warning } from '../units/warning.js';
+import { printable } from './columns.js';
 import { flag } from './flags.js';
 import { startProgress } from './progress.js';
 
@@ -59,7 +60,7 @@ export async function withInput<T>(
   options: ReadOptions,
   use: (blocks: AsyncIterable<Block>, live: boolean) => Promise<T>,
 ): Promise<T> {
-  const name = file === '-' ? 'standard input' : file.replace(/\p{Cc}/gu, '?');
+  const name = file === '-' ? 'standard input' : printable(file);
   const { descriptor, size } = at(name, () => open(file));
   const stream = file === '-' ? process.stdin : createReadStream('', { fd: descriptor, highWaterMark: 2 ** 18 });
   const progress = size === null ? null : startProgress(`Reading ${basename(name)}`, size);

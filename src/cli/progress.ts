@@ -1,4 +1,5 @@
 import { SingleBar } from 'cli-progress';
+import { printable } from './columns.js';
 
 export interface Progress {
   update(done: number): void;
@@ -18,7 +19,7 @@ export function startProgress(label: string, total: number): Progress {
       if (!bar) {
         // With `linewrap` the terminal's modes are left alone, so an interrupt has nothing to restore.
         bar = new SingleBar({ format: '{label} {bar} {percentage}%', clearOnComplete: true, linewrap: true });
-        bar.start(total, done, { label: label.replace(/\p{Cc}/gu, '?') });
+        bar.start(total, done, { label: printable(label) });
       }
       bar.update(done);
     },

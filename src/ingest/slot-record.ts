@@ -163,13 +163,10 @@ export function slotCount(record: Pick<SlotRecord, 'packets' | 'bytes'>): number
   return (record.packets ?? record.bytes)?.length ?? 0;
 }
 
-const SLOTS_A_PIECE = 8192;
-
-/** Cuts a long record into pieces small enough for a Kafka message and for one step of the pipeline. */
-export function splitRecord(record: SlotRecord): SlotRecord[] {
-  if (slotCount(record) <= SLOTS_A_PIECE) return [record];
-  return Array.from({ length: Math.ceil(slotCount(record) / SLOTS_A_PIECE) }, (_, piece) => {
-    const [first, end] = [piece * SLOTS_A_PIECE, (piece + 1) * SLOTS_A_PIECE];
+/** The record in pieces of at most this many slots. */
+export function cutRecord(record: SlotRecord, slots: number): SlotRecord[] {
+  return Array.from({ length: Math.ceil(slotCount(record) / slots) }, (_, piece) => {
+    const [first, end] = [piece * slots, (piece + 1) * slots];
     const { start, slotMs, packets, bytes } = record;
     return {
       ...record,
@@ -178,6 +175,13 @@ export function splitRecord(record: SlotRecord): SlotRecord[] {
       bytes: bytes?.subarray(first, end),
     };
   });
+}
+
+const SLOTS_A_PIECE = 8192;
+
+/** Cuts a long record into pieces small enough for a Kafka message and for one step of the pipeline. */
+export function splitRecord(record: SlotRecord): SlotRecord[] {
+  return slotCount(record) <= SLOTS_A_PIECE ? [record] : cutRecord(record, SLOTS_A_PIECE);
 }
 
 /** Producers' clocks differ by seconds. Any further ahead, a record would close slots that are yet to be measured. */

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError } from '../../units/input-error.js';
-import { slotCount, type SlotRecord } from '../slot-record.js';
+import { cutRecord, slotCount, type SlotRecord } from '../slot-record.js';
 import { lookAhead } from './look-ahead.js';
 import { type Block, checkLength } from './source.js';
 
@@ -58,26 +58,20 @@ async function* toRecords(blocks: AsyncIterable<Block>, options: ReplayOptions):
   }
 }
 
-function cut(record: SlotRecord, length: number): SlotRecord[] {
-  return Array.from({ length: Math.ceil(slotCount(record) / length) }, (_, piece) => {
-    const part = (counts?: Float64Array): Float64Array | undefined =>
-      counts?.subarray(piece * length, (piece + 1) * length);
-    const start = record.start + piece * length * record.slotMs;
-    return { ...record, start, packets: part(record.packets), bytes: part(record.bytes) };
-  });
-}
-
 /** Blocks as batches of small records. When paced, each comes once its last slot would have ended. */
 export async function* replay(blocks: AsyncIterable<Block>, options: ReplayOptions): AsyncGenerator<SlotRecord[]> {
   const { speed } = options;
   let began: { clock: number; start: number } | undefined;
   for await (const record of toRecords(blocks, options)) {
     if (speed === undefined) {
-      yield cut(record, RECORD_SLOTS);
+      yield cutRecord(record, RECORD_SLOTS);
       continue;
     }
     began ??= { clock: performance.now(), start: record.start };
-    for (const piece of cut(record, Math.min(RECORD_SLOTS, Math.ceil((PACED_RECORD_MS * speed) / record.slotMs)))) {
+    for (const piece of cutRecord(
+      record,
+      Math.min(RECORD_SLOTS, Math.ceil((PACED_RECORD_MS * speed) / record.slotMs)),
+    )) {
       const due = began.clock + (piece.start + slotCount(piece) * piece.slotMs - began.start) / speed;
       // A timer holds at most 2^31 ms.
       while (performance.now() < due) await sleep(Math.min(due - performance.now(), 2 ** 30));

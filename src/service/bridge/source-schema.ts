@@ -1,3 +1,4 @@
+import { IANAZone } from 'luxon';
 import { z } from 'zod';
 import { PRESET_NAMES, PRESETS, ROLES, type Source } from '../../ingest/collectors/presets.js';
 import { parseRate, parseSlot } from '../../units/quantity.js';
@@ -5,14 +6,6 @@ import { duration, parsed } from '../config/fields.js';
 
 const names = z.preprocess((value) => (typeof value === 'string' ? [value] : value), z.array(z.string().min(1)));
 const roles = [...new Set([...ROLES.counters, ...ROLES.flows])];
-
-function isZone(timeZone: string): boolean {
-  try {
-    return Boolean(new Intl.DateTimeFormat('en', { timeZone }));
-  } catch {
-    return false;
-  }
-}
 
 /** One entry of `bridge.sources`, laid over its preset. */
 export function sourceSchema(topic: z.ZodString): z.ZodType<Source> {
@@ -28,7 +21,10 @@ export function sourceSchema(topic: z.ZodString): z.ZodType<Source> {
         .default('{device}/{interface}'),
       names: z.record(z.string(), z.string().min(1)).default({}),
       fields: z.strictObject(Object.fromEntries(roles.map((role) => [role, names.optional()]))).default({}),
-      timezone: z.string().refine(isZone, 'name a zone like UTC or Europe/Paris').optional(),
+      timezone: z
+        .string()
+        .refine((zone) => IANAZone.isValidZone(zone), 'name a zone like UTC or Europe/Paris')
+        .optional(),
       samplingRate: z.int().min(1).optional(),
       counterBits: z.literal([32, 64]).optional(),
       lineRate: parsed(parseRate)

@@ -1,5 +1,6 @@
 import type { FittedCandidate } from '../../forecast/assessment.js';
 import type { Report } from '../../pipeline/report.js';
+import { fittedCandidates } from '../../web/figures.js';
 import { summarize, type Published, type Summary } from '../state/published.js';
 
 /** A series' labels other than `link`, and its value. An unknown value gives no series. */
@@ -40,14 +41,8 @@ function single(name: string, help: string, value: (report: Report) => Sample[1]
   return family('live', name, help, (report) => [[{}, value(report)]]);
 }
 
-function fitted({ models }: Report): FittedCandidate[] {
-  return models.filter((candidate) => 'weight' in candidate);
-}
-
 function leading(report: Report): FittedCandidate[] {
-  return fitted(report)
-    .sort((one, other) => other.weight - one.weight)
-    .slice(0, LEADING_CANDIDATES);
+  return fittedCandidates(report).slice(0, LEADING_CANDIDATES);
 }
 
 /** The mean density over the two octaves around a period. */
@@ -160,7 +155,7 @@ export const REPORT_FAMILIES: ReportFamily[] = [
   ),
 
   family('curve', 'model_overflow_probability', "One candidate's overflow probability.", (report) =>
-    fitted(report).map(({ kind, overflowProbability }) => [{ model: kind }, overflowProbability]),
+    fittedCandidates(report).map(({ kind, overflowProbability }) => [{ model: kind }, overflowProbability]),
   ),
   family('curve', 'model_weight', "A leading candidate's weight in the forecast.", (report) =>
     leading(report).map(({ kind, weight }) => [{ model: kind }, weight]),
