@@ -36,9 +36,7 @@ export class SlotWindow {
     for (let slot = 0; slot < counts.length; slot++) if (Number.isNaN(counts[slot])) missing++;
     this.end += counts.length;
     this.measured += counts.length - missing;
-    if (missing === 0 && counts.length > 0) this.measuredEnd = this.end;
-    else if (missing < counts.length)
-      this.measuredEnd = end + counts.findLastIndex((count) => !Number.isNaN(count)) + 1;
+    if (missing < counts.length) this.measuredEnd = end + counts.findLastIndex((count) => !Number.isNaN(count)) + 1;
   }
 
   /** Marks the slots before `slot` as not measured, at a cost bounded by the window however long the gap. */

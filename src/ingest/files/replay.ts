@@ -68,10 +68,8 @@ export async function* replay(blocks: AsyncIterable<Block>, options: ReplayOptio
       continue;
     }
     began ??= { clock: performance.now(), start: record.start };
-    for (const piece of cutRecord(
-      record,
-      Math.min(RECORD_SLOTS, Math.ceil((PACED_RECORD_MS * speed) / record.slotMs)),
-    )) {
+    const slots = Math.min(RECORD_SLOTS, Math.ceil((PACED_RECORD_MS * speed) / record.slotMs));
+    for (const piece of cutRecord(record, slots)) {
       const due = began.clock + (piece.start + slotCount(piece) * piece.slotMs - began.start) / speed;
       // A timer holds at most 2^31 ms.
       while (performance.now() < due) await sleep(Math.min(due - performance.now(), 2 ** 30));

@@ -2,6 +2,7 @@
  * Answers from the solved tails, with the newest slots taken exactly. Those slots make the sharpest bends and steps of
  * the tail, which a curve through a few levels would round off.
  */
+import { workspace } from '../../numeric/workspace.js';
 import type { Chain } from './chain.js';
 import { expectation, shareAbove } from './counts.js';
 import { areaBeyond, type Curve, heightAt } from './curve.js';
@@ -45,7 +46,7 @@ function afterOneSlot({ phases, stationary }: Chain, curves: Curve[], room: numb
 }
 
 /** Two tables of shares, a row for each phase, that every answer reuses. */
-let tables = [new Float64Array(0), new Float64Array(0)];
+const tables = [workspace(), workspace()];
 
 /** Goes back in time with the distribution, by phase, of the arrivals so far above the least possible. */
 function afterSlots(chain: Chain, capacity: number, curves: Curve[], buffer: number, slots: number): number {
@@ -53,14 +54,13 @@ function afterSlots(chain: Chain, capacity: number, curves: Curve[], buffer: num
   const lengthAt = (slot: number): number =>
     Math.min(Math.floor(buffer + slot * (capacity - least)), slot * (most - least)) + 1;
   const width = lengthAt(slots) | 0;
-  if (tables[0].length < width * phases.length) tables = tables.map(() => new Float64Array(width * phases.length));
-  const [before, after] = tables;
+  const [before, after] = tables.map((space) => space(width * phases.length));
   chain.stationary.forEach((share, phase) => (before[phase * width] = share));
   let tail = 0;
   for (let slot = 1, known = 1; slot <= slots; slot++) {
     if (slot > 1) slotEarlier(chain, after, before, width, known);
     const length = lengthAt(slot) | 0;
-    after.fill(0, 0, width * phases.length);
+    after.fill(0);
     for (let phase = 0, row = 0; phase < phases.length; phase++, row += width) {
       const { values, probabilities } = phases[phase];
       // The share of the totals that this rise takes past the buffer, which grows with the rise.
