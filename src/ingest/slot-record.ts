@@ -1,6 +1,7 @@
 import { InputError, messageOf, quoted } from '../units/input-error.js';
 import { LONGEST_SLOT_MS, SHORTEST_SLOT_MS } from '../units/quantity.js';
 import type { Warning } from '../units/warning.js';
+import { formatPortFacts, readPortFacts, type PortFacts } from './port-facts.js';
 
 /** Consecutive slots of one link. NaN is a slot that was not measured. One of `packets` and `bytes` is enough. */
 export interface SlotRecord {
@@ -10,8 +11,31 @@ export interface SlotRecord {
   slotMs: number;
   packets?: Float64Array;
   bytes?: Float64Array;
+  /** The packets that the queue discarded in each slot. */
+  drops?: Float64Array;
+  /** What was queued at each slot's end: bytes if the record has `bytes`, else packets. */
+  backlog?: Float64Array;
+  port?: PortFacts;
   /** Doubts that only the sender knows of. They stand in the link's reports while these slots are in the window. */
   warnings?: Warning[];
+}
+
+/** The fields of a record that hold a value for each slot. */
+export const SLOT_FIELDS = ['packets', 'bytes', 'drops', 'backlog'] as const;
+export type SlotField = (typeof SLOT_FIELDS)[number];
+export type SlotValues = Partial<Record<SlotField, Float64Array>>;
+
+/** Each field that is there, changed by `change`. */
+export function mapSlotValues<From, To>(
+  values: Partial<Record<SlotField, From>>,
+  change: (field: From, name: SlotField) => To,
+): Partial<Record<SlotField, To>> {
+  const changed: Partial<Record<SlotField, To>> = {};
+  for (const name of SLOT_FIELDS) {
+    const field = values[name];
+    if (field !== undefined) changed[name] = change(field, name);
+  }
+  return changed;
 }
 
 export const RECORD_LIMITS = { bytes: 4 * 2 ** 20, slots: 262_144, nameLength: 256, count: 1e18, warnings: 8 };
@@ -120,6 +144,16 @@ function readWarnings(value: unknown): Warning[] | undefined {
   });
 }
 
+function checkLengths(record: SlotRecord): void {
+  const slots = slotCount(record);
+  for (const field of SLOT_FIELDS) {
+    const length = record[field]?.length ?? slots;
+    if (length === slots) continue;
+    const counts = record.packets ? 'packets' : 'bytes';
+    throw new BadRecord('counts', `${counts} holds ${slots} slots but ${field} holds ${length}`);
+  }
+}
+
 /** Checks parsed JSON with plain loops, which are several times faster here than a schema. Extra fields are ignored. */
 export function readSlotRecord(value: unknown): SlotRecord {
   if (typeof value !== 'object' || value === null || Array.isArray(value)) {
@@ -133,10 +167,15 @@ export function readSlotRecord(value: unknown): SlotRecord {
   const packets = readCounts('packets', fields.bytes === undefined ? fields.packets : (fields.packets ?? undefined));
   const bytes = readCounts('bytes', packets ? (fields.bytes ?? undefined) : fields.bytes);
   if (!packets && !bytes) throw new BadRecord('counts', 'a record needs packets or bytes');
-  if (packets && bytes && packets.length !== bytes.length) {
-    throw new BadRecord('counts', `packets holds ${packets.length} slots but bytes holds ${bytes.length}`);
-  }
-  return { link, start, slotMs, packets, bytes, warnings: readWarnings(fields.warnings) };
+  const drops = readCounts('drops', fields.drops ?? undefined);
+  const backlog = readCounts('backlog', fields.backlog ?? undefined);
+  let warnings = readWarnings(fields.warnings);
+  const port = readPortFacts(fields.port, (message) => {
+    warnings = [{ code: 'bad-port', message }, ...(warnings ?? [])].slice(0, RECORD_LIMITS.warnings);
+  });
+  const record = { link, start, slotMs, packets, bytes, drops, backlog, port, warnings };
+  checkLengths(record);
+  return record;
 }
 
 export function parseSlotRecord(json: string | Buffer): SlotRecord {
@@ -154,9 +193,10 @@ export function parseSlotRecord(json: string | Buffer): SlotRecord {
 }
 
 /** JSON writes NaN as null, which is the record's own mark for a slot that was not measured. */
-export function formatSlotRecord({ link, start, slotMs, packets, bytes, warnings }: SlotRecord): string {
-  const list = (counts?: Float64Array): number[] | undefined => counts && Array.from(counts);
-  return JSON.stringify({ link, start, slotMs, packets: list(packets), bytes: list(bytes), warnings });
+export function formatSlotRecord(record: SlotRecord): string {
+  const { link, start, slotMs, port, warnings } = record;
+  const lists = mapSlotValues(record, (values) => Array.from(values));
+  return JSON.stringify({ link, start, slotMs, ...lists, port: port && formatPortFacts(port), warnings });
 }
 
 export function slotCount(record: Pick<SlotRecord, 'packets' | 'bytes'>): number {
@@ -167,13 +207,8 @@ export function slotCount(record: Pick<SlotRecord, 'packets' | 'bytes'>): number
 export function cutRecord(record: SlotRecord, slots: number): SlotRecord[] {
   return Array.from({ length: Math.ceil(slotCount(record) / slots) }, (_, piece) => {
     const [first, end] = [piece * slots, (piece + 1) * slots];
-    const { start, slotMs, packets, bytes } = record;
-    return {
-      ...record,
-      start: start + first * slotMs,
-      packets: packets?.subarray(first, end),
-      bytes: bytes?.subarray(first, end),
-    };
+    const values = mapSlotValues(record, (field) => field.subarray(first, end));
+    return { ...record, ...values, start: record.start + first * record.slotMs };
   });
 }
 

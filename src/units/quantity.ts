@@ -98,6 +98,15 @@ export function parseSize(text: string): Size {
   return { amount: amount * found.factor, unit: found.unit };
 }
 
+const LARGEST_OVERHEAD = 1000;
+
+/** The bytes that a packet takes of a capacity beyond those counted, such as `20B`. */
+export function parseOverhead(text: string): number {
+  const { amount, suffix } = split(text);
+  if (/^(B|bytes?)?$/.test(suffix) && amount <= LARGEST_OVERHEAD) return amount;
+  throw new InputError(`${quoted(text)} is not an overhead; write it like 20B, from 0B to ${LARGEST_OVERHEAD}B`);
+}
+
 export function ratePerSlot(rate: Rate, slotSeconds: number): number {
   return rate.per === 'slot' ? rate.amount : rate.amount * slotSeconds;
 }

@@ -1,13 +1,15 @@
 import { InputError, quoted } from '../../units/input-error.js';
 import type { Unit } from '../../units/quantity.js';
-import { slotCount } from '../slot-record.js';
+import { SLOT_FIELDS, slotCount, type SlotValues } from '../slot-record.js';
 import { listNames } from './choose.js';
 import { type Block, checkGap, checkLength } from './source.js';
 
 /** One link's counts in one unit. */
-export interface Series extends Pick<Block, 'link' | 'start' | 'slotMs'> {
+export interface Series extends Pick<Block, 'link' | 'start' | 'slotMs' | 'port'> {
   /** NaN is a missing slot. */
   counts: Float64Array;
+  /** All that the input holds for each slot, `counts` among it. */
+  values: SlotValues;
   unit: Unit;
 }
 
@@ -42,14 +44,20 @@ export async function assemble(blocks: AsyncIterable<Block>, units: Unit[]): Pro
   if (!unit) throw new InputError(`the input has no counts in ${quoted(units[0])}; leave out --unit`);
   const earliest = placed.reduce((least, next) => (next.offset < least.offset ? next : least));
   const end = placed.reduce((most, { offset, block }) => Math.max(most, offset + slotCount(block)), 0);
-  const counts = new Float64Array(end - earliest.offset).fill(NaN);
-  for (const { offset, block } of placed) {
-    const part = block[unit] ?? [];
-    for (let from = 0, to = offset - earliest.offset; from < part.length; from++, to++) {
-      if (Number.isNaN(counts[to])) counts[to] = part[from];
+  const values: SlotValues = {};
+  for (const field of SLOT_FIELDS) {
+    for (const { offset, block } of placed) {
+      const part = block[field];
+      if (!part) continue;
+      const whole = (values[field] ??= new Float64Array(end - earliest.offset).fill(NaN));
+      for (let from = 0, to = offset - earliest.offset; from < part.length; from++, to++) {
+        if (Number.isNaN(whole[to])) whole[to] = part[from];
+      }
     }
   }
+  const counts = values[unit] ?? new Float64Array();
   if (counts.every(Number.isNaN)) throw new InputError('the input holds no counts: every slot is missing');
   const { link, start, slotMs } = earliest.block;
-  return { counts, unit, link, start, slotMs };
+  const port = placed.findLast(({ block }) => block.port)?.block.port;
+  return { counts, values, unit, link, start, slotMs, port };
 }

@@ -1,7 +1,7 @@
 import { InputError } from '../../units/input-error.js';
 import { formatDuration } from '../../units/format.js';
 import type { Unit } from '../../units/quantity.js';
-import type { SlotRecord } from '../slot-record.js';
+import type { SlotField, SlotRecord } from '../slot-record.js';
 
 export const VALUE_KINDS = ['counts', 'rates', 'counter', 'counter32', 'packet-times'] as const;
 export const TIME_FORMATS = ['dmy', 'mdy', 's', 'ms', 'us', 'ns', 'excel'] as const;
@@ -30,7 +30,7 @@ export interface ReadOptions extends ReadFlags {
 }
 
 /** What every reader yields: a slot record, less what the file does not say. With no `start` it follows the last. */
-export interface Block extends Pick<SlotRecord, 'packets' | 'bytes' | 'warnings'> {
+export interface Block extends Pick<SlotRecord, SlotField | 'port' | 'warnings'> {
   link: string | null;
   start: number | null;
   slotMs: number | null;

@@ -1,0 +1,69 @@
+import { InputError, messageOf, quoted } from '../units/input-error.js';
+import { parseOverhead, parseRate, parseSize, type Rate, type Size } from '../units/quantity.js';
+
+/** Offered traffic is what arrives at a queue. Sent traffic is what leaves it, as counters and captures hold it. */
+export const COUNTED = ['offered', 'sent'] as const;
+export type Counted = (typeof COUNTED)[number];
+
+/** What a source knows of its port. Each stands in for the link key of the same name, where the user sets none. */
+export interface PortFacts {
+  capacity?: Rate;
+  buffer?: Size;
+  /** The bytes that a packet takes of the capacity beyond those counted. */
+  overhead?: number;
+  counted?: Counted;
+}
+
+/** The bytes that a packet takes of an Ethernet port's line rate, beyond those that each kind of source counts. */
+export const FRAMING = {
+  /** Preamble and gap between frames. */
+  snmpOctets: 20,
+  /** Those, and the frame check sequence: Linux counters and Ethernet captures. */
+  ethernetFrames: 24,
+  /** Those, and the Ethernet header. */
+  ipBytes: 38,
+  /** A shaper's rate is in the bytes that it counts. */
+  shaper: 0,
+};
+
+/** As a record writes them: with units, like the link keys. */
+export type PortText = Partial<Record<keyof PortFacts, string>>;
+
+const SUFFIXES = { packets: 'pkt', bytes: 'B', seconds: 's' };
+
+export function formatPortFacts({ capacity, buffer, overhead, counted }: PortFacts): PortText {
+  const amount = ({ amount, unit }: Rate | Size): string => `${amount}${unit ? SUFFIXES[unit] : ''}`;
+  return {
+    capacity: capacity && `${amount(capacity)}/${capacity.per === 'slot' ? 'slot' : 's'}`,
+    buffer: buffer && amount(buffer),
+    overhead: overhead === undefined ? undefined : `${overhead}B`,
+    counted,
+  };
+}
+
+export function parseCounted(text: string): Counted {
+  const counted = COUNTED.find((each) => each === text);
+  if (!counted) throw new InputError(`${quoted(text)} is neither offered nor sent`);
+  return counted;
+}
+
+/** A fact that cannot be read goes to `onFault` and is left out: it must not cost a record its counts. */
+export function readPortFacts(value: unknown, onFault: (message: string) => void): PortFacts | undefined {
+  if (typeof value !== 'object' || value === null || Array.isArray(value)) return undefined;
+  const read = <Fact>(key: keyof PortFacts, parse: (text: string) => Fact): Fact | undefined => {
+    const text = (value as Record<string, unknown>)[key] ?? undefined;
+    if (text === undefined) return undefined;
+    try {
+      return parse(typeof text === 'string' ? text.slice(0, 100) : quoted(text));
+    } catch (error) {
+      onFault(`port.${key}: ${messageOf(error)}`);
+      return undefined;
+    }
+  };
+  return {
+    capacity: read('capacity', parseRate),
+    buffer: read('buffer', parseSize),
+    overhead: read('overhead', parseOverhead),
+    counted: read('counted', parseCounted),
+  };
+}
