@@ -36,6 +36,7 @@ export function addInputFlags(command: Command): Command {
   return command
     .option('--slot <duration>', 'slot width, such as 10ms (default: the time between rows)', flag(parseSlot))
     .option('--column <name>', 'the column, series, link or captured interface to read')
+    .option('--drops <name>', "a table's column of discarded packets")
     .option('--unit <unit>', 'packets or bytes, or what the values are in, such as kB or Mbit/s', flag(checkUnit))
     .addOption(choice('--values <kind>', 'what a table holds, where that is in doubt', VALUE_KINDS))
     .addOption(choice('--decimal <mark>', 'the decimal mark, where that is in doubt', ['point', 'comma']))

@@ -26,6 +26,9 @@ function warn({ message }: Warning): void {
   process.stderr.write(`tailcast: warning: ${message}\n`);
 }
 
+/** Warnings that are given once, but hold for every slot of the input. */
+const LASTING = ['smoothed-rates', 'partial-drops'];
+
 /** The reader's warnings are printed once, and go with the records into the link's report. */
 function sendFile(file: string, flags: PublishFlags, config: Config, send: RecordSink['send']): Promise<void> {
   const printed = new Set<string>();
@@ -42,7 +45,7 @@ function sendFile(file: string, flags: PublishFlags, config: Config, send: Recor
       const warnings = standing.size > 0 ? [...standing.values()] : undefined;
       await send(records.map((record) => ({ warnings, ...record })));
       // On an endless pipe, a fault must be able to pass out of the window.
-      if (live) standing.clear();
+      if (live) for (const code of standing.keys()) if (!LASTING.includes(code)) standing.delete(code);
       sent = true;
     }
     if (!sent) throw new InputError('the input holds no slots');

@@ -175,3 +175,21 @@ test.runIf(process.platform === 'linux')(
     }
   },
 );
+
+test("a record's drops, backlog and port are sent as they are", async () => {
+  const port = { capacity: '1250000B/s', buffer: '25000B', overhead: '0B', counted: 'sent' };
+  const record = { link: 'a', start: 1e12, slotMs: 10, bytes: [9, 4], drops: [1, null], backlog: [5, 0], port };
+  const run = await startPublish(scratchFile('slots.ndjson', `${JSON.stringify(record)}\n`));
+  await run.exited;
+  expect(run.records).toMatchObject([record]);
+});
+
+test('--drops is sent, and on a pipe every record says that the drops are partial', async () => {
+  const run = await startPublish('-', '--link', 'a', '--slot', '1s', '--values', 'counts', '--drops', 'tx_dropped');
+  run.child.stdin.write('tx_bytes,tx_dropped\n9,1\n4,\n7,0\n8,0\n');
+  await eventually(() => run.records.length > 0);
+  run.child.stdin.end('5,2\n');
+  await run.exited;
+  expect(run.counts('drops')).toEqual([1, null, 0, 0, 2]);
+  expect(run.records.at(-1).warnings).toMatchObject([{ code: 'partial-drops' }]);
+});

@@ -1,8 +1,9 @@
 import { InputError } from '../../units/input-error.js';
 import { FILE_LIMITS } from '../files/source.js';
+import { FRAMING } from '../port-facts.js';
 
-/** Takes a packet's time, in whole seconds and the rest, and its length on the wire. */
-export type OnPacket = (seconds: number, nanoseconds: number, length: number) => void;
+/** Takes a packet's time, in whole seconds and the rest, its length on the wire, and the framing beyond that length. */
+export type OnPacket = (seconds: number, nanoseconds: number, length: number, overhead?: number) => void;
 
 /** A capture is a row of pieces, each of which tells its own size near its start. */
 export interface CaptureFormat {
@@ -13,6 +14,21 @@ export interface CaptureFormat {
   /** Called after the last piece. */
   finish?(): void;
 }
+
+/** By link type (IETF draft-ietf-opsawg-pcaplinktype). Raw and cooked packets are taken to travel on Ethernet. */
+export const LINK_OVERHEAD: Partial<Record<number, number>> = {
+  // BSD's two loopbacks.
+  0: 0,
+  108: 0,
+  1: FRAMING.ethernetFrames,
+  // Raw IP, IPv4 and IPv6.
+  101: FRAMING.ipBytes,
+  228: FRAMING.ipBytes,
+  229: FRAMING.ipBytes,
+  // Linux's cooked captures count a header of their own, of 16 or 20 bytes, before the IP packet.
+  113: FRAMING.ipBytes - 16,
+  276: FRAMING.ipBytes - 20,
+};
 
 export function checkSize(what: string, size: number): number {
   if (size <= FILE_LIMITS.block) return size;

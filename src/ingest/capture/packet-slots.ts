@@ -7,6 +7,8 @@ const LATENESS_MS = { file: 10_000, live: 250 };
 
 /** Counts packets and their bytes into slots, on a grid that starts at the first packet. */
 export class PacketSlots {
+  /** The framing that the packets' lengths leave out, where that is known. */
+  overhead: number | undefined;
   private readonly slotMs: number;
   private readonly packets = newGrid(0, 1);
   private readonly bytes = newGrid(0, 1);
@@ -46,7 +48,15 @@ export class PacketSlots {
       const next = Math.min(until, this.packets.first + BLOCK_SLOTS);
       const [packets, bytes] = [takeSlots(this.packets, next, 'zero'), takeSlots(this.bytes, next, 'zero')];
       const { dated, sized } = this.has;
-      yield { link: null, start: dated ? start : null, slotMs: this.slotMs, packets, bytes: sized ? bytes : undefined };
+      const port = { counted: 'sent' as const, overhead: this.overhead };
+      yield {
+        link: null,
+        start: dated ? start : null,
+        slotMs: this.slotMs,
+        packets,
+        bytes: sized ? bytes : undefined,
+        port,
+      };
     }
   }
 }

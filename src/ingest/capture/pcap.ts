@@ -1,5 +1,5 @@
 import { InputError } from '../../units/input-error.js';
-import { type CaptureFormat, checkSize, type OnPacket } from './format.js';
+import { type CaptureFormat, checkSize, LINK_OVERHEAD, type OnPacket } from './format.js';
 
 const FILE_HEADER = 24;
 /** By magic number: nanoseconds to a tick, and the size of a packet's header. The last is Kuznetzov's variant. */
@@ -15,6 +15,7 @@ export function pcapFormat(opening: Buffer, onPacket: OnPacket): CaptureFormat |
   const variant = VARIANTS.get(little ? opening.readUInt32LE() : opening.readUInt32BE());
   if (!variant) return null;
   let opened = false;
+  let overhead: number | undefined;
   return {
     prefix: 16,
     sizeOf: (view, at) =>
@@ -23,8 +24,8 @@ export function pcapFormat(opening: Buffer, onPacket: OnPacket): CaptureFormat |
       if (opened) {
         const nanoseconds = view.getUint32(at + 4, little) * variant.tick;
         if (nanoseconds > 1e9) throw new InputError('a packet has an impossible time; the capture is damaged');
-        onPacket(view.getUint32(at, little), nanoseconds, view.getUint32(at + 12, little));
-      }
+        onPacket(view.getUint32(at, little), nanoseconds, view.getUint32(at + 12, little), overhead);
+      } else overhead = LINK_OVERHEAD[view.getUint32(at + 20, little) & 0xffff];
       opened = true;
     },
   };

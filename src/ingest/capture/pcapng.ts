@@ -1,7 +1,7 @@
 import { InputError } from '../../units/input-error.js';
 import { listNames } from '../files/choose.js';
 import type { ReadOptions } from '../files/source.js';
-import { type CaptureFormat, checkSize, type OnPacket } from './format.js';
+import { type CaptureFormat, checkSize, LINK_OVERHEAD, type OnPacket } from './format.js';
 
 export const SECTION = 0x0a0d0d0a;
 const BYTE_ORDER = 0x1a2b3c4d;
@@ -19,6 +19,7 @@ interface Port {
   name: string;
   ticksPerSecond: bigint;
   offsetSeconds: number;
+  overhead?: number;
 }
 
 function damaged(what: string): InputError {
@@ -63,12 +64,12 @@ export function pcapngFormat({ column, warn }: ReadOptions, onPacket: OnPacket):
 
   function readPacket(view: DataView, at: number, id: number): void {
     if (!isWanted(id)) return;
-    const { ticksPerSecond, offsetSeconds } = ports[id];
+    const { ticksPerSecond, offsetSeconds, overhead } = ports[id];
     const ticks = (BigInt(view.getUint32(at + 12, little)) << 32n) | BigInt(view.getUint32(at + 16, little));
     const nanoseconds = Number(ticks % ticksPerSecond) * (1e9 / Number(ticksPerSecond));
     last = [Number(ticks / ticksPerSecond) + offsetSeconds, nanoseconds];
     while (untimed.length > 0) onPacket(...last, untimed.pop() ?? 0);
-    onPacket(...last, view.getUint32(at + 24, little));
+    onPacket(...last, view.getUint32(at + 24, little), overhead);
   }
 
   function readSimplePacket(length: number): void {
@@ -99,7 +100,9 @@ export function pcapngFormat({ column, warn }: ReadOptions, onPacket: OnPacket):
       else if (type === SECTION) ports = [];
       else if (type === INTERFACE) {
         if (ports.length === MOST_INTERFACES) throw damaged(`a section has over ${MOST_INTERFACES} interfaces`);
-        ports.push(readPort(view, at + 16, at + size - 4, little, `interface ${ports.length}`));
+        const port = readPort(view, at + 16, at + size - 4, little, `interface ${ports.length}`);
+        // Linux gives its loopback the link type of Ethernet.
+        ports.push({ ...port, overhead: port.name === 'lo' ? 0 : LINK_OVERHEAD[view.getUint16(at + 8, little)] });
       }
     },
     finish() {

@@ -1,5 +1,5 @@
 import { InputError } from '../../units/input-error.js';
-import type { Block, ReadOptions } from '../files/source.js';
+import { type Block, type ReadOptions, refuseDrops } from '../files/source.js';
 import type { OnPacket } from './format.js';
 import { PacketSlots } from './packet-slots.js';
 import { pcapFormat } from './pcap.js';
@@ -17,6 +17,7 @@ export async function* readCapture(
   opening: Buffer,
   options: ReadOptions,
 ): AsyncGenerator<Block> {
+  refuseDrops(options, 'a capture holds only the packets that were sent');
   const { slot = DEFAULT_SLOT_MS } = options;
   if (options.slot === undefined) {
     options.warn('slot-assumed', `there is no --slot, so the packets were counted in slots of ${slot} ms`);
@@ -24,8 +25,9 @@ export async function* readCapture(
   const slots = new PacketSlots({ ...options, slot }, { dated: true, sized: true });
   let packets = 0;
   const place = (): string => `packet ${packets}`;
-  const onPacket: OnPacket = (seconds, nanoseconds, length) => {
+  const onPacket: OnPacket = (seconds, nanoseconds, length, overhead) => {
     packets++;
+    if (overhead !== undefined) slots.overhead = Math.max(overhead, slots.overhead ?? 0);
     slots.add(seconds, nanoseconds, length, place);
   };
   const format = pcapFormat(opening, onPacket) ?? pcapngFormat(options, onPacket);

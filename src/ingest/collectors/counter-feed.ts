@@ -1,6 +1,15 @@
+import { partialDropsWarning } from '../counter-names.js';
 import type { SlotRecord } from '../slot-record.js';
-import { advanceCounter, coarseCounterWarning, newCounter, type Counter, type CounterRules } from '../slots/counter.js';
+import {
+  advanceCounter,
+  coarseCounterWarning,
+  discardRules,
+  newCounter,
+  type Counter,
+  type CounterRules,
+} from '../slots/counter.js';
 import { addToSlot, newGrid, positionOf, spread, takeSlots, type Grid } from '../slots/grid.js';
+import { counterFields, type CounterFields } from './counter-fields.js';
 import type { Raise } from './doubts.js';
 import type { Source } from './presets.js';
 import type { Poll } from './samples.js';
@@ -8,10 +17,18 @@ import { close, isClosed, newTimeline, openTimes, type Timeline } from './timeli
 
 type Readings = Map<string, bigint | number>;
 
+interface Series {
+  counter: Counter;
+  grid: Grid;
+  pollMs: number;
+  /** Set for discards, which never delay, move or void the traffic's slots, but are waited for if they come `apart`. */
+  discards?: 'beside' | 'apart';
+}
+
 /** One link's polls on their way to slots. Each field is a series of its own, since gnmic may send them apart. */
 export interface CounterFeed extends Timeline<Readings> {
   link: string;
-  series: Map<string, { counter: Counter; grid: Grid; pollMs: number }>;
+  series: Map<string, Series>;
   /** Slots begin at a poll: off the polls, each would be a blend of two, which hides bursts. */
   origin: number;
   nextSlot: number;
@@ -42,40 +59,49 @@ export function addPoll(feed: CounterFeed, { link, time, readings }: Poll, raise
   return known ? 0 : 1;
 }
 
-function sumsOf({ link }: CounterFeed, { fields }: Source, unit: 'Bytes' | 'Packets'): string[][] {
-  return fields[`${link.endsWith('/rx') ? 'rx' : 'tx'}${unit}`]?.map((sum) => sum.split('+')) ?? [];
+/** A source, with the names of the counters of one link's direction. */
+type LinkSource = Source & CounterFields;
+
+const trafficOf = ({ series }: CounterFeed): Series[] => [...series.values()].filter(({ discards }) => !discards);
+
+function hasTraffic(readings: Readings, { traffic }: LinkSource): boolean {
+  return traffic.some((name) => readings.has(name));
 }
 
-function rulesFor(feed: CounterFeed, name: string, source: Source): CounterRules {
+function rulesFor(name: string, source: LinkSource): CounterRules {
+  if (!source.traffic.includes(name)) return discardRules(source.slot);
   if (!source.lineRate) return { pollMs: source.slot };
-  const bytes = sumsOf(feed, source, 'Bytes').flat().includes(name);
+  const bytes = source.bytes.flat().includes(name);
   return {
     pollMs: source.slot,
     wrap32: { mostPerSecond: source.lineRate.amount / (bytes ? 1 : SMALLEST_FRAME_BYTES) },
   };
 }
 
-function applyPoll(feed: CounterFeed, time: number, readings: Readings, source: Source, raise: Raise): void {
+function applyPoll(feed: CounterFeed, time: number, readings: Readings, source: LinkSource, raise: Raise): void {
   const { link, series } = feed;
   const faults = new Map<string, { from: number; to: number }>();
   for (const [name, value] of readings) {
     const grid = { ...newGrid(feed.origin, source.slot), first: feed.nextSlot };
-    const each = series.get(name) ?? { counter: newCounter(), grid, pollMs: source.slot };
+    const each: Series = series.get(name) ?? { counter: newCounter(), grid, pollMs: source.slot };
     series.set(name, each);
-    const rules = rulesFor(feed, name, source);
+    if (source.traffic.includes(name)) delete each.discards;
+    else each.discards = hasTraffic(readings, source) ? 'beside' : 'apart';
+    const rules = rulesFor(name, source);
     const step = advanceCounter(each.counter, time, value, rules);
     if (!step) continue;
     spread(each.grid, step.from, step.to, step.amount);
+    if (each.discards) continue;
     if (step.fault) faults.set(step.fault, step);
     else each.pollMs = step.to - step.from;
     const wrapMs = rules.wrap32 && value < WRAP ? (1000 * WRAP) / rules.wrap32.mostPerSecond : Infinity;
     if (wrapMs < each.pollMs) raise(link, 'narrow-counter', wrapMs);
-    if (name !== series.keys().next().value) continue;
+    if (each !== trafficOf(feed)[0]) continue;
     const position = positionOf(each.grid, time);
     const adrift = each.pollMs > 0.75 * source.slot && Math.abs(position - Math.round(position)) > 0.25;
     feed.adrift = adrift ? feed.adrift + 1 : 0;
   }
-  feed.lastPoll = time;
+  if (hasTraffic(readings, source)) feed.lastPoll = time;
 
   const [missed, reset] = [faults.get('missed-poll'), faults.get('reset')];
   if (missed) raise(link, 'missed-polls', missed.to - missed.from);
@@ -88,48 +114,63 @@ function applyPoll(feed: CounterFeed, time: number, readings: Readings, source: 
   }
 }
 
-/** The slots that every field still being polled has passed, and `extra` more. */
-function takeRecord(feed: CounterFeed, source: Source, extra = 0): SlotRecord[] {
+/** The slots that every field still being polled has passed, and `extra` more. The `last` of a stretch waits for no discards. */
+function takeRecord(feed: CounterFeed, source: LinkSource, extra = 0, last = false): SlotRecord[] {
   const { link, series, lastPoll } = feed;
   if (lastPoll === null) return [];
   const { slot } = source;
   const lastOf = (counter: Counter): number => counter.last?.time ?? lastPoll;
   const times = [...series.values()]
+    .filter(({ discards }) => !discards || (discards === 'apart' && !last))
     .map(({ counter }) => lastOf(counter))
     .filter((time) => lastPoll - time <= 1.5 * slot);
   const until = Math.floor(positionOf(newGrid(feed.origin, slot), Math.min(lastPoll, ...times))) + extra;
   if (until <= feed.nextSlot) return [];
 
   const counts = new Map([...series].map(([name, { grid }]) => [name, takeSlots(grid, until, 'missing')]));
-  const [bytes, packets] = (['Bytes', 'Packets'] as const).map((unit) => {
-    const parts = sumsOf(feed, source, unit).find(([first]) => counts.has(first)) ?? [];
-    const present = parts.flatMap((name) => counts.get(name) ?? []);
+  const partsOf = (sums: string[][]): string[] => sums.find(([first]) => counts.has(first)) ?? [];
+  const [bytes, packets, drops] = [source.bytes, source.packets, source.drops].map((sums) => {
+    const present = partsOf(sums).flatMap((name) => counts.get(name) ?? []);
     return present.at(0)?.map((_, at) => present.reduce((sum, part) => sum + part[at], 0));
   });
   const start = slot * (Math.round(feed.origin / slot) + feed.nextSlot);
   feed.nextSlot = until;
   for (const [name, { counter }] of series) if (lastPoll - lastOf(counter) > GAP_SLOTS * slot) series.delete(name);
-  return bytes || packets ? [{ link, start, slotMs: slot, bytes, packets }] : [];
+  const partial = drops && partialDropsWarning(partsOf(source.drops).join(), link.endsWith('/rx'));
+  return bytes || packets ? [{ link, start, slotMs: slot, bytes, packets, drops, warnings: partial && [partial] }] : [];
 }
 
 /** Keep-alives alone move a multicast counter at even pauses, so one field that moves at every poll clears the link. */
-function checkRefresh({ link, series }: CounterFeed, slot: number, raise: Raise): void {
-  const all = [...series.values()];
+function checkRefresh(feed: CounterFeed, slot: number, raise: Raise): void {
+  const all = trafficOf(feed);
   if (all.some(({ counter }) => counter.pause === 1)) return;
   const warning = all.map(({ counter, pollMs }) => coarseCounterWarning(counter, pollMs, slot)).find(Boolean);
-  if (warning) raise(link, 'coarse-counter', 0, warning.message);
+  if (warning) raise(feed.link, 'coarse-counter', 0, warning.message);
+}
+
+/** Discards that are still waited for, though the link has fallen quiet. */
+export function overdueDiscards({ series, lastPoll }: CounterFeed, until: number, slot: number): Series[] {
+  if (lastPoll === null || until - lastPoll <= 1.5 * slot) return [];
+  return [...series.values()].filter(({ discards }) => discards === 'apart');
 }
 
 /** Applies the polls up to `until` in order, and gives the slots that they complete. */
-export function closePolls(feed: CounterFeed, until: number, source: Source, raise: Raise): SlotRecord[] {
+export function closePolls(feed: CounterFeed, until: number, given: Source, raise: Raise): SlotRecord[] {
+  const source = { ...given, ...counterFields(given, feed.link.endsWith('/rx') ? 'rx' : 'tx') };
   const records: SlotRecord[] = [];
   const beginAt = (time: number, extra: number): void => {
-    records.push(...takeRecord(feed, source, extra));
+    records.push(...takeRecord(feed, source, extra, true));
     Object.assign(feed, { series: new Map(), origin: time, nextSlot: 0, adrift: 0 });
   };
   for (const time of openTimes(feed, until)) {
     const readings = feed.open.get(time);
     if (!readings) continue;
+    if (!hasTraffic(readings, source)) {
+      feed.open.delete(time);
+      const ahead = time - (feed.lastPoll ?? time);
+      if (ahead > 0 && ahead <= GAP_SLOTS * source.slot) applyPoll(feed, time, readings, source, raise);
+      continue;
+    }
     const follows = close(feed, time, GAP_SLOTS * source.slot, 0);
     if (follows === null || follows !== feed.lastPoll) {
       const gap = time - (feed.lastPoll ?? time);
@@ -143,5 +184,6 @@ export function closePolls(feed: CounterFeed, until: number, source: Source, rai
     applyPoll(feed, time, readings, source, raise);
   }
   checkRefresh(feed, source.slot, raise);
+  for (const each of overdueDiscards(feed, until, source.slot)) each.discards = 'beside';
   return [...records, ...takeRecord(feed, source)];
 }

@@ -63,9 +63,9 @@ export function warningOf({ code, count, detail, message }: Doubt): Warning {
   return { code, message: message ?? MESSAGES[code](count, detail) };
 }
 
-/** The warnings for a link's next record: the doubts raised since its last one. */
-export function takeWarnings(doubts: Doubts): Warning[] | undefined {
-  const fresh = [...doubts.values()].filter((doubt) => doubt.fresh).slice(0, RECORD_LIMITS.warnings);
+/** The warnings for a link's next record: its `own`, and the doubts raised since its last one. */
+export function takeWarnings(doubts: Doubts, own: Warning[] = []): Warning[] | undefined {
+  const fresh = [...doubts.values()].filter((doubt) => doubt.fresh).slice(0, RECORD_LIMITS.warnings - own.length);
   for (const doubt of fresh) doubt.fresh = false;
-  return fresh.length > 0 ? fresh.map(warningOf) : undefined;
+  return own.length + fresh.length > 0 ? [...own, ...fresh.map(warningOf)] : undefined;
 }

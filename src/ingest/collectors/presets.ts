@@ -6,7 +6,18 @@ export const PRESET_NAMES = ['telegraf', 'gnmic', 'pmacct', 'goflow2'] as const;
 export type Fields = Partial<Record<(typeof ROLES)[keyof typeof ROLES][number], string[]>>;
 
 export const ROLES = {
-  counters: ['time', 'device', 'interface', 'subinterface', 'rxBytes', 'txBytes', 'rxPackets', 'txPackets'],
+  counters: [
+    'time',
+    'device',
+    'interface',
+    'subinterface',
+    'rxBytes',
+    'txBytes',
+    'rxPackets',
+    'txPackets',
+    'rxDrops',
+    'txDrops',
+  ],
   flows: ['time', 'start', 'device', 'rxInterface', 'txInterface', 'bytes', 'packets', 'samplingRate'],
 } as const;
 
@@ -60,6 +71,8 @@ export const PRESETS: Record<Source['preset'], Preset> = {
       txBytes: ['bytes_sent', 'ifHCOutOctets', 'ifOutOctets', 'out_octets'],
       rxPackets: telegrafPackets('packets_recv', 'In'),
       txPackets: telegrafPackets('packets_sent', 'Out'),
+      rxDrops: ['drop_in', 'ifInDiscards', 'in_discards'],
+      txDrops: ['drop_out', 'ifOutDiscards', 'out_discards'],
     },
   },
   gnmic: {
@@ -75,6 +88,8 @@ export const PRESETS: Record<Source['preset'], Preset> = {
       txBytes: ['out-octets'],
       rxPackets: openConfigPackets('in', '-'),
       txPackets: openConfigPackets('out', '-'),
+      rxDrops: ['in-discards'],
+      txDrops: ['out-discards'],
     },
   },
   pmacct: {

@@ -1,5 +1,8 @@
 import { quoted } from '../../units/input-error.js';
+import type { PortFacts } from '../port-facts.js';
+import { counterFields } from './counter-fields.js';
 import { DIRECTIONS, linkName, textOf } from './link-name.js';
+import { portOfFlow, portOfPoll } from './port.js';
 import type { Source } from './presets.js';
 import { pick, Unreadable, type Row } from './row.js';
 import { readCount, readTime } from './values.js';
@@ -9,6 +12,9 @@ export interface Poll {
   link: string;
   time: number;
   readings: [string, bigint | number][];
+  /** Discards that come without traffic may be dated otherwise, so they say nothing of the link's clock. */
+  onlyDrops: boolean;
+  port: PortFacts;
 }
 
 /** Traffic of one link from `start` to `time`, as the exporter counted it. */
@@ -21,6 +27,7 @@ export interface Flow {
   packets: number | undefined;
   /** 0 where the message does not state it. */
   samplingRate: number;
+  port: PortFacts;
 }
 
 /** sFlow's index for the device itself. Those above it mean a dropped packet, or several ports. */
@@ -43,20 +50,38 @@ function timeOf(row: Row, sentAt: number, source: Source): number {
   return time;
 }
 
+/** An unreadable count of discards is left out: it must not cost the poll its traffic. */
+function dropReadings(row: Row, names: string[]): Poll['readings'] {
+  return names.flatMap((name): Poll['readings'] => {
+    try {
+      return [[name, readCount(name, row[name])]];
+    } catch {
+      return [];
+    }
+  });
+}
+
 export function pollReader(source: Source): (row: Row, sentAt: number) => Poll[] {
   const { fields } = source;
-  const counters = DIRECTIONS.map((direction) =>
-    [fields[`${direction}Bytes`], fields[`${direction}Packets`]].flat().flatMap((sum) => sum?.split('+') ?? []),
-  );
+  const counters = DIRECTIONS.map((direction) => counterFields(source, direction));
   return (row, sentAt) => {
-    const present = counters.map((names) => names.filter((name) => pick(row, [name]) !== undefined));
-    if (present.every((names) => names.length === 0)) throw noCounts(row, source);
+    const has = (name: string): boolean => pick(row, [name]) !== undefined;
+    const traffic = counters.map((names) => names.traffic.filter(has));
+    const drops = counters.map((names) => dropReadings(row, names.drops.flat().filter(has)));
+    if (traffic.flat().length === 0) {
+      // Discards may come alone, but must not hide that the traffic beside them goes by an unknown name.
+      const misnamed = Object.keys(row).some((name) => /octets|bytes/i.test(name));
+      if (misnamed || drops.flat().length === 0) throw noCounts(row, source);
+    }
     const time = timeOf(row, sentAt, source);
     const [name, part] = [fields.interface, fields.subinterface].map((names) => textOf(pick(row, names)));
     const port = name === undefined || part === undefined ? name : `${name}.${part}`;
     return DIRECTIONS.flatMap((direction, way) => {
-      const readings = present[way].map((name): Poll['readings'][number] => [name, readCount(name, row[name])]);
-      return readings.length > 0 ? [{ link: linkName(source, row, port, direction), time, readings }] : [];
+      const readings = traffic[way].map((name): Poll['readings'][number] => [name, readCount(name, row[name])]);
+      readings.push(...drops[way]);
+      if (readings.length === 0) return [];
+      const [link, onlyDrops] = [linkName(source, row, port, direction), traffic[way].length === 0];
+      return [{ link, time, readings, onlyDrops, port: portOfPoll(row, traffic[way], port) }];
     });
   };
 }
@@ -85,7 +110,8 @@ export function flowReader(source: Source): (row: Row, sentAt: number) => Flow[]
       ways.push({ port: '', direction: 'rx' });
     }
     return ways.map(({ port, direction }) => {
-      return { link: linkName(source, row, port, direction), exporter, start, time, bytes, packets, samplingRate };
+      const link = linkName(source, row, port, direction);
+      return { link, exporter, start, time, bytes, packets, samplingRate, port: portOfFlow(row, direction) };
     });
   };
 }

@@ -1,9 +1,10 @@
 import { quoted } from '../../units/input-error.js';
-
-import { MOST_AHEAD_MS, RECORD_LIMITS, slotCount, type SlotRecord } from '../slot-record.js';
-import { addPoll, closePolls, newCounterFeed, type CounterFeed } from './counter-feed.js';
+import type { PortFacts } from '../port-facts.js';
+import { mapSlotValues, MOST_AHEAD_MS, RECORD_LIMITS, slotCount, type SlotRecord } from '../slot-record.js';
+import { addPoll, closePolls, newCounterFeed, overdueDiscards, type CounterFeed } from './counter-feed.js';
 import { takeWarnings, type Doubt, type Doubts, type Raise } from './doubts.js';
 import { addFlow, closeFlows, newFlowFeed, silenceLimit, type FlowFeed } from './flow-feed.js';
+import { mergePort } from './port.js';
 import type { Source } from './presets.js';
 import { Unreadable } from './row.js';
 import type { Flow, Poll } from './samples.js';
@@ -12,7 +13,7 @@ import { close, noteArrival, openTimes, settledUntil, type Progress } from './ti
 /** All that is held for one clock: a polled link, or an exporter's links. It is saved as one piece. */
 export interface Sender {
   feed: CounterFeed | FlowFeed;
-  links: Map<string, { doubts: Doubts; heardAt: number }>;
+  links: Map<string, { doubts: Doubts; heardAt: number; port?: PortFacts }>;
 }
 
 export interface Position extends Progress {
@@ -78,7 +79,8 @@ export class SlotMaker {
       feed: 'exporter' in sample ? newFlowFeed() : newCounterFeed(link),
       links: new Map(),
     };
-    sender.links.set(link, { doubts: sender.links.get(link)?.doubts ?? (new Map() as Doubts), heardAt: now });
+    const { doubts = new Map() as Doubts, port } = sender.links.get(link) ?? {};
+    sender.links.set(link, { doubts, heardAt: now, port: mergePort(port, sample.port) });
     this.senders.set(key, sender);
     this.senderOf.set(link, key);
     this.changed.add(key);
@@ -98,11 +100,12 @@ export class SlotMaker {
       'link' in feed
         ? addPoll(feed, sample as Poll, this.raise)
         : addFlow(feed, sample as Flow, this.source, this.raise);
+    const traffic = !('onlyDrops' in sample && sample.onlyDrops);
     if (opened === null) {
-      this.raise(sample.link, 'late-samples');
+      if (traffic) this.raise(sample.link, 'late-samples');
       return;
     }
-    noteArrival(feed, sample.time, this.round, opened > 0);
+    if (traffic) noteArrival(feed, sample.time, this.round, opened > 0);
     this.position.work += opened;
     this.open += opened;
     if (opened > 0 && this.open > (this.limits.maxOpen ?? MOST_OPEN)) this.giveUp(sender);
@@ -120,7 +123,8 @@ export class SlotMaker {
     const { source, position } = this;
     const until = settledUntil(feed, position, source.lateness, now);
     const due = (): boolean => openTimes(feed, 'link' in feed ? until : until - source.slot).length > 0;
-    if (!due()) return [];
+    const overdue = 'link' in feed && overdueDiscards(feed, until, source.slot).length > 0;
+    if (!due() && !overdue) return [];
     this.changed.add(key);
     this.open -= openCells(sender);
     const records =
@@ -134,11 +138,18 @@ export class SlotMaker {
 
   private finish(record: SlotRecord, sender: Sender): SlotRecord {
     // The service would refuse the whole record for one such count.
-    const [bytes, packets] = [record.bytes, record.packets].map((counts) =>
-      counts?.map((count) => (count <= RECORD_LIMITS.count ? count : NaN)),
+    const values = mapSlotValues(record, (counts) =>
+      counts.map((count) => (count <= RECORD_LIMITS.count ? count : NaN)),
     );
-    const doubts = sender.links.get(record.link)?.doubts ?? (new Map() as Doubts);
-    return { ...record, bytes, packets, warnings: takeWarnings(doubts) };
+    const { doubts = new Map() as Doubts, port } = sender.links.get(record.link) ?? {};
+    // A capacity in bytes is of no use to a link that has only packets.
+    const capacity = record.bytes && (port?.capacity ?? this.source.lineRate);
+    return {
+      ...record,
+      ...values,
+      port: port && { ...port, capacity },
+      warnings: takeWarnings(doubts, record.warnings),
+    };
   }
 
   private expire(key: string, { feed, links }: Sender, now: number): void {

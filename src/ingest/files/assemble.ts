@@ -36,11 +36,14 @@ async function place(blocks: AsyncIterable<Block>): Promise<{ offset: number; bl
   return placed;
 }
 
-/** Joins blocks into one series, in the first of `units` that they have. A slot that comes twice keeps its first count. */
+/**
+ * Joins blocks into one series, in their chosen unit or else the first of `units` that they have. A slot that comes
+ * twice keeps its first count.
+ */
 export async function assemble(blocks: AsyncIterable<Block>, units: Unit[]): Promise<Series> {
   const placed = await place(blocks);
   if (placed.length === 0) throw new InputError('the input holds no slots');
-  const unit = units.find((wanted) => placed.some(({ block }) => block[wanted]));
+  const unit = placed[0].block.chosenUnit ?? units.find((wanted) => placed.some(({ block }) => block[wanted]));
   if (!unit) throw new InputError(`the input has no counts in ${quoted(units[0])}; leave out --unit`);
   const earliest = placed.reduce((least, next) => (next.offset < least.offset ? next : least));
   const end = placed.reduce((most, { offset, block }) => Math.max(most, offset + slotCount(block)), 0);

@@ -20,9 +20,9 @@ export function findName(names: string[], wanted: string): number {
   return found.length === 1 ? found[0] : -1;
 }
 
-/** For when `--column` is absent, or does not pick one of `names`. `what` is their kind, in the plural. */
-export function choiceError(what: string, names: string[], wanted: string | undefined): InputError {
+/** For when `flag` is absent, or does not pick one of `names`. `what` is their kind, in the plural. */
+export function choiceError(what: string, names: string[], wanted: string | undefined, flag = '--column'): InputError {
   const cause =
     wanted === undefined ? `there are ${names.length} ${what}` : `${quoted(wanted)} is not just one of the ${what}`;
-  return new InputError(`${cause}; choose with --column, by name or number: ${listNames(names)}`);
+  return new InputError(`${cause}; choose with ${flag}, by name or number: ${listNames(names)}`);
 }

@@ -25,7 +25,7 @@ const METRIC_STATISTICS = z.object({
 });
 
 /** One named series of [time, value] pairs. */
-interface Series extends Pick<Table, 'likely' | 'timesEndSlots'> {
+interface Series extends Pick<Table, 'likely' | 'timesEndSlots' | 'computed'> {
   name: string;
   points: string[][];
 }
@@ -53,7 +53,7 @@ function seriesIn(document: unknown): Series[] {
     const { __name__: name = '', ...labels } = metric;
     const pairs = Object.entries(labels).map(([label, value]) => `${label}=${value}`);
     // A function drops the metric's name, and the one that traffic is queried with is rate().
-    const computed = name === '' && { likely: 'rates' as const, timesEndSlots: true };
+    const computed = name === '' && { likely: 'rates' as const, timesEndSlots: true, computed: true };
     return { name: `${name}{${pairs.join(',')}}`, points: values, ...computed };
   });
   const data = METRIC_DATA.safeParse(document).data?.MetricDataResults.map(({ Label, Timestamps, Values }) => ({
@@ -95,17 +95,27 @@ export async function* readJsonDocument(chunks: AsyncIterable<string>, options: 
   }
   const series = seriesIn(document);
   const names = series.map(({ name }) => name);
-  const chosen = options.column === undefined ? (names.length === 1 ? 0 : -1) : findName(names, options.column);
+  const drops = options.drops === undefined ? undefined : findName(names, options.drops);
+  if (drops === -1) throw choiceError('series', names, options.drops, '--drops');
+  const others = [...names.keys()].filter((index) => index !== drops);
+  const chosen =
+    options.column === undefined ? (others.length === 1 ? others[0] : -1) : findName(names, options.column);
+  if (others.length === 0 || chosen === drops) throw new InputError('--drops names the series of the traffic itself');
   if (chosen < 0) throw choiceError('series', names, options.column);
   const { name, points, ...hints } = series[chosen];
-  const head = points.map((cells, index) => ({ line: index + 1, cells }));
+  const discards =
+    drops === undefined ? undefined : new Map(series[drops].points.map(([time, value]) => [time, value]));
+  const head = points.map((cells, index) => ({
+    line: index + 1,
+    cells: discards ? [...cells, discards.get(cells[0]) ?? ''] : cells,
+  }));
   const table: Table = {
-    names: ['timestamp', name],
+    names: drops === undefined ? ['timestamp', name] : ['timestamp', name, names[drops]],
     head,
     rows: [head],
     rowWord: 'sample',
     decimal: 'point',
     ...hints,
   };
-  yield* readTable(table, { ...options, column: undefined });
+  yield* readTable(table, { ...options, column: undefined, drops: discards && '3' });
 }

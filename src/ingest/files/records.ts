@@ -2,7 +2,7 @@ import { at, InputError, quoted } from '../../units/input-error.js';
 import { parseSlotRecord, type SlotRecord } from '../slot-record.js';
 import type { Lines } from '../text.js';
 import { listNames } from './choose.js';
-import type { ReadOptions } from './source.js';
+import { type ReadOptions, refuseDrops } from './source.js';
 
 export async function* parseRecordLines(batches: AsyncIterable<Lines>): AsyncGenerator<SlotRecord> {
   for await (const { first, texts } of batches) {
@@ -15,8 +15,10 @@ export async function* parseRecordLines(batches: AsyncIterable<Lines>): AsyncGen
 /** Slot records as they are: those of every link, or of the one that `--column` names. */
 export async function* selectRecords(
   records: AsyncIterable<SlotRecord> | SlotRecord[],
-  { column, slot }: ReadOptions,
+  options: ReadOptions,
 ): AsyncGenerator<SlotRecord> {
+  refuseDrops(options, 'slot records carry their own drops');
+  const { column, slot } = options;
   const others = new Set<string>();
   let found = false;
   for await (const record of records) {

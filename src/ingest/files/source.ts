@@ -12,6 +12,8 @@ export interface ReadFlags {
   /** In milliseconds. */
   slot?: number;
   column?: string;
+  /** The column of discards. */
+  drops?: string;
   /** `packets`, `bytes`, or a scaled unit or a rate such as `kB` or `Mbit/s`. */
   unit?: string;
   values?: ValueKind;
@@ -34,6 +36,8 @@ export interface Block extends Pick<SlotRecord, SlotField | 'port' | 'warnings'>
   link: string | null;
   start: number | null;
   slotMs: number | null;
+  /** The unit of the column that was chosen, where the other unit only came along with it. */
+  chosenUnit?: Unit;
 }
 
 /** The most slots that a reader makes at once. */
@@ -60,6 +64,11 @@ export function checkGap(slots: number, slotMs: number, place: () => string): vo
     `${place()}: the time leaps by ${formatDuration((slots * slotMs) / 1000)}, past the limit of ` +
       `${FILE_LIMITS.gap} empty slots; mend the time, split the file or give a longer --slot`,
   );
+}
+
+/** For input that has no columns to name. */
+export function refuseDrops({ drops }: ReadFlags, cause: string): void {
+  if (drops !== undefined) throw new InputError(`--drops names a column of a table, but ${cause}; leave it out`);
 }
 
 export function checkLength(slots: number): void {

@@ -34,6 +34,14 @@ const WRAP = 2 ** 32;
 const WHOLE = /^\d+$/;
 const MOVES_REMEMBERED = 64;
 
+/**
+ * Counters of discards often have 32 bits beside octets that have 64, and no line rate bounds them. A fall is a wrap
+ * only from the last 4,096th of the range, so that a cleared counter does not read as billions of drops.
+ */
+export function discardRules(pollMs: number): CounterRules {
+  return { pollMs, wrap32: { mostPerSecond: (1000 * WRAP) / 4096 / pollMs } };
+}
+
 export function newCounter(): Counter {
   return { last: null, fellFrom: null, still: 0, pause: 0, moves: 0, evenMoves: 0 };
 }

@@ -1,6 +1,7 @@
 import { InputError, quoted } from '../../units/input-error.js';
 import { choiceError, findName, listNames } from '../files/choose.js';
 import type { ReadOptions } from '../files/source.js';
+import { type Companion, findCompanions, isDiscardName } from './companions.js';
 import { dateShape } from './date-cells.js';
 import { columnKind } from './header.js';
 import { measureOfFlag, measureOfName, readMeasure } from './measure.js';
@@ -13,6 +14,7 @@ export interface Columns {
   time: number[];
   /** None for bare packet times; two for packets and bytes. */
   values: number[];
+  companions: Companion[];
   /** Every column of numbers but the times. */
   numeric: number[];
   /** In a table that lists several series row by row, the column of labels and the label chosen. */
@@ -122,13 +124,22 @@ function findValues(table: Table, numeric: number[], { unit, values }: ReadOptio
   );
 }
 
-/** Which columns hold the time and the traffic. */
+/** The column that `--drops` names, or -1 without that flag. */
+function findDrops(names: string[], { drops }: ReadOptions): number {
+  if (drops === undefined) return -1;
+  const column = findName(names, drops);
+  if (column < 0) throw choiceError('columns', names, drops, '--drops');
+  return column;
+}
+
+/** Which columns hold the time, the traffic and its discards. */
 export function chooseColumns(table: Table, options: ReadOptions): Columns {
   const { names, head } = table;
   if (head.length === 0) throw new InputError('the table has no rows of data');
   const kinds = names.map((_, column) => columnKind(head, column));
   const ofKind = (kind: string): number[] => kinds.flatMap((found, column) => (found === kind ? [column] : []));
-  const numbers = ofKind('number').filter((column) => column > 0 || !isRowNumber(table));
+  const drops = findDrops(names, options);
+  const numbers = ofKind('number').filter((column) => column !== drops && (column > 0 || !isRowNumber(table)));
   const { column: label } = options;
   const labels = ofKind('text').find((at) => label !== undefined && cellsOf(table, at).includes(label));
   const chosen = label === undefined || labels !== undefined ? -1 : findName(names, label);
@@ -140,8 +151,16 @@ export function chooseColumns(table: Table, options: ReadOptions): Columns {
     throw new InputError(`--column names the times; the counts are in ${listNames(names, numeric)}`);
   if (chosen < 0 && label !== undefined && labels === undefined) throw choiceError('columns', names, label);
   const series = label === undefined || labels === undefined ? undefined : { column: labels, label };
+  if (time.includes(drops)) throw new InputError('--drops names the times');
+  if (drops >= 0 && (drops === chosen || (chosen < 0 && numeric.length === 0))) {
+    throw new InputError(`--drops names ${listNames(names, [drops])}, which leaves no column for the traffic`);
+  }
+  const traffic = numeric.filter((column) => !isDiscardName(names[column]));
   const lone = time.length === 0 && names.length === 1;
-  const values = chosen >= 0 ? [chosen] : lone ? [0] : findValues(table, numeric, options);
-  if (time.length === 0 && table.stepMs === undefined) warnOfUnreadTimes(table, values, options);
-  return { time, numeric, series, values };
+  const values =
+    chosen >= 0 ? [chosen] : lone ? [0] : findValues(table, traffic.length > 0 ? traffic : numeric, options);
+  const companions = findCompanions(names, numeric, values, drops, options);
+  if (time.length === 0 && table.stepMs === undefined)
+    warnOfUnreadTimes(table, [...values, ...companions.map(({ index }) => index)], options);
+  return { time, numeric, series, values, companions };
 }

@@ -1,7 +1,8 @@
 import { InputError } from '../../units/input-error.js';
 import { PacketSlots } from '../capture/packet-slots.js';
-import type { Block, ReadOptions } from '../files/source.js';
+import { type Block, type ReadOptions, refuseDrops } from '../files/source.js';
 import { chooseColumns } from './columns.js';
+import { packetOverhead, warnOfSmoothing } from './provenance.js';
 import { type Readings, readReadings } from './readings.js';
 import { slotBlocks } from './slot-blocks.js';
 import { findSpacing } from './spacing.js';
@@ -13,11 +14,13 @@ async function* packetBlocks(
   table: Table,
   options: ReadOptions,
 ): AsyncGenerator<Block> {
+  refuseDrops(options, 'each row here is a packet that was sent');
   if (!time) throw new InputError('no column holds the times of the packets');
   if (time.guessed && head.every((row) => row.time % 1000 === 0)) {
     throw new InputError('the packet times are whole numbers in no stated unit; give --time-format s, ms, us or ns');
   }
   const slots = new PacketSlots(options, { dated: time.base !== null, sized: values.length > 0 });
+  slots.overhead = packetOverhead(values.at(0)?.name ?? '');
   let line = 0;
   const place = (): string => `${table.rowWord} ${line}`;
   for await (const batch of all) {
@@ -59,5 +62,6 @@ export async function* readTable(table: Table, options: ReadOptions): AsyncGener
         'packet, give --values packet-times. A spreadsheet may also have cut the seconds off the times',
     );
   }
+  warnOfSmoothing(table, values[0].name, kind, options);
   yield* slotBlocks(readings, kind, spacing, table, options);
 }

@@ -1,6 +1,7 @@
 import { at, InputError } from '../../units/input-error.js';
 import { FILE_LIMITS, type ReadOptions } from '../files/source.js';
 import type { Columns } from './columns.js';
+import { type CompanionColumn, companionColumn } from './companion-cells.js';
 import { isMissing } from './number-cells.js';
 import type { Reading, Row, Table } from './table.js';
 import { type TimeColumn, timeColumn } from './time-cells.js';
@@ -11,6 +12,7 @@ import { Movement } from './value-kind.js';
 export interface Readings {
   time: TimeColumn | null;
   values: ValueColumn[];
+  companions: CompanionColumn[];
   head: Reading[];
   all: AsyncIterable<Reading[]>;
 }
@@ -60,6 +62,8 @@ export async function readReadings(table: Table, columns: Columns, options: Read
   const isEmpty = ({ cells }: Row): boolean =>
     time ? cells.every(isMissing) : table.names.length > 1 && cells.every((cell) => cell === '');
   const values = columns.values.map((index) => valueColumn(table, index, columns.numeric, options));
+  const companions = columns.companions.map((companion) => companionColumn(table, companion, columns.numeric, options));
+  const wanted = [...values, ...companions];
 
   function toReadings(rows: Row[]): Reading[] {
     const readings: Reading[] = [];
@@ -68,7 +72,7 @@ export async function readReadings(table: Table, columns: Columns, options: Read
       for (const row of rows) {
         line = row.line;
         if (isEmpty(row) || (series && row.cells[series.column] !== series.label)) continue;
-        const read = values.map((column) => column.read(row.cells[column.index] ?? ''));
+        const read = wanted.map((column) => column.read(row.cells[column.index] ?? ''));
         readings.push({ line, time: time ? time.read(timeCell(row, columns)) : NaN, values: read });
       }
     } catch (error) {
@@ -98,5 +102,5 @@ export async function readReadings(table: Table, columns: Columns, options: Read
     yield head;
     yield* rest;
   }
-  return { time, values, head, all: all() };
+  return { time, values, companions, head, all: all() };
 }

@@ -4,7 +4,7 @@ import { advanceCounter, coarseCounterWarning, type CounterRules, newCounter } f
 import { newGrid, positionOf, spread, takeSlots } from '../slots/grid.js';
 import type { Reading } from './table.js';
 
-interface RowTiming {
+export interface RowTiming {
   /** The first row's time. */
   origin: number;
   stepMs: number;
@@ -15,7 +15,7 @@ interface RowTiming {
 }
 
 /** One column on its way into slots, which have been filled up to number `reached`. */
-interface ColumnSlots {
+export interface ColumnSlots {
   add(line: number, time: number, value: number | bigint): void;
   reached: number;
   take(until: number): Float64Array;
@@ -61,7 +61,7 @@ function stepSlots(perRow: number, { origin, stepMs, slotMs, place, warn }: RowT
 }
 
 /** A cumulative counter: each difference is spread over the time between its two polls. */
-function counterSlots(rules: CounterRules, { origin, stepMs, slotMs, place, warn }: RowTiming): ColumnSlots {
+export function counterSlots(rules: CounterRules, { origin, stepMs, slotMs, place, warn }: RowTiming): ColumnSlots {
   const grid = newGrid(origin, slotMs);
   const counter = newCounter();
   return {

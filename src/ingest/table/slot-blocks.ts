@@ -1,8 +1,10 @@
 import { formatDuration } from '../../units/format.js';
 import { InputError } from '../../units/input-error.js';
 import { LONGEST_SLOT_MS, SHORTEST_SLOT_MS, type Unit } from '../../units/quantity.js';
+import { portOfCounter } from '../counter-names.js';
 import { type Block, BLOCK_SLOTS, type ReadOptions, type ValueKind } from '../files/source.js';
 import { RECORD_LIMITS } from '../slot-record.js';
+import { addCompanions, companionSlots } from './companion-slots.js';
 import type { Readings } from './readings.js';
 import { columnSlots } from './row-slots.js';
 import type { Spacing } from './spacing.js';
@@ -47,17 +49,27 @@ export async function* slotBlocks(
   const start = time?.base == null ? null : 1000 * time.base + origin - (table.timesEndSlots ? stepMs : 0);
   const place = (line: number): string => `${table.rowWord} ${line}`;
   const timedHead = time ? head : head.map((row, at) => ({ ...row, time: at * stepMs }));
-  const columns = values.map((_, at) =>
-    columnSlots(kind, at, timedHead, { origin, stepMs, slotMs, place, warn: options.warn }),
-  );
+  const timing = { origin, stepMs, slotMs, place, warn: options.warn };
+  const columns = values.map((_, at) => columnSlots(kind, at, timedHead, timing));
+  const companions = companionSlots({ ...readings, head: timedHead }, kind, timing, options);
+  const port = portOfCounter(values[0].name);
   const assumed = table.unit ?? options.preferred ?? (time ? 'bytes' : 'packets');
   const units = values.map(({ measure }): Unit => measure.unit ?? assumed);
-  const block = (first: number, counts: Float64Array[]): Block => {
+  const chosenUnit = units.length === 1 && companions.length > 0 ? units[0] : undefined;
+  const block = (first: number, counts: Float64Array[], beside: Float64Array[] = []): Block => {
     if (counts.some((part) => part.some((count) => count > RECORD_LIMITS.count))) {
       throw new InputError('a slot holds more than 1e18; if the values are a counter, give --values counter');
     }
     const byUnit = Object.fromEntries(units.map((unit, at) => [unit, counts[at]]));
-    return { link: null, start: start === null ? null : start + first * slotMs, slotMs: settled && slotMs, ...byUnit };
+    return {
+      link: null,
+      start: start === null ? null : start + first * slotMs,
+      slotMs: settled && slotMs,
+      ...addCompanions(companions, beside),
+      ...byUnit,
+      chosenUnit,
+      port,
+    };
   };
   const guessed = kind === 'counts' && !options.values && !table.kind;
   const movement = new Movement();
@@ -65,7 +77,7 @@ export async function* slotBlocks(
   for await (const batch of all) {
     if (guessed && movement.neverFell) movement.follow(batch);
     if (movement.neverFell && movement.rises >= 16) throw risingError(values[0].name);
-    if (!time && kind === 'counts' && stepMs === slotMs) {
+    if (!time && kind === 'counts' && stepMs === slotMs && companions.length === 0) {
       // Each row is a slot as it stands: the common case, kept fast.
       const counts = values.map(() => new Float64Array(batch.length));
       counts.forEach((part, at) => batch.forEach((row, slot) => (part[slot] = Number(row.values[at]))));
@@ -75,6 +87,7 @@ export async function* slotBlocks(
     for (const row of batch) {
       const moment = time ? row.time : stepMs * rows++;
       columns.forEach((column, at) => column.add(row.line, moment, row.values[at]));
+      for (const companion of companions) companion.add(row, moment);
     }
     const reached = Math.max(...columns.map((column) => column.reached));
     while (taken < reached) {
@@ -82,6 +95,7 @@ export async function* slotBlocks(
       yield block(
         first,
         columns.map((column) => column.take(until)),
+        companions.map((companion) => companion.take(until)),
       );
       taken = until;
     }

@@ -26,6 +26,8 @@ export interface Table {
   stepMs?: number;
   /** A row's time is the end of its slot, not the start. */
   timesEndSlots?: boolean;
+  /** The values came out of a query's function. */
+  computed?: boolean;
 }
 
 /** A row in numbers. */
@@ -33,6 +35,9 @@ export interface Reading {
   line: number;
   /** In milliseconds from the time column's base; NaN in a table with no times. */
   time: number;
-  /** One for each chosen column, in packets or bytes, or those a second. A bigint where a double would lose digits. */
+  /**
+   * One for each chosen column and then each companion, in packets or bytes, or those a second. A bigint where a
+   * double would lose digits.
+   */
   values: (number | bigint)[];
 }

@@ -10,9 +10,9 @@ function words(little, ...values) {
 
 const halves = (little, first, second) => (little ? first + second * 2 ** 16 : first * 2 ** 16 + second);
 
-export function pcap(packets, { little = true, nano = false } = {}) {
+export function pcap(packets, { little = true, nano = false, linkType = 1 } = {}) {
   return Buffer.concat([
-    words(little, nano ? 0xa1b23c4d : 0xa1b2c3d4, halves(little, 2, 4), 0, 0, SNAPPED, 1),
+    words(little, nano ? 0xa1b23c4d : 0xa1b2c3d4, halves(little, 2, 4), 0, 0, SNAPPED, linkType),
     ...packets.flatMap(([time, length]) => [
       words(little, EPOCH + Math.floor(time / 1e9), Math.floor((time % 1e9) / (nano ? 1 : 1000)), SNAPPED, length),
       Buffer.alloc(SNAPPED),

@@ -14,7 +14,7 @@ const links = (...args) => read(...args).samples.map(({ link }) => link);
 describe('Telegraf', () => {
   it('reads line protocol with escapes, strings and all 64 bits', () => {
     const line = String.raw`net\ io,host=a\,b,interface=Ethernet\ 2 note="x, y=\"z\" ",bytes_recv=18446744073709551615u,up=t,packets_sent=7i 1767225600250000000`;
-    expect(read('telegraf', line).samples).toEqual([
+    expect(read('telegraf', line).samples).toMatchObject([
       { link: 'a,b/Ethernet 2/rx', time: T0 + 250, readings: [['bytes_recv', 2n ** 64n - 1n]] },
       { link: 'a,b/Ethernet 2/tx', time: T0 + 250, readings: [['packets_sent', 7]] },
     ]);
@@ -24,7 +24,7 @@ describe('Telegraf', () => {
     const metric = telegrafJson(0, '9007199254740993');
     const sample = { link: 'edge/xe0/rx', time: T0, readings: [['ifHCInOctets', 9007199254740993n]] };
     for (const text of [metric, `{"metrics":[${metric}]}`, `\uFEFF${metric.replaceAll('{', '{\r\n  ')}\r\n`]) {
-      expect(read('telegraf', text)).toEqual({ samples: [sample], faults: [] });
+      expect(read('telegraf', text)).toMatchObject({ samples: [sample], faults: [] });
     }
   });
 

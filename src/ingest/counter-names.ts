@@ -1,0 +1,24 @@
+import type { Warning } from '../units/warning.js';
+import { FRAMING, type PortFacts } from './port-facts.js';
+
+/** IF-MIB and OpenConfig count whole frames, with their check sequence (RFC 3635, section 3.2.5). */
+const MIB = /if(hc)?(in|out)(octets|[a-z]{1,5}castpkts)|(?<![a-z])(in|out)[-_](octets|(unicast[-_])?pkts)/i;
+/** As sysfs, Telegraf, node_exporter and sar name the kernel's counters. */
+const LINUX =
+  /(?<![a-z])([rt]x_(bytes|packets)|(bytes|packets)_(sent|recv)|network_(transmit|receive)_(bytes|packets)|[rt]x(kB|pck)\/s)/i;
+const LINUX_DROPS = /(?<![a-z])([rt]x_dropped|drop_?(in|out)|(transmit|receive)_drop|[rt]xdrop)(?![a-z])/i;
+
+/** What the name of a counter of traffic says of its port, if it is a well-known one. */
+export function portOfCounter(name: string): PortFacts | undefined {
+  const overhead = MIB.test(name) ? FRAMING.snmpOctets : LINUX.test(name) ? FRAMING.ethernetFrames : undefined;
+  return overhead === undefined ? undefined : { counted: 'sent', overhead };
+}
+
+/** The warning for a counter of discards that can stay at 0 while the link's queue overflows. */
+export function partialDropsWarning(name: string, inbound: boolean): Warning | undefined {
+  if (!inbound && !LINUX_DROPS.test(name)) return undefined;
+  const cause = inbound
+    ? "Inbound discards miss what the sender's queue drops. Read the outbound discards of the port at the far end."
+    : "Linux's interface counters miss what the queueing discipline drops. Read those with --interface, or from tc -s.";
+  return { code: 'partial-drops', message: `${cause} These drops can show loss, but cannot rule it out.` };
+}

@@ -1,0 +1,33 @@
+import { InputError, messageOf, quoted } from '../../units/input-error.js';
+import type { ReadOptions } from '../files/source.js';
+import type { Companion } from './companions.js';
+import type { Table } from './table.js';
+import { type ValueColumn, valueColumn } from './value-cells.js';
+
+export interface CompanionColumn extends ValueColumn, Companion {
+  /** Whether the user named it. */
+  named: boolean;
+}
+
+/** The reader of a companion. In one that the user did not name, a bad cell is only missing. */
+export function companionColumn(
+  table: Table,
+  { index, field }: Companion,
+  others: number[],
+  options: ReadOptions,
+): CompanionColumn {
+  const column = valueColumn(table, index, others, { ...options, unit: undefined });
+  const named = field === 'drops' && options.drops !== undefined;
+  if (named && (column.measure.unit === 'bytes' || /%|percent/i.test(column.name))) {
+    throw new InputError(`--drops must count packets, and the column ${quoted(column.name)} does not`);
+  }
+  const lenient = (cell: string): number | bigint => {
+    try {
+      return column.read(cell);
+    } catch (error) {
+      options.warn('unread-cell', `in the column ${quoted(column.name)}, ${messageOf(error)}, so that cell is missing`);
+      return NaN;
+    }
+  };
+  return { ...column, field, named, read: named ? column.read : lenient };
+}
