@@ -26,3 +26,11 @@ export function choiceError(what: string, names: string[], wanted: string | unde
     wanted === undefined ? `there are ${names.length} ${what}` : `${quoted(wanted)} is not just one of the ${what}`;
   return new InputError(`${cause}; choose with ${flag}, by name or number: ${listNames(names)}`);
 }
+
+/** The place of the name that `--drops` gives, or -1 without that flag. */
+export function findDrops(what: string, names: string[], { drops }: { drops?: string }): number {
+  if (drops === undefined) return -1;
+  const place = findName(names, drops);
+  if (place < 0) throw choiceError(what, names, drops, '--drops');
+  return place;
+}

@@ -1,9 +1,10 @@
 import { z } from 'zod';
 import { at, InputError, messageOf, quoted } from '../../units/input-error.js';
 import { readSlotRecord } from '../slot-record.js';
+import { findCompanions } from '../table/companions.js';
 import { readTable } from '../table/read-table.js';
 import type { Table } from '../table/table.js';
-import { choiceError, findName } from './choose.js';
+import { choiceError, findDrops, findName } from './choose.js';
 import { selectRecords } from './records.js';
 import { type Block, FILE_LIMITS, type ReadOptions } from './source.js';
 
@@ -85,6 +86,20 @@ async function parseDocument(chunks: AsyncIterable<string>): Promise<unknown> {
   }
 }
 
+/** The series of the traffic, and then its companions, of which that of `--drops` is the last. */
+function chooseSeries(series: Series[], options: ReadOptions): Series[] {
+  const names = series.map(({ name }) => name);
+  const drops = findDrops('series', names, options);
+  const others = [...names.keys()].filter((index) => index !== drops);
+  const only = others.length === 1 ? others[0] : -1;
+  const chosen = options.column === undefined ? only : findName(names, options.column);
+  if (drops >= 0 && (others.length === 0 || chosen === drops)) {
+    throw new InputError('--drops names the series of the traffic itself');
+  }
+  if (chosen < 0) throw choiceError('series', names, options.column);
+  return [series[chosen], ...findCompanions(names, others, [chosen], drops, options).map(({ index }) => series[index])];
+}
+
 /** Reads a reply of Prometheus or of the AWS command line, or slot records as one document. */
 export async function* readJsonDocument(chunks: AsyncIterable<string>, options: ReadOptions): AsyncGenerator<Block> {
   const document = await parseDocument(chunks);
@@ -94,28 +109,15 @@ export async function* readJsonDocument(chunks: AsyncIterable<string>, options: 
     return;
   }
   const series = seriesIn(document);
-  const names = series.map(({ name }) => name);
-  const drops = options.drops === undefined ? undefined : findName(names, options.drops);
-  if (drops === -1) throw choiceError('series', names, options.drops, '--drops');
-  const others = [...names.keys()].filter((index) => index !== drops);
-  const chosen =
-    options.column === undefined ? (others.length === 1 ? others[0] : -1) : findName(names, options.column);
-  if (others.length === 0 || chosen === drops) throw new InputError('--drops names the series of the traffic itself');
-  if (chosen < 0) throw choiceError('series', names, options.column);
-  const { name, points, ...hints } = series[chosen];
-  const discards =
-    drops === undefined ? undefined : new Map(series[drops].points.map(([time, value]) => [time, value]));
+  const [traffic, ...beside] = chooseSeries(series, options);
+  const { name, points, ...hints } = traffic;
+  const byTime = beside.map((each) => new Map(each.points.map(([time, value]) => [time, value])));
   const head = points.map((cells, index) => ({
     line: index + 1,
-    cells: discards ? [...cells, discards.get(cells[0]) ?? ''] : cells,
+    cells: [...cells, ...byTime.map((values) => values.get(cells[0]) ?? '')],
   }));
-  const table: Table = {
-    names: drops === undefined ? ['timestamp', name] : ['timestamp', name, names[drops]],
-    head,
-    rows: [head],
-    rowWord: 'sample',
-    decimal: 'point',
-    ...hints,
-  };
-  yield* readTable(table, { ...options, column: undefined, drops: discards && '3' });
+  const names = ['timestamp', name, ...beside.map((each) => each.name)];
+  const table: Table = { names, head, rows: [head], rowWord: 'sample', decimal: 'point', ...hints };
+  const drops = options.drops === undefined ? undefined : String(names.length);
+  yield* readTable(table, { ...options, column: beside.length > 0 ? '2' : undefined, drops });
 }

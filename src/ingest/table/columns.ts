@@ -1,5 +1,5 @@
 import { InputError, quoted } from '../../units/input-error.js';
-import { choiceError, findName, listNames } from '../files/choose.js';
+import { choiceError, findDrops, findName, listNames } from '../files/choose.js';
 import type { ReadOptions } from '../files/source.js';
 import { type Companion, findCompanions, isDiscardName } from './companions.js';
 import { dateShape } from './date-cells.js';
@@ -124,21 +124,13 @@ function findValues(table: Table, numeric: number[], { unit, values }: ReadOptio
   );
 }
 
-/** The column that `--drops` names, or -1 without that flag. */
-function findDrops(names: string[], { drops }: ReadOptions): number {
-  if (drops === undefined) return -1;
-  const column = findName(names, drops);
-  if (column < 0) throw choiceError('columns', names, drops, '--drops');
-  return column;
-}
-
 /** Which columns hold the time, the traffic and its discards. */
 export function chooseColumns(table: Table, options: ReadOptions): Columns {
   const { names, head } = table;
   if (head.length === 0) throw new InputError('the table has no rows of data');
   const kinds = names.map((_, column) => columnKind(head, column));
   const ofKind = (kind: string): number[] => kinds.flatMap((found, column) => (found === kind ? [column] : []));
-  const drops = findDrops(names, options);
+  const drops = findDrops('columns', names, options);
   const numbers = ofKind('number').filter((column) => column !== drops && (column > 0 || !isRowNumber(table)));
   const { column: label } = options;
   const labels = ofKind('text').find((at) => label !== undefined && cellsOf(table, at).includes(label));

@@ -64,12 +64,15 @@ describe('--drops', () => {
     expect(read(content, flags)).rejects.toThrow(message),
   );
 
-  test('joins two Prometheus series by time', async () => {
+  test('joins Prometheus series by time', async () => {
     const series = (name, values) => ({ metric: { __name__: `node_network_transmit_${name}_total` }, values });
     const at = (step, value) => [1_700_000_000 + 15 * step, String(value)];
     const result = [series('drop', [at(1, 4), at(2, 6)]), series('bytes', [at(0, 0), at(1, 50), at(2, 120)])];
     const found = await fields(JSON.stringify({ status: 'success', data: { result } }), { drops: 'drop' });
     expect(found).toMatchObject({ bytes: [50, 70], drops: [NaN, 2], codes: ['read-as-counter', 'partial-drops'] });
+    result.push(series('packets', [at(0, 0), at(1, 1), at(2, 3)]));
+    const all = await fields(JSON.stringify({ status: 'success', data: { result } }), { column: 'bytes' });
+    expect(all).toMatchObject({ unit: 'bytes', bytes: [50, 70], packets: [1, 2], drops: [NaN, 2] });
   });
 });
 
