@@ -1,4 +1,4 @@
-import type { Observable } from 'rxjs';
+import { type Observable, tap } from 'rxjs';
 import { watchInterface } from '../ingest/interface/watch-interface.js';
 import type { SlotRecord } from '../ingest/slot-record.js';
 import { statedUnit } from '../pipeline/settings.js';
@@ -12,24 +12,19 @@ export interface Source {
   records$: Observable<SlotRecord>;
 }
 
-/** Both directions of a local interface. Its speed is their capacity, unless the configuration gives or rules out one. */
+/** Both directions of a local interface, in bytes unless the configuration says packets. */
 export function interfaceSource(name: string, slotMs: number, config: Config, log: Logger): Source {
-  const {
-    links,
-    capacityBytesPerSecond: speed,
-    records$,
-  } = watchInterface(name, slotMs, ({ code, message }) => log.warn({ interface: name, code }, message));
+  const { links, records$ } = watchInterface(name, slotMs, ({ code, message }) =>
+    log.warn({ interface: name, code }, message),
+  );
   const rules = links.flatMap((link): Config['links'] => {
     const given = { ...config.defaults, ...matchingRule(config, link), match: link };
-    if (given.capacity || statedUnit(given) === 'packets') return [];
-    if (speed === null) log.warn({ link }, 'the interface does not tell its speed; set a capacity to get forecasts');
-    return [
-      {
-        ...given,
-        unit: 'bytes',
-        capacity: speed === null ? undefined : { amount: speed, per: 'second', unit: 'bytes' },
-      },
-    ];
+    return given.capacity || statedUnit(given) === 'packets' ? [] : [{ ...given, unit: 'bytes' }];
   });
-  return { rules, records$ };
+  const unchecked = new Set(rules.map(({ match }) => match));
+  const checkCapacity = ({ link, port }: SlotRecord): void => {
+    if (!unchecked.delete(link) || port?.capacity) return;
+    log.warn({ link }, 'the interface has neither a line rate nor a shaper; set a capacity to get forecasts');
+  };
+  return { rules, records$: records$.pipe(tap(checkCapacity)) };
 }

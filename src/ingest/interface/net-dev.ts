@@ -19,13 +19,3 @@ export function countersIn(text: string, name: string): Counters | null {
 export function interfaceNames(): string[] {
   return [...readFileSync(NET_DEV, 'utf8').matchAll(/^\s*([^\s:]+):/gm)].map(([, name]) => name);
 }
-
-/** Null where the driver states none, as for loopback, Wi-Fi, most virtual interfaces and a link that is down. */
-export function linkBytesPerSecond(name: string): number | null {
-  try {
-    const megabits = Number(readFileSync(`/sys/class/net/${name}/speed`, 'utf8'));
-    return megabits > 0 && megabits < 2 ** 31 ? megabits * 125_000 : null;
-  } catch {
-    return null;
-  }
-}

@@ -3,6 +3,8 @@ import { readFileSync } from 'node:fs';
 import { parentPort, workerData } from 'node:worker_threads';
 import { countersIn, NET_DEV } from './net-dev.js';
 import type { Poll } from './poll-slots.js';
+import type { Batch } from './port-watcher.js';
+import { QueueReader } from './queue-reader.js';
 
 const { name, slotMs } = workerData as { name: string; slotMs: number };
 const BATCH_MS = 1000;
@@ -24,14 +26,16 @@ function poll(): Poll | null {
   return after - before > slotMs / 4 ? null : { time: (before + after) / 2, counters: countersIn(text, name) };
 }
 
+const reader = new QueueReader(name, slotMs, now);
+await reader.start();
 let polls: Poll[] = [];
 let sent = now();
 // Slots lie at multiples of their width, so a restart keeps the grid. The first poll is at once, to open the first.
 for (let edge = sent; ; edge = slotMs * (Math.floor(now() / slotMs) + 1)) {
   while (now() < edge) Atomics.wait(never, 0, 0, edge - now());
   const taken = poll() ?? poll();
-  if (taken) polls.push(taken);
+  if (taken) polls.push({ ...taken, queue: await reader.poll() });
   if (edge - sent < BATCH_MS) continue;
-  parentPort?.postMessage(polls);
+  parentPort?.postMessage({ polls, qdiscs: reader.qdiscs, fault: reader.fault } satisfies Batch);
   [polls, sent] = [[], edge];
 }

@@ -1,16 +1,16 @@
 import { Worker } from 'node:worker_threads';
-import { Observable } from 'rxjs';
+import { concatAll, concatMap, defer, Observable } from 'rxjs';
 import { InputError, quoted } from '../../units/input-error.js';
 import type { Warning } from '../../units/warning.js';
 import { listNames } from '../files/choose.js';
 import type { SlotRecord } from '../slot-record.js';
-import { interfaceNames, linkBytesPerSecond } from './net-dev.js';
-import { type Poll, pollSlots } from './poll-slots.js';
+import { interfaceNames } from './net-dev.js';
+import { oncePerCode, pollSlots } from './poll-slots.js';
+import { type Batch, portWatcher } from './port-watcher.js';
 
 export interface WatchedInterface {
   /** `NAME/rx` and `NAME/tx`. */
   links: string[];
-  capacityBytesPerSecond: number | null;
   /** Polls while subscribed, and gives each link a record about every second. */
   records$: Observable<SlotRecord>;
 }
@@ -34,7 +34,7 @@ function checkInterface(name: string, slotMs: number): void {
   }
 }
 
-/** Both directions of a Linux interface, in packets and bytes. `warn` hears of each kind of doubt once. */
+/** Both directions of a Linux interface, with what is known of its port and queue. `warn` hears of each kind of doubt once. */
 export function watchInterface(
   name: string,
   slotMs: number,
@@ -42,12 +42,24 @@ export function watchInterface(
 ): WatchedInterface {
   checkInterface(name, slotMs);
   const links = [`${name}/rx`, `${name}/tx`];
-  const records$ = new Observable<SlotRecord>((subscriber) => {
-    const toRecords = pollSlots(links, slotMs, warn);
+  const batches$ = new Observable<Batch>((subscriber) => {
     const worker = new Worker(new URL('./sampler.js', import.meta.url), { workerData: { name, slotMs } })
-      .on('message', (polls: Poll[]) => toRecords(polls).forEach((record) => subscriber.next(record)))
+      .on('message', (batch: Batch) => subscriber.next(batch))
       .on('error', (error) => subscriber.error(error));
     return () => void worker.terminate();
   });
-  return { links, capacityBytesPerSecond: linkBytesPerSecond(name), records$ };
+  const records$ = defer(() => {
+    const [toRecords, describe, warnOnce] = [pollSlots(links, slotMs, warn), portWatcher(name), oncePerCode(warn)];
+    const recordsOf = async (batch: Batch): Promise<SlotRecord[]> => {
+      const directions = await describe(batch);
+      return toRecords(batch.polls).map((record) => {
+        const { port, warnings } = directions[links.indexOf(record.link)];
+        warnings.forEach(warnOnce);
+        const all = [...(record.warnings ?? []), ...warnings];
+        return { ...record, port, warnings: all.length > 0 ? all : undefined };
+      });
+    };
+    return batches$.pipe(concatMap(recordsOf), concatAll());
+  });
+  return { links, records$ };
 }
