@@ -10,6 +10,8 @@ tests:
         values: 0.02x20
       - series: tailcast_target_probability{link="hot",instance="a"}
         values: 0.001x20
+      - series: tailcast_link_verdict{link="hot",instance="a",status="at-risk"}
+        values: 1x20
       - series: tailcast_queue_overflow_probability{link="tolerant",instance="a"}
         values: 0.02x20
       - series: tailcast_target_probability{link="tolerant",instance="a"}
@@ -18,8 +20,11 @@ tests:
         values: 0.0001x5 1 0.0001x13
       - series: tailcast_target_probability{link="spike",instance="a"}
         values: 0.001x20
+      - series: tailcast_link_verdict{link="spike",instance="a",status="at-risk"}
+        values: _x6 1 stale
     alert_rule_test:
       - { eval_time: 2m, alertname: TailcastOverflowForecast, exp_alerts: [] }
+      - { eval_time: 20m, alertname: TailcastLinkAtRisk, exp_alerts: [] }
       - eval_time: 10m
         alertname: TailcastOverflowForecast
         exp_alerts:
@@ -35,10 +40,14 @@ tests:
         values: 0.02x5 stale
       - series: tailcast_target_probability{link="hot",instance="a"}
         values: 0.001x5 stale
+      - series: tailcast_link_verdict{link="hot",instance="a",status="at-risk"}
+        values: 1x5 stale
       - series: tailcast_queue_overflow_probability{link="hot",instance="b"}
         values: _x7 0.02x5 0.0001x10
       - series: tailcast_target_probability{link="hot",instance="b"}
         values: _x7 0.001x16
+      - series: tailcast_link_verdict{link="hot",instance="b",status="at-risk"}
+        values: _x7 1x16
     alert_rule_test:
       - eval_time: 6m
         alertname: TailcastOverflowForecast
@@ -63,6 +72,8 @@ tests:
         values: 0.02x9 stale
       - series: tailcast_target_probability{link="hot",instance="a"}
         values: 0.001x9 stale
+      - series: tailcast_link_verdict{link="hot",instance="a",status="at-risk"}
+        values: 1x9 stale
       - series: tailcast_link_info{link="hot",instance="a",state="ready"}
         values: 1x9 stale _x10 1x10
       - series: tailcast_link_info{link="hot",instance="a",state="stale"}
@@ -85,6 +96,44 @@ tests:
               runbook: docs/alerts.md#tailcastoverflowforecast
       - { eval_time: 16m, alertname: TailcastOverflowForecast, exp_alerts: [] }
       - { eval_time: 25m, alertname: TailcastLinkStale, exp_alerts: [] }
+
+  - name: alerts follow the verdict, whatever the overflow probability of coarse slots
+    interval: 1m
+    input_series:
+      - series: tailcast_link_verdict{link="dropping",status="at-risk"}
+        values: 1x20
+      - series: tailcast_queue_overflow_probability{link="dropping"}
+        values: 0.000001x20
+      - series: tailcast_target_probability{link="dropping"}
+        values: 0.001x20
+      - series: tailcast_link_verdict{link="no-drops",status="marginal"}
+        values: 1x20
+      - series: tailcast_queue_overflow_probability{link="no-drops"}
+        values: 0.02x20
+      - series: tailcast_target_probability{link="no-drops"}
+        values: 0.001x20
+      - series: tailcast_link_verdict{link="unseen",status="unknown"}
+        values: 1x20
+      - series: tailcast_link_verdict{link="split",status="unknown"}
+        values: 1x20
+      - series: tailcast_link_warning{link="split",code="split-link"}
+        values: 1x20
+    alert_rule_test:
+      - { eval_time: 15m, alertname: TailcastOverflowForecast, exp_alerts: [] }
+      - eval_time: 15m
+        alertname: TailcastLinkAtRisk
+        exp_alerts:
+          - exp_labels: { link: dropping, severity: critical }
+            exp_annotations:
+              summary: dropping drops more than its target allows, or its mean load is above its capacity.
+              runbook: docs/alerts.md#tailcastlinkatrisk
+      - eval_time: 15m
+        alertname: TailcastVerdictUnknown
+        exp_alerts:
+          - exp_labels: { link: unseen, severity: warning }
+            exp_annotations:
+              summary: unseen has counts that cannot show its queue, so it may be dropping traffic unseen.
+              runbook: docs/alerts.md#tailcastverdictunknown
 
   - name: headroom under a tenth
     interval: 1m
@@ -181,6 +230,8 @@ tests:
         values: 0.02x14 stale
       - series: tailcast_target_probability{link="hot",instance="a"}
         values: 0.001x14 stale
+      - series: tailcast_link_verdict{link="hot",instance="a",status="at-risk"}
+        values: 1x14 stale
       - series: up{job="tailcast",instance="b"}
         values: 1x25
       - series: tailcast_ready{instance="b"}

@@ -5,15 +5,40 @@ groups:
   # or a service that went down, has raised its own alert, so there is no moment of false calm.
   - name: tailcast-links
     rules:
+      # These two share out the links whose verdict is at-risk or overloaded, by its cause.
       - alert: TailcastOverflowForecast
         expr: |
           max by (link) (quantile_over_time(0.5, tailcast_queue_overflow_probability[5m]))
             > max by (link) (last_over_time(tailcast_target_probability[5m]))
+            and max by (link) (last_over_time(tailcast_link_verdict{status=~"at-risk|overloaded"}[5m]))
         for: 3m
         labels: { severity: critical }
         annotations:
           summary: '{{ $labels.link }} is forecast to overflow in a share of {{ printf "%.2g" $value }} of slots, above its target.'
           runbook: docs/alerts.md#tailcastoverflowforecast
+
+      - alert: TailcastLinkAtRisk
+        expr: |
+          sum by (link) (count_over_time(tailcast_link_verdict{status=~"at-risk|overloaded"}[5m]))
+            / sum by (link) (count_over_time(tailcast_link_verdict[5m])) > 0.5
+            unless max by (link) (quantile_over_time(0.5, tailcast_queue_overflow_probability[5m]))
+              > max by (link) (last_over_time(tailcast_target_probability[5m]))
+        for: 3m
+        labels: { severity: critical }
+        annotations:
+          summary: '{{ $labels.link }} drops more than its target allows, or its mean load is above its capacity.'
+          runbook: docs/alerts.md#tailcastlinkatrisk
+
+      - alert: TailcastVerdictUnknown
+        expr: |
+          max by (link) (tailcast_link_verdict{status="unknown"})
+            unless max by (link) (tailcast_link_warning{code="split-link"})
+        for: 10m
+        keep_firing_for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: '{{ $labels.link }} has counts that cannot show its queue, so it may be dropping traffic unseen.'
+          runbook: docs/alerts.md#tailcastverdictunknown
 
       - alert: TailcastHeadroomLow
         expr: |

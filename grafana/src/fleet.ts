@@ -9,14 +9,38 @@ function byLink(series: string): string {
 
 const LEAST_HEADROOM = 0.1;
 export const HEADROOM_COLOURS = colours('red', [0, 'orange'], [LEAST_HEADROOM, 'green']);
-export const RISK_COLOURS = colours('green', [1, 'red']);
+export const RISK_COLOURS = colours('text', [0, 'green'], [1, 'red']);
+
+function withVerdict(statuses: string): string {
+  return byLink(`link_verdict{status=~"${statuses}"}`);
+}
+
+/** An unknown link's figures would look like an all-clear, so only a link with one of these has a risk or a headroom. */
+const JUDGED = 'overloaded|at-risk|marginal|within-target|idle';
+
+/**
+ * The larger of forecast overflow and loss over the target, held to the verdict: at least 1 for a link that misses its
+ * target, and under 1 for one that does not.
+ */
+export function riskOf(metric: (name: string) => string, verdict: (statuses: string) => string): string {
+  const [overflow, loss] = [metric('queue_overflow_probability'), metric('queue_loss_ratio')];
+  const risk = `(${loss} > ${overflow} or ${overflow}) / ${metric('target_probability')}`;
+  const failing = `clamp_min(${risk}, 1) and ${verdict('overloaded|at-risk')}`;
+  return `(${failing}) or (clamp_max(${risk}, 0.99) and ${verdict(JUDGED)})`;
+}
+
+/** A link that misses its target has no headroom, whatever its safe capacity. */
+export function headroomOf(metric: (name: string) => string, verdict: (statuses: string) => string): string {
+  const headroom = `1 - ${metric('safe_capacity_per_second')} / ${metric('capacity_per_second')}`;
+  return `(clamp_max(${headroom}, 0) and ${verdict('overloaded|at-risk')}) or (${headroom} and ${verdict(JUDGED)})`;
+}
 
 const LINKS = byLink('link_info');
-const STALE = byLink('link_info{state="stale"}');
-const OVERFLOW = byLink('queue_overflow_probability');
+const STALE = withVerdict('stale');
+const OVERFLOW = `${byLink('queue_overflow_probability')} and ${withVerdict(JUDGED)}`;
 const CAPACITY = byLink('capacity_per_second');
-const RISK = `${OVERFLOW} / ${byLink('target_probability')}`;
-const HEADROOM = `1 - ${byLink('safe_capacity_per_second')} / ${CAPACITY}`;
+const RISK = riskOf(byLink, withVerdict);
+const HEADROOM = headroomOf(byLink, withVerdict);
 
 /** A count of links, which is 0 only while the service reports some: an outage must not look like calm. */
 function count(title: string, description: string, links: string, colour: string): ReturnType<typeof figure> {
@@ -26,44 +50,50 @@ function count(title: string, description: string, links: string, colour: string
 
 const counts = [
   count('Links', 'Every link that a scraped replica owns.', LINKS, 'text'),
-  count('At risk', 'Links whose forecast overflow probability is above their target.', `${RISK} > 1`, 'red'),
+  count('At risk', 'Links whose verdict is at-risk or overloaded.', withVerdict('overloaded|at-risk'), 'red'),
   count(
     'Short of headroom',
     'Links whose safe capacity is over 90% of their capacity.',
-    `${HEADROOM} < ${LEAST_HEADROOM}`,
+    `(${HEADROOM}) < ${LEAST_HEADROOM}`,
     'orange',
   ),
   count('Stale', 'Links whose newest slot is too old. They have no forecast.', STALE, 'orange'),
   count(
-    'Otherwise unknown',
-    'Links that are not stale and yet have no overflow forecast: warming up, given no capacity, or split over partitions.',
-    `${LINKS} unless ${OVERFLOW} unless ${STALE}`,
+    'Unknown',
+    'Links whose counts cannot show their queue. They may be dropping traffic.',
+    withVerdict('unknown'),
+    'orange',
+  ),
+  count(
+    'No forecast',
+    'Links that are warming up, or have no capacity.',
+    withVerdict('warming-up|no-forecast'),
     'yellow',
   ),
-  count('With warnings', 'Links whose report voices a doubt.', byLink('link_warning'), 'text'),
 ];
 
 const atRisk = linkTable(
   {
     title: 'Links by risk',
     description:
-      'Links with a forecast. Risk is the overflow probability over the target, so above 1 is too much. ' +
+      'Links that could be judged. Risk is overflow or loss over the target, so 1 or more is too much. ' +
       'Headroom is the share of capacity left above the safe capacity. Click a name to open the link.',
   },
   { title: 'Risk', unit: units.Short, expr: RISK, colours: RISK_COLOURS },
   { title: 'Overflow probability', unit: units.ScientificNotation, expr: OVERFLOW },
+  { title: 'Dropped', unit: units.PercentUnit, expr: byLink('queue_loss_ratio{source="realised"}') },
   { title: 'Headroom', unit: units.PercentUnit, expr: HEADROOM, colours: HEADROOM_COLOURS },
   {
     title: 'Mean load',
     unit: units.PercentUnit,
-    expr: `${byLink('traffic_mean_per_second')} / ${CAPACITY} and ${OVERFLOW}`,
+    expr: `${byLink('traffic_mean_per_second')} / ${CAPACITY} and ${withVerdict(JUDGED)}`,
   },
 ).decimals(1);
 
 const risk = overTime(
   {
     title: 'Highest risk',
-    description: 'Overflow probability over the target, for the ten worst links at each moment. Above 1 is too much.',
+    description: 'Overflow or loss over the target, for the ten worst links at each moment. 1 or more is too much.',
     unit: units.ScientificNotation,
   },
   ['{{link}}', `topk(10, ${RISK})`],

@@ -1,7 +1,7 @@
 import * as units from '@grafana/grafana-foundation-sdk/units';
 import { CURVES, metric, THIS_LINK, variables } from './chosen-link.js';
 import { dashboard } from './dashboard.js';
-import { HEADROOM_COLOURS, RISK_COLOURS } from './fleet.js';
+import { HEADROOM_COLOURS, headroomOf, RISK_COLOURS, riskOf } from './fleet.js';
 import { EVIDENCE } from './link-evidence.js';
 import { curve, figure, LINEAR, LOG, LOG_FROM_ZERO, overTime, refId, words, type Line } from './panels.js';
 
@@ -10,24 +10,29 @@ const SAFE = metric('safe_capacity_per_second');
 const OVERFLOW = metric('queue_overflow_probability');
 const TARGET = metric('target_probability');
 
+const withVerdict = (statuses: string): string => metric('link_verdict', { where: `status=~"${statuses}"` });
+
 const figures = [
   words(
-    { title: 'State', description: 'A link that is stale or warming up has no forecast.' },
-    metric('link_info', { by: 'state' }),
-    'state',
+    {
+      title: 'Verdict',
+      description: "The link's status page gives the reason, and what to measure where it is unknown.",
+    },
+    metric('link_verdict', { by: 'status' }),
+    'status',
   ),
   words(
     { title: 'Warnings', description: "Doubts about this link's figures. Its status page has the full messages." },
-    metric('link_warning', { by: 'code' }),
+    `${metric('link_warning', { by: 'code' })} or label_replace(${metric('link_info')} unless ${metric('link_warning')}, "code", "none", "", "")`,
     'code',
-  ).noValue('None'),
+  ),
   figure(
     {
       title: 'Risk',
-      description: 'The forecast overflow probability over the target. Above 1 is too much.',
+      description: 'Overflow or loss over the target: 1 or more is too much. No data where the verdict is unknown.',
       unit: units.Short,
     },
-    `${OVERFLOW} / ${TARGET}`,
+    riskOf(metric, withVerdict),
   )
     .decimals(2)
     .thresholds(RISK_COLOURS),
@@ -37,7 +42,7 @@ const figures = [
       description: 'The share of capacity left above the safe capacity, before any reservation for an admitted flow.',
       unit: units.PercentUnit,
     },
-    `1 - ${SAFE} / ${CAPACITY}`,
+    headroomOf(metric, withVerdict),
   ).thresholds(HEADROOM_COLOURS),
 ];
 
@@ -92,6 +97,17 @@ const overflow = overTime(
   ['target', TARGET],
 ).scaleDistribution(LOG_FROM_ZERO);
 
+const loss = overTime(
+  {
+    title: 'Loss, predicted beside realised',
+    description:
+      'The share of traffic forecast to be dropped in the next horizon, and the share of packets that the port dropped over the window, where drops are counted.',
+    unit: units.ScientificNotation,
+  },
+  ['{{source}}', metric('queue_loss_ratio', { by: 'source' })],
+  ['target', TARGET],
+).scaleDistribution(LOG_FROM_ZERO);
+
 const misses = overTime(
   {
     title: 'Misses of the safe capacity',
@@ -119,6 +135,6 @@ const admissions = overTime(
 export const link = dashboard(
   'Link',
   "One link's forecast, how its past forecasts fared, and the traffic behind them.",
-  [figures, [load, tail], [overflow, misses, delay], ...EVIDENCE, [admissions]],
+  [figures, [load, tail], [overflow, loss], [misses, delay], ...EVIDENCE, [admissions]],
   variables,
 );

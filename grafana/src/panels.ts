@@ -50,7 +50,13 @@ export function colours(lowest: string, ...steps: [from: number, color: string][
     .steps([{ value: null, color: lowest }, ...steps.map(([value, color]) => ({ value, color }))]);
 }
 
-/** The present value. The query is instant, so a figure that has been withdrawn shows as "No data". */
+/** Grafana gives a tile with no value its lowest threshold's colour, which may be green. */
+const NO_DATA: dashboard.SpecialValueMap = {
+  type: dashboard.MappingType.SpecialValue,
+  options: { match: dashboard.SpecialValueMatch.NullAndNan, result: { text: 'No data', color: 'text' } },
+};
+
+/** The present value. The query is instant, so a figure that has been withdrawn shows as "No data", in no colour. */
 export function figure(about: About, expr: string, legend = about.title): Stat {
   return described(new Stat(), about)
     .height(4)
@@ -58,6 +64,8 @@ export function figure(about: About, expr: string, legend = about.title): Stat {
     .reduceOptions(new common.ReduceDataOptionsBuilder().calcs(['lastNotNull']))
     .graphMode(common.BigValueGraphMode.None)
     .textMode(common.BigValueTextMode.Value)
+    .noValue('No data')
+    .mappings([NO_DATA])
     .thresholds(colours('text'));
 }
 

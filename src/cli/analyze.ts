@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import type { Command } from 'commander';
-import { runSeries } from '../pipeline/run-series.js';
+import { bearsOnVerdict } from '../pipeline/port-settings.js';
+import { offeredSeries, runSeries } from '../pipeline/run-series.js';
 import { completeSettings, DEFAULT_SETTINGS } from '../pipeline/settings.js';
 import { filePage } from '../web/document.js';
 import { thinTraffic } from '../web/traffic.js';
@@ -18,9 +19,14 @@ async function analyze(file: string, { html, ...flags }: QuestionFlags & { html?
   const last = await runSeries(series, settings, ({ snapshot }) => progress.update(snapshot.slot)).finally(() =>
     progress.stop(),
   );
-  const report = { ...last.report, warnings: [...warnings, ...last.report.warnings] };
+  const ofForecast = last.report.warnings.filter((warning) => !bearsOnVerdict(warning));
+  const report = { ...last.report, warnings: [...warnings, ...ofForecast] };
   if (html !== undefined) {
-    const traffic = thinTraffic(series.counts, { origin: null, slotSeconds: report.slotSeconds, first: 0 });
+    const traffic = thinTraffic(offeredSeries(series, settings).traffic.offered, {
+      origin: null,
+      slotSeconds: report.slotSeconds,
+      first: 0,
+    });
     writeOut(html, filePage({ file: file === '-' ? 'standard input' : basename(file), report, traffic }));
   }
   process.stdout.write(flags.json ? `${JSON.stringify(report)}\n` : reportText(report));

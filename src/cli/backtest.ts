@@ -22,6 +22,11 @@ function summaryText(summary: BacktestSummary, { horizon, confidence }: LinkSett
   return [
     `${summary.horizons} horizon${summary.horizons === 1 ? '' : 's'} of ${horizon} slots, each forecast from its past alone.`,
     `Overflow was forecast at ${shown(summary.predictedOverflow, formatNumber)} and came to ${shown(summary.realisedOverflow, formatNumber)}.`,
+    ...(summary.predictedLoss === null
+      ? []
+      : [
+          `Loss was forecast at ${formatNumber(summary.predictedLoss)} and came to ${shown(summary.realisedLoss, formatNumber)}.`,
+        ]),
     `The safe capacity fell short in ${shown(summary.missRate, formatPercent)} of them; the aim is ${formatPercent(1 - confidence)}.`,
     '',
     ...columns([['', 'weight', 'horizons', 'capacity error', 'tail loss', 'forecast overflow'], ...rows]),
@@ -33,8 +38,10 @@ function summaryText(summary: BacktestSummary, { horizon, confidence }: LinkSett
 }
 
 async function run(file: string, flags: QuestionFlags): Promise<void> {
-  if (!flags.capacity || !flags.buffer) throw new InputError('a backtest needs --capacity and --buffer');
   const { series, warnings } = await readSeries(file, flags);
+  if (!(flags.capacity ?? series.port?.capacity) || !(flags.buffer ?? series.port?.buffer)) {
+    throw new InputError('a backtest needs --capacity and --buffer');
+  }
   const settings = completeSettings({ ...flags, unit: series.unit });
   const progress = startProgress('backtesting', series.counts.length);
   const result = await backtest(series, settings, (slot) => progress.update(slot)).finally(() => progress.stop());

@@ -1,5 +1,7 @@
 import { basename } from 'node:path';
 import type { Command } from 'commander';
+import { parseCounted } from '../ingest/port-facts.js';
+import { bearsOnVerdict } from '../pipeline/port-settings.js';
 import type { Series } from '../pipeline/run-series.js';
 import {
   DEFAULT_SETTINGS,
@@ -9,12 +11,12 @@ import {
   type LinkSettings,
 } from '../pipeline/settings.js';
 import { InputError } from '../units/input-error.js';
-import { parseRate, parseSize } from '../units/quantity.js';
+import { parseOverhead, parseRate, parseSize } from '../units/quantity.js';
 import type { Warning } from '../units/warning.js';
 import { flag, numberFlag, wholeNumberFlag } from './flags.js';
 import { addInputFlags, readInput, type InputFlags } from './input.js';
 
-type Asked = Partial<Pick<LinkSettings, 'capacity' | 'buffer' | 'target' | 'confidence' | 'window' | 'horizon'>>;
+type Asked = Partial<Omit<LinkSettings, 'unit' | 'lateness' | 'staleAfter'>>;
 
 /** The flags that `analyze` and `backtest` share. */
 export interface QuestionFlags extends InputFlags, Asked {
@@ -28,6 +30,17 @@ export function addQuestionFlags(command: Command, defaultWindow: string): Comma
   return addInputFlags(command.argument('<file>', 'counts, a table or a capture; - for standard input'))
     .option('--capacity <rate>', 'such as 10Gbit/s, 850kpps or 4.5/slot', flag(parseRate))
     .option('--buffer <size>', 'such as 12MB, 2000pkt, 5ms or a bare number', flag(parseSize))
+    .option(
+      '--counted <where>',
+      'offered (before the queue) or sent (after it) (default: as the file shows)',
+      flag(parseCounted),
+    )
+    .option(
+      '--overhead <size>',
+      'what a packet takes of the capacity beyond its counted bytes, such as 20B',
+      flag(parseOverhead),
+    )
+    .option('--assume-smooth', 'take traffic to be even within a slot, so that coarse slots give a verdict')
     .option(
       '--target <probability>',
       `the accepted overflow probability (default: ${target})`,
@@ -54,7 +67,7 @@ export function addQuestionFlags(command: Command, defaultWindow: string): Comma
 /** Reads a file in the unit that the flags imply. A slot width is assumed only where no answer hangs on it. */
 export async function readSeries(file: string, flags: QuestionFlags): Promise<{ series: Series; warnings: Warning[] }> {
   const stated = statedUnit({ capacity: flags.capacity, buffer: flags.buffer });
-  const { counts, unit, slotMs, link, warnings } = await readInput(file, flags, stated ?? null);
+  const { counts, values, port, unit, slotMs, link, warnings } = await readInput(file, flags, stated ?? null);
   if (stated && stated !== unit)
     throw new InputError(`the file counts ${unit}, so give the capacity and buffer in ${unit} too`);
   if (slotMs === null && (flags.capacity?.per === 'second' || flags.buffer?.unit === 'seconds')) {
@@ -65,7 +78,15 @@ export async function readSeries(file: string, flags: QuestionFlags): Promise<{ 
     message: 'The file has no times and there is no --slot, so a slot is taken as 1 s.',
   };
   return {
-    series: { link: link ?? (file === '-' ? 'stdin' : basename(file)), unit, slotMs: slotMs ?? 1000, counts },
+    series: {
+      link: link ?? (file === '-' ? 'stdin' : basename(file)),
+      unit,
+      slotMs: slotMs ?? 1000,
+      counts,
+      values,
+      port,
+      warnings: warnings.filter(bearsOnVerdict),
+    },
     warnings: slotMs === null ? [...warnings, assumed] : warnings,
   };
 }

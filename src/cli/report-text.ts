@@ -1,7 +1,7 @@
 import type { Report } from '../pipeline/report.js';
 import { formatDuration } from '../units/format.js';
 import { forecastFigures, modelTable, trafficFigures, type Figure } from '../web/figures.js';
-import { verdictOf } from '../web/verdict.js';
+import { verdictLine } from '../web/verdict.js';
 import { columns, printable, warningLines } from './columns.js';
 
 type Row = string[];
@@ -26,7 +26,7 @@ export function reportText(report: Report): string {
   const horizon = formatDuration(settings.horizon * slotSeconds);
   return [
     `${printable(link)}: ${slots} slot${slots === 1 ? '' : 's'} of ${formatDuration(slotSeconds)}, in ${unit}`,
-    verdictOf(report),
+    verdictLine(report.verdict),
     ...warningLines(report.warnings),
     ...section(`Forecast for the next ${horizon}`, figureRows(forecastFigures(report))),
     ...section('Traffic', figureRows(trafficFigures(report))),

@@ -1,6 +1,8 @@
 import type { ModelSpec } from '../models/model.js';
 import type { HurstEstimate } from '../stats/sample.js';
 import type { Warning } from '../units/warning.js';
+import type { Counted } from './port/port.js';
+import type { Verdict } from './verdict-status.js';
 
 /** A link is warming up until its window holds this many measured slots. */
 export const WARM_UP_SLOTS = 512;
@@ -65,6 +67,8 @@ export interface UnfitCandidate {
 /** For the coming horizon. Capacities are per second. */
 export interface Forecast {
   overflowProbability: number | null;
+  /** The expected share of offered traffic that the buffer drops; null where the counts cannot show it. */
+  lossRatio: number | null;
   /** At a fixed ladder of multiples of the buffer; empty with no capacity. */
   tail: TailPoint[];
   meanQueue: number | null;
@@ -80,6 +84,8 @@ export interface Accuracy {
   horizons: number;
   predictedOverflow: number | null;
   realisedOverflow: number | null;
+  predictedLoss: number | null;
+  realisedLoss: number | null;
   /** The share of horizons that needed more than the safe capacity. */
   missRate: number | null;
   /** The mean of |log(needed capacity / required capacity)|. */
@@ -89,7 +95,10 @@ export interface Accuracy {
 /** All that a window and its link's track record say, as plain JSON with finite numbers. */
 export interface Assessment {
   state: 'warming-up' | 'ready' | 'idle';
+  verdict: Verdict;
   warnings: Warning[];
+  /** What the counts were taken to be, and the share of offered packets that the port dropped in the window. */
+  measured: { counted: Counted; lossRatio: number | null };
   stats: Statistics;
   models: (FittedCandidate | UnfitCandidate)[];
   /** Null while warming up, and with neither a capacity nor a buffer. */

@@ -2,6 +2,7 @@ import type { QueueAnswer } from '../queue/answer.js';
 import type { Candidate, WeightedCandidate } from './candidate.js';
 import { replayedNeed } from './measured-candidates.js';
 import { safeMargin } from './safe-margin.js';
+import type { Scenario } from './scenarios.js';
 import { isSurging } from './surge.js';
 import { isExtrapolated, type Asked, type CapacityRecord } from './track-record.js';
 import { middle, sum, weightedMean, weightedQuantile, type Weighted } from './weighted.js';
@@ -24,6 +25,8 @@ export interface Blend {
   queue: Pick<QueueAnswer, 'mean' | 'tail'> | null;
   /** The tail by the measured candidates alone: cheap at any buffer, and enough for delays that a window can show. */
   measuredTail: QueueAnswer['tail'];
+  /** Those of all the measured candidates, each with its share of their weight. */
+  scenarios: Scenario[];
 }
 
 /** One figure from the queue of each candidate that has weight. */
@@ -107,5 +110,8 @@ export function blendCandidates(
         };
   const measuredTail = (buffer: number): number => weightedMean(readQueues(seen, ({ tail }) => tail(buffer)));
   const safe = Math.max(required + margin, modelled(asked.confidence));
-  return { candidates, needed, required, safe, extrapolated, surging, queue, measuredTail };
+  const scenarios = seen
+    .flatMap(({ scenarios = [], weight }) => scenarios.map((each) => ({ ...each, weight: weight * each.weight })))
+    .filter(({ weight }) => weight > 0);
+  return { candidates, needed, required, safe, extrapolated, surging, queue, measuredTail, scenarios };
 }

@@ -1,5 +1,6 @@
 import type { ModelSpec } from '../models/model.js';
 import type { QueueAnswer } from '../queue/answer.js';
+import type { Scenario } from './scenarios.js';
 
 /** One opinion of the coming horizon. */
 export interface Candidate {
@@ -12,6 +13,8 @@ export interface Candidate {
   needed: number;
   /** The queue at the link's capacity, if the link has one. A model's tail is asked for only on `tailLadder`. */
   queue: QueueAnswer | null;
+  /** What a measured candidate's queue was replayed from. */
+  scenarios?: Scenario[];
 }
 
 export interface WeightedCandidate extends Candidate {

@@ -3,7 +3,7 @@ import { queueExceeded } from '../queue/percentile.js';
 import type { Forecast, TailPoint } from './assessment.js';
 import { bufferGrid } from './buffer-grid.js';
 
-const PERCENTILES = [50, 90, 99, 99.9];
+export const DELAY_PERCENTILES = [50, 90, 99, 99.9];
 /** How many times beyond its deepest buffer the published tail is continued. */
 const REACH = 10;
 
@@ -32,7 +32,7 @@ export function delayPercentiles(
   const deepest = published[published.length - 1];
   const search = { typical: capacity, longest: Math.max(...bufferGrid(capacity, buffer)), tolerance: 0.005 };
   const delay: Forecast['delay'] = [];
-  for (const percentile of PERCENTILES) {
+  for (const percentile of DELAY_PERCENTILES) {
     const probability = 1 - percentile / 100;
     const unmeasured = deepest.probability > probability && measured(deepest.buffer) <= probability;
     const queue = unmeasured ? continued(published, probability) : queueExceeded(tail, probability, search);

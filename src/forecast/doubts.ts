@@ -1,7 +1,7 @@
 import { lowFrequencyWarning, type MeanQueueRange } from '../models/mean-queue-range.js';
 import type { Sample } from '../stats/sample.js';
 import { formatNumber, formatPercent } from '../units/format.js';
-import type { Warning } from '../units/warning.js';
+import { raised, type Warning } from '../units/warning.js';
 import type { Blend } from './blend.js';
 import { pastErrors } from './safe-margin.js';
 import { MEMORY, type TrackRecord } from './track-record.js';
@@ -11,11 +11,6 @@ import { weightedQuantile } from './weighted.js';
 const POOR_FIT = 9;
 /** Candidates disagree when the middle 80% of their weight spans more than this ratio of capacities. */
 const WIDE_RATIO = 2;
-
-/** The warnings whose condition holds. */
-function raised(checks: [code: string, holds: boolean, message: string][]): Warning[] {
-  return checks.filter(([, holds]) => holds).map(([code, , message]) => ({ code, message }));
-}
 
 /** Doubts that the traffic and the link's settings raise, whatever is forecast. */
 export function settingDoubts({ mean }: Sample, { asked }: TrackRecord, hasBuffer: boolean): Warning[] {
@@ -30,12 +25,6 @@ export function settingDoubts({ mean }: Sample, { asked }: TrackRecord, hasBuffe
       'overloaded',
       capacity !== null && mean >= capacity,
       `The mean load is ${formatPercent(mean / (capacity ?? 1))} of capacity, so the queue has no steady mean or delay.`,
-    ],
-    [
-      'slot-too-coarse',
-      hasBuffer && buffer < mean / 10,
-      "The buffer holds under a tenth of a slot's traffic. Bursts within a slot, which cannot be seen, decide its " +
-        'overflow, so the true probability may be far higher. Measure in shorter slots.',
     ],
     [
       'horizon-too-short',

@@ -35,6 +35,7 @@ export function publishForecast(blend: Blend, asked: Asked, slotSeconds: number,
   return {
     ...queue,
     ...(overloaded && { meanQueue: null }),
+    lossRatio: null,
     delay: known ? delayPercentiles(blend.measuredTail, queue.tail, { capacity, buffer, slotSeconds }) : [],
     requiredCapacity: blend.required / slotSeconds,
     safeCapacity: blend.safe / slotSeconds,
@@ -70,6 +71,8 @@ export function publishAccuracy({ capacities, queues }: TrackRecord): Accuracy {
     horizons: capacities.error.count,
     predictedOverflow: meanOf(queues?.predicted),
     realisedOverflow: meanOf(queues?.realised),
+    predictedLoss: meanOf(queues?.loss?.predicted),
+    realisedLoss: meanOf(queues?.loss?.realised),
     missRate: meanOf(capacities.missed),
     capacityError: meanOf(capacities.error),
   };

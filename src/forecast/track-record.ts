@@ -38,6 +38,8 @@ const queueRecord = z.object({
   realised: running,
   /** The overflow probability that awaits its outcome. */
   pending: amount.nullable(),
+  /** The share of traffic lost: in all past horizons, and in those that were forecast. The first release kept none. */
+  loss: z.object({ history: running, predicted: running, realised: running, pending: amount.nullable() }).optional(),
 });
 
 /** The models fitted at the boundary, with their answers. */

@@ -1,5 +1,7 @@
 import { measuredCounts, replayQueue } from '../queue/replay.js';
 import { bufferGrid } from './buffer-grid.js';
+import { realisedLoss } from './port/loss.js';
+import type { PortTraffic } from './port/offered.js';
 import { NO_CAPACITIES, scoreCapacity } from './score-capacity.js';
 import {
   including,
@@ -15,6 +17,8 @@ import {
 const HINDCAST_HORIZONS = 4;
 
 interface Horizon {
+  /** Its first slot in the window. */
+  start: number;
   counts: Float64Array;
   before: () => Float64Array;
 }
@@ -24,10 +28,28 @@ function horizonsIn(window: Float64Array, slots: number, horizon: number): Horiz
   const count = Math.min(Math.floor(Math.min(slots, window.length) / horizon), MEMORY);
   return Array.from({ length: count }, (_, index) => window.length - (count - index) * horizon)
     .map((start) => ({
+      start,
       counts: measuredCounts(window.subarray(start, start + horizon)),
       before: () => measuredCounts(window.subarray(Math.max(0, start - HINDCAST_HORIZONS * horizon), start)),
     }))
     .filter(({ counts }) => counts.length >= horizon / 2);
+}
+
+const NO_LOSSES = { history: NOTHING_YET, predicted: NOTHING_YET, realised: NOTHING_YET, pending: null };
+
+function scoreLoss({ loss = NO_LOSSES }: QueueRecord, lost: number): QueueRecord['loss'] {
+  const { history, predicted, realised, pending } = loss;
+  return {
+    history: including(history, lost),
+    predicted: pending === null ? predicted : including(predicted, pending),
+    realised: pending === null ? realised : including(realised, lost),
+    pending: null,
+  };
+}
+
+/** The record with these forecasts awaiting their outcome. */
+export function withPending(record: QueueRecord, overflow: number | null, loss: number | null): QueueRecord {
+  return { ...record, pending: overflow, loss: { ...(record.loss ?? NO_LOSSES), pending: loss } };
 }
 
 function scoreQueue(record: QueueRecord, counts: Float64Array, capacity: number, buffer: number): QueueRecord {
@@ -57,7 +79,7 @@ function stillApplying(
     const pending = capacities.pending && { ...capacities.pending, safe: null };
     capacities = { ...capacities, stretch: 0, missed: NOTHING_YET, pending };
   }
-  const queues = record.queues && { ...record.queues, pending: due ? record.queues.pending : null };
+  const queues = record.queues && (due ? record.queues : withPending(record.queues, null, null));
   return { capacities: same('target') ? capacities : null, queues: same('capacity') ? queues : null };
 }
 
@@ -67,10 +89,11 @@ function stillApplying(
  */
 export function updateRecord(
   record: TrackRecord | null,
-  window: Float64Array,
+  traffic: Pick<PortTraffic, 'offered' | 'lost'>,
   slot: number,
   asked: Asked,
 ): TrackRecord {
+  const window = traffic.offered;
   const { horizon, capacity, buffer } = asked;
   const kept = stillApplying(record, slot, asked);
   const unseenBy = (part: object | null): Horizon[] =>
@@ -90,6 +113,9 @@ export function updateRecord(
     realised: NOTHING_YET,
     pending: null,
   };
-  for (const { counts } of unseenBy(kept.queues)) queues = scoreQueue(queues, counts, capacity, buffer);
-  return { slot, asked, capacities, queues: { ...queues, pending: null } };
+  for (const { counts, start } of unseenBy(kept.queues)) {
+    const loss = scoreLoss(queues, realisedLoss(traffic, start, start + horizon, { capacity, buffer }));
+    queues = { ...scoreQueue(queues, counts, capacity, buffer), loss };
+  }
+  return { slot, asked, capacities, queues: withPending(queues, null, null) };
 }

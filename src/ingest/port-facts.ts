@@ -1,9 +1,6 @@
+import { COUNTED, type Counted } from '../forecast/port/port.js';
 import { InputError, messageOf, quoted } from '../units/input-error.js';
 import { parseOverhead, parseRate, parseSize, type Rate, type Size } from '../units/quantity.js';
-
-/** Offered traffic is what arrives at a queue. Sent traffic is what leaves it, as counters and captures hold it. */
-export const COUNTED = ['offered', 'sent'] as const;
-export type Counted = (typeof COUNTED)[number];
 
 /** What a source knows of its port. Each stands in for the link key of the same name, where the user sets none. */
 export interface PortFacts {

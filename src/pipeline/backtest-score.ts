@@ -8,8 +8,10 @@ interface Said {
 export interface Origin extends Said {
   slot: number;
   safeCapacity: number | null;
+  lossRatio: number | null;
   neededCapacity: number | null;
   realisedOverflow: number | null;
+  realisedLoss: number | null;
   candidates: (Said & { kind: string; weight: number })[];
 }
 
@@ -25,6 +27,9 @@ interface Score {
 
 export interface BacktestSummary extends Score {
   realisedOverflow: number | null;
+  /** The share of traffic lost, over the horizons for which a loss was forecast. */
+  predictedLoss: number | null;
+  realisedLoss: number | null;
   /** The pinball loss of the safe capacity's logarithm, at the confidence. */
   safeLoss: number | null;
   /** The share of horizons that needed more than the safe capacity. */
@@ -78,6 +83,8 @@ export function summarizeBacktest(origins: Origin[], meanRate: number, confidenc
   return {
     ...score(scored),
     realisedOverflow: meanOf(scored, ({ realisedOverflow }) => realisedOverflow),
+    predictedLoss: meanOf(scored, ({ lossRatio }) => lossRatio),
+    realisedLoss: meanOf(scored, ({ lossRatio, realisedLoss }) => (lossRatio === null ? null : realisedLoss)),
     safeLoss: overShortfalls(scored, 'safeCapacity', (short) => Math.max(confidence * short, (confidence - 1) * short)),
     missRate: overShortfalls(scored, 'safeCapacity', (short) => Number(short > 0)),
     candidates: [...new Set(byCandidate.map(({ kind }) => kind))].map((kind) => {

@@ -1,10 +1,11 @@
 import type { FittedCandidate } from '../forecast/assessment.js';
+import { realisedLoss } from '../forecast/port/loss.js';
 import { measuredCounts, neededCapacity, replayQueue } from '../queue/replay.js';
 import { InputError } from '../units/input-error.js';
 import { summarizeBacktest, type BacktestSummary, type Origin } from './backtest-score.js';
 import type { Report } from './report.js';
-import { runSeries, type Series } from './run-series.js';
-import { questionFor, type LinkSettings } from './settings.js';
+import { offeredSeries, runSeries, type Series } from './run-series.js';
+import type { LinkSettings } from './settings.js';
 
 export interface Backtest {
   origins: Omit<Origin, 'candidates'>[];
@@ -27,7 +28,8 @@ export async function backtest(
   settings: LinkSettings,
   onProgress: (slot: number) => void,
 ): Promise<Backtest> {
-  const { window, horizon, target, capacity, buffer, slotSeconds } = questionFor(settings, series.slotMs);
+  const { question, traffic } = offeredSeries(series, settings);
+  const { window, horizon, target, capacity, buffer, slotSeconds } = question;
   const horizons = Math.floor((series.counts.length - window) / horizon);
   if (capacity === null || buffer === null) throw new InputError('a backtest needs a capacity and a buffer');
   if (horizons < 1) {
@@ -38,24 +40,43 @@ export async function backtest(
   }
 
   // A boundary after a horizon with nothing measured has no forecast.
-  const unknown = { requiredCapacity: null, safeCapacity: null, overflowProbability: null, candidates: [] };
+  const unknown = {
+    requiredCapacity: null,
+    safeCapacity: null,
+    overflowProbability: null,
+    lossRatio: null,
+    candidates: [],
+  };
   const origins = Array.from({ length: horizons }, (_, index): Origin => {
     const slot = window + index * horizon;
-    const next = measuredCounts(series.counts.subarray(slot, slot + horizon));
-    if (next.length < horizon / 2) return { slot, ...unknown, neededCapacity: null, realisedOverflow: null };
+    const next = measuredCounts(traffic.offered.subarray(slot, slot + horizon));
+    if (next.length < horizon / 2)
+      return { slot, ...unknown, neededCapacity: null, realisedOverflow: null, realisedLoss: null };
     const realisedOverflow = replayQueue(next, capacity, [buffer]).tail[0];
-    return { slot, ...unknown, neededCapacity: neededCapacity(next, buffer, target) / slotSeconds, realisedOverflow };
+    return {
+      slot,
+      ...unknown,
+      neededCapacity: neededCapacity(next, buffer, target) / slotSeconds,
+      realisedOverflow,
+      realisedLoss: realisedLoss(traffic, slot, slot + horizon, { capacity, buffer }),
+    };
   });
   const past = series.counts.subarray(0, window + (horizons - 1) * horizon);
   await runSeries({ ...series, counts: past }, settings, ({ report, snapshot: { slot } }) => {
     onProgress(slot);
     if (slot < window || !report.forecast) return;
-    const { requiredCapacity, safeCapacity, overflowProbability } = report.forecast;
-    const forecast = { requiredCapacity, safeCapacity, overflowProbability, candidates: candidatesOf(report) };
+    const { requiredCapacity, safeCapacity, overflowProbability, lossRatio } = report.forecast;
+    const forecast = {
+      requiredCapacity,
+      safeCapacity,
+      overflowProbability,
+      lossRatio,
+      candidates: candidatesOf(report),
+    };
     Object.assign(origins[(slot - window) / horizon], forecast);
   });
 
-  const measured = measuredCounts(series.counts);
+  const measured = measuredCounts(traffic.offered);
   const meanRate = measured.reduce((total, count) => total + count, 0) / measured.length / slotSeconds;
   return {
     origins: origins.map((origin) => ({ ...origin, candidates: undefined })),

@@ -2,9 +2,9 @@ import { catchError, concatMap, defer, EMPTY, finalize, pipe, tap, type Operator
 import type { assess, AssessJob } from '../forecast/assess.js';
 import type { Backlog } from './backlog.js';
 import type { Link } from './link.js';
+import { portSettings } from './port-settings.js';
 import { composeReport, type Report } from './report.js';
 import type { Snapshot } from './roll-window.js';
-import { questionFor } from './settings.js';
 
 /** Runs `assess`, here or on another thread. */
 export type Assessor = (job: AssessJob) => Promise<ReturnType<typeof assess>>;
@@ -16,10 +16,10 @@ export interface Reported {
 
 async function reportOn(link: Link, snapshot: Snapshot, assessor: Assessor): Promise<Reported> {
   const { history, counts, slot, boundary } = snapshot;
-  const question = questionFor(link.settings, history.slotMs);
-  const { assessment, record } = await assessor({ counts, slot, question, record: history.record, boundary });
+  const { settings, question, port } = portSettings(link.settings, snapshot);
+  const { assessment, record } = await assessor({ counts, port, slot, question, record: history.record, boundary });
   if (boundary) history.record = record;
-  return { report: composeReport(link, snapshot, question, assessment), snapshot };
+  return { report: composeReport({ ...link, settings }, snapshot, question, assessment), snapshot };
 }
 
 /** Turns a link's snapshots into reports. A snapshot that fails goes to `onError`, and the next is tried. */

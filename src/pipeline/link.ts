@@ -1,5 +1,7 @@
+import type { PortCounters } from '../forecast/port/port.js';
 import type { TrackRecord } from '../forecast/track-record.js';
-import type { SlotRecord } from '../ingest/slot-record.js';
+import type { PortFacts } from '../ingest/port-facts.js';
+import type { SlotRecord, SlotValues } from '../ingest/slot-record.js';
 import type { Unit } from '../units/quantity.js';
 import type { Warning } from '../units/warning.js';
 import type { LinkSettings } from './settings.js';
@@ -9,6 +11,8 @@ import { SlotWindow } from './slot-window.js';
 export interface Run {
   first: number;
   counts: Float64Array;
+  counters?: PortCounters;
+  port?: PortFacts;
 }
 
 /** A warning that stands in the link's reports until slot number `until`. */
@@ -29,6 +33,8 @@ export interface History {
   latest: number;
   notices: Notice[];
   record: TrackRecord | null;
+  /** What the source last said of its port, as of the window's end. */
+  port?: PortFacts;
 }
 
 /** All of a link's state. The operators change it in place, so that it can be saved between two records. */
@@ -42,8 +48,16 @@ export interface Link {
 
 /** The unit that a record's slots are read in. */
 export function unitOf(record: SlotRecord, preferred: Unit | undefined): Unit {
-  if (preferred && record[preferred]) return preferred;
+  const wanted = preferred ?? record.port?.capacity?.unit;
+  if (wanted && record[wanted]) return wanted;
   return record.packets ? 'packets' : 'bytes';
+}
+
+/** What a link in this unit keeps of a record beside its counts. A link of packets needs bytes only to read a backlog. */
+export function countersOf({ packets, bytes, drops, backlog }: SlotValues, unit: Unit): PortCounters | undefined {
+  const other = unit === 'bytes' ? packets : backlog && bytes;
+  if (!(other ?? drops ?? backlog)) return undefined;
+  return { [unit === 'bytes' ? 'packets' : 'bytes']: other, drops, backlog };
 }
 
 /** An empty history on the grid of `record`. */

@@ -2,7 +2,7 @@ import { WARM_UP_SLOTS } from '../forecast/assessment.js';
 import { BadRecord, slotCount, type SlotRecord } from '../ingest/slot-record.js';
 import { formatDuration } from '../units/format.js';
 import { endOf, hold, latenessInSlots, takeMisdated } from './holes.js';
-import { addNotice, startHistory, unitOf, type History, type Link, type Run } from './link.js';
+import { addNotice, countersOf, startHistory, unitOf, type History, type Link, type Run } from './link.js';
 
 /** Told of a record that was not used, or used only in part. */
 export type Reject = (record: SlotRecord, fault: BadRecord) => void;
@@ -48,27 +48,35 @@ function mayBeginSooner(link: Link, run: Run): boolean {
 
 /** Begins the history again, `slots` sooner. */
 function beginSooner(link: Link, record: SlotRecord, slots: number): void {
-  const { origin, slotMs, unit, notices, window, held } = link.history;
-  const runs = [{ first: 0, counts: window.counts() }, ...held];
+  const { origin, slotMs, unit, notices, window, held, port } = link.history;
+  const runs = [{ first: 0, counts: window.counts(), counters: window.counterValues(), port }, ...held];
   link.history = {
     ...startHistory(record, link.settings),
     unit,
     notices,
     origin: origin - slots * slotMs,
-    held: runs.map(({ first, counts }) => ({ first: first + slots, counts })),
+    held: runs.map((run) => ({ ...run, first: run.first + slots })),
   };
 }
 
-function rejectMisdated({ name, history }: Link, { first, counts }: Run, reject: Reject): void {
+function rejectMisdated({ name, history }: Link, { first, counts, counters, port }: Run, reject: Reject): void {
   const { origin, slotMs, unit } = history;
   const message = `an earlier record began at ${timeOf(history, first)}, far ahead of those that followed it`;
-  reject({ link: name, start: origin + first * slotMs, slotMs, [unit]: counts }, new BadRecord('future', message));
+  reject(
+    { link: name, start: origin + first * slotMs, slotMs, ...counters, [unit]: counts, port },
+    new BadRecord('future', message),
+  );
 }
 
 function placeOnGrid(link: Link, record: SlotRecord, reject: Reject): void {
   const { history } = link;
   const position = (record.start - history.origin) / history.slotMs;
-  const run = { first: Math.round(position), counts: record[history.unit] ?? new Float64Array() };
+  const run = {
+    first: Math.round(position),
+    counts: record[history.unit] ?? new Float64Array(),
+    counters: countersOf(record, history.unit),
+    port: record.port,
+  };
   if (run.first < 0 && mayBeginSooner(link, run)) {
     beginSooner(link, record, -run.first);
     placeOnGrid(link, record, reject);

@@ -1,7 +1,14 @@
 import { assess } from '../forecast/assess.js';
+import type { Question } from '../forecast/assessment.js';
+import { recoverOffered, type PortTraffic } from '../forecast/port/offered.js';
+import type { PortFacts } from '../ingest/port-facts.js';
+import { mapSlotValues, type SlotValues } from '../ingest/slot-record.js';
 import type { Unit } from '../units/quantity.js';
+import type { Warning } from '../units/warning.js';
 import type { Reported } from './forecast-each.js';
+import { countersOf } from './link.js';
 import { Pipeline } from './pipeline.js';
+import { portSettings } from './port-settings.js';
 import type { LinkSettings } from './settings.js';
 
 /** A link's whole past, as a file holds it. */
@@ -10,6 +17,20 @@ export interface Series {
   unit: Unit;
   slotMs: number;
   counts: Float64Array;
+  /** What else was counted in each slot. Only as many slots as `counts` has are used. */
+  values?: SlotValues;
+  port?: PortFacts;
+  /** These go with every record. */
+  warnings?: Warning[];
+}
+
+/** All of a series as it was offered to its port, and the question that its settings and its source pose. */
+export function offeredSeries(series: Series, settings: LinkSettings): { question: Question; traffic: PortTraffic } {
+  const { counts, values = {}, port: facts, warnings: notices = [], unit, slotMs } = series;
+  const counters = countersOf(values, unit) ?? {};
+  const history = { unit, slotMs, record: null };
+  const { question, port } = portSettings(settings, { counts, counters, port: facts, notices, history });
+  return { question, traffic: recoverOffered(counts, port, question) };
 }
 
 /**
@@ -17,14 +38,14 @@ export interface Series {
  * `onBoundary` sees the report at each horizon boundary on the way.
  */
 export async function runSeries(
-  { link, unit, slotMs, counts }: Series,
+  { link, unit, slotMs, counts, values, port, warnings }: Series,
   settings: LinkSettings,
   onBoundary: (reported: Reported) => void,
 ): Promise<Reported> {
   let last: Reported | undefined;
   let failure: unknown;
   const pipeline = new Pipeline({
-    settingsFor: () => settings,
+    settingsFor: () => ({ ...settings, unit }),
     assessor: (job) => Promise.resolve(job).then(assess),
     onReport: (reported) => {
       last = reported;
@@ -35,12 +56,9 @@ export async function runSeries(
   });
   // A horizon at a time, so that only one copy of a long window is alive.
   for (let first = 0; first < counts.length && !failure; first += settings.horizon) {
-    await pipeline.feed({
-      link,
-      start: first * slotMs,
-      slotMs,
-      [unit]: counts.subarray(first, first + settings.horizon),
-    });
+    const end = Math.min(first + settings.horizon, counts.length);
+    const slots = mapSlotValues({ ...values, [unit]: counts }, (field) => field.subarray(first, end));
+    await pipeline.feed({ link, start: first * slotMs, slotMs, ...slots, port, warnings });
     await pipeline.settled();
   }
   if (last?.snapshot.slot !== counts.length) await pipeline.refresh(link);

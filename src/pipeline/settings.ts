@@ -1,4 +1,5 @@
 import { WARM_UP_SLOTS, type Question } from '../forecast/assessment.js';
+import type { Counted } from '../forecast/port/port.js';
 import { InputError } from '../units/input-error.js';
 import { ratePerSlot, type Rate, type Size, type Unit } from '../units/quantity.js';
 import type { Warning } from '../units/warning.js';
@@ -11,6 +12,12 @@ export interface LinkSettings {
   confidence: number;
   capacity?: Rate;
   buffer?: Size;
+  /** Absent, it follows from the source and the counts. */
+  counted?: Counted;
+  /** The bytes that a packet takes of the capacity beyond those counted. */
+  overhead?: number;
+  /** The user takes traffic to be even within a slot. */
+  assumeSmooth?: boolean;
   /** Absent where nothing implies one: the link's first record then decides. */
   unit?: Unit;
   /** In milliseconds: how much later traffic must arrive before a hole is given up. */
@@ -53,6 +60,9 @@ export function completeSettings(given: Partial<LinkSettings>): LinkSettings {
     confidence: given.confidence ?? DEFAULT_SETTINGS.confidence,
     capacity: given.capacity,
     buffer: given.buffer,
+    counted: given.counted,
+    overhead: given.overhead,
+    assumeSmooth: given.assumeSmooth,
     unit: statedUnit(given) ?? (given.capacity && 'packets'),
     lateness: given.lateness ?? DEFAULT_SETTINGS.lateness,
     staleAfter: given.staleAfter ?? DEFAULT_SETTINGS.staleAfter,

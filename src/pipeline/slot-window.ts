@@ -1,3 +1,6 @@
+import type { PortCounters } from '../forecast/port/port.js';
+import { mapSlotValues, SLOT_FIELDS, type SlotField } from '../ingest/slot-record.js';
+
 /** The most recent slots of a link, in a ring. Slots are numbered from the link's first; NaN is one not measured. */
 export class SlotWindow {
   private readonly ring: Float64Array;
@@ -7,6 +10,8 @@ export class SlotWindow {
   measured = 0;
   /** The number of the slot after the newest measured one; 0 with none. */
   measuredEnd = 0;
+  /** The port's other counters, which move in step. Each is kept while the window holds a value of it. */
+  counters: Partial<Record<SlotField, SlotWindow>> = {};
 
   /** Nothing is known of the slots before `from`. */
   constructor(
@@ -27,7 +32,8 @@ export class SlotWindow {
     return slot >= this.start && slot < this.end ? this.ring[slot % this.size] : NaN;
   }
 
-  append(counts: Float64Array): void {
+  append(counts: Float64Array, counters?: PortCounters): void {
+    this.appendCounters(counters, this.end + counts.length);
     const { ring, size, end } = this;
     const place = end % size;
     if (place + counts.length <= size) ring.set(counts, place);
@@ -39,12 +45,34 @@ export class SlotWindow {
     if (missing < counts.length) this.measuredEnd = end + counts.findLastIndex((count) => !Number.isNaN(count)) + 1;
   }
 
+  /** Moves the other counters on to slot number `end`, with any `values` for the slots before it. */
+  private appendCounters(values: PortCounters | undefined, end: number): void {
+    for (const name of SLOT_FIELDS) {
+      const slots = values?.[name];
+      const counter =
+        this.counters[name] ?? (slots?.some((value) => value >= 0) && new SlotWindow(this.size, this.end));
+      if (!counter) continue;
+      if (slots) counter.append(slots);
+      else counter.skipTo(end);
+      this.counters[name] = counter.measuredEnd > counter.start ? counter : undefined;
+    }
+  }
+
+  /** Copies of the other counters, slot for slot with {@link counts}. */
+  counterValues(): PortCounters {
+    return mapSlotValues(this.counters, (counter) =>
+      counter.counts(this.start, new Float64Array(this.end - this.start)),
+    );
+  }
+
   /** Marks the slots before `slot` as not measured, at a cost bounded by the window however long the gap. */
   skipTo(slot: number): void {
+    if (slot <= this.end) return;
+    this.appendCounters(undefined, slot);
     for (let skipped = Math.max(this.end, slot - this.size); skipped < slot; skipped++) {
       this.ring[skipped % this.size] = NaN;
     }
-    this.end = Math.max(this.end, slot);
+    this.end = slot;
   }
 
   /** Fills `counts` with the slots from number `first` on, NaN outside the window. By default, a copy of the window. */
@@ -64,6 +92,7 @@ export class SlotWindow {
     const { end, measured, measuredEnd } = this;
     const copy = Object.assign(new SlotWindow(this.size, this.from), { end, measured, measuredEnd });
     copy.ring.set(this.ring);
+    copy.counters = mapSlotValues(this.counters, (counter) => counter.clone());
     return copy;
   }
 }

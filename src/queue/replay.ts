@@ -7,6 +7,8 @@ export interface Replay {
   tail: number[];
   /** How many times the queue rose past the buffer. */
   rises: number[];
+  /** The share of the traffic that found the queue at its limit. */
+  lossRatio: number;
 }
 
 /**
@@ -23,18 +25,31 @@ export function measuredCounts(counts: Float64Array): Float64Array {
   return kept.subarray(0, measured);
 }
 
-/** Runs one or more measured counts, each times `scale`, through the queue. `buffers` ascend. One pass. */
-export function replayQueue(counts: Float64Array, capacity: number, buffers: number[], scale = 1): Replay {
+/** Runs one or more measured counts, each times `scale`, through a queue that holds at most `limit`. `buffers` ascend. */
+export function replayQueue(
+  counts: Float64Array,
+  capacity: number,
+  buffers: number[],
+  scale = 1,
+  limit = Infinity,
+): Replay {
   const edges = [-Infinity, ...buffers, Infinity];
   const slotsInBand = edges.map(() => 0);
   const risesToBand = edges.map(() => 0);
   let queue = 0;
   let total = 0;
   let band = 0;
+  let offered = 0;
+  let lost = 0;
   for (let slot = 0; slot < counts.length; slot++) {
     queue = queue + scale * counts[slot] - capacity;
     // Its positive part, with no branch to mispredict.
     queue = (queue + Math.abs(queue)) / 2;
+    if (queue > limit) {
+      lost += queue - limit;
+      queue = limit;
+    }
+    offered += counts[slot];
     total += queue;
     while (queue > edges[band + 1]) risesToBand[++band]++;
     while (queue <= edges[band]) band--;
@@ -45,6 +60,7 @@ export function replayQueue(counts: Float64Array, capacity: number, buffers: num
     mean: total / counts.length,
     tail: buffers.map((_, index) => slotsInBand[index + 1] / counts.length),
     rises: buffers.map((_, index) => risesToBand[index + 1]),
+    lossRatio: lost && lost / (scale * offered),
   };
 }
 

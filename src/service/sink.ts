@@ -10,8 +10,8 @@ export interface RecordSink {
   close: () => Promise<void>;
 }
 
-/** The longest pieces, with both units, keep a request well under the service's limit. */
-const RECORDS_A_REQUEST = 32;
+/** The longest pieces, with every field, keep a request under the service's limit. */
+const RECORDS_A_REQUEST = 16;
 const ATTEMPTS = 10;
 const REQUEST_TIMEOUT_MS = 120_000;
 

@@ -40,3 +40,8 @@ export function formatDuration(seconds: number): string {
 export function formatPercent(share: number): string {
   return `${Number((100 * share).toFixed(1))}%`;
 }
+
+/** A share that may be tiny, as a percentage: two significant digits, or three from 10% up. */
+export function formatShare(share: number): string {
+  return `${formatNumber(Number((100 * share).toPrecision(share < 0.1 ? 2 : 3)))}%`;
+}

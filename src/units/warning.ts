@@ -3,3 +3,8 @@ export interface Warning {
   code: string;
   message: string;
 }
+
+/** The warnings whose condition holds. */
+export function raised(checks: [code: string, holds: boolean, message: string][]): Warning[] {
+  return checks.filter(([, holds]) => holds).map(([code, , message]) => ({ code, message }));
+}

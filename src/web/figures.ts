@@ -1,6 +1,6 @@
 import type { FittedCandidate } from '../forecast/assessment.js';
 import type { Report } from '../pipeline/report.js';
-import { formatDuration, formatNumber, formatPercent, formatRate, formatSize } from '../units/format.js';
+import { formatDuration, formatNumber, formatPercent, formatRate, formatShare, formatSize } from '../units/format.js';
 
 export interface Figure {
   label: string;
@@ -16,7 +16,14 @@ function known(rows: [label: string, value: Known, note?: Known][]): Figure[] {
   return rows.flatMap(([label, value, note]) => (value ? { label, value, note: note || '' } : []));
 }
 
-export function forecastFigures({ forecast, settings, unit, accuracy, meanQueueRange: range }: Report): Figure[] {
+export function forecastFigures({
+  forecast,
+  measured,
+  settings,
+  unit,
+  accuracy,
+  meanQueueRange: range,
+}: Report): Figure[] {
   if (!forecast) return [];
   const { overflowProbability, requiredCapacity, safeCapacity, meanQueue, delay } = forecast;
   const size = (amount: number): string => formatSize(amount, unit);
@@ -26,6 +33,11 @@ export function forecastFigures({ forecast, settings, unit, accuracy, meanQueueR
       'Overflow',
       overflowProbability !== null && formatNumber(overflowProbability),
       `target ${formatNumber(settings.target)}`,
+    ],
+    [
+      'Loss',
+      forecast.lossRatio !== null && formatShare(forecast.lossRatio),
+      measured.lossRatio !== null && `measured ${formatShare(measured.lossRatio)}`,
     ],
     ['Capacity', settings.capacity !== null && formatRate(settings.capacity, unit)],
     ['Required capacity', requiredCapacity !== null && formatRate(requiredCapacity, unit)],

@@ -21,7 +21,7 @@ p:empty { display: none; }
 .note { color: var(--muted); font-size: 12px; }
 
 .overloaded, .at-risk { --tone: var(--bad); }
-.marginal, .stale { --tone: var(--warn); }
+.marginal, .unknown, .stale { --tone: var(--warn); }
 .within-target { --tone: var(--good); }
 .verdict {
   margin-top: 12px; padding: 12px 16px; font-size: 17px; border-radius: 6px;

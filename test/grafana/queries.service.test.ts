@@ -48,7 +48,11 @@ async function startFleet() {
 
   await service.post([
     ...recordsOf(BYTES, burstyCounts(SLOTS, 1)).map(({ packets, ...record }) => ({ ...record, bytes: packets })),
-    ...recordsOf(PACKETS, burstyCounts(SLOTS, 2)),
+    ...recordsOf(PACKETS, burstyCounts(SLOTS, 2)).map((record) => ({ ...record, drops: record.packets.map(() => 1) })),
+    ...recordsOf('unseen', Array(600).fill(7), { slotMs: 1000 }).map((record) => ({
+      ...record,
+      warnings: [{ code: 'spread-flows', message: '' }],
+    })),
     ...[LOOKALIKE, UNLISTED].flatMap((link) => recordsOf(link, [1, 2, 3])),
     ...recordsOf('old', [1, 2, 3], { start: Date.now() - 7_200_000 }),
   ]);
@@ -96,20 +100,26 @@ async function draw(prometheus, { panels }, { link, unit } = {}) {
 async function checkFleet(prometheus) {
   const fleet = await draw(prometheus, DASHBOARDS.fleet);
   // Bursts of 20 a slot overflow the link that serves 8, and never the one that serves 30.
-  const counts = { Links: 5, 'At risk': 1, 'Short of headroom': 1, Stale: 1, 'Otherwise unknown': 2 };
+  const counts = { Links: 6, 'At risk': 1, 'Short of headroom': 1, Stale: 1, Unknown: 1, 'No forecast': 2 };
   expect(Object.fromEntries(Object.keys(counts).map((title) => [title, fleet[title][0].value]))).toEqual(counts);
-  expect(fleet['Links by risk']).toHaveLength(2 * 4);
+  expect(fleet['Links by risk']).toHaveLength(2 * 4 + 1);
+  expect(fleet['Highest risk'].map(({ legend, value }) => [legend, value >= 1]).sort()).toEqual(
+    [
+      [BYTES, false],
+      [PACKETS, true],
+    ].sort(),
+  );
   expect(fleet['Stale links']).toMatchObject([{ labels: { link: 'old' }, value: expect.closeTo(7200, -3) }]);
 }
 
 async function checkLink(prometheus, report) {
   const { link, unit, forecast } = report;
   const [, links, units] = DASHBOARDS.link.templating.list;
-  expect(await variableOptions(prometheus, links)).toEqual([BYTES, PACKETS, LOOKALIKE, 'old'].sort());
+  expect(await variableOptions(prometheus, links)).toEqual([BYTES, PACKETS, LOOKALIKE, 'old', 'unseen'].sort());
   expect(await variableOptions(prometheus, units, link)).toEqual([unit]);
 
   const drawn = await draw(prometheus, DASHBOARDS.link, report);
-  expect(drawn.State).toMatchObject([{ legend: 'ready' }]);
+  expect(drawn.Verdict).toMatchObject([{ legend: report.verdict.status }]);
   const capacity = unit === 'bytes' ? { value: 24_000, shownAs: 'bps' } : { value: 800, shownAs: 'pps' };
   expect(drawn['Load against capacity'].find(({ legend }) => legend === 'capacity')).toMatchObject(capacity);
   const tail = drawn['Predicted tail by buffer size, in $unit']

@@ -4,7 +4,9 @@ import { LINK_DEFAULTS, startService } from '../support/service.js';
 import { recordsOf } from '../support/traffic.js';
 
 /** A constant 10 a slot on a link of 20 with no buffer leaves exactly 1000 packets a second. */
-const CONFIG = { defaults: { ...LINK_DEFAULTS, capacity: '20/slot', buffer: 0, staleAfter: '10min' } };
+const CONFIG = {
+  defaults: { ...LINK_DEFAULTS, capacity: '20/slot', buffer: 0, assumeSmooth: true, staleAfter: '10min' },
+};
 const STEADY = Array(1024).fill(10);
 
 async function steadyLink() {
@@ -102,4 +104,22 @@ it('refuses, with the reason, where it cannot know', async () => {
     [200, false, 'stale'],
     [404, undefined, undefined],
   ]);
+});
+
+it('follows the verdict: it refuses where that is unknown or at risk, however much the counts leave', async () => {
+  const service = await startService({ defaults: { ...CONFIG.defaults, assumeSmooth: false } });
+  const records = (link, drops) =>
+    recordsOf(link, STEADY).map((record) => ({ ...record, drops: record.packets.map(() => drops) }));
+  await service.post([...records('unseen', null), ...records('dropping', 1), ...records('clean', 0)]);
+  const answers = {};
+  for (const link of ['unseen', 'dropping', 'clean']) {
+    const { verdict } = await service.reportAt(link, 1024);
+    const { code, maxCount } = (await askToAdmit(service, link, { flow: { rate: '300pps' } })).body;
+    expect(await service.metric('tailcast_link_verdict', { link, status: verdict.status })).toBe(1);
+    answers[verdict.status] = [code, maxCount];
+  }
+  expect(answers).toEqual({ unknown: ['unknown', null], 'at-risk': ['no-headroom', 0], 'within-target': ['fits', 3] });
+  expect(await service.metric('tailcast_queue_loss_ratio', { link: 'dropping', source: 'realised' })).toBeCloseTo(
+    1 / 11,
+  );
 });

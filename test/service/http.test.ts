@@ -29,7 +29,11 @@ describe('with no Kafka or Redis', () => {
         links.filter(
           ({ link, state, safeCapacity }) => link.startsWith('demo/') && state === 'ready' && safeCapacity > 0,
         ),
-      ).toHaveLength(4);
+      ).toHaveLength(5);
+      expect(links.find(({ link }) => link === 'demo/dropping')).toMatchObject({
+        verdict: { status: 'at-risk' },
+        lossRatio: expect.toSatisfy((share) => share > 0.01),
+      });
     });
     expect((await linkSeries(service, 'demo/bursty')).length).toBeLessThan(70);
   });
@@ -65,7 +69,7 @@ describe('with no Kafka or Redis', () => {
     const report = await service.reportAt('old', 1500);
     expect([report.state, report.warnings[0].code, report.forecast.safeCapacity > 0]).toEqual(['stale', 'stale', true]);
     const names = new Set((await linkSeries(service, 'old')).map(({ name }) => name.replace('tailcast_link_', '')));
-    expect([...names].sort()).toEqual(['info', 'newest_slot_timestamp_seconds', 'warning']);
+    expect([...names].sort()).toEqual(['info', 'newest_slot_timestamp_seconds', 'verdict', 'warning']);
     await eventually(async () => expect((await service.request('/v1/links/old')).status).toBe(404));
     expect(await linkSeries(service, 'old')).toEqual([]);
   });

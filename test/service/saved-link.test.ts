@@ -24,26 +24,36 @@ function savedLink(window) {
     }
     return writes.reduce((bytes, { value }) => bytes + (value?.length ?? 0), 0);
   };
-  const append = (slots) =>
-    history.window.append(Float64Array.from({ length: slots }, (_, slot) => history.window.end + slot));
+  const append = (slots, withDrops = false) => {
+    const counts = Float64Array.from({ length: slots }, (_, slot) => history.window.end + slot);
+    history.window.append(counts, withDrops ? { drops: counts.map((count) => count % 7) } : undefined);
+  };
   return { link, fields, save, append };
 }
 
 it('restores the window after any run of slots and gaps, and leaves no old block behind', () => {
-  const steps = fc.array(fc.record({ gap: fc.oneof(fc.constant(0), fc.nat(1500)), slots: fc.nat(900) }), {
-    minLength: 1,
-  });
+  const steps = fc.array(
+    fc.record({ gap: fc.oneof(fc.constant(0), fc.nat(1500)), slots: fc.nat(900), withDrops: fc.boolean() }),
+    {
+      minLength: 1,
+    },
+  );
   const property = fc.property(steps, (all) => {
     const { link, fields, save, append } = savedLink(700);
-    for (const { gap, slots } of all) {
+    const drops = [];
+    for (const { gap, slots, withDrops } of all) {
       link.history.window.skipTo(link.history.window.end + gap);
-      append(slots);
+      drops.push(...Array(gap).fill(NaN));
+      for (let slot = 0; slot < slots; slot++) drops.push(withDrops ? drops.length % 7 : NaN);
+      append(slots, withDrops);
       save();
     }
     const { window } = restoreLink(NAME, fields, link.settings).link.history;
     expect(window.counts()).toEqual(link.history.window.counts());
+    const kept = drops.slice(-700);
+    expect(window.counterValues().drops).toEqual(kept.every(Number.isNaN) ? undefined : Float64Array.from(kept));
     expect(window.measured).toBe(all.reduce((sum, { slots }) => sum + slots, 0));
-    expect([...fields.keys()].sort()).toEqual(fieldsOf(NAME, window).sort());
+    expect([...fields.keys()].sort()).toEqual(fieldsOf(NAME, savedMark(link)).sort());
   });
   fc.assert(property, { seed: 1 });
 });

@@ -76,7 +76,7 @@ describe.skipIf(await lacks('chromium'))('the status page', () => {
       ...real,
       link: `port/${port}`,
       state: 'ready',
-      safeCapacity: 1,
+      verdict: { status: [4000, 4321].includes(port) ? 'at-risk' : 'within-target', reason: '' },
       overflowProbability: { 4000: 0.02, 4321: 0.5 }[port] ?? 1e-6,
     }));
     const page = await open(`${service.url}/`, {

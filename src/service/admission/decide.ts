@@ -1,4 +1,5 @@
 import type { Flows } from '../../forecast/admission/headroom.js';
+import { isFailing } from '../../forecast/verdict-status.js';
 import type { Report } from '../../pipeline/report.js';
 import { formatRate } from '../../units/format.js';
 import { SPLIT_LINK } from '../state/published.js';
@@ -6,7 +7,7 @@ import type { Basis, Outlook } from './outlook.js';
 import { refusal, type Decision } from './request.js';
 
 /** The figures to judge by or, where the link's headroom cannot be known, the refusal. */
-export function basisOf({ state, warnings, settings, forecast }: Report): Basis | Decision {
+export function basisOf({ state, verdict, warnings, settings, forecast }: Report): Basis | Decision {
   const { capacity, buffer } = settings;
   const { safeCapacity = null, overflowProbability = null } = forecast ?? {};
   if (state === 'stale') return refusal('stale', 'The link is stale: it has no recent measurements.');
@@ -15,22 +16,32 @@ export function basisOf({ state, warnings, settings, forecast }: Report): Basis 
   if (safeCapacity === null || overflowProbability === null) {
     return refusal('warming-up', 'The link is warming up: it has too few slots for a forecast.');
   }
-  return { capacity, buffer, safeCapacity, overflowProbability };
+  if (verdict.status === 'unknown') return refusal('unknown', verdict.reason);
+  return { capacity, buffer, safeCapacity, overflowProbability, failing: isFailing(verdict.status) };
 }
 
 /** Whether the `asked` flows fit beside the measured traffic and the `reserved` flows. It reserves nothing. */
-export async function decide({ unit }: Report, outlook: Outlook, reserved: Flows[], asked: Flows): Promise<Decision> {
+export async function decide(
+  { unit, verdict }: Report,
+  outlook: Outlook,
+  reserved: Flows[],
+  asked: Flows,
+): Promise<Decision> {
+  const failing = isFailing(verdict.status);
   const fit = outlook.headroom.fit(reserved, asked);
   const [before, after] = await Promise.all([fit.headroomBefore, fit.headroom].map((each) => outlook.overflowAt(each)));
-  const admit = fit.headroom >= 0;
+  const admit = fit.headroom >= 0 && !failing;
   const margin = formatRate(Math.abs(fit.headroom), unit);
   return {
     admit,
     code: admit ? 'fits' : 'no-headroom',
     reason: admit
       ? `It fits, with ${margin} to spare.`
-      : `With it, the safe capacity would exceed the link's by ${margin}.`,
+      : failing
+        ? `The link misses its target already. ${verdict.reason}`
+        : `With it, the safe capacity would exceed the link's by ${margin}.`,
     ...fit,
+    ...(failing && { maxCount: 0 }),
     overflowProbability: { before, after: Math.max(before, after) },
     id: null,
     heldUntil: null,

@@ -1,5 +1,6 @@
 import { measuredProfile, modelProfile, type Profile } from '../../forecast/admission/profile.js';
 import { modelFromSpec } from '../../models/spec.js';
+import { offeredTraffic } from '../../pipeline/port-settings.js';
 import type { Report } from '../../pipeline/report.js';
 import { presentView } from '../../pipeline/roll-window.js';
 import { measuredCounts } from '../../queue/replay.js';
@@ -45,7 +46,8 @@ async function countsLike(
   if (slotSeconds > report.slotSeconds) {
     throw new InputError(`flow.like: ${quoted(like)} has longer slots than this link, which hide its bursts`);
   }
-  return { counts: measuredCounts(presentView(await directory.stateOf(found)).counts), slotSeconds };
+  const link = await directory.stateOf(found);
+  return { counts: measuredCounts(offeredTraffic(link.settings, presentView(link)).offered), slotSeconds };
 }
 
 /** One of the request's flows, in the terms of the link that `report` describes. */

@@ -1,8 +1,9 @@
+import type { Question } from '../../forecast/assessment.js';
 import { Headroom, holdSlots } from '../../forecast/admission/headroom.js';
 import type { Assessor } from '../../pipeline/forecast-each.js';
 import type { Link } from '../../pipeline/link.js';
+import { offeredTraffic, portSettings } from '../../pipeline/port-settings.js';
 import type { Snapshot } from '../../pipeline/roll-window.js';
-import { questionFor } from '../../pipeline/settings.js';
 
 /** The figures of a report that admission rests on. Capacities are per second. */
 export interface Basis {
@@ -10,6 +11,7 @@ export interface Basis {
   buffer: number;
   safeCapacity: number;
   overflowProbability: number;
+  failing: boolean;
 }
 
 /** Flows are rounded up to steps of this share of the headroom, so that many requests share a few forecasts. */
@@ -20,6 +22,8 @@ export class Outlook {
   readonly headroom: Headroom;
   /** The newest slots, from which the headroom is read, begin here. They show every flow admitted by then. */
   readonly showsFrom: number;
+  private readonly question: Question;
+  private readonly offered: Float64Array;
   private readonly overflows = new Map<number, Promise<number>>();
 
   constructor(
@@ -32,7 +36,11 @@ export class Outlook {
     while (oldest > 0 && measured < holdSlots(link.settings.horizon))
       if (!Number.isNaN(view.counts[--oldest])) measured++;
     this.showsFrom = link.history.origin + (view.slot - view.counts.length + oldest) * link.history.slotMs;
-    this.headroom = new Headroom({ ...questionFor(link.settings, link.history.slotMs), ...basis, counts: view.counts });
+    this.question = portSettings(link.settings, view).question;
+    this.offered = offeredTraffic(link.settings, view).offered;
+    // A link that misses its target has nothing to spare, whatever its safe capacity.
+    const safeCapacity = Math.max(basis.safeCapacity, basis.failing ? basis.capacity : 0);
+    this.headroom = new Headroom({ ...this.question, ...basis, safeCapacity, counts: this.offered });
   }
 
   /** The overflow probability where flows leave this headroom: the link's forecast without the capacity that they take. */
@@ -48,11 +56,9 @@ export class Outlook {
   }
 
   private async forecastAt(capacity: number): Promise<number> {
-    const { settings, history } = this.link;
-    const asked = questionFor(settings, history.slotMs);
-    const question = { ...asked, capacity: capacity * asked.slotSeconds };
-    const { counts, slot } = this.view;
-    const { assessment } = await this.assessor({ counts, slot, question, record: history.record, boundary: false });
+    const question = { ...this.question, capacity: capacity * this.question.slotSeconds };
+    const job = { counts: this.offered, slot: this.view.slot, question, record: this.link.history.record };
+    const { assessment } = await this.assessor({ ...job, boundary: false });
     return assessment.forecast?.overflowProbability ?? 1;
   }
 }

@@ -36,6 +36,7 @@ export const decisionSchema = z.object({
   code: z.enum([
     'fits',
     'no-headroom',
+    'unknown',
     'stale',
     'warming-up',
     'no-capacity',

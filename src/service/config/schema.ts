@@ -1,6 +1,7 @@
 import { z } from 'zod';
+import { COUNTED } from '../../forecast/port/port.js';
 import { SHORTEST_HORIZON, SHORTEST_WINDOW } from '../../pipeline/settings.js';
-import { parseRate, parseSize } from '../../units/quantity.js';
+import { parseOverhead, parseRate, parseSize } from '../../units/quantity.js';
 import { sourceSchema } from '../bridge/source-schema.js';
 import { duration, parsed } from './fields.js';
 
@@ -23,6 +24,9 @@ const linkSettings = z
     capacity: parsed(parseRate),
     buffer: parsed(parseSize),
     unit: z.enum(['packets', 'bytes']),
+    counted: z.enum(COUNTED),
+    overhead: parsed(parseOverhead),
+    assumeSmooth: z.boolean(),
     target: share,
     confidence: z.number().min(0.5).lt(1),
     window: z.int().min(SHORTEST_WINDOW).max(LONGEST_WINDOW),

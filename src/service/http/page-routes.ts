@@ -1,3 +1,4 @@
+import { offeredTraffic } from '../../pipeline/port-settings.js';
 import { presentView } from '../../pipeline/roll-window.js';
 import { livePage } from '../../web/document.js';
 import { thinTraffic } from '../../web/traffic.js';
@@ -22,7 +23,7 @@ export function pageRoutes(directory: Directory): Route[] {
     {
       method: 'GET',
       path: '/v1/links/{link}/traffic',
-      summary: "A link's window, thinned for a chart",
+      summary: "A link's offered traffic, thinned for a chart",
       responses: {
         200: {
           description:
@@ -33,7 +34,9 @@ export function pageRoutes(directory: Directory): Route[] {
       },
       handle: async (request) => {
         const link = await directory.stateOf(await requestedLink(directory, request.params.link));
-        const { counts, slot, history } = presentView(link);
+        const view = presentView(link);
+        const { slot, history } = view;
+        const counts = offeredTraffic(link.settings, view).offered;
         const { origin, slotMs } = history;
         return thinTraffic(counts, { origin, slotSeconds: slotMs / 1000, first: slot - counts.length });
       },

@@ -1,5 +1,6 @@
 import { setImmediate as yieldToIo } from 'node:timers/promises';
 import { z } from 'zod';
+import { COUNTED } from '../../forecast/port/port.js';
 import {
   BadRecord,
   checkNotFuture,
@@ -32,6 +33,13 @@ const recordSchema = z.object({
   slotMs: z.number().min(SHORTEST_SLOT_MS).max(LONGEST_SLOT_MS),
   packets: counts,
   bytes: counts,
+  drops: counts.describe('The packets that the queue discarded.'),
+  backlog: counts.describe("What was queued at each slot's end: bytes if the record has bytes, else packets."),
+  port: z
+    .object({ capacity: z.string(), buffer: z.string(), overhead: z.string(), counted: z.enum(COUNTED) })
+    .partial()
+    .optional()
+    .describe('What the source knows of its port, written as the link keys are.'),
   warnings: z
     .array(z.object({ code: z.string(), message: z.string() }))
     .max(RECORD_LIMITS.warnings)

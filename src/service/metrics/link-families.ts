@@ -1,7 +1,8 @@
 import type { FittedCandidate } from '../../forecast/assessment.js';
 import type { Report } from '../../pipeline/report.js';
+import type { Summary } from '../../pipeline/summary.js';
 import { fittedCandidates } from '../../web/figures.js';
-import { summarize, type Published, type Summary } from '../state/published.js';
+import { summarize, type Published } from '../state/published.js';
 
 /** A series' labels other than `link`, and its value. An unknown value gives no series. */
 export type Sample = [labels: Record<string, string | number>, value: number | null | undefined];
@@ -66,6 +67,11 @@ export const STATE_FAMILIES: Family<Published<Summary>>[] = [
     samples: ({ content: { unit, state } }) => [[{ unit, state }, 1]],
   },
   {
+    name: 'tailcast_link_verdict',
+    help: "The link's present verdict. Always 1.",
+    samples: ({ content: { verdict } }) => [[{ status: verdict.status }, 1]],
+  },
+  {
     name: 'tailcast_link_warning',
     help: "A warning in the link's report. Always 1.",
     samples: ({ content }) => content.warnings.map(({ code }) => [{ code }, 1]),
@@ -80,8 +86,8 @@ export const STATE_FAMILIES: Family<Published<Summary>>[] = [
 /** Only a live link has these. Amounts are in its unit, which `tailcast_link_info` names; rates are per second. */
 export const REPORT_FAMILIES: ReportFamily[] = [
   single('slot_seconds', 'The slot width.', ({ slotSeconds }) => slotSeconds),
-  single('capacity_per_second', "The configured capacity, in the link's unit.", ({ settings }) => settings.capacity),
-  single('buffer_size', "The configured buffer, in the link's unit.", ({ settings }) => settings.buffer),
+  single('capacity_per_second', "The capacity in force, in the link's unit.", ({ settings }) => settings.capacity),
+  single('buffer_size', "The buffer in force, in the link's unit.", ({ settings }) => settings.buffer),
   single('target_probability', 'The overflow probability that is accepted.', ({ settings }) => settings.target),
   single(
     'safe_capacity_confidence_ratio',
@@ -121,6 +127,15 @@ export const REPORT_FAMILIES: ReportFamily[] = [
     'queue_tail_probability',
     "The forecast share of slots with the queue above a size in the link's unit.",
     tailSamples,
+  ),
+  family(
+    'live',
+    'queue_loss_ratio',
+    'The share of traffic dropped: predicted for the next horizon, and realised over the window.',
+    ({ forecast, measured }) => [
+      [{ source: 'predicted' }, forecast?.lossRatio],
+      [{ source: 'realised' }, measured.lossRatio],
+    ],
   ),
   single('queue_mean_size', "The forecast mean queue, in the link's unit.", ({ forecast }) => forecast?.meanQueue),
   family('live', 'queue_delay_seconds', 'A percentile of the forecast queueing delay.', ({ forecast }) =>

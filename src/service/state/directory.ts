@@ -1,8 +1,9 @@
 import type { Link } from '../../pipeline/link.js';
 import type { Report } from '../../pipeline/report.js';
 import type { LinkSettings } from '../../pipeline/settings.js';
+import type { Summary } from '../../pipeline/summary.js';
 import { headField } from './link-format.js';
-import { choose, present, type Published, type Summary } from './published.js';
+import { choose, parsePublished, present, type Published } from './published.js';
 import { readHead, restoreLink } from './restore-link.js';
 import { fieldsOf } from './save-link.js';
 import { Unavailable, type StateStore } from './store.js';
@@ -19,7 +20,7 @@ const READ_ATTEMPTS = 3;
 /** A value that is damaged counts as absent: its link's next refresh replaces it. */
 function entriesOf<Content extends Report | Summary>(value: Buffer | null, partition: number): Entry<Content>[] {
   try {
-    const published = JSON.parse(String(value)) as Published<Content>;
+    const published = parsePublished<Content>(String(value));
     const { content, newest, staleAt } = published;
     const whole = content.warnings.every(({ code }) => code) && Number.isFinite(new Date(newest).getTime() + staleAt);
     return whole ? [{ ...published, partition }] : [];

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { SLOT_FIELDS, type SlotField } from '../../ingest/slot-record.js';
 import { LONGEST_SLOT_MS, SHORTEST_SLOT_MS } from '../../units/quantity.js';
 import { BLOCK_SLOTS } from './slot-block.js';
 
@@ -9,8 +10,14 @@ import { BLOCK_SLOTS } from './slot-block.js';
  * - `track:NAME` is the track record as JSON. It changes only at horizon boundaries.
  * - `slots:N:NAME` is block N: slots 256 N to 256 N + 255, as `slot-block.ts` writes them. A checkpoint
  *   writes only the blocks that have new slots.
+ * - `packets:N:NAME`, `bytes:N:NAME`, `drops:N:NAME` and `backlog:N:NAME` are the same blocks of the port's other
+ *   counters, for those that the head lists. The first release wrote none, and no `counters` or `port` in the head.
  */
 const slotNumber = z.int().min(0);
+const values = z.array(z.number().min(0).nullable());
+const counter = z.enum(SLOT_FIELDS);
+/** As a slot record has it. */
+const port = z.record(z.string(), z.string().optional()).optional();
 
 export const headSchema = z.object({
   unit: z.enum(['packets', 'bytes']),
@@ -21,7 +28,11 @@ export const headSchema = z.object({
   end: slotNumber,
   measured: slotNumber,
   measuredEnd: slotNumber,
-  held: z.array(z.object({ first: z.int(), counts: z.array(z.number().min(0).nullable()) })),
+  counters: z.array(counter).default([]),
+  port,
+  held: z.array(
+    z.object({ first: z.int(), counts: values, counters: z.partialRecord(counter, values).optional(), port }),
+  ),
   latest: z.int(),
   notices: z.array(z.object({ code: z.string(), message: z.string(), until: z.int() })),
   /** A slot record's JSON. */
@@ -33,10 +44,13 @@ export type Head = z.infer<typeof headSchema>;
 
 export const headField = (link: string): string => `link:${link}`;
 export const trackField = (link: string): string => `track:${link}`;
-export const blockField = (link: string, block: number): string => `slots:${block}:${link}`;
+/** The link's own counts, or one of its port's other counters. */
+export type Column = 'slots' | SlotField;
+export const blockField = (link: string, block: number, column: Column = 'slots'): string =>
+  `${column}:${block}:${link}`;
 
 export function linkOfField(field: string): string | undefined {
-  return /^(?:link|track|slots:\d+):(.+)$/s.exec(field)?.[1];
+  return /^(?:link|track|(?:slots|packets|bytes|drops|backlog):\d+):(.+)$/s.exec(field)?.[1];
 }
 
 /** The numbers of the blocks that hold the slots from `start` to before `end`. */

@@ -1,10 +1,8 @@
+import { STALE } from '../../forecast/verdict-status.js';
 import type { Reported } from '../../pipeline/forecast-each.js';
 import type { Report } from '../../pipeline/report.js';
 import type { LinkSettings } from '../../pipeline/settings.js';
-import { outlineOf, type Outline } from '../../web/verdict.js';
-
-/** What a list of links says of each. Capacities are per second. */
-export type Summary = Pick<Report, 'link' | 'unit' | 'slotSeconds' | 'slots'> & Outline;
+import { summaryOf, type Summary } from '../../pipeline/summary.js';
 
 /** A report or its summary, with the clock times that it leaves out, in epoch milliseconds. */
 export interface Published<Content extends Report | Summary = Report> {
@@ -22,8 +20,7 @@ export function publish({ report, snapshot }: Reported, { staleAfter }: LinkSett
 }
 
 export function summarize(published: Published): Published<Summary> {
-  const { link, unit, slotSeconds, slots } = published.content;
-  return { ...published, content: { link, unit, slotSeconds, slots, ...outlineOf(published.content) } };
+  return { ...published, content: summaryOf(published.content) };
 }
 
 /** Of what several partitions say of one link: the newest, and whether another is recent enough to be live too. */
@@ -45,7 +42,28 @@ export const SPLIT_LINK = {
 export function present<Content extends Report | Summary>(published: Published<Content>, split: boolean): Content {
   const { content, newest, staleAt } = published;
   const warnings = split ? [SPLIT_LINK, ...content.warnings] : content.warnings;
-  if (Date.now() < staleAt) return { ...content, warnings };
+  const verdict = split ? { status: 'unknown', reason: SPLIT_LINK.message } : content.verdict;
+  if (Date.now() < staleAt) return { ...content, verdict, warnings };
   const message = `The newest measured slot ended at ${new Date(newest).toISOString()}; the figures are as of then.`;
-  return { ...content, state: 'stale', warnings: [{ code: 'stale', message }, ...warnings] };
+  return { ...content, state: 'stale', verdict: STALE, warnings: [{ code: 'stale', message }, ...warnings] };
+}
+
+const NOT_JUDGED = {
+  status: 'unknown',
+  reason: 'An earlier release made this report, and gave no verdict. The next refresh gives one.',
+};
+
+/** A report or summary as the store has it. The first release wrote them without a verdict or any loss. */
+export function parsePublished<Content extends Report | Summary>(json: string): Published<Content> {
+  const published = JSON.parse(json) as Published<Content>;
+  const saved: Partial<Report> = published.content;
+  if (saved.verdict) return published;
+  const losses = saved.stats
+    ? {
+        measured: { counted: 'offered', lossRatio: null },
+        forecast: saved.forecast && { ...saved.forecast, lossRatio: null },
+        accuracy: { ...saved.accuracy, predictedLoss: null, realisedLoss: null },
+      }
+    : { lossRatio: null };
+  return { ...published, content: { ...published.content, verdict: NOT_JUDGED, ...losses } };
 }

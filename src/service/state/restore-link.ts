@@ -1,9 +1,10 @@
 import { trackRecordSchema } from '../../forecast/track-record.js';
-import { parseSlotRecord, RECORD_LIMITS } from '../../ingest/slot-record.js';
+import { readPortFacts, type PortFacts } from '../../ingest/port-facts.js';
+import { mapSlotValues, parseSlotRecord, RECORD_LIMITS } from '../../ingest/slot-record.js';
 import type { Link } from '../../pipeline/link.js';
 import type { LinkSettings } from '../../pipeline/settings.js';
 import { SlotWindow } from '../../pipeline/slot-window.js';
-import { blockField, headField, headSchema, trackField, type Head } from './link-format.js';
+import { blockField, headField, headSchema, trackField, type Column, type Head } from './link-format.js';
 import { savedMark, type Saved } from './save-link.js';
 import { BLOCK_SLOTS, decodeBlock } from './slot-block.js';
 
@@ -28,16 +29,28 @@ export function readHead(name: string, fields: Fields): Head {
   return head;
 }
 
-function restoreWindow(name: string, head: Head, fields: Fields, size: number): SlotWindow {
+function restoreColumn(name: string, column: Column, head: Head, fields: Fields, size: number): SlotWindow {
   const window = new SlotWindow(size, head.start);
   while (window.end < head.end) {
-    const field = blockField(name, Math.floor(window.end / BLOCK_SLOTS));
+    const field = blockField(name, Math.floor(window.end / BLOCK_SLOTS), column);
     const bytes = required(fields, field);
     const counts = decodeBlock(bytes);
     if (!counts) throw new Error(`the field ${field} has ${bytes.length} bytes`);
     if (counts.some((count) => count < 0 || count > RECORD_LIMITS.count)) throw new Error(`${field} holds no counts`);
     window.append(counts.subarray(window.end % BLOCK_SLOTS).subarray(0, head.end - window.end));
   }
+  return window;
+}
+
+function restorePort(saved: Head['port']): PortFacts | undefined {
+  return readPortFacts(saved, (message) => {
+    throw new Error(message);
+  });
+}
+
+function restoreWindow(name: string, head: Head, fields: Fields, size: number): SlotWindow {
+  const window = restoreColumn(name, 'slots', head, fields, size);
+  for (const counter of head.counters) window.counters[counter] = restoreColumn(name, counter, head, fields, size);
   return Object.assign(window, { measured: head.measured, measuredEnd: head.measuredEnd });
 }
 
@@ -48,12 +61,15 @@ export function restoreLink(name: string, fields: Fields, settings: LinkSettings
   if (settings.unit && settings.unit !== unit)
     throw new Error(`it counts ${unit}, and is now configured in ${settings.unit}`);
   const window = restoreWindow(name, head, fields, settings.window);
-  const held = head.held.map(({ first, counts }) => ({
+  const slots = (values: (number | null)[]): Float64Array => Float64Array.from(values, (value) => value ?? NaN);
+  const held = head.held.map(({ first, counts, counters, port }) => ({
     first,
-    counts: Float64Array.from(counts, (count) => count ?? NaN),
+    counts: slots(counts),
+    counters: counters && mapSlotValues(counters, slots),
+    port: restorePort(port),
   }));
   const record = trackRecordSchema.nullable().parse(JSON.parse(required(fields, trackField(name)).toString()));
-  const history = { unit, slotMs, origin, window, held, latest, notices, record };
+  const history = { unit, slotMs, origin, window, held, latest, notices, record, port: restorePort(head.port) };
   const link = { name, settings, history, rival: head.rival === null ? null : parseSlotRecord(head.rival) };
   // The store may hold more than a window that has since been shortened.
   return { link, seenAt, saved: { ...savedMark(link), start: head.start } };

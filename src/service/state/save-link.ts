@@ -1,7 +1,8 @@
 import type { TrackRecord } from '../../forecast/track-record.js';
-import { formatSlotRecord } from '../../ingest/slot-record.js';
+import { formatPortFacts } from '../../ingest/port-facts.js';
+import { formatSlotRecord, mapSlotValues, SLOT_FIELDS, type SlotField } from '../../ingest/slot-record.js';
 import type { History, Link } from '../../pipeline/link.js';
-import { blockField, blocksOf, headField, trackField, type Head } from './link-format.js';
+import { blockField, blocksOf, headField, trackField, type Column, type Head } from './link-format.js';
 import { BLOCK_SLOTS, encodeBlock } from './slot-block.js';
 import type { Write } from './store.js';
 
@@ -10,17 +11,33 @@ export interface Saved {
   history: History;
   start: number;
   end: number;
+  counters: SlotField[];
   record: TrackRecord | null;
 }
 
+function countersIn({ window }: History): SlotField[] {
+  return SLOT_FIELDS.filter((name) => window.counters[name]);
+}
+
 export function savedMark({ history }: Link): Saved {
-  return { history, start: history.window.start, end: history.window.end, record: history.record };
+  return {
+    history,
+    start: history.window.start,
+    end: history.window.end,
+    counters: countersIn(history),
+    record: history.record,
+  };
 }
 
 function headOf({ history, rival }: Link, seenAt: number): Head {
   const { unit, slotMs, origin, latest, notices } = history;
   const { start, end, measured, measuredEnd } = history.window;
-  const held = history.held.map(({ first, counts }) => ({ first, counts: Array.from(counts) }));
+  const held = history.held.map(({ first, counts, counters, port }) => ({
+    first,
+    counts: Array.from(counts),
+    counters: counters && mapSlotValues(counters, (values) => Array.from(values)),
+    port: port && formatPortFacts(port),
+  }));
   return {
     unit,
     slotMs,
@@ -29,6 +46,8 @@ function headOf({ history, rival }: Link, seenAt: number): Head {
     end,
     measured,
     measuredEnd,
+    counters: countersIn(history),
+    port: history.port && formatPortFacts(history.port),
     held,
     latest,
     notices,
@@ -39,18 +58,26 @@ function headOf({ history, rival }: Link, seenAt: number): Head {
 
 const write = (field: string, value: Write['value']): Write => ({ table: 'state', field, value });
 
+function blockWrites({ name, history }: Link, column: Column, saved: Saved | undefined): Write[] {
+  const { start, end } = history.window;
+  const values = column === 'slots' ? history.window : history.window.counters[column];
+  const stored = column === 'slots' || saved?.counters.includes(column) ? saved : undefined;
+  const kept = values && stored?.history === history ? stored : undefined;
+  const keptFrom = kept ? start - (start % BLOCK_SLOTS) : Infinity;
+  const dropped = stored ? blocksOf(stored.start, Math.min(stored.end, keptFrom)) : [];
+  const removals = dropped.map((block) => write(blockField(name, block, column), null));
+  if (!values) return removals;
+  const changed = blocksOf(Math.max(start, kept?.end ?? 0), end);
+  return [...removals, ...changed.map((block) => write(blockField(name, block, column), encodeBlock(values, block)))];
+}
+
 /** The writes that bring the store from `saved` to the link as it stands. They grow with the new slots alone. */
 export function linkWrites(link: Link, seenAt: number, saved: Saved | undefined): Write[] {
   const { name, history } = link;
-  const { window, record } = history;
-  const kept = saved?.history === history ? saved : undefined;
-  const keptFrom = kept ? window.start - (window.start % BLOCK_SLOTS) : Infinity;
-  const dropped = saved ? blocksOf(saved.start, Math.min(saved.end, keptFrom)) : [];
-  const changed = blocksOf(Math.max(window.start, kept?.end ?? 0), window.end);
+  const recordKept = saved?.history === history && saved.record === history.record;
   return [
-    ...dropped.map((block) => write(blockField(name, block), null)),
-    ...changed.map((block) => write(blockField(name, block), encodeBlock(window, block))),
-    ...(kept?.record === record ? [] : [write(trackField(name), JSON.stringify(record))]),
+    ...(['slots', ...SLOT_FIELDS] as const).flatMap((column) => blockWrites(link, column, saved)),
+    ...(recordKept ? [] : [write(trackField(name), JSON.stringify(history.record))]),
     write(headField(name), JSON.stringify(headOf(link, seenAt))),
   ];
 }
@@ -64,6 +91,7 @@ export function removalWrites(link: string, fields: string[]): Write[] {
   ];
 }
 
-export function fieldsOf(link: string, { start, end }: Pick<Saved, 'start' | 'end'>): string[] {
-  return [headField(link), trackField(link), ...blocksOf(start, end).map((block) => blockField(link, block))];
+export function fieldsOf(link: string, { start, end, counters }: Pick<Saved, 'start' | 'end' | 'counters'>): string[] {
+  const blocks = (column: Column): string[] => blocksOf(start, end).map((block) => blockField(link, block, column));
+  return [headField(link), trackField(link), ...blocks('slots'), ...counters.flatMap(blocks)];
 }

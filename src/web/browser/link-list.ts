@@ -1,43 +1,53 @@
-import { formatNumber } from '../../units/format.js';
-import { standingOf, STANDINGS, type Outline, type Standing } from '../verdict.js';
+import { STATUSES, type Status } from '../../forecast/verdict-status.js';
+import type { Summary } from '../../pipeline/summary.js';
+import { formatNumber, formatShare } from '../../units/format.js';
 import { element, fill } from './dom.js';
 
 /** More rows than this are found by searching, not by scrolling. */
 const MOST_ROWS = 200;
 
-export type Listed = Outline & { link: string };
-type Entry = Listed & { standing: Standing };
-
-function words(standing: Standing): string {
-  return standing.replace('-', ' ');
+function words(status: Status): string {
+  return status.replace('-', ' ');
 }
 
 /** Links above target go by how far above. The others go by name, so that they stay put from one refresh to the next. */
-function excess({ standing, overflowProbability, target }: Entry): number {
-  return standing === 'at-risk' ? (overflowProbability ?? 0) / target : 0;
+function excess({ verdict, overflowProbability, lossRatio, target }: Summary): number {
+  return verdict.status === 'at-risk' ? Math.max(overflowProbability ?? 0, lossRatio ?? 0) / target : 0;
 }
 
-function row({ link, standing, state, overflowProbability }: Entry, chosen: boolean): HTMLElement {
-  const figure = state === 'ready' && overflowProbability !== null && `, overflow ${formatNumber(overflowProbability)}`;
+/** Measured loss comes first. An overflow probability is left out where the verdict does not rest on it. */
+function figureOf({ state, verdict, overflowProbability, lossRatio }: Summary): string {
+  if (state !== 'ready') return '';
+  if (lossRatio) return `, dropped ${formatShare(lossRatio)}`;
+  return overflowProbability === null || verdict.status === 'unknown'
+    ? ''
+    : `, overflow ${formatNumber(overflowProbability)}`;
+}
+
+function row(summary: Summary, chosen: boolean): HTMLElement {
+  const {
+    link,
+    verdict: { status },
+  } = summary;
   const anchor = element(
     'a',
-    standing,
+    status,
     element('span', 'name', link),
-    element('span', 'note', words(standing), figure),
+    element('span', 'note', words(status), figureOf(summary)),
   );
   anchor.href = `#${new URLSearchParams({ link }).toString()}`;
   if (chosen) anchor.ariaCurrent = 'true';
   return anchor;
 }
 
-/** The links, the most pressing first, with a search by name or standing. */
+/** The links, the most pressing first, with a search by name or verdict. */
 export class LinkList {
   private readonly search = element('input');
   private readonly tally = element('p', 'note');
   private readonly rows = element('div', 'links');
   private readonly rest = element('p', 'note');
   readonly root = element('nav', '', element('b', 'brand', 'tailcast'), this.tally, this.search, this.rows, this.rest);
-  private entries: Entry[] = [];
+  private entries: Summary[] = [];
   private chosen: string | null = null;
 
   constructor() {
@@ -54,14 +64,12 @@ export class LinkList {
   }
 
   /** `links` are in order of name. */
-  show(links: Listed[]): void {
-    const rank = ({ standing }: Entry): number => STANDINGS.indexOf(standing);
-    this.entries = links
-      .map((link) => ({ ...link, standing: standingOf(link) }))
-      .sort((one, other) => rank(one) - rank(other) || excess(other) - excess(one));
-    this.tally.textContent = STANDINGS.flatMap((standing) => {
-      const { length } = this.entries.filter((entry) => entry.standing === standing);
-      return length > 0 ? `${length} ${words(standing)}` : [];
+  show(links: Summary[]): void {
+    const rank = ({ verdict }: Summary): number => STATUSES.indexOf(verdict.status);
+    this.entries = links.toSorted((one, other) => rank(one) - rank(other) || excess(other) - excess(one));
+    this.tally.textContent = STATUSES.flatMap((status) => {
+      const { length } = this.entries.filter(({ verdict }) => verdict.status === status);
+      return length > 0 ? `${length} ${words(status)}` : [];
     }).join(', ');
     this.draw();
   }
@@ -74,7 +82,7 @@ export class LinkList {
   private draw(): void {
     const sought = this.search.value.trim().toLowerCase();
     const found = this.entries.filter(
-      ({ link, standing }) => link.toLowerCase().includes(sought) || words(standing) === sought,
+      ({ link, verdict }) => link.toLowerCase().includes(sought) || words(verdict.status) === sought,
     );
     const focused = this.rows.querySelector<HTMLAnchorElement>(':focus')?.hash;
     fill(this.rows, ...found.slice(0, MOST_ROWS).map((entry) => row(entry, entry.link === this.chosen)));

@@ -1,9 +1,10 @@
 /** The entry of the status page. The chosen link is in the address, as `#link=NAME`. */
 import type { Report } from '../../pipeline/report.js';
+import type { Summary } from '../../pipeline/summary.js';
 import { messageOf } from '../../units/input-error.js';
 import type { Traffic } from '../traffic.js';
 import { element } from './dom.js';
-import { LinkList, type Listed } from './link-list.js';
+import { LinkList } from './link-list.js';
 import { ask, poll } from './poll.js';
 import { ReportView } from './report-view.js';
 
@@ -53,7 +54,7 @@ async function refreshReport(): Promise<void> {
 }
 
 async function refreshList(): Promise<void> {
-  const answer = await ask<{ links: Listed[] }>('v1/links');
+  const answer = await ask<{ links: Summary[] }>('v1/links');
   if (!answer) throw new Error('The service is not at this address. Behind a path prefix, end it with a slash.');
   list.show(answer.links);
   if (chosenLink() !== null) return;

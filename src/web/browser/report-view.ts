@@ -2,7 +2,7 @@ import type { Report } from '../../pipeline/report.js';
 import { formatDuration } from '../../units/format.js';
 import { forecastFigures, modelTable, trafficFigures, type Figure } from '../figures.js';
 import type { Traffic } from '../traffic.js';
-import { outlineOf, standingOf, verdictOf } from '../verdict.js';
+import { verdictLine } from '../verdict.js';
 import { Chart, type Picture } from './chart.js';
 import { element, fill } from './dom.js';
 import { autocorrelationPicture, idcPicture, spectrumPicture, waveletPicture } from './statistics-pictures.js';
@@ -69,7 +69,7 @@ export class ReportView {
       this.lead,
       element('h1', '', link),
       element('p', 'note', `${extent}, in ${unit}${source && `, from ${source}`}`),
-      element('p', `verdict ${standingOf(outlineOf(report))}`, verdictOf(report)),
+      element('p', `verdict ${report.verdict.status}`, verdictLine(report.verdict)),
       warningList(report),
       figureList(stale ? 'Last forecast, out of date' : `Forecast for the next ${horizon}`, forecastFigures(report)),
       figureList('Measured', trafficFigures(report)),

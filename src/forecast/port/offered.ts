@@ -1,0 +1,120 @@
+/** Recovers the traffic that was offered to a port from what its counters show. Every statistic is taken after this. */
+import { measuredCounts } from '../../queue/replay.js';
+import type { Question } from '../assessment.js';
+import { hiddenQueue } from './hidden-queue.js';
+import { FULL_PACKET, meanPacketSize, type Counted, type Port } from './port.js';
+import { outrunsCapacity, pilesUpAtCapacity, type Load } from './saturation.js';
+
+/** What a packet takes of an Ethernet port beyond the bytes that Linux or a capture counts. */
+const LIKELY_FRAMING = 24;
+
+/** Slot for slot with the counts, in the link's unit and with framing. NaN is a slot that is not known. */
+export interface PortTraffic {
+  offered: Float64Array;
+  counted: Counted;
+  /** The counts with the most framing that they may need. */
+  carried: Float64Array;
+  /** What the queue dropped; null where drops are not counted. */
+  lost: Float64Array | null;
+  /** What was queued at each slot's end; null where the port does not show it. */
+  backlog: Float64Array | null;
+  /** Null where only one of packets and bytes is counted. */
+  packetSize: number | null;
+}
+
+function withFraming(
+  counts: Float64Array,
+  { counters: { packets } }: Port,
+  overhead: number,
+  size: number,
+): Float64Array {
+  if (overhead === 0) return counts;
+  return counts.map((bytes, slot) => {
+    const count = packets?.[slot] ?? NaN;
+    return bytes + overhead * (Number.isNaN(count) ? bytes / size : count);
+  });
+}
+
+/** A dropped packet is taken to be as large as those sent in its slot. */
+function lostIn(drops: Float64Array, counts: Float64Array, port: Port, overhead: number, size: number): Float64Array {
+  const { packets } = port.counters;
+  return drops.map((dropped, slot) => {
+    if (Number.isNaN(counts[slot])) return NaN;
+    if (port.unit === 'packets') return dropped;
+    return dropped * (overhead + (packets && packets[slot] > 0 ? counts[slot] / packets[slot] : size));
+  });
+}
+
+function backlogIn({ unit, counters: { backlog, bytes } }: Port, overhead: number, size: number): Float64Array | null {
+  const factor = unit === 'bytes' ? 1 + overhead / size : bytes ? 1 / size : 1;
+  return backlog?.map((queued) => queued * factor) ?? null;
+}
+
+function whatWasCounted(port: Port, load: () => Load | null, slotSeconds: number): Counted {
+  if (port.counted) return port.counted;
+  if (port.sourceCounted === 'offered') return 'offered';
+  if (port.counters.drops ?? port.counters.backlog) return 'sent';
+  const measured = load();
+  if (!measured) return port.sourceCounted ?? 'offered';
+  if (port.sourceCounted === 'sent' && !outrunsCapacity(measured, slotSeconds)) return 'sent';
+  return pilesUpAtCapacity(measured) ? 'sent' : 'offered';
+}
+
+/**
+ * Sent + dropped + the change in the queue. Counters are not read at quite one moment, so the sum can come out below
+ * zero; what is lacking is then taken from the next slot.
+ */
+function balance(sent: Float64Array, lost: Float64Array | null, queue: Float64Array | null): Float64Array {
+  let owed = 0;
+  return sent.map((count, slot) => {
+    const change = queue && slot > 0 ? queue[slot] - queue[slot - 1] : 0;
+    const offered = count + (lost?.[slot] || 0) + (change || 0) - owed;
+    owed = offered < 0 ? -offered : 0;
+    return Math.max(offered, 0);
+  });
+}
+
+/** The backlog where the port shows it, and elsewhere what its drops imply. */
+function queueOf(
+  traffic: PortTraffic,
+  sent: Float64Array,
+  port: Port,
+  question: Question,
+  load: () => Load | null,
+): Float64Array | null {
+  const { lost, backlog } = traffic;
+  const { capacity, buffer, slotSeconds } = question;
+  if (backlog?.every((queued, slot) => !Number.isNaN(queued) || Number.isNaN(sent[slot]))) return backlog;
+  if (!lost || capacity === null || buffer === null || !port.bufferStated) return backlog;
+  const measured = load();
+  // The queue of a faster port has nothing to do with this capacity and buffer.
+  if (!measured || outrunsCapacity(measured, slotSeconds)) return backlog;
+  const implied = hiddenQueue(sent, lost, { capacity, buffer, unit: port.unit });
+  return backlog?.map((queued, slot) => (Number.isNaN(queued) ? implied[slot] : queued)) ?? implied;
+}
+
+export function recoverOffered(counts: Float64Array, port: Port, question: Question): PortTraffic {
+  const { capacity, slotSeconds } = question;
+  const { unit, counters } = port;
+  const packetSize = meanPacketSize(counts, counters);
+  const size = packetSize ?? FULL_PACKET;
+  const overhead = unit === 'bytes' ? (port.overhead ?? 0) : 0;
+  const framed = withFraming(counts, port, overhead, size);
+  const mayNeedFraming = port.overhead === null && port.counted !== 'offered' && counters.packets;
+  const carried = mayNeedFraming ? withFraming(counts, port, LIKELY_FRAMING, size) : framed;
+  const load = (): Load | null => {
+    const low = measuredCounts(counts);
+    return capacity === null || low.length === 0 ? null : { low, high: measuredCounts(carried), capacity, unit };
+  };
+
+  const traffic = {
+    offered: framed,
+    counted: whatWasCounted(port, load, slotSeconds),
+    carried,
+    lost: counters.drops ? lostIn(counters.drops, counts, port, overhead, size) : null,
+    backlog: backlogIn(port, overhead, size),
+    packetSize,
+  };
+  if (traffic.counted === 'offered' || !(traffic.lost ?? traffic.backlog)) return traffic;
+  return { ...traffic, offered: balance(framed, traffic.lost, queueOf(traffic, framed, port, question, load)) };
+}

@@ -1,0 +1,55 @@
+import { formatPercent } from '../../units/format.js';
+import { raised, type Warning } from '../../units/warning.js';
+import type { Observation } from './observe.js';
+import type { PortTraffic } from './offered.js';
+import { FULL_PACKET, type Port } from './port.js';
+
+/** A port that is busy in this share of slots is holding its senders back, even if it drops little. */
+const MOSTLY_BUSY = 0.25;
+
+/** Whether the port is so full that senders who adapt, as TCP does, would have offered more. */
+export function isSaturated(
+  { busyShare, blindSpot, lossRatio, recentLossRatio }: Observation,
+  target: number,
+): boolean {
+  const losing = Math.max(lossRatio ?? 0, recentLossRatio ?? 0) > target;
+  return blindSpot === 'saturated' || busyShare >= MOSTLY_BUSY || (busyShare > target && losing);
+}
+
+export function portWarnings(
+  port: Port,
+  traffic: PortTraffic,
+  observed: Observation,
+  target: number,
+  lossAtEveryLoad: boolean,
+): Warning[] {
+  const needsSize = port.unit === 'bytes' && (Boolean(observed.lossRatio) || Boolean(port.overhead));
+  return raised([
+    [
+      'saturated',
+      isSaturated(observed, target),
+      `The port sent at its capacity in ${formatPercent(observed.busyShare)} of slots. ` +
+        (observed.dropsCounted ? 'TCP backs off at a full port' : 'What it dropped is not counted, and TCP backs off') +
+        ', so the required capacity is a lower bound.',
+    ],
+    [
+      'slot-too-coarse',
+      observed.coarse,
+      "The buffer is small beside a slot's traffic. Bursts within a slot, which cannot be seen, decide its overflow, so " +
+        (observed.dropsCounted && !port.assumeSmooth
+          ? "the loss is forecast from the link's own drops at each load."
+          : 'the true probability may be far higher. Measure in shorter slots.'),
+    ],
+    [
+      'loss-at-every-load',
+      lossAtEveryLoad,
+      'The port drops more than the target even at its lightest load, so the required capacity is a lower bound. Look ' +
+        'for short bursts from faster ports, a small buffer or a policer.',
+    ],
+    [
+      'packet-size-assumed',
+      needsSize && traffic.packetSize === null && traffic.offered.some((count) => count > 0),
+      `Only bytes are counted, so drops and framing take a packet as ${FULL_PACKET} B. Send packets beside the bytes.`,
+    ],
+  ]);
+}

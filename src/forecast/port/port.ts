@@ -1,0 +1,72 @@
+import type { Unit } from '../../units/quantity.js';
+
+/** Offered traffic is what arrives at a queue. Sent traffic is what leaves it, as counters and captures hold it. */
+export const COUNTED = ['offered', 'sent'] as const;
+export type Counted = (typeof COUNTED)[number];
+
+/** What a port counts beside a link's own counts, slot for slot. NaN is a slot in which it is not known. */
+export interface PortCounters {
+  /** On a link that counts bytes. */
+  packets?: Float64Array;
+  /** On a link that counts packets. */
+  bytes?: Float64Array;
+  /** In packets. */
+  drops?: Float64Array;
+  /** At the slot's end: in bytes where bytes are counted at all, else in packets. */
+  backlog?: Float64Array;
+}
+
+/** How a link's counts were taken. */
+export interface Port {
+  unit: Unit;
+  counters: PortCounters;
+  /** What the user says that the counts are. Nothing overrules it. */
+  counted: Counted | null;
+  /** What their source says, which may be of another port than the one asked about. */
+  sourceCounted: Counted | null;
+  /** The bytes that a packet takes of the capacity beyond those counted; null where nobody says. */
+  overhead: number | null;
+  bufferStated: boolean;
+  assumeSmooth: boolean;
+  /** The source averaged the counts over more than a slot. */
+  smoothed: boolean;
+  /** The source may not see all of the queue's drops. */
+  partialDrops: boolean;
+}
+
+/** Counts of what was offered, with nothing beside them. */
+export const OFFERED: Port = {
+  unit: 'packets',
+  counters: {},
+  counted: 'offered',
+  sourceCounted: null,
+  overhead: 0,
+  bufferStated: true,
+  assumeSmooth: false,
+  smoothed: false,
+  partialDrops: false,
+};
+
+/** Ethernet's usual largest payload. Where only bytes are counted, it gives the highest share of packets lost. */
+export const FULL_PACKET = 1500;
+
+/** The totals of two series over the slots in which both are known. */
+export function jointTotals(one: Float64Array, other: Float64Array): [number, number] {
+  let [first, second] = [0, 0];
+  for (let slot = 0; slot < one.length; slot++) {
+    if (Number.isNaN(one[slot] + other[slot])) continue;
+    first += one[slot];
+    second += other[slot];
+  }
+  return [first, second];
+}
+
+/** The mean bytes in a packet; null unless both were counted. */
+export function meanPacketSize(counts: Float64Array, { packets, bytes }: PortCounters): number | null {
+  const [totalBytes, totalPackets] = packets
+    ? jointTotals(counts, packets)
+    : bytes
+      ? jointTotals(bytes, counts)
+      : [0, 0];
+  return totalBytes > 0 && totalPackets > 0 ? totalBytes / totalPackets : null;
+}

@@ -1,0 +1,30 @@
+/** How a link can stand, with the most pressing first. */
+export const STATUSES = [
+  'overloaded',
+  'at-risk',
+  'marginal',
+  'unknown',
+  'stale',
+  'within-target',
+  'no-forecast',
+  'warming-up',
+  'idle',
+] as const;
+export type Status = (typeof STATUSES)[number];
+
+export interface Verdict {
+  status: Status;
+  /** In whole sentences. */
+  reason: string;
+}
+
+/** Only the clock can tell this one, so it replaces a report's own when the report is read. */
+export const STALE: Verdict = {
+  status: 'stale',
+  reason: 'No recent traffic has been measured, so there is no current forecast.',
+};
+
+/** The link misses its target as it is, so it has no room for more. */
+export function isFailing(status: Status): boolean {
+  return status === 'overloaded' || status === 'at-risk';
+}

@@ -1,0 +1,115 @@
+/** The one judgement of a link. The text, the page, the metrics, the alerts and admission all follow it. */
+import { formatDuration, formatNumber, formatRate, formatShare, formatSize } from '../units/format.js';
+import type { Verdict } from './verdict-status.js';
+import type { Assessment, Forecast, Question } from './assessment.js';
+import type { Observation } from './port/observe.js';
+import { isSaturated } from './port/port-warnings.js';
+import type { Port } from './port/port.js';
+
+export interface Findings extends Pick<Assessment, 'state' | 'forecast'> {
+  question: Question;
+  port: Port;
+  observed: Observation;
+  /** The window's mean offered count. */
+  mean: number;
+  /** The capacities are only lower bounds. */
+  lowerBound: boolean;
+}
+
+function dropsSeen({ observed: { lossRatio } }: Findings): string {
+  return lossRatio ? ` The port dropped ${formatShare(lossRatio)} of its packets.` : '';
+}
+
+/** A capacity below the present one is no advice for a link that fails at the present one. */
+function capacityAdvice({ forecast, question, port, lowerBound }: Findings, failing: boolean): string {
+  const safe = forecast?.safeCapacity ?? null;
+  if (safe === null || (failing && safe * question.slotSeconds <= (question.capacity ?? 0))) return '';
+  return ` A safe capacity is ${lowerBound ? 'at least ' : ''}${formatRate(safe, port.unit)}.`;
+}
+
+/** What is known, why that is not enough, and what to measure. */
+function whyUnknown({ question, port, observed, mean }: Findings, capacity: number): string {
+  const slot = formatDuration(question.slotSeconds);
+  const load = `The mean load is ${formatShare(mean / capacity)} of capacity`;
+  const countDrops = port.partialDrops ? "Count the queueing discipline's drops" : "Count the port's drops";
+  const evenWithin = 'If traffic is even within a slot, set assumeSmooth.';
+  switch (observed.blindSpot) {
+    case 'saturated': {
+      const framing = port.overhead === null && port.counters.packets ? ", with Ethernet's framing," : '';
+      return (
+        `${load}, and the port${framing} is full in ${formatShare(observed.busyShare)} of slots. What it sent cannot ` +
+        `show what it dropped. ${countDrops}, or measure before the queue and set counted to offered.`
+      );
+    }
+    case 'smoothed':
+      return `${load}, but the source averaged the bursts away. ${countDrops}, or read its raw counters or a capture.`;
+    case 'no-buffer':
+      return `${load}, but no buffer is set, and slots of ${slot} hide the bursts that fill one. ${countDrops}, or set the buffer. ${evenWithin}`;
+    default: {
+      const buffer = question.buffer ?? 0;
+      const drain = formatDuration((buffer / capacity) * question.slotSeconds);
+      const finer = buffer > 0 ? `, or measure in slots of about ${drain}` : '';
+      return `${load}, but slots of ${slot} hide the bursts that fill a buffer of ${formatSize(buffer, port.unit)}. ${countDrops}${finer}. ${evenWithin}`;
+    }
+  }
+}
+
+function judgeForecast(findings: Findings, forecast: Forecast, capacity: number): Verdict {
+  const { question, observed, port } = findings;
+  const { target, slotSeconds } = question;
+  const { blindSpot, dropsCounted, lossRatio, recentLossRatio } = observed;
+  const [overflow, loss] = [forecast.overflowProbability ?? 1, forecast.lossRatio ?? 0];
+  const byDrops = blindSpot !== null && dropsCounted;
+  const theTarget = `the target of ${formatNumber(target)}`;
+  const advice = (failing: boolean): string => capacityAdvice(findings, failing);
+  const atRisk = (cause: string): Verdict => ({ status: 'at-risk', reason: cause + advice(true) });
+
+  if (overflow > target && !byDrops) {
+    return atRisk(`Overflow is forecast at ${formatNumber(overflow)}, above ${theTarget}.${dropsSeen(findings)}`);
+  }
+  if (lossRatio !== null && loss > target) {
+    return atRisk(`Loss is forecast at ${formatNumber(loss)}, above ${theTarget}.${dropsSeen(findings)}`);
+  }
+  if (recentLossRatio !== null && recentLossRatio > target) {
+    return atRisk(`The port has lately dropped ${formatShare(recentLossRatio)} of its packets, above ${theTarget}.`);
+  }
+  if (blindSpot !== null && !dropsCounted) return { status: 'unknown', reason: whyUnknown(findings, capacity) };
+
+  const figure = byDrops
+    ? loss > 0
+      ? `By the port's own drops, loss is forecast at ${formatNumber(loss)}`
+      : 'The port has counted no drops, and none are forecast'
+    : `Overflow is forecast at ${formatNumber(overflow)}`;
+  const assumed = port.assumeSmooth && (observed.coarse || port.smoothed) ? ' if traffic is even within a slot' : '';
+  const marginal = (but: string): Verdict => ({
+    status: 'marginal',
+    reason: `${figure}${assumed}, within ${theTarget}, but ${but}.${advice(true)}`,
+  });
+  if (lossRatio !== null && lossRatio > target)
+    return marginal(`the port dropped ${formatShare(lossRatio)} over the window`);
+  if (isSaturated(observed, target)) return marginal(`the port is full in ${formatShare(observed.busyShare)} of slots`);
+  if (overflow > target || (forecast.safeCapacity ?? Infinity) * slotSeconds > capacity)
+    return marginal('with no safe margin');
+  // Slots that hide the queue would flatter any lower capacity.
+  return {
+    status: 'within-target',
+    reason: `${figure}${assumed}, against ${theTarget}.${byDrops ? '' : advice(false)}`,
+  };
+}
+
+export function judge(findings: Findings): Verdict {
+  const { state, forecast, question, mean } = findings;
+  const { capacity } = question;
+  const drops = dropsSeen(findings);
+  if (state === 'warming-up') return { status: state, reason: `There are too few slots for a forecast.${drops}` };
+  if (state === 'idle') return { status: state, reason: 'The link carried no traffic.' };
+  if (capacity === null || !forecast) {
+    const advice = findings.observed.blindSpot ? '' : capacityAdvice(findings, false);
+    return { status: 'no-forecast', reason: `Give a capacity and a buffer to forecast overflow.${drops}${advice}` };
+  }
+  if (mean >= capacity) {
+    const reason = `The mean load is at or above capacity.${drops}${capacityAdvice(findings, true)}`;
+    return { status: 'overloaded', reason };
+  }
+  return judgeForecast(findings, forecast, capacity);
+}

@@ -1,0 +1,68 @@
+/** Joins what the user says of a link with what its source knows of the port. The user's word stands. */
+import type { Question } from '../forecast/assessment.js';
+import { recoverOffered, type PortTraffic } from '../forecast/port/offered.js';
+import { FULL_PACKET, meanPacketSize, type Port } from '../forecast/port/port.js';
+import type { Size } from '../units/quantity.js';
+import type { Warning } from '../units/warning.js';
+import type { History } from './link.js';
+import type { Snapshot } from './roll-window.js';
+import { questionFor, type LinkSettings } from './settings.js';
+
+/** Sources say by these warnings that they averaged the counts, and that they may not see all drops. */
+const SMOOTHING_CODES = ['spread-flows', 'smoothed-rates'];
+const PARTIAL_DROPS_CODE = 'partial-drops';
+/** A buffer that follows the size of packets moves only by more than this ratio, as a move resets the track record. */
+const BUFFER_STEP = 1.25;
+
+/** Whether a source's warning changes how its counts are judged. */
+export function bearsOnVerdict({ code }: Warning): boolean {
+  return code === PARTIAL_DROPS_CODE || SMOOTHING_CODES.includes(code);
+}
+
+type View = Pick<Snapshot, 'counts' | 'counters' | 'port' | 'notices'> & {
+  history: Pick<History, 'unit' | 'slotMs' | 'record'>;
+};
+
+export interface PortSettings {
+  /** With the source's capacity and buffer where the user gives none. */
+  settings: LinkSettings;
+  question: Question;
+  port: Port;
+}
+
+/** Most queues of Linux have a limit in packets, on a link whose capacity is in bytes. */
+function sourceBuffer({ port, counts, counters, history }: View, overhead: number): Size | undefined {
+  const buffer = port?.buffer;
+  if (buffer?.unit === 'bytes' && history.unit === 'packets') return undefined;
+  if (buffer?.unit !== 'packets' || history.unit === 'packets') return buffer;
+  const amount = Math.round(buffer.amount * ((meanPacketSize(counts, counters) ?? FULL_PACKET) + overhead));
+  const last = history.record?.asked.buffer ?? 0;
+  return { amount: last < amount * BUFFER_STEP && amount < last * BUFFER_STEP ? last : amount, unit: 'bytes' };
+}
+
+export function portSettings(given: LinkSettings, view: View): PortSettings {
+  const { port: facts, counters, notices } = view;
+  const { unit, slotMs } = view.history;
+  const capacity = given.capacity ?? ((facts?.capacity?.unit ?? unit) === unit ? facts?.capacity : undefined);
+  // A source's framing counts against a line rate. With none, the counts stay as they are.
+  const overhead = given.overhead ?? (capacity ? facts?.overhead : 0) ?? null;
+  const settings = { ...given, capacity, buffer: given.buffer ?? sourceBuffer(view, overhead ?? 0) };
+  const port = {
+    unit,
+    counters,
+    counted: given.counted ?? null,
+    sourceCounted: facts?.counted ?? null,
+    overhead,
+    bufferStated: settings.buffer !== undefined,
+    assumeSmooth: given.assumeSmooth ?? false,
+    smoothed: notices.some(({ code }) => SMOOTHING_CODES.includes(code)),
+    partialDrops: notices.some(({ code }) => code === PARTIAL_DROPS_CODE),
+  };
+  return { settings, question: questionFor(settings, slotMs), port };
+}
+
+/** The view's traffic as it was offered to the port, which is what its statistics and forecast describe. */
+export function offeredTraffic(given: LinkSettings, view: View): PortTraffic {
+  const { question, port } = portSettings(given, view);
+  return recoverOffered(view.counts, port, question);
+}
