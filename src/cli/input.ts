@@ -99,9 +99,8 @@ export async function readInput(file: string, flags: InputFlags, preferred: Unit
     return block;
   };
   const asked = flags.unit === undefined ? null : measureOfFlag(flags.unit).unit;
-  const units: Unit[] = asked ? [asked] : preferred === 'bytes' ? ['bytes', 'packets'] : ['packets', 'bytes'];
   const series = await withInput(file, { ...flags, preferred, live: false, warn }, (blocks) =>
-    assemble(mapStream(blocks, heed), units),
+    assemble(mapStream(blocks, heed), asked, preferred),
   );
   const warnings = [...seen].map(([code, { message, times }]) => ({
     code,

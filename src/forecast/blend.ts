@@ -110,7 +110,12 @@ export function blendCandidates(
         };
   const measuredTail = (buffer: number): number => weightedMean(readQueues(seen, ({ tail }) => tail(buffer)));
   const safe = Math.max(required + margin, modelled(asked.confidence));
+  // Loss is far noisier than the need by which weights are earned, so half of the weight is shared out evenly.
   const scenarios = seen
+    .map((candidate) => ({
+      ...candidate,
+      weight: surging ? candidate.weight : (candidate.weight + 1 / seen.length) / 2,
+    }))
     .flatMap(({ scenarios = [], weight }) => scenarios.map((each) => ({ ...each, weight: weight * each.weight })))
     .filter(({ weight }) => weight > 0);
   return { candidates, needed, required, safe, extrapolated, surging, queue, measuredTail, scenarios };

@@ -1,6 +1,6 @@
 import { COUNTED, type Counted } from '../forecast/port/port.js';
 import { InputError, messageOf, quoted } from '../units/input-error.js';
-import { parseOverhead, parseRate, parseSize, type Rate, type Size } from '../units/quantity.js';
+import { parseOverhead, parseRate, parseSize, type Rate, type Size, type Unit } from '../units/quantity.js';
 
 /** What a source knows of its port. Each stands in for the link key of the same name, where the user sets none. */
 export interface PortFacts {
@@ -9,6 +9,8 @@ export interface PortFacts {
   /** The bytes that a packet takes of the capacity beyond those counted. */
   overhead?: number;
   counted?: Counted;
+  /** Which of `packets` and `bytes` to read, where a record has both. */
+  unit?: Unit;
 }
 
 /** The bytes that a packet takes of an Ethernet port's line rate, beyond those that each kind of source counts. */
@@ -28,21 +30,27 @@ export type PortText = Partial<Record<keyof PortFacts, string>>;
 
 const SUFFIXES = { packets: 'pkt', bytes: 'B', seconds: 's' };
 
-export function formatPortFacts({ capacity, buffer, overhead, counted }: PortFacts): PortText {
+export function formatPortFacts({ capacity, buffer, overhead, counted, unit }: PortFacts): PortText {
   const amount = ({ amount, unit }: Rate | Size): string => `${amount}${unit ? SUFFIXES[unit] : ''}`;
   return {
     capacity: capacity && `${amount(capacity)}/${capacity.per === 'slot' ? 'slot' : 's'}`,
     buffer: buffer && amount(buffer),
     overhead: overhead === undefined ? undefined : `${overhead}B`,
     counted,
+    unit,
   };
 }
 
-export function parseCounted(text: string): Counted {
-  const counted = COUNTED.find((each) => each === text);
-  if (!counted) throw new InputError(`${quoted(text)} is neither offered nor sent`);
-  return counted;
+function either<Word extends string>(words: readonly [Word, Word]): (text: string) => Word {
+  return (text) => {
+    const word = words.find((each) => each === text);
+    if (!word) throw new InputError(`${quoted(text)} is neither ${words.join(' nor ')}`);
+    return word;
+  };
 }
+
+export const parseCounted = either(COUNTED);
+const parseUnit = either(['packets', 'bytes']);
 
 /** A fact that cannot be read goes to `onFault` and is left out: it must not cost a record its counts. */
 export function readPortFacts(value: unknown, onFault: (message: string) => void): PortFacts | undefined {
@@ -62,5 +70,6 @@ export function readPortFacts(value: unknown, onFault: (message: string) => void
     buffer: read('buffer', parseSize),
     overhead: read('overhead', parseOverhead),
     counted: read('counted', parseCounted),
+    unit: read('unit', parseUnit),
   };
 }

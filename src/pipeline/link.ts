@@ -48,7 +48,7 @@ export interface Link {
 
 /** The unit that a record's slots are read in. */
 export function unitOf(record: SlotRecord, preferred: Unit | undefined): Unit {
-  const wanted = preferred ?? record.port?.capacity?.unit;
+  const wanted = preferred ?? record.port?.unit ?? record.port?.capacity?.unit;
   if (wanted && record[wanted]) return wanted;
   return record.packets ? 'packets' : 'bytes';
 }

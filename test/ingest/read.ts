@@ -9,8 +9,7 @@ export async function read(content, { chunk = 2 ** 16, preferred = null, ...flag
   }
   const warnings = new Map();
   const warn = (code, message) => warnings.has(code) || warnings.set(code, message);
-  const units = preferred === 'bytes' ? ['bytes', 'packets'] : ['packets', 'bytes'];
-  const series = await assemble(readBlocks(chunks(), { ...flags, preferred, live: false, warn }), units);
+  const series = await assemble(readBlocks(chunks(), { ...flags, preferred, live: false, warn }), null, preferred);
   const counts = series.counts.length > 1e5 ? series.counts : [...series.counts];
   return { ...series, counts, codes: [...warnings.keys()], warnings: Object.fromEntries(warnings) };
 }

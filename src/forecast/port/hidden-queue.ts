@@ -2,6 +2,9 @@
 import type { Unit } from '../../units/quantity.js';
 import { busyTolerance } from './saturation.js';
 
+/** The mean height of a Brownian excursion, in standard deviations of a Brownian bridge. */
+const EXCURSION = Math.sqrt(8 / Math.PI);
+
 export interface Queue {
   /** Per slot. */
   capacity: number;
@@ -30,7 +33,7 @@ function bridge(queue: Float64Array, from: number, to: number, buffer: number, s
   for (let slot = from + 1; slot < to; slot++) {
     const across = (slot - from) / (to - from);
     const line = first + across * (last - first);
-    const bow = Number(process.env.BOW ?? 1) * spread * Math.sqrt(across * (1 - across) * (to - from));
+    const bow = EXCURSION * spread * Math.sqrt(across * (1 - across) * (to - from));
     queue[slot] = line + Math.min(Math.max(buffer / 2 - line, -bow), bow);
   }
 }

@@ -89,7 +89,7 @@ export interface LossInputs {
 }
 
 /**
- * Each measured candidate's loss, by the weights that they have earned. An overflow too rare for them to have seen
+ * Each measured candidate's loss, mixed. An overflow too rare for them to have seen
  * adds the loss that goes with it.
  */
 export function forecastLoss(blend: Blend, inputs: LossInputs, { capacity }: FiniteQueue): number {

@@ -37,13 +37,19 @@ async function place(blocks: AsyncIterable<Block>): Promise<{ offset: number; bl
 }
 
 /**
- * Joins blocks into one series, in their chosen unit or else the first of `units` that they have. A slot that comes
- * twice keeps its first count.
+ * Joins blocks into one series, in the unit `asked` for, or else the likeliest that they have. A slot that comes twice
+ * keeps its first count.
  */
-export async function assemble(blocks: AsyncIterable<Block>, units: Unit[]): Promise<Series> {
+export async function assemble(
+  blocks: AsyncIterable<Block>,
+  asked: Unit | null,
+  preferred: Unit | null,
+): Promise<Series> {
   const placed = await place(blocks);
   if (placed.length === 0) throw new InputError('the input holds no slots');
-  const unit = placed[0].block.chosenUnit ?? units.find((wanted) => placed.some(({ block }) => block[wanted]));
+  const port = placed.findLast(({ block }) => block.port)?.block.port;
+  const units = asked ? [asked] : [port?.unit, preferred, port?.capacity?.unit, 'packets' as const, 'bytes' as const];
+  const unit = units.find((wanted) => wanted && placed.some(({ block }) => block[wanted]));
   if (!unit) throw new InputError(`the input has no counts in ${quoted(units[0])}; leave out --unit`);
   const earliest = placed.reduce((least, next) => (next.offset < least.offset ? next : least));
   const end = placed.reduce((most, { offset, block }) => Math.max(most, offset + slotCount(block)), 0);
@@ -61,6 +67,5 @@ export async function assemble(blocks: AsyncIterable<Block>, units: Unit[]): Pro
   const counts = values[unit] ?? new Float64Array();
   if (counts.every(Number.isNaN)) throw new InputError('the input holds no counts: every slot is missing');
   const { link, start, slotMs } = earliest.block;
-  const port = placed.findLast(({ block }) => block.port)?.block.port;
   return { counts, values, unit, link, start, slotMs, port };
 }

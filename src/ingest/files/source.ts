@@ -36,8 +36,6 @@ export interface Block extends Pick<SlotRecord, SlotField | 'port' | 'warnings'>
   link: string | null;
   start: number | null;
   slotMs: number | null;
-  /** The unit of the column that was chosen, where the other unit only came along with it. */
-  chosenUnit?: Unit;
 }
 
 /** The most slots that a reader makes at once. */

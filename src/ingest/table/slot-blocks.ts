@@ -52,10 +52,11 @@ export async function* slotBlocks(
   const timing = { origin, stepMs, slotMs, place, warn: options.warn };
   const columns = values.map((_, at) => columnSlots(kind, at, timedHead, timing));
   const companions = companionSlots({ ...readings, head: timedHead }, kind, timing, options);
-  const port = portOfCounter(values[0].name);
   const assumed = table.unit ?? options.preferred ?? (time ? 'bytes' : 'packets');
   const units = values.map(({ measure }): Unit => measure.unit ?? assumed);
-  const chosenUnit = units.length === 1 && companions.length > 0 ? units[0] : undefined;
+  const known = portOfCounter(values[0].name);
+  // The other unit may only have come along with the column that was chosen.
+  const port = units.length === 1 && companions.length > 0 ? { ...known, unit: units[0] } : known;
   const block = (first: number, counts: Float64Array[], beside: Float64Array[] = []): Block => {
     if (counts.some((part) => part.some((count) => count > RECORD_LIMITS.count))) {
       throw new InputError('a slot holds more than 1e18; if the values are a counter, give --values counter');
@@ -67,7 +68,6 @@ export async function* slotBlocks(
       slotMs: settled && slotMs,
       ...addCompanions(companions, beside),
       ...byUnit,
-      chosenUnit,
       port,
     };
   };

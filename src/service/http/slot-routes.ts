@@ -36,7 +36,13 @@ const recordSchema = z.object({
   drops: counts.describe('The packets that the queue discarded.'),
   backlog: counts.describe("What was queued at each slot's end: bytes if the record has bytes, else packets."),
   port: z
-    .object({ capacity: z.string(), buffer: z.string(), overhead: z.string(), counted: z.enum(COUNTED) })
+    .object({
+      capacity: z.string(),
+      buffer: z.string(),
+      overhead: z.string(),
+      counted: z.enum(COUNTED),
+      unit: z.enum(['packets', 'bytes']),
+    })
     .partial()
     .optional()
     .describe('What the source knows of its port, written as the link keys are.'),
