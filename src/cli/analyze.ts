@@ -10,7 +10,12 @@ import { checkOut, writeOut } from './html-out.js';
 import { startProgress } from './progress.js';
 import { reportText } from './report-text.js';
 
-async function analyze(file: string, { html, ...flags }: QuestionFlags & { html?: string }): Promise<void> {
+interface AnalyzeFlags extends QuestionFlags {
+  html?: string;
+  verbose?: boolean;
+}
+
+async function analyze(file: string, { html, verbose, ...flags }: AnalyzeFlags): Promise<void> {
   if (html !== undefined) checkOut(html, file);
   const { series, warnings } = await readSeries(file, flags);
   const window = flags.window ?? Math.max(series.counts.length, flags.horizon ?? 0, DEFAULT_SETTINGS.horizon);
@@ -29,13 +34,14 @@ async function analyze(file: string, { html, ...flags }: QuestionFlags & { html?
     });
     writeOut(html, filePage({ file: file === '-' ? 'standard input' : basename(file), report, traffic }));
   }
-  process.stdout.write(flags.json ? `${JSON.stringify(report)}\n` : reportText(report));
+  process.stdout.write(flags.json ? `${JSON.stringify(report)}\n` : reportText(report, verbose));
 }
 
 export function register(program: Command): void {
   addQuestionFlags(program.command('analyze'), 'the whole file')
     .description('report the statistics, models and queue forecast of a file')
     .option('--html <out>', 'also write the report, with charts, as one self-contained page')
+    .option('--verbose', 'also print the queue, the delays, the models and notes on the method')
     .addHelpText(
       'after',
       '\nExample:\n  tailcast analyze counts.txt --slot 10ms --capacity 800pps --buffer 100pkt --html report.html',

@@ -1,36 +1,38 @@
 import type { Report } from '../pipeline/report.js';
 import { formatDuration } from '../units/format.js';
-import { forecastFigures, modelTable, trafficFigures, type Figure } from '../web/figures.js';
+import { advice } from '../web/advice.js';
+import { majorWarnings } from '../web/caveats.js';
+import { detailFigures, forecastFigures, modelNotes, modelTable, type Figure } from '../web/figures.js';
+import { slotFigures, trafficFigures } from '../web/traffic-figures.js';
 import { verdictLine } from '../web/verdict.js';
 import { columns, printable, warningLines } from './columns.js';
 
-type Row = string[];
-
-function figureRows(figures: Figure[]): Row[] {
-  return figures.map(({ label, value, note }) => [label, note ? `${value} (${note})` : value]);
+function figureLines(figures: Figure[]): string[] {
+  return columns(figures.map(({ label, value, note }) => [label, note ? `${value} (${note})` : value]));
 }
 
-function modelRows(report: Report): Row[] {
-  const rows = modelTable(report);
-  const unfit = report.models.filter((candidate) => 'unfit' in candidate).map(({ kind }) => kind);
-  return unfit.length > 0 ? [...rows, ['no fit', `${unfit.join(', ')} (--json says why)`]] : rows;
+function section(title: string, lines: string[]): string[] {
+  return lines.length > 0 ? ['', title, ...lines.map((line) => `  ${line}`)] : [];
 }
 
-function section(title: string, rows: Row[]): string[] {
-  return rows.length > 0 ? ['', title, ...columns(rows).map((line) => `  ${line}`)] : [];
-}
-
-/** A report for the terminal: the answer first, then the doubts, then the figures behind it. */
-export function reportText(report: Report): string {
+/** A report for the terminal: the verdict and what to do, then the figures behind them. `verbose` adds the method's. */
+export function reportText(report: Report, verbose = false): string {
   const { link, slots, unit, slotSeconds, settings } = report;
   const horizon = formatDuration(settings.horizon * slotSeconds);
+  const step = advice(report);
+  const warnings = verbose ? report.warnings : majorWarnings(report);
+  const forecast = [...forecastFigures(report), ...(verbose ? detailFigures(report) : [])];
+  const traffic = [...trafficFigures(report), ...(verbose ? slotFigures(report) : [])];
   return [
     `${printable(link)}: ${slots} slot${slots === 1 ? '' : 's'} of ${formatDuration(slotSeconds)}, in ${unit}`,
     verdictLine(report.verdict),
-    ...warningLines(report.warnings),
-    ...section(`Forecast for the next ${horizon}`, figureRows(forecastFigures(report))),
-    ...section('Traffic', figureRows(trafficFigures(report))),
-    ...section('Models', modelRows(report)),
+    ...(step ? [`What to do: ${step}`] : []),
+    ...section(`Forecast for the next ${horizon}`, figureLines(forecast)),
+    ...warningLines(warnings),
+    ...section('Traffic', figureLines(traffic)),
+    ...(verbose
+      ? section('Models', [...columns(modelTable(report)), ...modelNotes(report)])
+      : ['', '--verbose adds the queue, the delays, the models and notes on the method.']),
     '',
   ].join('\n');
 }

@@ -45,3 +45,17 @@ export function formatPercent(share: number): string {
 export function formatShare(share: number): string {
   return `${formatNumber(Number((100 * share).toPrecision(share < 0.1 ? 2 : 3)))}%`;
 }
+
+/** Two significant digits, which is all that an estimate has. */
+export function roughly(value: number): number {
+  return Number(value.toPrecision(2));
+}
+
+/** An estimate, or only "under" the `floor` where it is too small for its digits to mean anything. */
+export function formatEstimate(value: number, floor: number, format: (value: number) => string = formatNumber): string {
+  return value < floor ? `under ${format(floor)}` : format(roughly(value));
+}
+
+export function formatCount(count: number, noun: string): string {
+  return `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
+}

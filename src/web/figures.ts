@@ -1,6 +1,13 @@
 import type { FittedCandidate } from '../forecast/assessment.js';
 import type { Report } from '../pipeline/report.js';
-import { formatDuration, formatNumber, formatPercent, formatRate, formatShare, formatSize } from '../units/format.js';
+import { formatCount, formatDuration, formatEstimate, formatNumber, formatRate, formatShare, formatSize, roughly } from '../units/format.js';
+import { isLowerBound, neededCapacity, showsQueue, warns } from './caveats.js';
+
+/** A probability this far below the target is given only as a bound. */
+export const PROBABILITY_DEPTH = 1e-3;
+const SHORTEST_DELAY = 1e-6;
+/** A model with less weight than this has no say in the forecast. */
+const LEAST_WEIGHT = 0.005;
 
 export interface Figure {
   label: string;
@@ -11,77 +18,107 @@ export interface Figure {
 
 type Known = string | false | null;
 
+export type FigureRow = [label: string, value: Known, note?: Known];
+
 /** The figures whose value is known. */
-function known(rows: [label: string, value: Known, note?: Known][]): Figure[] {
+export function known(rows: FigureRow[]): Figure[] {
   return rows.flatMap(([label, value, note]) => (value ? { label, value, note: note || '' } : []));
 }
 
-export function forecastFigures({
-  forecast,
-  measured,
-  settings,
-  unit,
-  accuracy,
-  meanQueueRange: range,
-}: Report): Figure[] {
-  if (!forecast) return [];
-  const { overflowProbability, requiredCapacity, safeCapacity, meanQueue, delay } = forecast;
-  const size = (amount: number): string => formatSize(amount, unit);
-  const delays = delay.map(({ percentile, seconds }) => `${formatDuration(seconds)} at p${percentile}`).reverse();
+function probabilityText(probability: number, { settings }: Report, format = formatNumber): string {
+  return formatEstimate(probability, PROBABILITY_DEPTH * settings.target, format);
+}
+
+function queueText(amount: number, { unit }: Report): string {
+  return formatEstimate(amount, 1, (size) => formatSize(size, unit));
+}
+
+function capacityRow(report: Report): FigureRow {
+  const { forecast, settings, unit, verdict } = report;
+  const label = 'Capacity needed';
+  const [safe, needed] = [forecast?.safeCapacity ?? null, neededCapacity(report)];
+  if (safe === null) return [label, null];
+  if (verdict.status === 'unknown') return [label, 'unknown', `at least ${formatRate(safe, unit)}, and maybe far more`];
+  if (needed === null) return [label, 'unknown', 'the link misses its target at its present capacity'];
+  if (isLowerBound(report)) return [label, `at least ${formatRate(needed, unit)}`, 'a lower bound: see the warnings'];
+  const margin = warns(report, 'uncalibrated', 'extrapolated')
+    ? 'with a safety margin that is not yet tested'
+    : `meant to be enough ${formatShare(settings.confidence)} of the time`;
+  return [label, formatRate(needed, unit), margin];
+}
+
+function lossRow(report: Report): FigureRow {
+  const { forecast, measured, verdict } = report;
+  const loss = forecast?.lossRatio ?? null;
+  const seen = measured.lossRatio === null ? 'no drops counter to compare' : `measured ${formatShare(measured.lossRatio)}`;
+  if (verdict.status === 'unknown') return ['Loss', 'unknown', measured.lossRatio ? seen : 'the counts cannot show it'];
+  return ['Loss', loss !== null && probabilityText(loss, report, formatShare), seen];
+}
+
+/** The figures that the verdict rests on. A stale link has none. */
+export function forecastFigures(report: Report): Figure[] {
+  const { forecast, settings, unit, verdict } = report;
+  if (!forecast || verdict.status === 'stale') return [];
+  const { capacity, buffer, target } = settings;
+  const overflow = showsQueue(report) ? forecast.overflowProbability : null;
   return known([
+    capacityRow(report),
+    [
+      'Capacity now',
+      capacity !== null && formatRate(capacity, unit),
+      buffer !== null && `with a buffer of ${formatSize(buffer, unit)}`,
+    ],
+    lossRow(report),
     [
       'Overflow',
-      overflowProbability !== null && formatNumber(overflowProbability),
-      `target ${formatNumber(settings.target)}`,
-    ],
-    [
-      'Loss',
-      forecast.lossRatio !== null && formatShare(forecast.lossRatio),
-      measured.lossRatio !== null && `measured ${formatShare(measured.lossRatio)}`,
-    ],
-    ['Capacity', settings.capacity !== null && formatRate(settings.capacity, unit)],
-    ['Required capacity', requiredCapacity !== null && formatRate(requiredCapacity, unit)],
-    [
-      'Safe capacity',
-      safeCapacity !== null && formatRate(safeCapacity, unit),
-      `enough in ${formatPercent(settings.confidence)} of horizons`,
-    ],
-    ['Buffer', settings.buffer !== null && size(settings.buffer)],
-    [
-      'Mean queue',
-      meanQueue !== null && size(meanQueue),
-      range && `sources with this spectrum: ${size(range.low)} to ${size(range.high)}`,
-    ],
-    ['Delay', delays[0], delays.slice(1).join(', ')],
-    [
-      'Track record',
-      accuracy.missRate !== null &&
-        `${formatPercent(accuracy.missRate)} of ${accuracy.horizons} horizon${accuracy.horizons === 1 ? '' : 's'}`,
-      'needed more than the safe capacity',
+      overflow !== null && probabilityText(overflow, report),
+      `chance that the queue exceeds the buffer; target ${formatNumber(target)}`,
     ],
   ]);
 }
 
-export function trafficFigures({ stats, unit, slotSeconds, settings: { capacity } }: Report): Figure[] {
-  const { mean, variance, skewness, hurst, idc, periods } = stats;
-  if (mean === null) return [];
-  const rate = mean / slotSeconds;
-  const moments = Object.entries({ variance, skewness }).flatMap(([name, value]) =>
-    value === null ? [] : `${name} ${formatNumber(value)}`,
-  );
-  const dispersions = idc
-    .filter(({ slots }) => [1, 16, 256].includes(slots))
-    .map(({ slots, value }) => `${formatNumber(value)} at ${formatDuration(slots * slotSeconds)}`);
-  return known([
-    ['Mean', formatRate(rate, unit), capacity !== null && `${formatPercent(rate / capacity)} of capacity`],
-    ['A slot', formatSize(mean, unit), moments.join(', ')],
-    ['IDC', dispersions[0], dispersions.slice(1).join(', ')],
+function queueRows(report: Report): FigureRow[] {
+  const { forecast, meanQueueRange: range } = report;
+  if (!forecast || !showsQueue(report)) return [];
+  const delays = forecast.delay
+    .map(({ percentile, seconds }) => `${formatEstimate(seconds, SHORTEST_DELAY, roughDuration)} at p${percentile}`)
+    .reverse();
+  return [
     [
-      'Hurst',
-      hurst.value !== null && hurst.value.toFixed(2),
-      hurst.low !== null && `95% interval ${hurst.low.toFixed(2)} to ${hurst.high.toFixed(2)}`,
+      'Mean queue',
+      forecast.meanQueue !== null && queueText(forecast.meanQueue, report),
+      range && range.high >= 1 && `other traffic with this spectrum could queue up to ${queueText(range.high, report)}`,
     ],
-    ['Periods', periods.map(({ seconds }) => formatDuration(seconds)).join(', ')],
+    ['Queueing delay', delays[0], delays.slice(1).join(', ')],
+  ];
+}
+
+/** Rounded in the unit that it is written in. */
+function roughDuration(seconds: number): string {
+  const [amount, unit] = formatDuration(seconds).split(' ');
+  return `${formatNumber(roughly(Number(amount)))} ${unit}`;
+}
+
+/** The rest of the forecast, for a reader who asks. */
+export function detailFigures(report: Report): Figure[] {
+  const { forecast, accuracy, unit, verdict } = report;
+  if (!forecast || verdict.status === 'stale') return [];
+  const { requiredCapacity: required } = forecast;
+  const bound = isLowerBound(report) || neededCapacity(report) === null;
+  return known([
+    [
+      'Required capacity',
+      required !== null && `${bound ? 'at least ' : ''}${formatRate(required, unit)}`,
+      bound ? 'a lower bound' : 'just meets the target, with no safety margin',
+    ],
+    ...queueRows(report),
+    [
+      'Track record',
+      accuracy.missRate !== null &&
+        verdict.status !== 'unknown' &&
+        `${Math.round(accuracy.missRate * accuracy.horizons)} of ${formatCount(accuracy.horizons, 'forecast')}`,
+      'gave a safe capacity that proved too low',
+    ],
   ]);
 }
 
@@ -95,19 +132,34 @@ export function wasSeen(probability: number, { resolution = 0 }: FittedCandidate
   return probability >= resolution;
 }
 
-/** A heading row, then a row for each fitted candidate. A column with nothing known is left out. */
+/** A heading row, then a row for each candidate that has weight. A column with nothing known is left out. */
 export function modelTable(report: Report): string[][] {
-  const rows = fittedCandidates(report).map((candidate) => {
+  const queued = showsQueue(report);
+  const atLeast = isLowerBound(report) || !queued ? 'at least ' : '';
+  const weighty = fittedCandidates(report).filter(({ weight }) => weight >= LEAST_WEIGHT);
+  const rows = weighty.map((candidate) => {
     const { kind, weight, overflowProbability: overflow, meanQueue, requiredCapacity, resolution = 0 } = candidate;
     const cells = [
-      overflow !== null && (wasSeen(overflow, candidate) ? formatNumber(overflow) : `< ${formatNumber(resolution)}`),
-      meanQueue !== null && formatSize(meanQueue, report.unit),
-      requiredCapacity !== null && formatRate(requiredCapacity, report.unit),
+      queued &&
+        overflow !== null &&
+        (wasSeen(overflow, candidate) ? probabilityText(overflow, report) : `under ${formatNumber(roughly(resolution))}`),
+      queued && meanQueue !== null && queueText(meanQueue, report),
+      requiredCapacity !== null && atLeast + formatRate(requiredCapacity, report.unit),
     ];
-    return [kind, formatPercent(weight), ...cells.map((cell) => cell || '-')];
+    return [kind, `${Math.round(100 * weight)}%`, ...cells.map((cell) => cell || '-')];
   });
   if (rows.length === 0) return [];
   return [['model', 'weight', 'overflow', 'mean queue', 'required capacity'], ...rows].map((row) =>
     row.filter((_, column) => rows.some((cells) => cells[column] !== '-')),
   );
+}
+
+/** A line for each reason that keeps candidates out of the table. */
+export function modelNotes({ models }: Report): string[] {
+  const kindsByReason = new Map<string, string[]>();
+  for (const model of models) {
+    const reason = 'unfit' in model ? `no fit. ${model.unfit}` : model.weight < LEAST_WEIGHT && 'no weight.';
+    if (reason) kindsByReason.set(reason, [...(kindsByReason.get(reason) ?? []), model.kind]);
+  }
+  return Array.from(kindsByReason, ([reason, kinds]) => `${kinds.join(', ')}: ${reason}`);
 }

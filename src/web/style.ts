@@ -28,7 +28,9 @@ p:empty { display: none; }
   border-left: 6px solid var(--tone, var(--muted));
   background: color-mix(in srgb, var(--tone, var(--muted)) 11%, var(--card));
 }
-.warnings { margin-top: 8px; padding: 0; list-style: none; }
+.advice { margin-top: 6px; font-size: 15px; }
+summary { margin-top: 14px; padding: 8px 0; color: var(--line); font-weight: 600; cursor: pointer; }
+.warnings { margin-top: 12px; padding: 0; list-style: none; }
 .warnings li { padding: 3px 16px; border-left: 6px solid var(--warn); }
 .warnings b { margin-right: 4px; color: var(--warn); }
 .outdated :is(dl, .cards, .models), body.outdated :is(.verdict, .links) { filter: saturate(0.25); opacity: 0.8; }
@@ -39,10 +41,9 @@ dt { color: var(--muted); font-size: 12px; }
 dt + dd { font-size: 16px; font-weight: 600; }
 article { container-type: inline-size; }
 .cards { display: grid; grid-template-columns: minmax(0, 1fr); gap: 12px; margin-top: 14px; }
-@container (min-width: 640px) { dl { grid-template-columns: repeat(4, minmax(0, 1fr)); } }
+@container (min-width: 640px) { dl { grid-template-columns: repeat(auto-fit, minmax(140px, 1fr)); } }
 @container (min-width: 840px) {
   .cards { grid-template-columns: repeat(2, minmax(0, 1fr)); }
-  dl:has(> :nth-child(5):last-child) { grid-template-columns: repeat(5, minmax(0, 1fr)); }
 }
 .card { overflow: auto hidden; break-inside: avoid; }
 .wide { grid-column: 1 / -1; }

@@ -45,10 +45,24 @@ describe('analyze', () => {
       '--buffer',
       40,
     ]);
-    expect(stdout.split('\n').slice(0, 2)).toEqual([
+    expect(stdout.split('\n').slice(0, 6)).toEqual([
       'counts.txt: 2100 slots of 10 ms, in packets',
       expect.stringMatching(/^Overloaded/),
+      expect.stringMatching(/^What to do: Raise the capacity to /),
+      '',
+      expect.stringMatching(/^Forecast/),
+      expect.stringMatching(/^ {2}Capacity needed +[\d.]+ kpps/),
     ]);
+    expect(stdout).not.toContain('Models');
+  });
+
+  it('adds the models and every warning with --verbose, which leaves JSON alone', async () => {
+    const args = ['analyze', fileOf(COUNTS.slice(0, 600)), '--slot', '10ms', '--capacity', '5/slot'];
+    const report = await tailcastJson(args);
+    expect(await tailcastJson([...args, '--verbose'])).toEqual(report);
+    const { stdout } = await tailcast([...args, '--verbose']);
+    for (const text of ['Models', ...codesOf(report), ...report.models.map(({ kind }) => kind)])
+      expect(stdout).toContain(text);
   });
 
   it.each([
@@ -60,7 +74,7 @@ describe('analyze', () => {
     const report = await tailcastJson(args);
     expect(report).toMatchObject({ state, stats: { mean: counts[0], hurst: { value: null } } });
     expect(codesOf(report)).toEqual(expect.arrayContaining(['slot-assumed', 'buffer-assumed']));
-    expect((await tailcast(args)).stdout).not.toMatch(/NaN|undefined|Infinity|null/);
+    expect((await tailcast([...args, '--verbose'])).stdout).not.toMatch(/NaN|undefined|Infinity|null/);
   });
 
   it.each([

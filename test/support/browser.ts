@@ -38,6 +38,12 @@ export function useBrowser() {
   };
 }
 
+/** Opens the report's fold, and waits until its charts have been drawn. */
+export async function openFold(page) {
+  await page.locator('summary').click();
+  await page.locator('details figcaption .note').last().waitFor();
+}
+
 /** The names in the legend of the chart with this title. */
 export async function legendOf(page, title) {
   return (

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { describe, expect, it } from 'vitest';
 import { lacks } from '../harness/lacks.js';
-import { legendOf, MARKUP, paintedCharts, useBrowser } from '../support/browser.js';
+import { legendOf, MARKUP, openFold, paintedCharts, useBrowser } from '../support/browser.js';
 import { tailcastJson } from '../support/cli.js';
 import { scratchFile, scratchFolder } from '../support/scratch.js';
 import { burstyCounts } from '../support/traffic.js';
@@ -25,18 +25,25 @@ describe.skipIf(await lacks('chromium'))('analyze --html', () => {
     const { report, page } = await analyze(scratchFile(name, JSON.stringify(record)), QUESTION);
 
     const lines = (await page.locator('main').innerText()).split(/\n+/);
-    expect(lines.slice(0, 3 + report.warnings.length)).toEqual([
+    expect(lines.slice(0, 4)).toEqual([
       MARKUP,
       `1,500 slots of 10 ms, in packets, from ${name}`,
       expect.stringMatching(/^At risk: overflow is forecast at /),
-      ...report.warnings.map(({ code, message }) => `${code} ${message}`),
+      expect.stringMatching(/^What to do: Raise the capacity to /),
     ]);
+    expect(lines).toContain(`sender ${MARKUP}`);
+    expect(lines).not.toContain('Models');
+    expect(await paintedCharts(page)).toBe(2);
+
+    await openFold(page);
+    const warned = await page.locator('.warnings li').allInnerTexts();
+    expect(warned.sort()).toEqual(report.warnings.map(({ code, message }) => `${code} ${message}`).sort());
     expect(await page.title()).toBe(`${MARKUP} · tailcast`);
     expect(await page.locator('img').count()).toBe(0);
-    expect(await paintedCharts(page)).toBe(6);
-    expect(await legendOf(page, 'Traffic')).toEqual(['busiest slot', 'mean', 'capacity', 'safe capacity']);
+    expect(await paintedCharts(page)).toBe(7);
+    expect(await legendOf(page, 'Traffic')).toEqual(['busiest slot', 'mean', 'capacity', 'capacity needed']);
     const models = report.models.filter(({ model, resolution }) => model && !resolution).map(({ kind }) => kind);
-    expect(await legendOf(page, 'Queue tail')).toEqual(
+    expect(await legendOf(page, 'Tail of each model')).toEqual(
       expect.arrayContaining(['forecast', 'target', 'measured', 'poisson', ...models]),
     );
 
@@ -51,6 +58,7 @@ describe.skipIf(await lacks('chromium'))('analyze --html', () => {
     ['one slot', [5], QUESTION, 'too few slots', 1],
   ])('reads well with %s', async (_, counts, flags, verdict, charts) => {
     const { page } = await analyze(scratchFile('counts.txt', counts.join('\n')), ['--slot', '10ms', ...flags]);
+    await openFold(page);
     expect(await page.locator('.verdict').innerText()).toContain(verdict);
     expect(await page.locator('main').innerText()).not.toMatch(/NaN|undefined|null|Infinity/);
     expect(await paintedCharts(page)).toBe(charts);

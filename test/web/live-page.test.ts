@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { eventually } from '../harness/eventually.js';
 import { lacks } from '../harness/lacks.js';
-import { MARKUP, paintedCharts, useBrowser } from '../support/browser.js';
+import { MARKUP, openFold, paintedCharts, useBrowser } from '../support/browser.js';
 import { startService } from '../support/service.js';
 import { burstyCounts, recordsOf } from '../support/traffic.js';
 
@@ -45,14 +45,16 @@ describe.skipIf(await lacks('chromium'))('the status page', () => {
     await shows(page, 'main', 'At risk');
     await shows(page, 'main', 'Each point covers');
     expect(await page.locator('h1').innerText()).toBe(MARKUP);
-    expect(await page.locator('.warnings').innerText()).toContain(MARKUP);
+    expect(await page.locator('.warnings').first().innerText()).toContain(MARKUP);
     expect(await page.locator('img').count()).toBe(0);
-    expect(await paintedCharts(page)).toBe(6);
+    await openFold(page);
+    expect(await paintedCharts(page)).toBe(7);
 
     await page.locator('.u-label', { hasText: /^poisson$/ }).click();
     await service.post([{ ...first, start: first.start + 10_000 }]);
     await shows(page, 'main', '1,100 slots');
     expect(await page.locator('.u-series.u-off .u-label').allTextContents()).toEqual(['poisson']);
+    expect(await page.getByRole('heading', { name: 'Models' }).isVisible()).toBe(true);
 
     await service.post([...recordsOf('a/new', [1, 2, 3]), ...recordsOf('b/old', [1, 2, 3], { start: 1e12 })]);
     await shows(page, 'nav', '1 at risk, 1 stale, 1 warming up');

@@ -20,8 +20,8 @@ it('draws measured points only where overflow was seen', () => {
 });
 
 it('gives a bound, not a figure, for a replay that saw no overflow', () => {
-  const replay = { ...report.models.find(({ kind }) => kind === 'replay'), overflowProbability: 0.0005 };
-  expect(modelTable({ ...report, models: [replay] })[1][2]).toBe('< 0.001');
+  const replay = { ...report.models.find(({ kind }) => kind === 'replay'), weight: 1, overflowProbability: 0.0005 };
+  expect(modelTable({ ...report, models: [replay] })[1][2]).toBe('under 0.001');
 });
 
 it('draws traffic and capacity on one scale, at their times, with gaps as gaps', () => {
@@ -38,6 +38,6 @@ it('draws traffic and capacity on one scale, at their times, with gaps as gaps',
 it('draws no safe capacity for a stale link', () => {
   const traffic = thinTraffic(counts, { origin: 0, slotSeconds: 1, first: 0 });
   const labels = (state) => trafficPicture({ ...report, state }, traffic).plot.lines.map(({ label }) => label);
-  expect(labels('ready')).toContain('safe capacity');
-  expect(labels('stale')).not.toContain('safe capacity');
+  expect(labels('ready')).toContain('capacity needed');
+  expect(labels('stale')).not.toContain('capacity needed');
 });

@@ -1,6 +1,7 @@
 import { STATUSES, type Status } from '../../forecast/verdict-status.js';
 import type { Summary } from '../../pipeline/summary.js';
-import { formatNumber, formatShare } from '../../units/format.js';
+import { formatEstimate, formatShare } from '../../units/format.js';
+import { PROBABILITY_DEPTH } from '../figures.js';
 import { element, fill } from './dom.js';
 
 /** More rows than this are found by searching, not by scrolling. */
@@ -16,12 +17,12 @@ function excess({ verdict, overflowProbability, lossRatio, target }: Summary): n
 }
 
 /** Measured loss comes first. An overflow probability is left out where the verdict does not rest on it. */
-function figureOf({ state, verdict, overflowProbability, lossRatio }: Summary): string {
+function figureOf({ state, verdict, overflowProbability, lossRatio, target }: Summary): string {
   if (state !== 'ready') return '';
   if (lossRatio) return `, dropped ${formatShare(lossRatio)}`;
   return overflowProbability === null || verdict.status === 'unknown'
     ? ''
-    : `, overflow ${formatNumber(overflowProbability)}`;
+    : `, overflow ${formatEstimate(overflowProbability, PROBABILITY_DEPTH * target)}`;
 }
 
 function row(summary: Summary, chosen: boolean): HTMLElement {

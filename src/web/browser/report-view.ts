@@ -1,15 +1,19 @@
 import type { Report } from '../../pipeline/report.js';
-import { formatDuration } from '../../units/format.js';
-import { forecastFigures, modelTable, trafficFigures, type Figure } from '../figures.js';
+import { formatCount, formatDuration } from '../../units/format.js';
+import type { Warning } from '../../units/warning.js';
+import { advice } from '../advice.js';
+import { majorWarnings, minorWarnings } from '../caveats.js';
+import { detailFigures, forecastFigures, modelNotes, modelTable, type Figure } from '../figures.js';
+import { slotFigures, trafficFigures } from '../traffic-figures.js';
 import type { Traffic } from '../traffic.js';
 import { verdictLine } from '../verdict.js';
 import { Chart, type Picture } from './chart.js';
 import { element, fill } from './dom.js';
 import { autocorrelationPicture, idcPicture, spectrumPicture, waveletPicture } from './statistics-pictures.js';
-import { tailPicture } from './tail-picture.js';
+import { modelTailsPicture, tailPicture } from './tail-picture.js';
 import { trafficPicture } from './traffic-picture.js';
 
-function warningList({ warnings }: Report): HTMLElement | false {
+function warningList(warnings: Warning[]): HTMLElement | false {
   const items = warnings.map(({ code, message }) => element('li', '', element('b', '', code), ' ', message));
   return items.length > 0 && element('ul', 'warnings', ...items);
 }
@@ -25,56 +29,89 @@ function modelList(report: Report): (HTMLElement | false)[] {
   const rows = modelTable(report).map((cells, row) =>
     element('tr', '', ...cells.map((cell, column) => element(row === 0 || column === 0 ? 'th' : 'td', '', cell))),
   );
-  const kindsByReason = new Map<string, string[]>();
-  for (const { kind, unfit } of report.models.filter((candidate) => 'unfit' in candidate))
-    kindsByReason.set(unfit, [...(kindsByReason.get(unfit) ?? []), kind]);
-  const unfit = Array.from(kindsByReason, ([reason, kinds]) =>
-    element('p', 'note', element('b', '', kinds.join(', ')), ` (no fit): ${reason}`),
-  );
   return [
     element('h3', '', 'Models'),
     rows.length > 0 ? element('table', 'models', ...rows) : element('p', 'note', 'No model has been fitted.'),
-    ...unfit,
+    ...modelNotes(report).map((note) => element('p', 'note', note)),
   ];
 }
 
-/** One link's report: the answer, the doubts, the figures behind it, then the charts. */
+type Drawing = [Chart, (report: Report, traffic: Traffic | null) => Picture];
+
+/** One link's report: the verdict and what to do, the figures and charts behind them, then the method in a fold. */
 export class ReportView {
   private readonly lead = element('div');
+  private readonly details = element('div');
   private readonly models = element('section', 'card');
-  private readonly charts: [Chart, (report: Report, traffic: Traffic | null) => Picture][] = [
+  private readonly charts: Drawing[] = [
     [new Chart('Traffic', 'card wide', 220), trafficPicture],
-    [new Chart('Queue tail', 'card', 300), tailPicture],
+    [new Chart('Queue tail', 'card wide', 200), tailPicture],
+  ];
+  private readonly foldedCharts: Drawing[] = [
+    [new Chart('Tail of each model', 'card', 300), modelTailsPicture],
     [new Chart('Autocorrelation', 'card', 190), autocorrelationPicture],
     [new Chart('Spectrum', 'card', 190), spectrumPicture],
     [new Chart('Index of dispersion (IDC)', 'card', 190), idcPicture],
     [new Chart('Wavelet diagram', 'card', 190), waveletPicture],
   ];
-  readonly root: HTMLElement;
+  /** Made once, so that it stays as the reader left it through every refresh. */
+  private readonly fold = element(
+    'details',
+    '',
+    element('summary', '', 'Details: queue, delays, models and statistics'),
+    this.details,
+    element('div', 'cards', ...this.foldedCharts.map(([chart]) => chart.root).toSpliced(1, 0, this.models)),
+  );
+  readonly root = element(
+    'article',
+    '',
+    this.lead,
+    element('div', 'cards', ...this.charts.map(([chart]) => chart.root)),
+    this.fold,
+  );
+  private shown?: Report;
 
   constructor() {
-    const cards = this.charts.map(([chart]) => chart.root).toSpliced(2, 0, this.models);
-    this.root = element('article', '', this.lead, element('div', 'cards', ...cards));
+    this.fold.addEventListener('toggle', () => this.drawFoldedCharts());
   }
 
   /** `root` must be in the document, so that the charts can measure it. `source` says where the slots came from. */
   show(report: Report, traffic: Traffic | null, source = ''): void {
-    const { link, slots, slotSeconds, unit, settings, state } = report;
+    const { link, slots, slotSeconds, unit, settings, state, verdict } = report;
     const horizon = formatDuration(settings.horizon * slotSeconds);
-    const extent = `${slots.toLocaleString('en')} ${slots === 1 ? 'slot' : 'slots'} of ${formatDuration(slotSeconds)}`;
-    const stale = state === 'stale';
+    const extent = `${formatCount(slots, 'slot')} of ${formatDuration(slotSeconds)}`;
+    const step = advice(report);
+    this.shown = report;
     document.title = `${link} · tailcast`;
-    this.root.classList.toggle('outdated', stale);
+    this.root.classList.toggle('outdated', state === 'stale');
     fill(
       this.lead,
       element('h1', '', link),
       element('p', 'note', `${extent}, in ${unit}${source && `, from ${source}`}`),
-      element('p', `verdict ${report.verdict.status}`, verdictLine(report.verdict)),
-      warningList(report),
-      figureList(stale ? 'Last forecast, out of date' : `Forecast for the next ${horizon}`, forecastFigures(report)),
-      figureList('Measured', trafficFigures(report)),
+      element(
+        'div',
+        `verdict ${verdict.status}`,
+        element('p', '', verdictLine(verdict)),
+        step !== '' && element('p', 'advice', element('b', '', 'What to do:'), ' ', step),
+      ),
+      figureList(`Forecast for the next ${horizon}`, forecastFigures(report)),
+      warningList(majorWarnings(report)),
+      figureList('Measured traffic', trafficFigures(report)),
+    );
+    fill(
+      this.details,
+      warningList(minorWarnings(report)),
+      figureList('More of the forecast', detailFigures(report)),
+      figureList('Slots', slotFigures(report)),
     );
     fill(this.models, ...modelList(report));
     for (const [chart, picture] of this.charts) chart.draw(picture(report, traffic));
+    this.drawFoldedCharts();
+  }
+
+  /** A chart in a closed fold has no width to measure. */
+  private drawFoldedCharts(): void {
+    if (!this.fold.open || !this.shown) return;
+    for (const [chart, picture] of this.foldedCharts) chart.draw(picture(this.shown, null));
   }
 }

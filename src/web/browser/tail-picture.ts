@@ -1,6 +1,7 @@
 import type { FittedCandidate } from '../../forecast/assessment.js';
 import type { Report } from '../../pipeline/report.js';
 import { formatNumber, formatSize } from '../../units/format.js';
+import { showsQueue } from '../caveats.js';
 import { fittedCandidates, wasSeen } from '../figures.js';
 import { ladderAxis, logAxis } from './axes.js';
 import type { Line, Picture } from './chart.js';
@@ -14,25 +15,38 @@ function seenTail(candidate: FittedCandidate): Line['values'] {
   return candidate.tail.map(({ probability }) => (wasSeen(probability, candidate) ? probability : null));
 }
 
-export function tailPicture(report: Report): Picture {
-  const { forecast, settings, unit, state, models } = report;
-  if (settings.capacity === null) return { caption: 'There is no queue to forecast without a capacity.' };
-  if (report.stats.mean === 0) return { caption: 'With no traffic there is no queue.' };
-  if (!forecast?.tail.length) return { caption: 'There is no forecast yet.' };
-
-  const xs = forecast.tail.map(({ buffer }) => buffer);
+/** In order of name, so that a candidate keeps its colour as its weight changes. */
+function modelLines(report: Report): Line[] {
   const fitted = fittedCandidates(report);
-  const replay = fitted.find(({ kind }) => kind === 'replay');
-  const measured = replay ? seenTail(replay) : [];
-  const anySeen = measured.some((value) => value !== null);
-  // In order of name, so that a candidate keeps its colour as its weight changes.
-  const kinds = models.map(({ kind }) => kind).filter((kind) => kind !== 'replay');
-  const candidateLines = kinds.sort().flatMap((kind, index): Line[] => {
+  const kinds = report.models.map(({ kind }) => kind).filter((kind) => kind !== 'replay');
+  return kinds.sort().flatMap((kind, index): Line[] => {
     const candidate = fitted.find((each) => each.kind === kind);
     const values = candidate ? seenTail(candidate) : [];
     const colour = `hsl(${HUES[index % HUES.length]} 65% ${index < HUES.length ? 48 : 66}%)`;
     return values.some(Boolean) ? [{ label: kind, values, colour, dash: candidate?.model ? undefined : [2, 3] }] : [];
   });
+}
+
+export function tailPicture(report: Report): Picture {
+  return pictureWith([], report);
+}
+
+export function modelTailsPicture(report: Report): Picture {
+  return pictureWith(modelLines(report), report);
+}
+
+function pictureWith(candidateLines: Line[], report: Report): Picture {
+  const { forecast, settings, unit, state } = report;
+  if (settings.capacity === null) return { caption: 'There is no queue to forecast without a capacity.' };
+  if (report.stats.mean === 0) return { caption: 'With no traffic there is no queue.' };
+  if (!forecast?.tail.length) return { caption: 'There is no forecast yet.' };
+  if (state === 'stale') return { caption: 'There is no current forecast.' };
+  if (!showsQueue(report)) return { caption: 'Not drawn: these counts would make the queue look shorter than it may be.' };
+
+  const xs = forecast.tail.map(({ buffer }) => buffer);
+  const replay = fittedCandidates(report).find(({ kind }) => kind === 'replay');
+  const measured = replay ? seenTail(replay) : [];
+  const anySeen = measured.some((value) => value !== null);
   const answerLines: Line[] = [
     { label: 'target', values: xs.map(() => settings.target), colour: '--bad', width: 2, dash: [6, 4] },
     { label: 'forecast', values: forecast.tail.map(({ probability }) => probability), colour: '--ink', width: 3 },
@@ -43,7 +57,6 @@ export function tailPicture(report: Report): Picture {
   const floor = Math.min(settings.target * DEPTH, ...measured.filter((value) => value !== null));
   const covered = [1, settings.target / 10, ...lines.flatMap(({ values }) => values.map(Number))];
   const caption = [
-    state === 'stale' && 'As last forecast.',
     'The share of slots in which the queue exceeds each buffer.',
     settings.buffer !== null && `This link's buffer is ${formatSize(settings.buffer, unit)}.`,
     anySeen

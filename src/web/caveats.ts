@@ -1,0 +1,55 @@
+/** What a report's verdict and warnings say of its own figures, so that none is shown as firmer than it is. */
+import { isFailing } from '../forecast/verdict-status.js';
+import type { Report } from '../pipeline/report.js';
+import type { Warning } from '../units/warning.js';
+
+const LOWER_BOUND_CODES = ['saturated', 'loss-at-every-load'];
+const HIDDEN_BURST_CODES = ['slot-too-coarse', 'spread-flows', 'smoothed-rates'];
+/** These repeat the verdict, or concern only the method. Any other code, a source's own included, stays in view. */
+const MINOR_CODES = [
+  'idle',
+  'no-capacity',
+  'overloaded',
+  'too-short',
+  'constant',
+  'deterministic',
+  'short-range-correlation',
+  'scales-disagree',
+  'hurst-at-bound',
+  'no-model-fits',
+];
+
+export function warns({ warnings }: Report, ...codes: string[]): boolean {
+  return warnings.some(({ code }) => codes.includes(code));
+}
+
+export function majorWarnings({ warnings }: Report): Warning[] {
+  return warnings.filter(({ code }) => !MINOR_CODES.includes(code));
+}
+
+export function minorWarnings({ warnings }: Report): Warning[] {
+  return warnings.filter(({ code }) => MINOR_CODES.includes(code));
+}
+
+export function isLowerBound(report: Report): boolean {
+  const { verdict, measured } = report;
+  if (verdict.status === 'unknown' || warns(report, ...LOWER_BOUND_CODES)) return true;
+  // Hidden bursts are accounted for by counted drops, or by the user's word where the link has passed.
+  const passed = verdict.status === 'within-target' || verdict.status === 'marginal';
+  return warns(report, ...HIDDEN_BURST_CODES) && measured.lossRatio === null && !passed;
+}
+
+/** The safe capacity, unless the verdict says that it may not be enough: the link is unknown, or fails with more. */
+export function neededCapacity({ verdict: { status }, forecast, settings }: Report): number | null {
+  const safe = forecast?.safeCapacity ?? null;
+  if (safe === null || status === 'unknown' || status === 'stale') return null;
+  return isFailing(status) && safe <= (settings.capacity ?? 0) ? null : safe;
+}
+
+/** Whether the verdict rests on the forecast queue. Where it does not, a short queue would read as an all-clear. */
+export function showsQueue(report: Report): boolean {
+  const { verdict, forecast, measured, settings } = report;
+  if (verdict.status === 'unknown' || verdict.status === 'stale') return false;
+  if (measured.lossRatio !== null && warns(report, ...HIDDEN_BURST_CODES)) return false;
+  return !isFailing(verdict.status) || (forecast?.overflowProbability ?? 1) > settings.target;
+}

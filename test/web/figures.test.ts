@@ -1,0 +1,54 @@
+import { expect, it } from 'vitest';
+import { reportText } from '../../src/cli/report-text.js';
+import { runSeries } from '../../src/pipeline/run-series.js';
+import { completeSettings } from '../../src/pipeline/settings.js';
+import { parseRate, parseSize } from '../../src/units/quantity.js';
+import { modelTailsPicture, tailPicture } from '../../src/web/browser/tail-picture.js';
+import { trafficPicture } from '../../src/web/browser/traffic-picture.js';
+import { trafficFigures } from '../../src/web/traffic-figures.js';
+import { thinTraffic } from '../../src/web/traffic.js';
+import { seededRandom } from '../../src/numeric/random.js';
+
+const random = seededRandom(1);
+const counts = Float64Array.from({ length: 1024 }, () => random.poisson(5));
+const settings = completeSettings({ capacity: parseRate('20pps'), buffer: parseSize('40pkt') });
+const { report: clear } = await runSeries({ link: 'one', unit: 'packets', slotMs: 1000, counts }, settings, () => {});
+const judged = (status, changes = {}) => ({ ...clear, verdict: { status, reason: 'Because.' }, ...changes });
+const traffic = thinTraffic(counts, { origin: 0, slotSeconds: 1, first: 0 });
+const coloursOf = (report) => trafficPicture(report, traffic).plot.lines.map(({ colour }) => colour);
+
+it('gives bounds in place of digits that mean nothing', () => {
+  const text = reportText(judged('within-target'), true);
+  expect(text).toMatch(/Overflow +under /);
+  expect(text).toMatch(/Mean queue +under 1 pkt/);
+  expect(text).not.toMatch(/e-\d\d|\de\+/);
+  expect(coloursOf(clear)).toContain('--good');
+});
+
+it.each(['unknown', 'at-risk', 'stale'])('shows no sign of an all-clear on a link that is %s', (status) => {
+  const report = judged(status);
+  const text = reportText(report, true);
+  expect(text).not.toMatch(/Overflow|overflow {2}|[mM]ean queue|delay|capacity {2,}\d|needed +\d/);
+  expect(coloursOf(report)).not.toContain('--good');
+  expect([tailPicture(report).plot, modelTailsPicture(report).plot]).toEqual([undefined, undefined]);
+});
+
+it.each(['saturated', 'loss-at-every-load'])('gives capacities as lower bounds under %s, and both losses', (code) => {
+  const report = judged('at-risk', {
+    warnings: [{ code, message: 'Seen.' }],
+    forecast: { ...clear.forecast, safeCapacity: 30, lossRatio: 0.01234 },
+    measured: { counted: 'sent', lossRatio: 0.02 },
+  });
+  expect(reportText(report)).toMatch(/Capacity needed +at least 30 pps[^]*Loss +1.2% \(measured 2%\)[^]*: Seen\./);
+  expect(coloursOf(report)).not.toContain('--good');
+});
+
+it.each([
+  [0.82, 0.04, '0.82', 'busy periods persist, so'],
+  [0.51, 0.04, '0.51', 'busy periods pass'],
+  [0.62, 0.2, '0.6', 'too uncertain'],
+  [0.2, 0.04, '0.20', 'paced'],
+])('says what an H of %d ± %d means', (value, reach, shown, meaning) => {
+  const stats = { ...clear.stats, hurst: { value, low: value - reach, high: value + reach } };
+  expect(trafficFigures({ ...clear, stats })[1]).toMatchObject({ value: shown, note: expect.stringContaining(meaning) });
+});
