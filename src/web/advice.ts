@@ -15,7 +15,9 @@ export function advice(report: Report): string {
         ? 'Find out why the port drops at light load. More capacity alone may not stop it.'
         : `Raise the capacity${goal}, or move traffic off the link.`;
     case 'marginal':
-      return more ? `Add no traffic. For a safe margin, raise the capacity${goal}.` : 'Add no traffic, and watch the loss.';
+      return more
+        ? `Add no traffic. For a safe margin, raise the capacity${goal}.`
+        : 'Add no traffic, and watch the loss.';
     case 'within-target':
       return 'Nothing, while the traffic stays like this.';
     case 'unknown':

@@ -16,6 +16,7 @@ const MINOR_CODES = [
   'short-range-correlation',
   'scales-disagree',
   'hurst-at-bound',
+  'low-frequency-power',
   'no-model-fits',
 ];
 

@@ -1,6 +1,15 @@
 import type { FittedCandidate } from '../forecast/assessment.js';
 import type { Report } from '../pipeline/report.js';
-import { formatCount, formatDuration, formatEstimate, formatNumber, formatRate, formatShare, formatSize, roughly } from '../units/format.js';
+import {
+  formatCount,
+  formatDuration,
+  formatEstimate,
+  formatNumber,
+  formatRate,
+  formatShare,
+  formatSize,
+  roughly,
+} from '../units/format.js';
 import { isLowerBound, neededCapacity, showsQueue, warns } from './caveats.js';
 
 /** A probability this far below the target is given only as a bound. */
@@ -29,6 +38,11 @@ function probabilityText(probability: number, { settings }: Report, format = for
   return formatEstimate(probability, PROBABILITY_DEPTH * settings.target, format);
 }
 
+/** A percentage with no exponent, however small. */
+function lossText(share: number): string {
+  return share.toLocaleString('en', { style: 'percent', maximumSignificantDigits: 2 });
+}
+
 function queueText(amount: number, { unit }: Report): string {
   return formatEstimate(amount, 1, (size) => formatSize(size, unit));
 }
@@ -42,17 +56,17 @@ function capacityRow(report: Report): FigureRow {
   if (needed === null) return [label, 'unknown', 'the link misses its target at its present capacity'];
   if (isLowerBound(report)) return [label, `at least ${formatRate(needed, unit)}`, 'a lower bound: see the warnings'];
   const margin = warns(report, 'uncalibrated', 'extrapolated')
-    ? 'with a safety margin that is not yet tested'
-    : `meant to be enough ${formatShare(settings.confidence)} of the time`;
+    ? 'the safe capacity, though its margin is not yet tested'
+    : `the safe capacity, meant to be enough ${formatShare(settings.confidence)} of the time`;
   return [label, formatRate(needed, unit), margin];
 }
 
 function lossRow(report: Report): FigureRow {
   const { forecast, measured, verdict } = report;
   const loss = forecast?.lossRatio ?? null;
-  const seen = measured.lossRatio === null ? 'no drops counter to compare' : `measured ${formatShare(measured.lossRatio)}`;
+  const seen = measured.lossRatio === null ? 'no drops counter to compare' : `measured ${lossText(measured.lossRatio)}`;
   if (verdict.status === 'unknown') return ['Loss', 'unknown', measured.lossRatio ? seen : 'the counts cannot show it'];
-  return ['Loss', loss !== null && probabilityText(loss, report, formatShare), seen];
+  return ['Loss', loss !== null && probabilityText(loss, report, lossText), seen];
 }
 
 /** The figures that the verdict rests on. A stale link has none. */
@@ -80,9 +94,7 @@ export function forecastFigures(report: Report): Figure[] {
 function queueRows(report: Report): FigureRow[] {
   const { forecast, meanQueueRange: range } = report;
   if (!forecast || !showsQueue(report)) return [];
-  const delays = forecast.delay
-    .map(({ percentile, seconds }) => `${formatEstimate(seconds, SHORTEST_DELAY, roughDuration)} at p${percentile}`)
-    .reverse();
+  const delays = forecast.delay.map(({ percentile, seconds }) => `${delayText(seconds)} at p${percentile}`).reverse();
   return [
     [
       'Mean queue',
@@ -94,7 +106,8 @@ function queueRows(report: Report): FigureRow[] {
 }
 
 /** Rounded in the unit that it is written in. */
-function roughDuration(seconds: number): string {
+function delayText(seconds: number): string {
+  if (seconds < SHORTEST_DELAY) return 'none';
   const [amount, unit] = formatDuration(seconds).split(' ');
   return `${formatNumber(roughly(Number(amount)))} ${unit}`;
 }
@@ -142,7 +155,9 @@ export function modelTable(report: Report): string[][] {
     const cells = [
       queued &&
         overflow !== null &&
-        (wasSeen(overflow, candidate) ? probabilityText(overflow, report) : `under ${formatNumber(roughly(resolution))}`),
+        (wasSeen(overflow, candidate)
+          ? probabilityText(overflow, report)
+          : `under ${formatNumber(roughly(resolution))}`),
       queued && meanQueue !== null && queueText(meanQueue, report),
       requiredCapacity !== null && atLeast + formatRate(requiredCapacity, report.unit),
     ];

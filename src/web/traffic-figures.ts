@@ -15,7 +15,8 @@ function hurstMeaning(report: Report, low: number, high: number): string {
   if (high < 0.5 - HURST_MARGIN) return 'paced traffic, which evens out quickly';
   if (warns(report, 'hurst-at-bound') && low > 0.5) return 'the level wanders, and no buffer rides that out';
   if (low > 0.5 + HURST_MARGIN) return 'busy periods persist, so more buffer helps little';
-  if (high - low > WIDE_INTERVAL || high > 0.5 + 3 * HURST_MARGIN) return 'too uncertain to say if busy periods persist';
+  if (high - low > WIDE_INTERVAL || high > 0.5 + 3 * HURST_MARGIN)
+    return 'too uncertain to say if busy periods persist';
   return 'busy periods pass, so a buffer can absorb them';
 }
 

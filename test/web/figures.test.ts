@@ -50,5 +50,8 @@ it.each([
   [0.2, 0.04, '0.20', 'paced'],
 ])('says what an H of %d ± %d means', (value, reach, shown, meaning) => {
   const stats = { ...clear.stats, hurst: { value, low: value - reach, high: value + reach } };
-  expect(trafficFigures({ ...clear, stats })[1]).toMatchObject({ value: shown, note: expect.stringContaining(meaning) });
+  expect(trafficFigures({ ...clear, stats })[1]).toMatchObject({
+    value: shown,
+    note: expect.stringContaining(meaning),
+  });
 });

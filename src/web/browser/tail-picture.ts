@@ -41,7 +41,8 @@ function pictureWith(candidateLines: Line[], report: Report): Picture {
   if (report.stats.mean === 0) return { caption: 'With no traffic there is no queue.' };
   if (!forecast?.tail.length) return { caption: 'There is no forecast yet.' };
   if (state === 'stale') return { caption: 'There is no current forecast.' };
-  if (!showsQueue(report)) return { caption: 'Not drawn: these counts would make the queue look shorter than it may be.' };
+  if (!showsQueue(report))
+    return { caption: 'Not drawn: these counts would make the queue look shorter than it may be.' };
 
   const xs = forecast.tail.map(({ buffer }) => buffer);
   const replay = fittedCandidates(report).find(({ kind }) => kind === 'replay');

@@ -29,7 +29,10 @@ export function trafficPicture(report: Report, traffic: Traffic | null): Picture
     ...(thinned ? [{ label: 'busiest slot', values: rates('peak'), colour: '--pale', fill: '--wash', width: 1 }] : []),
     { label: thinned ? 'mean' : 'traffic', values: rates('mean'), colour: '--line', width: 1.25 },
     ...level('capacity', settings.capacity, { colour: '--bad' }),
-    ...level(bound ? 'needed, at least' : 'capacity needed', needed, { colour: bound ? '--warn' : '--good', dash: [6, 4] }),
+    ...level(bound ? 'needed, at least' : 'capacity needed', needed, {
+      colour: bound ? '--warn' : '--good',
+      dash: [6, 4],
+    }),
   ];
   const y = linearAxis([0, ...lines.flatMap(({ values }) => values.map(Number))], (rate) =>
     formatRate(rate / scale, unit),
