@@ -20,10 +20,10 @@ async function sink({ host }) {
  * Poisson packets at `low` or `high` bits a second, in spells of exponential length. Logs a slot record of what it
  * really sent, in Ethernet bytes. Time for which it was held up is skipped, since to catch up would be a burst.
  */
-async function udp({ host, seconds, seed = 1, low = 4e6, high = 20e6, lowMs = 240, highMs = 60, slotMs = 10 }) {
+async function udp({ host, seconds, seed = 1, slotMs = 10, ...shape }) {
+  const { low = 4e6, high = 20e6, lowMs = 240, highMs = 60, smallest = 500, largest = 1500 } = shape;
   const random = seededRandom(seed);
   const exponential = (mean) => -mean * Math.log(1 - random.uniform());
-  const [smallest, largest] = [500, 1500];
   const payload = Buffer.alloc(largest);
   const socket = createSocket('udp4');
   socket.connect(PORT, host);
@@ -56,10 +56,10 @@ async function udp({ host, seconds, seed = 1, low = 4e6, high = 20e6, lowMs = 24
   return { link: 'offered', start, slotMs, packets, bytes };
 }
 
-/** Flows that begin at random and carry `rate` bits a second in all, with Pareto sizes (shape 1.5, at most 1 MB). */
-async function tcp({ host, seconds, seed = 1, rate = 5e6, meanBytes = 45_000 }) {
+/** Flows that begin at random and carry `rate` bits a second in all, with Pareto sizes of shape 1.5, cut at `mostBytes`. */
+async function tcp({ host, seconds, seed = 1, rate = 5e6, meanBytes = 45_000, mostBytes = 1e6 }) {
   const random = seededRandom(seed);
-  const payload = Buffer.alloc(1e6);
+  const payload = Buffer.alloc(mostBytes);
   const log = { flows: 0, completed: 0 };
   const open = new Set<ReturnType<typeof connect>>();
   const end = performance.now() + 1000 * seconds;
