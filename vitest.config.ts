@@ -4,8 +4,9 @@ const SERVICE_TESTS = 'test/**/*.service.test.ts';
 
 export default defineConfig({
   test: {
-    testTimeout: 120_000,
-    hookTimeout: 180_000,
+    // Tests wait on conditions. These limits only end a hang, and outlast `eventually` so that its error is the one shown.
+    testTimeout: 900_000,
+    hookTimeout: 900_000,
     projects: [
       {
         // No test changes a module's state, so files share their loaded and compiled code.

@@ -29,8 +29,9 @@ async function startAs(args, environment, fileAt) {
   const { child, exited, output } = spawnTailcast(args.with(args.indexOf('--config') + 1, file), env);
   onTestFinished(() => (child.kill('SIGKILL'), exited));
   const get = (path) => fetch(`http://127.0.0.1:${env.TAILCAST_HTTP_PORT}${path}`);
-  await eventually(async () => expect((await get('/readyz')).status, output.stderr).toBe(200));
-  expect(output.stdout).toContain('"transport":"kafka","state":"redis"');
+  await eventually(async () => child.exitCode !== null || (await get('/readyz')).status === 200);
+  expect(child.exitCode, output.stderr).toBeNull();
+  await eventually(() => expect(output.stdout).toContain('"transport":"kafka","state":"redis"'));
   return { get, env, stop: () => (child.kill('SIGTERM'), exited) };
 }
 
@@ -59,7 +60,7 @@ test.skipIf(skip)('as Kubernetes starts it, the service passes its probes and st
     scratchFile('tailcast.yaml', data[path.replace(`${volumeMounts[0].mountPath}/`, '')]),
   );
   for (const { httpGet } of [startupProbe, livenessProbe, readinessProbe]) {
-    expect((await get(httpGet.path)).status).toBe(200);
+    await eventually(async () => expect((await get(httpGet.path)).status).toBe(200));
   }
   expect((await stop()).status).toBe(0);
 });

@@ -1,7 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 
+/** Only a failing test waits this long. A busy machine can take minutes to start a service and fit its first models. */
+export const DEADLINE_MS = 300_000;
+
 /** Repeats `check` until it neither throws nor gives `false`, and gives its value; at the deadline, its last error. */
-export async function eventually<T>(check: () => T | Promise<T>, { timeout = 60_000, interval = 100 } = {}) {
+export async function eventually<T>(check: () => T | Promise<T>, { timeout = DEADLINE_MS, interval = 100 } = {}) {
   const deadline = performance.now() + timeout;
   for (;;) {
     try {

@@ -19,7 +19,7 @@ export async function startServer(site: Site, { command, reset, probe }: Recipe)
     running = site.run(command);
     let hasExited = false;
     const exited = running.exited.finally(() => (hasExited = true));
-    const failure = await eventually(() => hasExited || probe(), { timeout: 120_000 }).then(
+    const failure = await eventually(() => hasExited || probe()).then(
       () => hasExited && 'it exited',
       (error) => String(error),
     );

@@ -1,5 +1,6 @@
 import { chromium } from 'playwright-core';
 import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
+import { DEADLINE_MS } from '../harness/eventually.js';
 import { program } from '../harness/programs.js';
 
 /** If it were ever taken for markup, it would add an element, run a script and end the page's own. */
@@ -22,6 +23,7 @@ export function useBrowser() {
 
   return async (url, { width = 1280, expected = /^$/, prepare = async () => {} } = {}) => {
     const page = await browser.newPage({ viewport: { width, height: 900 } });
+    page.setDefaultTimeout(DEADLINE_MS);
     const faults = [];
     page.on('pageerror', (error) => faults.push(error.stack));
     page.on('console', (message) => {

@@ -9,7 +9,6 @@ import {
   expectUndisturbed,
   LINKS,
   linksShown,
-  PATIENT,
   SHORT_SESSION,
   SLOTS,
   traffic,
@@ -21,7 +20,7 @@ import {
 
 const LACKING = await lacks('kafka', 'redis');
 
-describe.skipIf(LACKING)('a broker', PATIENT, () => {
+describe.skipIf(LACKING)('a broker', () => {
   let kafka;
   beforeAll(async () => void (kafka = await startKafka()));
   afterAll(() => kafka?.close());
@@ -70,7 +69,7 @@ describe.skipIf(LACKING)('a broker', PATIENT, () => {
   });
 });
 
-describe.skipIf(LACKING)('offsets', PATIENT, () => {
+describe.skipIf(LACKING)('offsets', () => {
   it('that retention took become a counted gap', async () => {
     const { start, send, admin, topic } = await deploy();
     const first = await start();

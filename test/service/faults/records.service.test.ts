@@ -9,7 +9,6 @@ import {
   expectUndisturbed,
   LINKS,
   linksShown,
-  PATIENT,
   START,
   steadyCounts,
   traffic,
@@ -36,7 +35,7 @@ async function deadLetters({ client, topic }, count) {
   return letters;
 }
 
-describe.skipIf(await lacks('kafka', 'redis'))('records on Kafka', PATIENT, () => {
+describe.skipIf(await lacks('kafka', 'redis'))('records on Kafka', () => {
   it('may be repeated, and shuffled within the lateness, across a restart', async () => {
     const { start, send, untilCommitted } = await deploy({ defaults: { ...DEFAULTS, lateness: '3s' } });
     const random = seededRandom(2);

@@ -10,7 +10,6 @@ import {
   forThisTest,
   LINKS,
   linksShown,
-  PATIENT,
   traffic,
   untilCounted,
   untilLogged,
@@ -28,7 +27,7 @@ async function running(redis, config = {}) {
   return { ...deployment, service };
 }
 
-describe.skipIf(await lacks('kafka', 'redis'))('Redis', PATIENT, () => {
+describe.skipIf(await lacks('kafka', 'redis'))('Redis', () => {
   it('may be down a while: forecasts go on, the probes say so, and all is saved afterwards', async () => {
     const redis = await forThisTest(startRedis());
     const { service, send, start, untilCommitted } = await running({ url: redis.url });

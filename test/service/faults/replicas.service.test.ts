@@ -8,7 +8,6 @@ import {
   expectUndisturbed,
   LINKS,
   linksShown,
-  PATIENT,
   SHORT_SESSION,
   SLOTS,
   traffic,
@@ -25,12 +24,13 @@ const untilShared = (...replicas) =>
     expect(shown).not.toContainEqual([]);
   });
 
-describe.skipIf(await lacks('kafka', 'redis'))('replicas', PATIENT, () => {
+describe.skipIf(await lacks('kafka', 'redis'))('replicas', () => {
   it('lose and double nothing when killed at random moments', async () => {
-    const { start, send, untilCommitted } = await deploy({ kafka: SHORT_SESSION });
+    const { start, send, untilCommitted } = await deploy();
     const random = seededRandom(6);
     for (let first = 0; first < SLOTS; first += 384) {
-      const service = await start();
+      // Only the doomed have a short session: a survivor that is starved of processor time must not be evicted.
+      const service = await start({ kafka: SHORT_SESSION });
       await send(traffic(first, first + 384));
       // Anywhere in the reading, the forecasts, or the second until the next checkpoint.
       await sleep(1500 * random.uniform());

@@ -12,7 +12,6 @@ import {
   expectUndisturbed,
   forThisTest,
   LINKS,
-  PATIENT,
   SLOTS,
   START,
   steadyCounts,
@@ -32,7 +31,7 @@ async function saved(records, options = {}) {
   return { ...deployment, redis: deployment.openRedis() };
 }
 
-describe.skipIf(await lacks('kafka', 'redis'))('saved state', PATIENT, () => {
+describe.skipIf(await lacks('kafka', 'redis'))('saved state', () => {
   it('that is corrupt costs that link its history, and nothing more', async () => {
     const withHead = (changes) => async (link) => {
       const head = JSON.parse(await redis.hget(key(0), `link:${link}`));

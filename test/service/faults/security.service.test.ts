@@ -9,7 +9,6 @@ import {
   askAdmission,
   deploy,
   forThisTest,
-  PATIENT,
   steadyCounts,
   untilLogged,
   untilMetric,
@@ -39,7 +38,7 @@ async function expectWorking(service) {
 
 const LACKING = await lacks('kafka', 'redis', 'openssl');
 
-describe.skipIf(LACKING)('a secured Kafka', PATIENT, () => {
+describe.skipIf(LACKING)('a secured Kafka', () => {
   let kafka;
   beforeAll(async () => void (kafka = await startSecureKafka()));
   afterAll(() => kafka?.close());
@@ -95,7 +94,7 @@ describe.skipIf(LACKING)('a secured Kafka', PATIENT, () => {
   });
 });
 
-describe.skipIf(LACKING)('a secured Redis', PATIENT, () => {
+describe.skipIf(LACKING)('a secured Redis', () => {
   let redis;
   beforeAll(async () => void (redis = await startSecureRedis(LEAST_ACL)));
   afterAll(() => redis?.close());
