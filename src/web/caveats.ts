@@ -32,25 +32,36 @@ export function minorWarnings({ warnings }: Report): Warning[] {
   return warnings.filter(({ code }) => MINOR_CODES.includes(code));
 }
 
+function hidesBursts(report: Report): boolean {
+  return warns(report, ...HIDDEN_BURST_CODES) || (report.slotSeconds >= 1 && warns(report, 'buffer-assumed'));
+}
+
+/** The counts cannot show the queue, so the verdict rests on the port's drops. */
+function judgedByDrops(report: Report): boolean {
+  return report.measured.lossRatio !== null && hidesBursts(report);
+}
+
 export function isLowerBound(report: Report): boolean {
   const { verdict, measured } = report;
   if (verdict.status === 'unknown' || warns(report, ...LOWER_BOUND_CODES)) return true;
   // Hidden bursts are accounted for by counted drops, or by the user's word where the link has passed.
   const passed = verdict.status === 'within-target' || verdict.status === 'marginal';
-  return warns(report, ...HIDDEN_BURST_CODES) && measured.lossRatio === null && !passed;
+  return hidesBursts(report) && !passed && (measured.lossRatio === null || verdict.status === 'no-forecast');
 }
 
-/** The safe capacity, unless the verdict says that it may not be enough: the link is unknown, or fails with more. */
-export function neededCapacity({ verdict: { status }, forecast, settings }: Report): number | null {
+/** The safe capacity, unless it may not be enough: the link is unknown, fails with more, or hides its bursts. */
+export function neededCapacity(report: Report): number | null {
+  const { forecast, settings } = report;
+  const { status } = report.verdict;
   const safe = forecast?.safeCapacity ?? null;
   if (safe === null || status === 'unknown' || status === 'stale') return null;
-  return isFailing(status) && safe <= (settings.capacity ?? 0) ? null : safe;
+  return (isFailing(status) || judgedByDrops(report)) && safe <= (settings.capacity ?? 0) ? null : safe;
 }
 
 /** Whether the verdict rests on the forecast queue. Where it does not, a short queue would read as an all-clear. */
 export function showsQueue(report: Report): boolean {
-  const { verdict, forecast, measured, settings } = report;
+  const { verdict, forecast, settings } = report;
   if (verdict.status === 'unknown' || verdict.status === 'stale') return false;
-  if (measured.lossRatio !== null && warns(report, ...HIDDEN_BURST_CODES)) return false;
+  if (judgedByDrops(report)) return false;
   return !isFailing(verdict.status) || (forecast?.overflowProbability ?? 1) > settings.target;
 }

@@ -53,7 +53,9 @@ function capacityRow(report: Report): FigureRow {
   const [safe, needed] = [forecast?.safeCapacity ?? null, neededCapacity(report)];
   if (safe === null) return [label, null];
   if (verdict.status === 'unknown') return [label, 'unknown', `at least ${formatRate(safe, unit)}, and maybe far more`];
-  if (needed === null) return [label, 'unknown', 'the link misses its target at its present capacity'];
+  if (verdict.status === 'within-target' && needed === null)
+    return [label, 'no more than now', 'these counts cannot show whether less would do'];
+  if (needed === null) return [label, 'unknown', 'the counts do not explain how the port fares'];
   if (isLowerBound(report)) return [label, `at least ${formatRate(needed, unit)}`, 'a lower bound: see the warnings'];
   const margin = warns(report, 'uncalibrated', 'extrapolated')
     ? 'the safe capacity, though its margin is not yet tested'

@@ -43,6 +43,16 @@ it.each(['saturated', 'loss-at-every-load'])('gives capacities as lower bounds u
   expect(coloursOf(report)).not.toContain('--good');
 });
 
+it('offers no lower capacity to a link that passes only by its drops', () => {
+  const report = judged('within-target', {
+    warnings: [{ code: 'slot-too-coarse', message: 'Seen.' }],
+    measured: { counted: 'sent', lossRatio: 0 },
+  });
+  expect(reportText(report)).toMatch(/Capacity needed +no more than now/);
+  expect(reportText(report)).not.toContain('Overflow');
+  expect(coloursOf(report)).not.toContain('--good');
+});
+
 it.each([
   [0.82, 0.04, '0.82', 'busy periods persist, so'],
   [0.51, 0.04, '0.51', 'busy periods pass'],

@@ -20,6 +20,7 @@ function excess({ verdict, overflowProbability, lossRatio, target }: Summary): n
 function figureOf({ state, verdict, overflowProbability, lossRatio, target }: Summary): string {
   if (state !== 'ready') return '';
   if (lossRatio) return `, dropped ${formatShare(lossRatio)}`;
+  if (lossRatio === 0 && verdict.status === 'within-target') return ', no drops';
   return overflowProbability === null || verdict.status === 'unknown'
     ? ''
     : `, overflow ${formatEstimate(overflowProbability, PROBABILITY_DEPTH * target)}`;

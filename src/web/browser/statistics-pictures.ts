@@ -1,5 +1,5 @@
 import type { Report } from '../../pipeline/report.js';
-import { formatDuration, formatNumber } from '../../units/format.js';
+import { formatDuration, formatNumber, formatSize } from '../../units/format.js';
 import { durationAxis, ladderAxis, linearAxis, logAxis } from './axes.js';
 import type { Line, Picture } from './chart.js';
 
@@ -52,10 +52,11 @@ export function idcPicture({ stats: { idc }, slotSeconds, unit }: Report): Pictu
   const lines: Line[] = [{ label: 'IDC', values: values.map((value) => value || null), colour: '--line', width: 2 }];
   // Bytes come many to a packet, so 1 is no benchmark for them.
   if (unit === 'packets') lines.push({ label: 'Poisson', values: xs.map(() => 1), colour: '--muted', dash: [6, 4] });
+  const format = unit === 'bytes' ? (value: number): string => formatSize(value, unit) : formatLarge;
   const covered = lines.flatMap((line) => line.values.map(Number));
   return {
     caption: 'Variance over mean of the traffic in an interval. It rises for as long as bursts last.',
-    plot: { xs, x: ladderAxis(xs, 'interval', formatDuration), y: logAxis(covered, formatLarge), lines },
+    plot: { xs, x: ladderAxis(xs, 'interval', formatDuration), y: logAxis(covered, format), lines },
   };
 }
 
@@ -66,9 +67,7 @@ export function waveletPicture({ stats: { waveletDiagram: diagram, hurst }, slot
   const [low, high] = [shifted(-STANDARD_ERRORS_95), shifted(STANDARD_ERRORS_95)];
   const fitted = diagram.map((point) => point.fitted);
   const gives =
-    hurst.wavelet === null
-      ? ''
-      : ` The slope gives H = ${hurst.wavelet.toFixed(2)}, a check on the headline ${hurst.value.toFixed(2)}.`;
+    hurst.wavelet === null ? '' : ` The slope gives H = ${hurst.wavelet.toFixed(2)}, a check on the figure above.`;
   return {
     caption: `Log₂ of the wavelet variance by scale, with 95% bounds.${gives}`,
     plot: {

@@ -70,6 +70,7 @@ export const askAdmission = (service, link, flow, headers = {}) =>
     body: JSON.stringify({ flow }),
   });
 
+/** A replica that overruns its time to stop exits with status 1. */
 export async function expectCleanStop(service) {
   expect(await service.stop()).toMatchObject({ status: 0, stderr: '' });
 }
