@@ -10,13 +10,22 @@ const LAYERS = [
   'queue',
   'models',
   'forecast',
+  'admission',
   'ingest',
   'pipeline',
+  'runtime',
+  'config',
+  'kafka',
+  'store',
+  'sources',
   'web',
   'service',
   'cli',
 ];
 const PURE = LAYERS.slice(0, LAYERS.indexOf('ingest'));
+
+/** Each of these libraries is used by one folder alone. */
+const LIBRARY_HOMES = { kafkajs: 'kafka', ioredis: 'store' };
 
 function layerRule(layer, index) {
   const later = LAYERS.slice(index + 1);
@@ -27,9 +36,12 @@ function layerRule(layer, index) {
       message: `${layer}/ may import only the layers before it.`,
     });
   }
+  for (const [library, home] of Object.entries(LIBRARY_HOMES)) {
+    if (layer !== home) patterns.push({ regex: `^${library}`, message: `Only ${home}/ uses ${library}.` });
+  }
   if (PURE.includes(layer)) {
     patterns.push({
-      regex: '^(node:|rxjs|kafkajs|ioredis|prom-client|fastify|pino)',
+      regex: '^(node:|rxjs|prom-client|fastify|pino)',
       message: `${layer}/ does no I/O.`,
     });
   }

@@ -8,8 +8,8 @@
  */
 import { readFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
-import { Headroom, holdSlots } from '../src/forecast/admission/headroom.js';
-import { measuredProfile } from '../src/forecast/admission/profile.js';
+import { Headroom, holdSlots } from '../src/admission/headroom.js';
+import { measuredProfile } from '../src/admission/profile.js';
 import { assess } from '../src/forecast/assess.js';
 import { nextBoundary } from '../src/forecast/schedule.js';
 import { seededRandom } from '../src/numeric/random.js';
@@ -106,7 +106,7 @@ function measuredSum() {
 
 /** The service's own forecast and rule. A flow is described as like the source, and releases its reservation on leaving. */
 function tailcast() {
-  const question = { ...SCOPE, capacity, buffer };
+  const forecastSettings = { ...SCOPE, capacity, buffer };
   const profile = measuredProfile(source.subarray(0, 65_536), SCOPE);
   let [seen, record, headroom] = [0, null, null];
   return ({ start }, active, traffic) => {
@@ -114,9 +114,9 @@ function tailcast() {
       const boundary = nextBoundary(seen, SCOPE) === seen + REFRESH_SLOTS;
       seen += REFRESH_SLOTS;
       const counts = traffic.slice(Math.max(0, seen - SCOPE.window), seen);
-      const result = assess({ counts, slot: seen, question, record, boundary });
+      const result = assess({ counts, slot: seen, forecastSettings, record, boundary });
       record = result.record;
-      headroom = new Headroom({ ...question, counts, safeCapacity: result.assessment.forecast.safeCapacity });
+      headroom = new Headroom({ ...forecastSettings, counts, safeCapacity: result.assessment.forecast.safeCapacity });
     }
     const reserved = active.filter((flow) => flow.start + holdSlots(SCOPE.horizon) > seen).length;
     return headroom !== null && headroom.fit([{ profile, count: reserved }], { profile, count: 1 }).headroom >= 0;

@@ -54,10 +54,16 @@ const median = (values: number[]): number => values.toSorted((a, b) => a - b)[va
 const rows = CASES.map(([name, spec, buffer]) => {
   const model = modelFromSpec(spec);
   const truth = simulatedNeed(model, buffer);
-  const question = { slotSeconds: 1, window: WINDOW, horizon: 2048, capacity: null, buffer, target: TARGET };
+  const forecastSettings = { slotSeconds: 1, window: WINDOW, horizon: 2048, capacity: null, buffer, target: TARGET };
   const runs = SEEDS.map((seed) => {
     const counts = model.generate(WINDOW, seededRandom(seed));
-    const job = { counts, slot: WINDOW, question: { ...question, confidence: 0.9 }, record: null, boundary: false };
+    const job = {
+      counts,
+      slot: WINDOW,
+      forecastSettings: { ...forecastSettings, confidence: 0.9 },
+      record: null,
+      boundary: false,
+    };
     const { forecast } = assess(job).assessment;
     const [required, safe] = [forecast?.requiredCapacity ?? NaN, forecast?.safeCapacity ?? NaN];
     return { required, safe, replay: neededCapacity(counts, buffer, TARGET) };

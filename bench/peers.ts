@@ -2,7 +2,7 @@
 import { spawn } from 'node:child_process';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
-import { reportStatistics } from '../dist/forecast/statistics.js';
+import { reportStatistics } from '../dist/forecast/report/statistics.js';
 import { seededRandom } from '../dist/numeric/random.js';
 import { describeSample } from '../dist/stats/describe.js';
 import { bandsFor } from '../dist/stats/hurst/bands.js';

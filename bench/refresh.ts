@@ -1,7 +1,7 @@
 // A refresh of an 8,192-slot window, in fft.js transforms of 8,192 points: `npm run bench -- refresh [--trace FILE]`.
 import FFT from 'fft.js';
 import { assess } from '../dist/forecast/assess.js';
-import { modelCandidates } from '../dist/forecast/model-candidates.js';
+import { modelCandidates } from '../dist/forecast/candidates/models.js';
 import { FAMILIES } from '../dist/models/families.js';
 import { describeSample } from '../dist/stats/describe.js';
 import { cpuMs, linksOf, mean, rounded, WINDOW } from './compute.js';
@@ -17,7 +17,7 @@ const repeated = (work) => cpuMs(() => Array.from({ length: TRANSFORMS }, work))
 /** The milliseconds of each piece of work, at every boundary of a link and half a horizon after it. */
 function walk({ counts }, target) {
   const level = mean(counts.subarray(0, WINDOW));
-  const question = {
+  const forecastSettings = {
     slotSeconds: 0.01,
     window: WINDOW,
     horizon: HORIZON,
@@ -28,7 +28,7 @@ function walk({ counts }, target) {
   };
   let record = null;
   const refresh = (slot, boundary) =>
-    assess({ counts: counts.subarray(slot - WINDOW, slot), slot, question, record, boundary, reuseFits: true });
+    assess({ counts: counts.subarray(slot - WINDOW, slot), slot, forecastSettings, record, boundary, reuseFits: true });
   record = refresh(WINDOW, true).record;
   return Array.from({ length: BOUNDARIES }, (_, step) => {
     const slot = WINDOW + (step + 1) * HORIZON;
@@ -41,7 +41,7 @@ function walk({ counts }, target) {
       between: cpuMs(() => refresh(slot + HORIZON / 2, false)),
       statistics: cpuMs(() => (sample = describeSample(window)).quantile(0.5)),
       fits: cpuMs(() => sample.variance > 0 && FAMILIES.map((family) => family.fit(sample))),
-      models: cpuMs(() => modelCandidates(sample, window, question)),
+      models: cpuMs(() => modelCandidates(sample, window, forecastSettings)),
     };
   });
 }

@@ -5,12 +5,12 @@ import { offeredSeries, runSeries } from '../pipeline/run-series.js';
 import { completeSettings, DEFAULT_SETTINGS } from '../pipeline/settings.js';
 import { filePage } from '../web/document.js';
 import { thinTraffic } from '../web/traffic.js';
-import { addQuestionFlags, readSeries, type QuestionFlags } from './file-question.js';
+import { addForecastFlags, readSeries, type ForecastFlags } from './forecast-flags.js';
 import { checkOut, writeOut } from './html-out.js';
 import { startProgress } from './progress.js';
 import { reportText } from './report-text.js';
 
-interface AnalyzeFlags extends QuestionFlags {
+interface AnalyzeFlags extends ForecastFlags {
   html?: string;
   verbose?: boolean;
 }
@@ -38,7 +38,7 @@ async function analyze(file: string, { html, verbose, ...flags }: AnalyzeFlags):
 }
 
 export function register(program: Command): void {
-  addQuestionFlags(program.command('analyze'), 'the whole file')
+  addForecastFlags(program.command('analyze'), 'the whole file')
     .description('report the statistics, models and queue forecast of a file')
     .option('--html <out>', 'also write the report, with charts, as one self-contained page')
     .option('--verbose', 'also print the queue, the delays, the models and notes on the method')

@@ -6,7 +6,7 @@ import { formatNumber, formatPercent } from '../units/format.js';
 import { InputError } from '../units/input-error.js';
 import type { Warning } from '../units/warning.js';
 import { columns, shown, warningLines } from './columns.js';
-import { addQuestionFlags, readSeries, type QuestionFlags } from './file-question.js';
+import { addForecastFlags, readSeries, type ForecastFlags } from './forecast-flags.js';
 import { startProgress } from './progress.js';
 
 function summaryText(summary: BacktestSummary, { horizon, confidence }: LinkSettings, warnings: Warning[]): string {
@@ -37,7 +37,7 @@ function summaryText(summary: BacktestSummary, { horizon, confidence }: LinkSett
   ].join('\n');
 }
 
-async function run(file: string, flags: QuestionFlags): Promise<void> {
+async function run(file: string, flags: ForecastFlags): Promise<void> {
   const { series, warnings } = await readSeries(file, flags);
   if (!(flags.capacity ?? series.port?.capacity) || !(flags.buffer ?? series.port?.buffer)) {
     throw new InputError('a backtest needs --capacity and --buffer');
@@ -51,7 +51,7 @@ async function run(file: string, flags: QuestionFlags): Promise<void> {
 }
 
 export function register(program: Command): void {
-  addQuestionFlags(program.command('backtest'), String(DEFAULT_SETTINGS.window))
+  addForecastFlags(program.command('backtest'), String(DEFAULT_SETTINGS.window))
     .description('forecast each horizon of a file from its past alone, and score the forecasts')
     .addHelpText('after', '\nExample:\n  tailcast backtest counts.txt --slot 10ms --capacity 800pps --buffer 100pkt')
     .action(run);

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { bridge } from '../service/bridge/bridge.js';
-import { loadConfig } from '../service/config/load.js';
-import { createLogger } from '../service/log.js';
+import { bridge } from '../sources/bridge/bridge.js';
+import { loadConfig } from '../config/load.js';
+import { createLogger } from '../runtime/log.js';
 import { untilStopped } from './until-stopped.js';
 
 const EXAMPLE = `

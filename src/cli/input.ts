@@ -94,13 +94,13 @@ export async function readInput(file: string, flags: InputFlags, preferred: Unit
     if (first.times === 0 || message !== first.message) first.times++;
     seen.set(code, first);
   };
-  const heed = (block: Block): Block => {
+  const noteWarnings = (block: Block): Block => {
     for (const { code, message } of block.warnings ?? []) warn(code, message.replace(/\p{Cc}/gu, ' '));
     return block;
   };
-  const asked = flags.unit === undefined ? null : measureOfFlag(flags.unit).unit;
+  const requested = flags.unit === undefined ? null : measureOfFlag(flags.unit).unit;
   const series = await withInput(file, { ...flags, preferred, live: false, warn }, (blocks) =>
-    assemble(mapStream(blocks, heed), asked, preferred),
+    assemble(mapStream(blocks, noteWarnings), requested, preferred),
   );
   const warnings = [...seen].map(([code, { message, times }]) => ({
     code,

@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from 'commander';
-import { DESCRIPTION, VERSION } from '../service/version.js';
+import { DESCRIPTION, VERSION } from '../runtime/version.js';
 import { InputError, messageOf } from '../units/input-error.js';
 
 /** Loaded on demand, so that `analyze` does not wait for the Kafka, Redis and HTTP libraries. */

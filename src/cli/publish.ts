@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
 import { concatMap, fromEvent, lastValueFrom, map, merge, type Observable, takeUntil } from 'rxjs';
 import { replay } from '../ingest/files/replay.js';
-import { INTERFACE_SLOT_MS, watchInterface } from '../ingest/interface/watch-interface.js';
+import { INTERFACE_SLOT_MS, watchInterface } from '../sources/interface/watch-interface.js';
 import { checkLinkName, checkNotFuture, readStart, slotCount, type SlotRecord } from '../ingest/slot-record.js';
-import { settingsFor } from '../service/config/link-rules.js';
-import { loadConfig } from '../service/config/load.js';
-import type { Config } from '../service/config/schema.js';
-import { openRecordSink, type RecordSink } from '../service/sink.js';
+import { settingsFor } from '../config/link-rules.js';
+import { loadConfig } from '../config/load.js';
+import type { Config } from '../config/schema.js';
+import { openRecordSink, type RecordSink } from '../sources/sink.js';
 import { formatDuration } from '../units/format.js';
 import { at, InputError, quoted } from '../units/input-error.js';
 import type { Warning } from '../units/warning.js';

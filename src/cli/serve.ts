@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
 import { merge } from 'rxjs';
-import { INTERFACE_SLOT_MS } from '../ingest/interface/watch-interface.js';
-import { loadConfig } from '../service/config/load.js';
-import { DEMO_RULES, demoRecords$ } from '../service/demo.js';
-import { interfaceSource, type Source } from '../service/interface-source.js';
-import { createLogger } from '../service/log.js';
+import { INTERFACE_SLOT_MS } from '../sources/interface/watch-interface.js';
+import { loadConfig } from '../config/load.js';
+import { DEMO_RULES, demoRecords$ } from '../sources/demo.js';
+import { interfaceSource, type Source } from '../sources/interface/source.js';
+import { createLogger } from '../runtime/log.js';
 import { serve } from '../service/serve.js';
 import { InputError } from '../units/input-error.js';
 import { parseSlot } from '../units/quantity.js';

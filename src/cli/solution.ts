@@ -25,8 +25,8 @@ export interface Solution extends Record<string, unknown> {
   warnings: Warning[];
 }
 
-export function solutionOf(model: TrafficModel, question: SolveQuestion): Solution {
-  const { capacity, buffer, times } = question;
+export function solutionOf(model: TrafficModel, forecastSettings: SolveQuestion): Solution {
+  const { capacity, buffer, times } = forecastSettings;
   const autocovariance = model.autocovariance(LONGEST_TOTAL - 1);
   const answer = capacity === null ? null : model.queue(capacity);
   const solution: Solution = {
@@ -48,7 +48,7 @@ export function solutionOf(model: TrafficModel, question: SolveQuestion): Soluti
     }),
     warnings: [],
   };
-  return { ...solution, warnings: warningsOf(solution, question) };
+  return { ...solution, warnings: warningsOf(solution, forecastSettings) };
 }
 
 function dispersion(autocovariance: Float64Array, mean: number): Solution['idc'] {

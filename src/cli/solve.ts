@@ -38,9 +38,9 @@ function parseTimes(text: string): number[] {
 }
 
 function solve({ model, capacity, buffer, times = [], json }: Flags): void {
-  const question = { capacity: capacity ?? null, buffer: buffer ?? null, times };
-  const solution = solutionOf(readModel(model), question);
-  process.stdout.write(json ? `${JSON.stringify(solution)}\n` : solutionText(solution, question));
+  const forecastSettings = { capacity: capacity ?? null, buffer: buffer ?? null, times };
+  const solution = solutionOf(readModel(model), forecastSettings);
+  process.stdout.write(json ? `${JSON.stringify(solution)}\n` : solutionText(solution, forecastSettings));
 }
 
 export function register(program: Command): void {

@@ -1,22 +1,22 @@
 import { measuredCounts } from '../queue/replay.js';
 import { describeSample } from '../stats/describe.js';
-import { WARM_UP_SLOTS, type Assessment, type Question } from './assessment.js';
+import { WARM_UP_SLOTS, type Assessment, type ForecastSettings } from './assessment.js';
 import { blendCandidates } from './blend.js';
-import { forecastDoubts, rangeDoubts, settingDoubts } from './doubts.js';
-import { keepFits, likenessOf, recallFits } from './kept-fits.js';
-import { measuredCandidates, replayedNeed } from './measured-candidates.js';
-import { modelCandidates } from './model-candidates.js';
+import { forecastWarnings, rangeWarnings, settingWarnings } from './report/warnings.js';
+import { keepFits, summarizeWindow, recallFits } from './candidates/kept-fits.js';
+import { measuredCandidates, replayedNeed } from './candidates/measured.js';
+import { modelCandidates } from './candidates/models.js';
 import { observePort } from './port/observe.js';
 import { recoverOffered } from './port/offered.js';
 import { forecastAtPort, type PortWindow } from './port/port-forecast.js';
 import { isSaturated, portWarnings } from './port/port-warnings.js';
 import { OFFERED, type Port } from './port/port.js';
-import { publishAccuracy, publishCandidate, publishForecast } from './publish.js';
-import { FROM_HORIZONS } from './scenarios.js';
-import { neededByCandidate } from './score-capacity.js';
-import { reportStatistics } from './statistics.js';
-import type { TrackRecord } from './track-record.js';
-import { updateRecord, withPending } from './update-record.js';
+import { publishAccuracy, publishCandidate, publishForecast } from './report/publish.js';
+import { FROM_HORIZONS } from './candidates/scenarios.js';
+import { neededByCandidate } from './scoring/score-capacity.js';
+import { reportStatistics } from './report/statistics.js';
+import type { TrackRecord } from './scoring/track-record.js';
+import { updateRecord, withPending } from './scoring/update-record.js';
 import { judge } from './verdict.js';
 
 export interface AssessJob {
@@ -26,7 +26,7 @@ export interface AssessJob {
   port?: Port;
   /** Slots since the link began, missing ones included. */
   slot: number;
-  question: Question;
+  forecastSettings: ForecastSettings;
   /** As the last boundary left it. */
   record: TrackRecord | null;
   boundary: boolean;
@@ -38,12 +38,12 @@ export interface AssessJob {
 }
 
 /** The part of an assessment that looks ahead, and the record with that forecast pending. */
-type Outlook = Omit<Assessment, 'verdict' | 'measured' | 'stats' | 'accuracy'> & {
+type Prediction = Omit<Assessment, 'verdict' | 'measured' | 'stats' | 'accuracy'> & {
   record: TrackRecord;
   lossAtEveryLoad: boolean;
 };
 
-function warmingUp(measured: number, record: TrackRecord): Outlook {
+function warmingUp(measured: number, record: TrackRecord): Prediction {
   const message = `A forecast takes ${WARM_UP_SLOTS} measured slots, and the window holds ${measured}.`;
   const warnings = [{ code: 'warming-up', message }];
   return {
@@ -57,20 +57,20 @@ function warmingUp(measured: number, record: TrackRecord): Outlook {
   };
 }
 
-function lookAhead(window: PortWindow, record: TrackRecord, job: AssessJob): Outlook {
+function predict(window: PortWindow, record: TrackRecord, job: AssessJob): Prediction {
   const { sample, counts } = window;
-  const { question, boundary, reuseFits } = job;
-  const { asked, capacities, queues } = record;
-  const measured = measuredCandidates(counts, capacities.horizons, queues, asked);
-  const likeness = likenessOf(sample, replayedNeed(measured));
-  const recalled = reuseFits && !boundary ? recallFits(job.record, job.slot, likeness, asked) : null;
-  const models = recalled ?? modelCandidates(sample, counts, asked);
+  const { forecastSettings, boundary, reuseFits } = job;
+  const { asked: settings, capacities, queues } = record;
+  const measured = measuredCandidates(counts, capacities.horizons, queues, settings);
+  const windowSummary = summarizeWindow(sample, replayedNeed(measured));
+  const recalled = reuseFits && !boundary ? recallFits(job.record, job.slot, windowSummary, settings) : null;
+  const models = recalled ?? modelCandidates(sample, counts, settings);
   const { fitted, unfit, leastMisfit, range } = models;
-  const blend = blendCandidates(measured, fitted, counts, capacities, asked);
-  const answered = question.buffer !== null || question.capacity !== null;
-  const overloaded = sample.mean >= (asked.capacity ?? Infinity);
+  const blend = blendCandidates(measured, fitted, counts, capacities, settings);
+  const answered = forecastSettings.buffer !== null || forecastSettings.capacity !== null;
+  const overloaded = sample.mean >= (settings.capacity ?? Infinity);
   const { forecast, lossAtEveryLoad } = answered
-    ? forecastAtPort(publishForecast(blend, asked, question.slotSeconds, overloaded), blend, window, record)
+    ? forecastAtPort(publishForecast(blend, settings, forecastSettings.slotSeconds, overloaded), blend, window, record)
     : { forecast: null, lossAtEveryLoad: false };
   const waiting = capacities.horizons.length > 0 ? [] : FROM_HORIZONS;
   const { needed, required, safe } = blend;
@@ -78,12 +78,12 @@ function lookAhead(window: PortWindow, record: TrackRecord, job: AssessJob): Out
   return {
     state: sample.mean === 0 ? 'idle' : 'ready',
     warnings: [
-      ...settingDoubts(sample, record, answered),
-      ...(answered ? forecastDoubts(blend, sample, record, leastMisfit) : []),
-      ...rangeDoubts(sample, asked.capacity, range),
+      ...settingWarnings(sample, record, answered),
+      ...(answered ? forecastWarnings(blend, sample, record, leastMisfit) : []),
+      ...rangeWarnings(sample, settings.capacity, range),
     ],
     models: [
-      ...blend.candidates.map((each) => publishCandidate(each, record, answered ? question.slotSeconds : null)),
+      ...blend.candidates.map((each) => publishCandidate(each, record, answered ? forecastSettings.slotSeconds : null)),
       ...waiting.map((kind) => ({ kind, unfit: 'No whole horizon has been measured yet.' })),
       ...unfit,
     ],
@@ -94,7 +94,7 @@ function lookAhead(window: PortWindow, record: TrackRecord, job: AssessJob): Out
       ...record,
       capacities: { ...capacities, pending: answered ? pending : null },
       queues: queues && withPending(queues, forecast?.overflowProbability ?? null, forecast?.lossRatio ?? null),
-      ...(reuseFits && boundary && fitted.length > 0 && { fits: keepFits(models, likeness, asked) }),
+      ...(reuseFits && boundary && fitted.length > 0 && { fits: keepFits(models, windowSummary, settings) }),
     },
   };
 }
@@ -104,18 +104,18 @@ function lookAhead(window: PortWindow, record: TrackRecord, job: AssessJob): Out
  * and the returned record holds the new one; elsewhere the record comes back as it was.
  */
 export function assess(job: AssessJob): { assessment: Assessment; record: TrackRecord | null } {
-  const { question, port = OFFERED } = job;
-  const { horizon, capacity, buffer, target, confidence, slotSeconds } = question;
+  const { forecastSettings, port = OFFERED } = job;
+  const { horizon, capacity, buffer, target, confidence, slotSeconds } = forecastSettings;
   // Candidates are still weighed on a link with no buffer: by one slot of capacity or, with none, by no buffer at all.
-  const asked = { horizon, capacity, buffer: buffer ?? capacity ?? 0, target, confidence };
-  const traffic = recoverOffered(job.counts, port, question);
+  const settings = { horizon, capacity, buffer: buffer ?? capacity ?? 0, target, confidence };
+  const traffic = recoverOffered(job.counts, port, forecastSettings);
   const counts = measuredCounts(traffic.offered);
   const sample = counts.length > 0 ? describeSample(traffic.offered) : null;
-  const observed = observePort(job.counts, port, traffic, sample, question);
-  const updated = updateRecord(job.record, traffic, job.slot, asked);
-  const { record, warnings, lossAtEveryLoad, state, ...outlook } =
+  const observed = observePort(job.counts, port, traffic, sample, forecastSettings);
+  const updated = updateRecord(job.record, traffic, job.slot, settings);
+  const { record, warnings, lossAtEveryLoad, state, ...prediction } =
     sample && counts.length >= WARM_UP_SLOTS
-      ? lookAhead({ traffic, observed, sample, counts, slotSeconds }, updated, job)
+      ? predict({ traffic, observed, sample, counts, slotSeconds }, updated, job)
       : warmingUp(counts.length, updated);
   const lowerBound = lossAtEveryLoad || isSaturated(observed, target);
   const aboutPort = state === 'ready' ? portWarnings(port, traffic, observed, target, lossAtEveryLoad) : [];
@@ -123,14 +123,14 @@ export function assess(job: AssessJob): { assessment: Assessment; record: TrackR
     state,
     verdict: judge({
       state,
-      forecast: outlook.forecast,
-      question,
+      forecast: prediction.forecast,
+      forecastSettings,
       port,
       observed,
       mean: sample?.mean ?? 0,
       lowerBound,
     }),
-    ...outlook,
+    ...prediction,
     warnings: [...aboutPort, ...warnings, ...(sample?.warnings ?? [])],
     measured: { counted: traffic.counted, lossRatio: observed.lossRatio },
     stats: reportStatistics(sample, slotSeconds),

@@ -7,8 +7,8 @@ import type { Verdict } from './verdict-status.js';
 /** A link is warming up until its window holds this many measured slots. */
 export const WARM_UP_SLOTS = 512;
 
-/** What the user wants to know about a link, in the link's unit and in slots. */
-export interface Question {
+/** What a link's forecast is made under, in the link's unit and in slots. */
+export interface ForecastSettings {
   slotSeconds: number;
   window: number;
   horizon: number;
@@ -106,4 +106,9 @@ export interface Assessment {
   accuracy: Accuracy;
   /** The mean queue among sources with this link's mean and autocorrelation (Hajek and He 1998). */
   meanQueueRange: { low: number; high: number } | null;
+}
+
+/** The candidates that gave an answer, the heaviest first. */
+export function fittedCandidates({ models }: Pick<Assessment, 'models'>): FittedCandidate[] {
+  return models.filter((candidate) => 'weight' in candidate).sort((one, other) => other.weight - one.weight);
 }

@@ -1,12 +1,12 @@
 import type { QueueAnswer } from '../queue/answer.js';
-import type { Candidate, WeightedCandidate } from './candidate.js';
-import { replayedNeed } from './measured-candidates.js';
-import { safeMargin } from './safe-margin.js';
-import type { Scenario } from './scenarios.js';
-import { isSurging } from './surge.js';
-import { isExtrapolated, type Asked, type CapacityRecord } from './track-record.js';
+import type { Candidate, WeightedCandidate } from './candidates/candidate.js';
+import { replayedNeed } from './candidates/measured.js';
+import { safeMargin } from './scoring/safe-margin.js';
+import type { Scenario } from './candidates/scenarios.js';
+import { isSurging } from './scoring/surge.js';
+import { isExtrapolated, type ScoredSettings, type CapacityRecord } from './scoring/track-record.js';
 import { middle, sum, weightedMean, weightedQuantile, type Weighted } from './weighted.js';
-import { blendNeeded, normalised, weighByRecord } from './weights.js';
+import { blendNeeded, normalised, weighByRecord } from './scoring/weights.js';
 
 /** No probability is given as less than this. */
 export const LEAST_PROBABILITY = 1e-15;
@@ -42,10 +42,10 @@ function readQueues(
 }
 
 /**
- * The models' word on a probability is their median. But those that say "never" must not silence one that fits about as
+ * The models' estimate of a probability is their median. But those that say "never" must not silence one that fits about as
  * well, so it is at least their mixture, in which a model fades with the square of its weight over the largest.
  */
-function jointWord(tails: Weighted[]): number {
+function modelsEstimate(tails: Weighted[]): number {
   const largest = Math.max(...tails.map(({ weight }) => weight));
   const mixture = sum(tails.map(({ value, weight }) => value * weight * (weight / largest) ** 2));
   return Math.max(weightedQuantile(tails, 0.5), mixture);
@@ -53,8 +53,8 @@ function jointWord(tails: Weighted[]): number {
 
 /**
  * The overflow probability is an expectation, so it is the candidates' mixture. Having seen no overflow is no proof of
- * none: there a measured candidate takes the models' word, up to half an overflow in the window's `counts`. Beyond the
- * data the models' word is the answer, unless the measured candidates saw worse. Counts that never vary hide nothing.
+ * none: there a measured candidate uses the models' estimate, up to half an overflow in the window's `counts`. Beyond the
+ * data the models' estimate is the answer, unless the measured candidates saw worse. Counts that never vary hide nothing.
  */
 function blendTail(
   tracked: WeightedCandidate[],
@@ -65,7 +65,7 @@ function blendTail(
   const halfAnOverflow = counts.some((count) => count !== counts[0]) ? 0.5 / (counts.length + 1) : 0;
   return (buffer) => {
     const byModels = readQueues(models, (queue) => queue.tail(buffer));
-    const modelled = byModels.length > 0 ? jointWord(byModels) : halfAnOverflow;
+    const modelled = byModels.length > 0 ? modelsEstimate(byModels) : halfAnOverflow;
     const unseen = Math.min(modelled, halfAnOverflow);
     const mixture = weightedMean(
       readQueues(tracked, ({ tail }, { model }) => Math.max(tail(buffer), model ? 0 : unseen)),
@@ -84,15 +84,15 @@ export function blendCandidates(
   fitted: Candidate[],
   counts: Float64Array,
   record: CapacityRecord,
-  asked: Asked,
+  settings: ScoredSettings,
 ): Blend {
-  const extrapolated = isExtrapolated(asked);
-  const surging = isSurging(counts, record, asked.horizon);
+  const extrapolated = isExtrapolated(settings);
+  const surging = isSurging(counts, record, settings.horizon);
   const seen = weighByRecord(measured, record, surging);
   const tracked = extrapolated ? seen : weighByRecord([...measured, ...fitted], record, surging);
   const models = normalised(fitted, ({ prior }) => Math.log(prior));
   const needed = blendNeeded(tracked);
-  const margin = safeMargin(needed, counts, record, asked);
+  const margin = safeMargin(needed, counts, record, settings);
   const carried = extrapolated && models.length > 0;
   const candidates = carried ? [...measured.map((candidate) => ({ ...candidate, weight: 0 })), ...models] : tracked;
 
@@ -101,7 +101,7 @@ export function blendCandidates(
   const replayed = extrapolated ? replayedNeed(measured) : 0;
   const required = Math.max(needed, replayed, modelled(0.5));
   const queue =
-    asked.capacity === null
+    settings.capacity === null
       ? null
       : {
           // The mean queue can be seen whatever the target, and a heavy-tailed model's may be infinite.
@@ -109,7 +109,7 @@ export function blendCandidates(
           tail: blendTail(tracked, models, counts, extrapolated),
         };
   const measuredTail = (buffer: number): number => weightedMean(readQueues(seen, ({ tail }) => tail(buffer)));
-  const safe = Math.max(required + margin, modelled(asked.confidence));
+  const safe = Math.max(required + margin, modelled(settings.confidence));
   // Loss is far noisier than the need by which weights are earned, so half of the weight is shared out evenly.
   const scenarios = seen
     .map((candidate) => ({

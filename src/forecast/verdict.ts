@@ -1,13 +1,13 @@
 /** The one judgement of a link. The text, the page, the metrics, the alerts and admission all follow it. */
 import { formatDuration, formatNumber, formatRate, formatShare, formatSize } from '../units/format.js';
 import type { Verdict } from './verdict-status.js';
-import type { Assessment, Forecast, Question } from './assessment.js';
+import type { Assessment, Forecast, ForecastSettings } from './assessment.js';
 import type { Observation } from './port/observe.js';
 import { isSaturated } from './port/port-warnings.js';
 import type { Port } from './port/port.js';
 
 export interface Findings extends Pick<Assessment, 'state' | 'forecast'> {
-  question: Question;
+  forecastSettings: ForecastSettings;
   port: Port;
   observed: Observation;
   /** The window's mean offered count. */
@@ -21,15 +21,15 @@ function dropsSeen({ observed: { lossRatio } }: Findings): string {
 }
 
 /** A capacity below the present one is no advice for a link that fails at the present one. */
-function capacityAdvice({ forecast, question, port, lowerBound }: Findings, failing: boolean): string {
+function capacityAdvice({ forecast, forecastSettings, port, lowerBound }: Findings, failing: boolean): string {
   const safe = forecast?.safeCapacity ?? null;
-  if (safe === null || (failing && safe * question.slotSeconds <= (question.capacity ?? 0))) return '';
+  if (safe === null || (failing && safe * forecastSettings.slotSeconds <= (forecastSettings.capacity ?? 0))) return '';
   return ` A safe capacity is ${lowerBound ? 'at least ' : ''}${formatRate(safe, port.unit)}.`;
 }
 
 /** What is known, why that is not enough, and what to measure. */
-function whyUnknown({ question, port, observed, mean }: Findings, capacity: number): string {
-  const slot = formatDuration(question.slotSeconds);
+function whyUnknown({ forecastSettings, port, observed, mean }: Findings, capacity: number): string {
+  const slot = formatDuration(forecastSettings.slotSeconds);
   const load = `The mean load is ${formatShare(mean / capacity)} of capacity`;
   const countDrops = port.partialDrops ? "Count the queueing discipline's drops" : "Count the port's drops";
   const evenWithin = 'If traffic is even within a slot, set assumeSmooth.';
@@ -46,8 +46,8 @@ function whyUnknown({ question, port, observed, mean }: Findings, capacity: numb
     case 'no-buffer':
       return `${load}, but no buffer is set, and slots of ${slot} hide the bursts that fill one. ${countDrops}, or set the buffer. ${evenWithin}`;
     default: {
-      const buffer = question.buffer ?? 0;
-      const drain = formatDuration((buffer / capacity) * question.slotSeconds);
+      const buffer = forecastSettings.buffer ?? 0;
+      const drain = formatDuration((buffer / capacity) * forecastSettings.slotSeconds);
       const finer = buffer > 0 ? `, or measure in slots of about ${drain}` : '';
       return `${load}, but slots of ${slot} hide the bursts that fill a buffer of ${formatSize(buffer, port.unit)}. ${countDrops}${finer}. ${evenWithin}`;
     }
@@ -55,8 +55,8 @@ function whyUnknown({ question, port, observed, mean }: Findings, capacity: numb
 }
 
 function judgeForecast(findings: Findings, forecast: Forecast, capacity: number): Verdict {
-  const { question, observed, port } = findings;
-  const { target, slotSeconds } = question;
+  const { forecastSettings, observed, port } = findings;
+  const { target, slotSeconds } = forecastSettings;
   const { blindSpot, dropsCounted, lossRatio, recentLossRatio } = observed;
   const [overflow, loss] = [forecast.overflowProbability ?? 1, forecast.lossRatio ?? 0];
   const byDrops = blindSpot !== null && dropsCounted;
@@ -98,8 +98,8 @@ function judgeForecast(findings: Findings, forecast: Forecast, capacity: number)
 }
 
 export function judge(findings: Findings): Verdict {
-  const { state, forecast, question, mean } = findings;
-  const { capacity } = question;
+  const { state, forecast, forecastSettings, mean } = findings;
+  const { capacity } = forecastSettings;
   const drops = dropsSeen(findings);
   if (state === 'warming-up') return { status: state, reason: `There are too few slots for a forecast.${drops}` };
   if (state === 'idle') return { status: state, reason: 'The link carried no traffic.' };

@@ -16,7 +16,7 @@ export interface SlotRecord {
   /** What was queued at each slot's end: bytes if the record has `bytes`, else packets. */
   backlog?: Float64Array;
   port?: PortFacts;
-  /** Doubts that only the sender knows of. They stand in the link's reports while these slots are in the window. */
+  /** Warnings that only the sender knows of. They stand in the link's reports while these slots are in the window. */
   warnings?: Warning[];
 }
 

@@ -1,18 +1,18 @@
 /** A forecast for one horizon. Capacities are per second. */
-interface Said {
+interface Prediction {
   requiredCapacity: number | null;
   overflowProbability: number | null;
 }
 
 /** The forecast made after `slot` slots, and what the next horizon did: null if most of it was not measured. */
-export interface Origin extends Said {
+export interface Origin extends Prediction {
   slot: number;
   safeCapacity: number | null;
   lossRatio: number | null;
   neededCapacity: number | null;
   realisedOverflow: number | null;
   realisedLoss: number | null;
-  candidates: (Said & { kind: string; weight: number })[];
+  candidates: (Prediction & { kind: string; weight: number })[];
 }
 
 /** Means over the scored horizons; null with none. */

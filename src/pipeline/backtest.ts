@@ -28,8 +28,8 @@ export async function backtest(
   settings: LinkSettings,
   onProgress: (slot: number) => void,
 ): Promise<Backtest> {
-  const { question, traffic } = offeredSeries(series, settings);
-  const { window, horizon, target, capacity, buffer, slotSeconds } = question;
+  const { forecastSettings, traffic } = offeredSeries(series, settings);
+  const { window, horizon, target, capacity, buffer, slotSeconds } = forecastSettings;
   const horizons = Math.floor((series.counts.length - window) / horizon);
   if (capacity === null || buffer === null) throw new InputError('a backtest needs a capacity and a buffer');
   if (horizons < 1) {

@@ -1,6 +1,6 @@
 import { catchError, concatMap, defer, EMPTY, finalize, pipe, tap, type OperatorFunction } from 'rxjs';
 import type { assess, AssessJob } from '../forecast/assess.js';
-import type { Backlog } from './backlog.js';
+import type { PendingForecasts } from './pending-forecasts.js';
 import type { Link } from './link.js';
 import { portSettings } from './port-settings.js';
 import { composeReport, type Report } from './report.js';
@@ -16,21 +16,28 @@ export interface Reported {
 
 async function reportOn(link: Link, snapshot: Snapshot, assessor: Assessor): Promise<Reported> {
   const { history, counts, slot, boundary } = snapshot;
-  const { settings, question, port } = portSettings(link.settings, snapshot);
-  const { assessment, record } = await assessor({ counts, port, slot, question, record: history.record, boundary });
+  const { settings, forecastSettings, port } = portSettings(link.settings, snapshot);
+  const { assessment, record } = await assessor({
+    counts,
+    port,
+    slot,
+    forecastSettings,
+    record: history.record,
+    boundary,
+  });
   if (boundary) history.record = record;
-  return { report: composeReport({ ...link, settings }, snapshot, question, assessment), snapshot };
+  return { report: composeReport({ ...link, settings }, snapshot, forecastSettings, assessment), snapshot };
 }
 
 /** Turns a link's snapshots into reports. A snapshot that fails goes to `onError`, and the next is tried. */
 export function forecastEach(
   link: Link,
   assessor: Assessor,
-  backlog: Backlog,
+  pending: PendingForecasts,
   onError: (error: unknown) => void,
 ): OperatorFunction<Snapshot, Reported> {
   return pipe(
-    tap(() => backlog.add(1)),
+    tap(() => pending.add(1)),
     // One at a time: each forecast needs the track record that the boundary before it left.
     concatMap((snapshot) =>
       defer(() => reportOn(link, snapshot, assessor)).pipe(
@@ -38,7 +45,7 @@ export function forecastEach(
           onError(error);
           return EMPTY;
         }),
-        finalize(() => backlog.add(-1)),
+        finalize(() => pending.add(-1)),
       ),
     ),
   );

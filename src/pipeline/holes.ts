@@ -21,7 +21,7 @@ export function hold({ history }: Link, run: Run): void {
 
 /**
  * Takes the held runs that `run`, which came later, shows to be misdated. Left to wait, they would use up the lateness,
- * bear each other out, and in the end stand in for the slots that are measured at their time.
+ * confirm each other, and in the end stand in for the slots that are measured at their time.
  */
 export function takeMisdated(link: Link, run: Run): Run[] {
   const { held, window } = link.history;
@@ -41,7 +41,7 @@ export function release(link: Link): Run[] {
   for (const run of held) {
     const runsLeft = held.length - taken;
     const overdue = waiting > latenessInSlots(link) || runsLeft > MOST_HELD_RUNS;
-    // A leap that would empty the window needs a second record to bear it out.
+    // A leap that would empty the window needs a second record to confirm it.
     const loneLeap = run.first - next > window.size && runsLeft === 1;
     if (run.first > next && (!overdue || loneLeap)) break;
     next = Math.max(next, endOf(run));

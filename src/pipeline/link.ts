@@ -1,5 +1,5 @@
 import type { PortCounters } from '../forecast/port/port.js';
-import type { TrackRecord } from '../forecast/track-record.js';
+import type { TrackRecord } from '../forecast/scoring/track-record.js';
 import type { PortFacts } from '../ingest/port-facts.js';
 import type { SlotRecord, SlotValues } from '../ingest/slot-record.js';
 import type { Unit } from '../units/quantity.js';

@@ -1,6 +1,6 @@
 import { filter, groupBy, map, mergeMap, of, retry, Subject, type Observable } from 'rxjs';
 import { BadRecord, splitRecord, type SlotRecord } from '../ingest/slot-record.js';
-import { Backlog } from './backlog.js';
+import { PendingForecasts } from './pending-forecasts.js';
 import { forecastEach, type Assessor, type Reported } from './forecast-each.js';
 import { startHistory, type Link } from './link.js';
 import { orderSlots, REFRESH, type Refresh } from './order-slots.js';
@@ -33,7 +33,7 @@ export class Pipeline {
   readonly links = new Map<string, Link>();
   private readonly events$ = new Subject<{ link: Link; event: SlotRecord | Refresh }>();
   private readonly removed$ = new Subject<Link>();
-  private readonly backlog = new Backlog();
+  private readonly pending = new PendingForecasts();
 
   constructor(private readonly options: PipelineOptions) {
     this.events$
@@ -52,7 +52,7 @@ export class Pipeline {
       rollWindow(link),
       // A fault in one record ends neither its link nor the others.
       retry({ delay: (error: unknown) => of(error).pipe(map(failed)) }),
-      forecastEach(link, assessor, this.backlog, failed),
+      forecastEach(link, assessor, this.pending, failed),
     );
   }
 
@@ -68,7 +68,7 @@ export class Pipeline {
     this.options.onRecord?.(link);
     for (const piece of splitRecord(record)) {
       this.events$.next({ link, event: piece });
-      if (this.backlog.size > MOST_WAITING) await this.backlog.atMost(MOST_WAITING);
+      if (this.pending.size > MOST_WAITING) await this.pending.atMost(MOST_WAITING);
     }
   }
 
@@ -76,12 +76,12 @@ export class Pipeline {
   async refresh(name: string): Promise<void> {
     const link = this.links.get(name);
     if (link) this.events$.next({ link, event: REFRESH });
-    await this.backlog.atMost(MOST_WAITING);
+    await this.pending.atMost(MOST_WAITING);
   }
 
   /** Resolves once every report due so far is out, when the links' state is whole and can be saved. */
   settled(): Promise<void> {
-    return this.backlog.atMost(0);
+    return this.pending.atMost(0);
   }
 
   remove(link: Link): void {

@@ -98,7 +98,7 @@ function placeOnGrid(link: Link, record: SlotRecord, reject: Reject): void {
 
 /**
  * Slots of another width or unit cannot join the history, and one stray record must not erase it. So the link begins
- * again only on the word of two such records in a row, or of one that is long enough to report on.
+ * again only after two such records in a row, or one that is long enough to report on.
  */
 function placeOffGrid(link: Link, record: SlotRecord, reject: Reject): void {
   const { history, rival, settings } = link;
@@ -111,7 +111,7 @@ function placeOffGrid(link: Link, record: SlotRecord, reject: Reject): void {
 
   if (rival?.start === record.start && sharesGrid(rival, grid)) return;
   const agreed = rival && sharesGrid(rival, grid) ? [rival, record] : [record];
-  if (agreed.length === 1) dropRival(link, reject);
+  if (agreed.length === 1) rejectOffGrid(link, reject);
   link.rival = agreed.length === 1 && slotCount(record) < WARM_UP_SLOTS ? record : null;
   if (link.rival) return;
 
@@ -120,7 +120,7 @@ function placeOffGrid(link: Link, record: SlotRecord, reject: Reject): void {
   for (const each of agreed) placeOnGrid(link, each, reject);
 }
 
-function dropRival(link: Link, reject: Reject): void {
+function rejectOffGrid(link: Link, reject: Reject): void {
   if (!link.rival) return;
   const message = `an earlier record stood alone in not counting ${describeGrid(link.history)}`;
   reject(link.rival, new BadRecord('grid', message));
@@ -130,7 +130,7 @@ function dropRival(link: Link, reject: Reject): void {
 /** Puts a record's new slots among the link's held runs. A slot is known by its time, and its first value stands. */
 export function placeRecord(link: Link, record: SlotRecord, reject: Reject): void {
   if (sharesGrid(record, link.history)) {
-    dropRival(link, reject);
+    rejectOffGrid(link, reject);
     placeOnGrid(link, record, reject);
   } else {
     placeOffGrid(link, record, reject);

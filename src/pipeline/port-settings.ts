@@ -1,12 +1,12 @@
 /** Joins what the user says of a link with what its source knows of the port. The user's word stands. */
-import type { Question } from '../forecast/assessment.js';
+import type { ForecastSettings } from '../forecast/assessment.js';
 import { recoverOffered, type PortTraffic } from '../forecast/port/offered.js';
 import { FULL_PACKET, meanPacketSize, type Port } from '../forecast/port/port.js';
 import type { Size } from '../units/quantity.js';
 import type { Warning } from '../units/warning.js';
 import type { History } from './link.js';
 import type { Snapshot } from './roll-window.js';
-import { questionFor, type LinkSettings } from './settings.js';
+import { forecastSettingsFor, type LinkSettings } from './settings.js';
 
 /** Sources say by these warnings that they averaged the counts, and that they may not see all drops. */
 const SMOOTHING_CODES = ['spread-flows', 'smoothed-rates'];
@@ -26,7 +26,7 @@ type View = Pick<Snapshot, 'counts' | 'counters' | 'port' | 'notices'> & {
 export interface PortSettings {
   /** With the source's capacity and buffer where the user gives none. */
   settings: LinkSettings;
-  question: Question;
+  forecastSettings: ForecastSettings;
   port: Port;
 }
 
@@ -58,11 +58,11 @@ export function portSettings(given: LinkSettings, view: View): PortSettings {
     smoothed: notices.some(({ code }) => SMOOTHING_CODES.includes(code)),
     partialDrops: notices.some(({ code }) => code === PARTIAL_DROPS_CODE),
   };
-  return { settings, question: questionFor(settings, slotMs), port };
+  return { settings, forecastSettings: forecastSettingsFor(settings, slotMs), port };
 }
 
 /** The view's traffic as it was offered to the port, which is what its statistics and forecast describe. */
 export function offeredTraffic(given: LinkSettings, view: View): PortTraffic {
-  const { question, port } = portSettings(given, view);
-  return recoverOffered(view.counts, port, question);
+  const { forecastSettings, port } = portSettings(given, view);
+  return recoverOffered(view.counts, port, forecastSettings);
 }

@@ -1,4 +1,4 @@
-import type { Assessment, Question } from '../forecast/assessment.js';
+import type { Assessment, ForecastSettings } from '../forecast/assessment.js';
 import type { Unit } from '../units/quantity.js';
 import type { Link } from './link.js';
 import type { Snapshot } from './roll-window.js';
@@ -12,12 +12,17 @@ export interface Report extends Omit<Assessment, 'state'> {
   /** How many measured slots the link had received in all. */
   slots: number;
   state: Assessment['state'] | 'stale';
-  /** The question that the report answers, with the capacity per second. */
-  settings: Omit<Question, 'slotSeconds'>;
+  /** The settings in force, with the capacity per second. */
+  settings: Omit<ForecastSettings, 'slotSeconds'>;
 }
 
-export function composeReport(link: Link, snapshot: Snapshot, question: Question, assessment: Assessment): Report {
-  const { slotSeconds, ...settings } = question;
+export function composeReport(
+  link: Link,
+  snapshot: Snapshot,
+  forecastSettings: ForecastSettings,
+  assessment: Assessment,
+): Report {
+  const { slotSeconds, ...settings } = forecastSettings;
   const { capacity } = link.settings;
   return {
     link: link.name,

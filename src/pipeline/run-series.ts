@@ -1,5 +1,5 @@
 import { assess } from '../forecast/assess.js';
-import type { Question } from '../forecast/assessment.js';
+import type { ForecastSettings } from '../forecast/assessment.js';
 import { recoverOffered, type PortTraffic } from '../forecast/port/offered.js';
 import type { PortFacts } from '../ingest/port-facts.js';
 import { mapSlotValues, type SlotValues } from '../ingest/slot-record.js';
@@ -24,13 +24,16 @@ export interface Series {
   warnings?: Warning[];
 }
 
-/** All of a series as it was offered to its port, and the question that its settings and its source pose. */
-export function offeredSeries(series: Series, settings: LinkSettings): { question: Question; traffic: PortTraffic } {
+/** All of a series as it was offered to its port, and the settings in force. */
+export function offeredSeries(
+  series: Series,
+  settings: LinkSettings,
+): { forecastSettings: ForecastSettings; traffic: PortTraffic } {
   const { counts, values = {}, port: facts, warnings: notices = [], unit, slotMs } = series;
   const counters = countersOf(values, unit) ?? {};
   const history = { unit, slotMs, record: null };
-  const { question, port } = portSettings(settings, { counts, counters, port: facts, notices, history });
-  return { question, traffic: recoverOffered(counts, port, question) };
+  const { forecastSettings, port } = portSettings(settings, { counts, counters, port: facts, notices, history });
+  return { forecastSettings, traffic: recoverOffered(counts, port, forecastSettings) };
 }
 
 /**

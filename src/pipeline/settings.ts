@@ -1,4 +1,4 @@
-import { WARM_UP_SLOTS, type Question } from '../forecast/assessment.js';
+import { WARM_UP_SLOTS, type ForecastSettings } from '../forecast/assessment.js';
 import type { Counted } from '../forecast/port/port.js';
 import { InputError } from '../units/input-error.js';
 import { ratePerSlot, type Rate, type Size, type Unit } from '../units/quantity.js';
@@ -69,7 +69,7 @@ export function completeSettings(given: Partial<LinkSettings>): LinkSettings {
   };
 }
 
-export function questionFor(settings: LinkSettings, slotMs: number): Question {
+export function forecastSettingsFor(settings: LinkSettings, slotMs: number): ForecastSettings {
   const { window, horizon, target, confidence } = settings;
   const slotSeconds = slotMs / 1000;
   const capacity = settings.capacity ? ratePerSlot(settings.capacity, slotSeconds) : null;

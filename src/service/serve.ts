@@ -2,29 +2,29 @@ import { once } from 'node:events';
 import { firstValueFrom, type Observable } from 'rxjs';
 import type { SlotRecord } from '../ingest/slot-record.js';
 import type { Assessor } from '../pipeline/forecast-each.js';
-import { Desk } from './admission/desk.js';
+import { AdmissionController } from './admission/controller.js';
 import { admissionMetrics } from './admission/metrics.js';
-import type { Reservations } from './admission/reservations.js';
+import type { Reservations } from '../store/reservations/reservations.js';
 import { admissionRoutes } from './admission/routes.js';
-import { settingsFor } from './config/link-rules.js';
-import type { Config } from './config/schema.js';
-import { feedFrom } from './feed.js';
+import { settingsFor } from '../config/link-rules.js';
+import type { Config } from '../config/schema.js';
+import { feedFrom } from './transport/feed.js';
 import { linkRoutes } from './http/link-routes.js';
 import { pageRoutes } from './http/page-routes.js';
 import { probeRoutes } from './http/probe-routes.js';
 import { createServer } from './http/server.js';
 import { slotRoutes } from './http/slot-routes.js';
 import { WRITES_OFF, writesAreOff } from './http/write-guard.js';
-import { LocalTransport } from './local-transport.js';
-import { rateLimited, type Logger } from './log.js';
-import { Health } from './metrics/health.js';
+import { LocalTransport } from './transport/local.js';
+import { rateLimited, type Logger } from '../runtime/log.js';
+import { ServiceMetrics } from './metrics/service-metrics.js';
 import { Monitor } from './metrics/monitor.js';
-import type { Dependencies } from './partitions/dependencies.js';
-import { Owner } from './partitions/owner.js';
-import { Directory } from './state/directory.js';
-import { openStores } from './stores.js';
-import { within } from './timing.js';
-import type { Transport } from './transport.js';
+import type { Dependencies } from './dependencies.js';
+import { PartitionManager } from './partitions/manager.js';
+import { Directory } from '../store/directory.js';
+import { openStores } from '../store/open.js';
+import { within } from '../runtime/timing.js';
+import type { Transport } from './transport/transport.js';
 import { startPool } from './workers/pool.js';
 
 /** How long requests under way may take to finish, once the service is stopping. */
@@ -36,26 +36,26 @@ async function run(
   sources$: Observable<SlotRecord>,
   stopped: Promise<unknown>,
 ): Promise<void> {
-  const { config, log, health, store } = dependencies;
+  const { config, log, metrics, store } = dependencies;
   const onKafka = config.kafka.brokers.length > 0;
-  const owner = new Owner(dependencies);
+  const manager = new PartitionManager(dependencies);
   // kafkajs is slow to load, so only a service that uses it does.
   const transport: Transport = onKafka
-    ? new (await import('./kafka/kafka-transport.js')).KafkaTransport(owner, dependencies)
-    : new LocalTransport(owner);
+    ? new (await import('./transport/kafka.js')).KafkaTransport(manager, dependencies)
+    : new LocalTransport(manager);
   const directory = new Directory(
     store,
     () => transport.partitions(),
     (link) => settingsFor(config, link),
   );
-  const monitor = new Monitor(owner, transport, dependencies);
-  const desk = new Desk(directory, reservations, urgent);
+  const monitor = new Monitor(manager, transport, dependencies);
+  const controller = new AdmissionController(directory, reservations, urgent);
   const routes = [
     ...pageRoutes(directory),
     ...probeRoutes(monitor),
     ...slotRoutes(transport, dependencies),
     ...linkRoutes(directory),
-    ...admissionRoutes(desk, reservations, admissionMetrics(reservations, owner, health)),
+    ...admissionRoutes(controller, reservations, admissionMetrics(reservations, manager, metrics)),
   ];
   const server = await createServer(routes, dependencies);
   const url = await server.listen({ host: config.http.host, port: config.http.port });
@@ -66,7 +66,7 @@ async function run(
   if (writesAreOff(config)) log.warn(WRITES_OFF);
 
   const ending = new AbortController();
-  const failed = firstValueFrom(owner.failed$).then((error) => Promise.reject(error));
+  const failed = firstValueFrom(manager.failed$).then((error) => Promise.reject(error));
   const running = transport.run(ending.signal);
   void monitor.watchForSplits(directory, ending.signal);
   try {
@@ -82,7 +82,7 @@ async function run(
 
 /**
  * Runs the service until `stop` aborts, then saves its state. `sources$` are records that the process makes itself.
- * Rejects on a fault that trying again cannot mend.
+ * Rejects on a fault that trying again cannot cure.
  */
 export async function serve(
   config: Config,
@@ -90,14 +90,14 @@ export async function serve(
   sources$: Observable<SlotRecord>,
   stop: AbortSignal,
 ): Promise<void> {
-  const complain = rateLimited(log);
-  const health = new Health();
-  const { store, reservations, close } = openStores(config, complain);
+  const reportError = rateLimited(log);
+  const metrics = new ServiceMetrics();
+  const { store, reservations, close } = openStores(config, reportError);
   const pool = startPool(config.workers);
-  const assessor: Assessor = (job) => pool.assessor(job).finally(health.refreshTime.startTimer());
+  const assessor: Assessor = (job) => pool.assessor(job).finally(metrics.refreshTime.startTimer());
   try {
     await run(
-      { config, log, complain, health, store, assessor },
+      { config, log, reportError, metrics, store, assessor },
       { reservations, urgent: pool.urgent },
       sources$,
       once(stop, 'abort'),

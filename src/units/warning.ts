@@ -1,4 +1,4 @@
-/** A named doubt about a result. `code` is stable and in kebab case; `message` is for people. */
+/** A named caveat to a result. `code` is stable and in kebab case; `message` is for people. */
 export interface Warning {
   code: string;
   message: string;

@@ -1,4 +1,4 @@
-import type { FittedCandidate } from '../forecast/assessment.js';
+import { fittedCandidates, type FittedCandidate } from '../forecast/assessment.js';
 import type { Report } from '../pipeline/report.js';
 import {
   formatCount,
@@ -135,11 +135,6 @@ export function detailFigures(report: Report): Figure[] {
       'gave a safe capacity that proved too low',
     ],
   ]);
-}
-
-/** The candidates that gave an answer, the heaviest first. */
-export function fittedCandidates({ models }: Report): FittedCandidate[] {
-  return models.filter((candidate) => 'weight' in candidate).sort((one, other) => other.weight - one.weight);
 }
 
 /** A replay or a simulation that saw no overflow reports a stand-in below its resolution, which is no observation. */

@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test } from 'vitest';
-import { loadConfig } from '../../src/service/config/load.js';
+import { loadConfig } from '../../src/config/load.js';
 import { run } from '../harness/programs.js';
 import { eventually, freePort, lacks, shared, uniqueName } from '../harness/services.js';
 import { spawnTailcast } from '../support/cli.js';

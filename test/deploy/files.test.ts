@@ -1,7 +1,7 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { parse } from 'yaml';
-import { loadConfig } from '../../src/service/config/load.js';
+import { loadConfig } from '../../src/config/load.js';
 import { run } from '../harness/programs.js';
 import { lacks, program } from '../harness/services.js';
 import { COMPOSE, IMAGE, MANIFESTS, mountedFrom, pathOf, read, STAGES } from './files.js';

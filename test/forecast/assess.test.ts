@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { trackRecordSchema } from '../../src/forecast/track-record.js';
+import { trackRecordSchema } from '../../src/forecast/scoring/track-record.js';
 import { ar1 } from '../../src/models/ar1.js';
 import { FAMILIES } from '../../src/models/families.js';
 import { seededRandom } from '../../src/numeric/random.js';
 import { expectNear } from '../support/expect-near.js';
-import { assessAt, codes, look, QUESTION, traffic, withFamilies } from './links.js';
+import { assessAt, codes, look, SETTINGS, traffic, withFamilies } from './links.js';
 
 const steady = traffic(4096, 1);
 
@@ -14,7 +14,7 @@ function numbersIn(value) {
   return value && typeof value === 'object' ? Object.values(value).flatMap(numbersIn) : [];
 }
 
-function expectSound({ assessment, record }, question) {
+function expectSound({ assessment, record }, forecastSettings) {
   expect(numbersIn({ assessment, record }).filter((value) => !Number.isFinite(value))).toEqual([]);
   expect(trackRecordSchema.safeParse(record).error).toBeUndefined();
   const { forecast, models } = assessment;
@@ -32,7 +32,7 @@ function expectSound({ assessment, record }, question) {
     expect(probabilities).toEqual(probabilities.toSorted((a, b) => b - a));
     expect(probabilities[0]).toBeLessThanOrEqual(1);
     expect(probabilities.at(-1)).toBeGreaterThan(0);
-    expect(tail).toContainEqual({ buffer: question.buffer, probability: overflowProbability });
+    expect(tail).toContainEqual({ buffer: forecastSettings.buffer, probability: overflowProbability });
   }
   if (forecast.meanQueue === null) expect(codes(assessment).join()).toMatch(/overloaded|unbounded-queue/);
 }
@@ -66,8 +66,8 @@ describe('on any window', () => {
     const property = fc.property(setting, ({ slots, unit, capacity, buffer, ...rest }) => {
       const random = seededRandom(seed);
       const counts = Float64Array.from({ length: slots }, (_, slot) => unit * shapes[name](random, slot));
-      const question = { ...QUESTION, ...rest, window: 1500, capacity: unit * capacity, buffer: unit * buffer };
-      expectSound(assessAt(counts, slots, question, null, true), question);
+      const forecastSettings = { ...SETTINGS, ...rest, window: 1500, capacity: unit * capacity, buffer: unit * buffer };
+      expectSound(assessAt(counts, slots, forecastSettings, null, true), forecastSettings);
     });
     fc.assert(property, { seed, numRuns: 7, endOnFailure: true });
   });

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { modelCapacity } from '../../src/forecast/model-capacity.js';
+import { modelCapacity } from '../../src/forecast/candidates/model-capacity.js';
 import { ar1 } from '../../src/models/ar1.js';
 import { modelFromSpec } from '../../src/models/spec.js';
 import { seededRandom } from '../../src/numeric/random.js';
@@ -11,8 +11,10 @@ describe('beyond the data', () => {
   it('finds the capacity of a two-state source at a target of 4.34e-7', () => {
     // The exact solution at capacity 17 and buffer 400 is 4.33578e-7.
     const model = modelFromSpec({ kind: 'mmpp2', rates: [5, 20], alpha: 0.01, beta: 0.1 });
-    const question = { horizon: 2048, capacity: 17, buffer: 400, target: 4.34e-7 };
-    const runs = [1, 2, 3, 4, 5].map((seed) => look(model.generate(65_536, seededRandom(seed)), question).forecast);
+    const forecastSettings = { horizon: 2048, capacity: 17, buffer: 400, target: 4.34e-7 };
+    const runs = [1, 2, 3, 4, 5].map(
+      (seed) => look(model.generate(65_536, seededRandom(seed)), forecastSettings).forecast,
+    );
     expect(runs.every(({ extrapolated }) => extrapolated)).toBe(true);
     expectNear(median(runs.map((run) => run.requiredCapacity)), 17, 0.07);
     expectNear(median(runs.map((run) => Math.log(run.overflowProbability))), Math.log(4.34e-7), 0.2);
@@ -24,9 +26,9 @@ describe('beyond the data', () => {
     [{ kind: 'filtered-noise', mean: 10_000, variance: 1e7, decay: 0.8 }, 50_000],
   ])('comes near a simulation 250 times as long, for %o', (spec, buffer) => {
     const model = modelFromSpec(spec);
-    const question = { horizon: 2048, capacity: null, buffer, target: 3e-5 };
-    const simulated = neededCapacity(model.generate(2 ** 21, seededRandom(0)), buffer, question.target);
-    const runs = [1, 2, 3].map((seed) => look(model.generate(8192, seededRandom(seed)), question).forecast);
+    const forecastSettings = { horizon: 2048, capacity: null, buffer, target: 3e-5 };
+    const simulated = neededCapacity(model.generate(2 ** 21, seededRandom(0)), buffer, forecastSettings.target);
+    const runs = [1, 2, 3].map((seed) => look(model.generate(8192, seededRandom(seed)), forecastSettings).forecast);
     expectNear(median(runs.map((run) => run.requiredCapacity)), simulated, 0.07);
   });
 
@@ -40,9 +42,9 @@ describe('beyond the data', () => {
         return { ...model, queue: (capacity, effort) => cut(model.queue(capacity, effort)) };
       },
     });
-    const question = { target: 1e-9, capacity: 110, buffer: 80 };
+    const forecastSettings = { target: 1e-9, capacity: 110, buffer: 80 };
     const { forecast, models } = withFamilies([ar1, bounded('one'), bounded('two')], () =>
-      look(traffic(4096, 1), question),
+      look(traffic(4096, 1), forecastSettings),
     );
     const { overflowProbability } = models.find(({ kind }) => kind === 'ar1');
     expect(overflowProbability).toBeLessThan(1e-6);

@@ -4,7 +4,7 @@ import { FAMILIES } from '../../src/models/families.js';
 import { seededRandom } from '../../src/numeric/random.js';
 import { simulateQueue } from '../support/simulate-queue.js';
 
-export const QUESTION = {
+export const SETTINGS = {
   slotSeconds: 1,
   window: 1024,
   horizon: 256,
@@ -21,21 +21,25 @@ export function traffic(slots, seed, level = () => 1) {
 }
 
 /** The assessment at `slot` of a link whose every count is in `counts`. */
-export function assessAt(counts, slot, question, record = null, boundary = false) {
-  const window = counts.slice(Math.max(0, slot - question.window), slot);
-  return assess({ counts: window, slot, question, record, boundary });
+export function assessAt(counts, slot, forecastSettings, record = null, boundary = false) {
+  const window = counts.slice(Math.max(0, slot - forecastSettings.window), slot);
+  return assess({ counts: window, slot, forecastSettings, record, boundary });
 }
 
 /** One look at all of `counts`, as `analyze` takes. */
 export function look(counts, changes = {}) {
-  return assessAt(counts, counts.length, { ...QUESTION, window: Math.max(counts.length, 256), ...changes }).assessment;
+  return assessAt(counts, counts.length, { ...SETTINGS, window: Math.max(counts.length, 256), ...changes }).assessment;
 }
 
 /** The result at every boundary. */
-export function walk(counts, question = QUESTION) {
+export function walk(counts, forecastSettings = SETTINGS) {
   const steps = [];
-  for (let slot = nextBoundary(0, question); slot <= counts.length; slot = nextBoundary(slot, question)) {
-    steps.push({ slot, ...assessAt(counts, slot, question, steps.at(-1)?.record ?? null, true) });
+  for (
+    let slot = nextBoundary(0, forecastSettings);
+    slot <= counts.length;
+    slot = nextBoundary(slot, forecastSettings)
+  ) {
+    steps.push({ slot, ...assessAt(counts, slot, forecastSettings, steps.at(-1)?.record ?? null, true) });
   }
   return steps;
 }

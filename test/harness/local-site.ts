@@ -3,7 +3,7 @@ import { mkdtempSync } from 'node:fs';
 import { rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import type { Running, Site } from './site.js';
+import type { RunningMean, Site } from './site.js';
 
 const OUTPUT_KEPT = 8000;
 
@@ -27,7 +27,7 @@ export function throwawayFolder(label: string) {
   return { folder, discard: () => rm(folder, { recursive: true, force: true }).then(callOff) };
 }
 
-function runIn(folder: string, [file, ...args]: string[]): Running {
+function runIn(folder: string, [file, ...args]: string[]): RunningMean {
   const child = spawn(file, args, { cwd: folder, detached: true, stdio: ['ignore', 'pipe', 'pipe'] });
   if (child.pid) child.once('exit', afterOurExit('kill -s KILL "$0"', String(child.pid)));
   let output = '';
@@ -43,7 +43,7 @@ function runIn(folder: string, [file, ...args]: string[]): Running {
 
 export function openLocalSite(label: string, installed: string): Site {
   const { folder, discard } = throwawayFolder(label);
-  const started: Running[] = [];
+  const started: RunningMean[] = [];
   return {
     installed,
     folder,

@@ -1,5 +1,5 @@
 import { eventually } from './eventually.js';
-import type { Running, Site } from './site.js';
+import type { RunningMean, Site } from './site.js';
 
 interface Recipe {
   command: string[];
@@ -11,7 +11,7 @@ interface Recipe {
 
 /** Starts a server on a site, and gives the controls with which a test makes it fail. */
 export async function startServer(site: Site, { command, reset, probe }: Recipe) {
-  let running: Running | undefined;
+  let running: RunningMean | undefined;
 
   async function start({ keepData = true } = {}) {
     if (running) throw new Error(`${command[0]} is running already`);

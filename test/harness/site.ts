@@ -10,7 +10,7 @@ const LOCATE = {
 };
 export type Service = keyof typeof LOCATE;
 
-export interface Running {
+export interface RunningMean {
   exited: Promise<{ status: number | null; output: string }>;
   signal(name: NodeJS.Signals): Promise<void>;
 }
@@ -26,7 +26,7 @@ export interface Site {
   testHost: string;
   write(name: string, content: string): Promise<void>;
   remove(name: string): Promise<void>;
-  run(command: string[]): Running;
+  run(command: string[]): RunningMean;
   /** Ends every process of the site and removes its files. */
   close(): Promise<void>;
 }

@@ -2,10 +2,10 @@ import { expect, it, onTestFinished, vi } from 'vitest';
 import { assess } from '../../src/forecast/assess.js';
 import { readSlotRecord } from '../../src/ingest/slot-record.js';
 import { completeSettings } from '../../src/pipeline/settings.js';
-import { loadConfig } from '../../src/service/config/load.js';
-import { Health } from '../../src/service/metrics/health.js';
+import { loadConfig } from '../../src/config/load.js';
+import { ServiceMetrics } from '../../src/service/metrics/service-metrics.js';
 import { Partition } from '../../src/service/partitions/partition.js';
-import { MemoryStore } from '../../src/service/state/memory-store.js';
+import { MemoryStore } from '../../src/store/memory-store.js';
 
 const START = Date.UTC(2025, 0);
 
@@ -18,7 +18,12 @@ async function reportTimes({ seconds, horizon, caughtUp }) {
     if (job.slot >= 600) times[job.boundary ? 'boundaries' : 'between'].push(Math.floor(job.slot / 100));
     return assess(job);
   };
-  const dependencies = { config: loadConfig(undefined, {}), health: new Health(), store: new MemoryStore(), assessor };
+  const dependencies = {
+    config: loadConfig(undefined, {}),
+    metrics: new ServiceMetrics(),
+    store: new MemoryStore(),
+    assessor,
+  };
   const partition = await Partition.open(0, dependencies, () => completeSettings({ window: horizon, horizon }));
   for (let second = 1; second <= seconds; second++) {
     vi.setSystemTime(START + 1000 * second);

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { loadConfig } from '../../src/service/config/load.js';
+import { loadConfig } from '../../src/config/load.js';
 import { checkWrite } from '../../src/service/http/write-guard.js';
 
 it('turns writes off beyond loopback, unless there is a token or it is told not to', () => {

@@ -7,7 +7,7 @@ import { tailcastJson } from '../support/cli.js';
 import { scratchFile, scratchFolder } from '../support/scratch.js';
 import { burstyCounts } from '../support/traffic.js';
 
-const QUESTION = ['--capacity', '14/slot', '--buffer', 40];
+const SETTINGS = ['--capacity', '14/slot', '--buffer', 40];
 
 describe.skipIf(await lacks('chromium'))('analyze --html', () => {
   const open = useBrowser();
@@ -22,7 +22,7 @@ describe.skipIf(await lacks('chromium'))('analyze --html', () => {
     const name = '<img src=x onerror=alert(1)>.ndjson';
     const warnings = [{ code: 'sender', message: MARKUP }];
     const record = { link: MARKUP, start: 0, slotMs: 10, packets: burstyCounts(1500), warnings };
-    const { report, page } = await analyze(scratchFile(name, JSON.stringify(record)), QUESTION);
+    const { report, page } = await analyze(scratchFile(name, JSON.stringify(record)), SETTINGS);
 
     const lines = (await page.locator('main').innerText()).split(/\n+/);
     expect(lines.slice(0, 4)).toEqual([
@@ -54,8 +54,8 @@ describe.skipIf(await lacks('chromium'))('analyze --html', () => {
 
   it.each([
     ['no capacity', burstyCounts(600), [], 'Give a capacity', 5],
-    ['an idle link', Array(600).fill(0), QUESTION, 'carried no traffic', 1],
-    ['one slot', [5], QUESTION, 'too few slots', 1],
+    ['an idle link', Array(600).fill(0), SETTINGS, 'carried no traffic', 1],
+    ['one slot', [5], SETTINGS, 'too few slots', 1],
   ])('reads well with %s', async (_, counts, flags, verdict, charts) => {
     const { page } = await analyze(scratchFile('counts.txt', counts.join('\n')), ['--slot', '10ms', ...flags]);
     await openFold(page);

@@ -3,8 +3,8 @@ import { queueExceeded } from '../../queue/percentile.js';
 import { replayQueue } from '../../queue/replay.js';
 import type { Forecast } from '../assessment.js';
 import { answerOnGrid, bufferGrid } from '../buffer-grid.js';
-import { DELAY_PERCENTILES } from '../delay.js';
-import { meanOver, type Scenario } from '../scenarios.js';
+import { DELAY_PERCENTILES } from '../report/delay.js';
+import { meanOver, type Scenario } from '../candidates/scenarios.js';
 import type { FiniteQueue } from './loss.js';
 
 type QueueFigures = Pick<Forecast, 'meanQueue' | 'delay'>;

@@ -1,9 +1,9 @@
 /** The share of offered traffic that a finite buffer drops. */
 import { measuredCounts, replayQueue } from '../../queue/replay.js';
 import type { Blend } from '../blend.js';
-import { newest } from '../level.js';
-import { meanOver, type Scenario } from '../scenarios.js';
-import type { Running } from '../track-record.js';
+import { newest } from '../candidates/level.js';
+import { meanOver, type Scenario } from '../candidates/scenarios.js';
+import type { RunningMean } from '../scoring/track-record.js';
 import { average } from '../weighted.js';
 import { fitLossCurve, lossOnCurve, type LossCurve } from './loss-curve.js';
 import type { Observation } from './observe.js';
@@ -84,7 +84,7 @@ export interface LossInputs {
   counts: Float64Array;
   busyLoad: number;
   /** The mean loss of past horizons. */
-  history: Running | undefined;
+  history: RunningMean | undefined;
   overflowProbability: number;
 }
 

@@ -1,8 +1,8 @@
 /** What a port's counters show of its queue, and what they cannot. */
 import { measuredCounts } from '../../queue/replay.js';
 import type { Sample } from '../../stats/sample.js';
-import type { Question } from '../assessment.js';
-import { newest } from '../level.js';
+import type { ForecastSettings } from '../assessment.js';
+import { newest } from '../candidates/level.js';
 import type { PortTraffic } from './offered.js';
 import { FULL_PACKET, jointTotals, type Port } from './port.js';
 import { busyShare } from './saturation.js';
@@ -60,7 +60,7 @@ export function observePort(
   port: Port,
   traffic: PortTraffic,
   sample: Sample | null,
-  { capacity, buffer, horizon, target, slotSeconds }: Question,
+  { capacity, buffer, horizon, target, slotSeconds }: ForecastSettings,
 ): Observation {
   const lately = (values: Float64Array | null): boolean => knownLately(values, counts, Math.max(horizon / 8, 8));
   const worst = (values: Float64Array, share: (slots: Float64Array) => number): number => {

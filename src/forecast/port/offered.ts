@@ -1,6 +1,6 @@
 /** Recovers the traffic that was offered to a port from what its counters show. Every statistic is taken after this. */
 import { measuredCounts } from '../../queue/replay.js';
-import type { Question } from '../assessment.js';
+import type { ForecastSettings } from '../assessment.js';
 import { hiddenQueue } from './hidden-queue.js';
 import { FULL_PACKET, meanPacketSize, type Counted, type Port } from './port.js';
 import { outrunsCapacity, pilesUpAtCapacity, type Load } from './saturation.js';
@@ -79,11 +79,11 @@ function queueOf(
   traffic: PortTraffic,
   sent: Float64Array,
   port: Port,
-  question: Question,
+  forecastSettings: ForecastSettings,
   load: () => Load | null,
 ): Float64Array | null {
   const { lost, backlog } = traffic;
-  const { capacity, buffer, slotSeconds } = question;
+  const { capacity, buffer, slotSeconds } = forecastSettings;
   if (backlog?.every((queued, slot) => !Number.isNaN(queued) || Number.isNaN(sent[slot]))) return backlog;
   if (!lost || capacity === null || buffer === null || !port.bufferStated) return backlog;
   const measured = load();
@@ -93,8 +93,8 @@ function queueOf(
   return backlog?.map((queued, slot) => (Number.isNaN(queued) ? implied[slot] : queued)) ?? implied;
 }
 
-export function recoverOffered(counts: Float64Array, port: Port, question: Question): PortTraffic {
-  const { capacity, slotSeconds } = question;
+export function recoverOffered(counts: Float64Array, port: Port, forecastSettings: ForecastSettings): PortTraffic {
+  const { capacity, slotSeconds } = forecastSettings;
   const { unit, counters } = port;
   const packetSize = meanPacketSize(counts, counters);
   const size = packetSize ?? FULL_PACKET;
@@ -116,5 +116,5 @@ export function recoverOffered(counts: Float64Array, port: Port, question: Quest
     packetSize,
   };
   if (traffic.counted === 'offered' || !(traffic.lost ?? traffic.backlog)) return traffic;
-  return { ...traffic, offered: balance(framed, traffic.lost, queueOf(traffic, framed, port, question, load)) };
+  return { ...traffic, offered: balance(framed, traffic.lost, queueOf(traffic, framed, port, forecastSettings, load)) };
 }

@@ -2,7 +2,7 @@
 import type { Sample } from '../../stats/sample.js';
 import type { Forecast } from '../assessment.js';
 import type { Blend } from '../blend.js';
-import type { TrackRecord } from '../track-record.js';
+import type { TrackRecord } from '../scoring/track-record.js';
 import { queueUpToBuffer } from './finite-queue.js';
 import { capacityOnCurve, forecastLoss, lossModel } from './loss.js';
 import type { Observation } from './observe.js';
@@ -28,11 +28,11 @@ export function forecastAtPort(
   unbounded: Forecast,
   blend: Blend,
   { traffic, observed, sample, counts, slotSeconds }: PortWindow,
-  { asked, queues }: TrackRecord,
+  { asked: settings, queues }: TrackRecord,
 ): PortForecast {
-  const { capacity } = asked;
+  const { capacity } = settings;
   if (capacity === null) return { forecast: unbounded, lossAtEveryLoad: false };
-  const queue = { ...asked, capacity };
+  const queue = { ...settings, capacity };
   const forecast = {
     ...unbounded,
     ...(traffic.counted === 'sent' && queueUpToBuffer(unbounded, blend.scenarios, queue, slotSeconds)),
@@ -55,7 +55,7 @@ export function forecastAtPort(
 
   // The slots hide what the port drops, so by themselves they would ask for too little.
   const onCurve = capacityOnCurve(model.curve, counts, blend.required, queue);
-  const required = Math.max(onCurve ?? capacity, blend.required, forecast.lossRatio > asked.target ? capacity : 0);
+  const required = Math.max(onCurve ?? capacity, blend.required, forecast.lossRatio > settings.target ? capacity : 0);
   forecast.requiredCapacity = required / slotSeconds;
   forecast.safeCapacity = (required * (blend.required > 0 ? blend.safe / blend.required : 1)) / slotSeconds;
   return { forecast, lossAtEveryLoad: onCurve === null };

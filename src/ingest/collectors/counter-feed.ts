@@ -10,7 +10,7 @@ import {
 } from '../slots/counter.js';
 import { addToSlot, newGrid, positionOf, spread, takeSlots, type Grid } from '../slots/grid.js';
 import { counterFields, type CounterFields } from './counter-fields.js';
-import type { Raise } from './doubts.js';
+import type { RaiseWarning } from './warnings.js';
 import type { Source } from './presets.js';
 import type { Poll } from './samples.js';
 import { close, isClosed, newTimeline, openTimes, type Timeline } from './timeline.js';
@@ -48,7 +48,7 @@ export function newCounterFeed(link: string): CounterFeed {
 }
 
 /** Gives the number of cells opened, or null for a poll that is too late. */
-export function addPoll(feed: CounterFeed, { link, time, readings }: Poll, raise: Raise): number | null {
+export function addPoll(feed: CounterFeed, { link, time, readings }: Poll, raise: RaiseWarning): number | null {
   if (isClosed(feed, time)) return null;
   const known = feed.open.get(time);
   const cell: Readings = known ?? new Map<string, bigint | number>();
@@ -78,7 +78,7 @@ function rulesFor(name: string, source: LinkSource): CounterRules {
   };
 }
 
-function applyPoll(feed: CounterFeed, time: number, readings: Readings, source: LinkSource, raise: Raise): void {
+function applyPoll(feed: CounterFeed, time: number, readings: Readings, source: LinkSource, raise: RaiseWarning): void {
   const { link, series } = feed;
   const faults = new Map<string, { from: number; to: number }>();
   for (const [name, value] of readings) {
@@ -141,7 +141,7 @@ function takeRecord(feed: CounterFeed, source: LinkSource, extra = 0, last = fal
 }
 
 /** Keep-alives alone move a multicast counter at even pauses, so one field that moves at every poll clears the link. */
-function checkRefresh(feed: CounterFeed, slot: number, raise: Raise): void {
+function checkRefresh(feed: CounterFeed, slot: number, raise: RaiseWarning): void {
   const all = trafficOf(feed);
   if (all.some(({ counter }) => counter.pause === 1)) return;
   const warning = all.map(({ counter, pollMs }) => coarseCounterWarning(counter, pollMs, slot)).find(Boolean);
@@ -155,7 +155,7 @@ export function overdueDiscards({ series, lastPoll }: CounterFeed, until: number
 }
 
 /** Applies the polls up to `until` in order, and gives the slots that they complete. */
-export function closePolls(feed: CounterFeed, until: number, given: Source, raise: Raise): SlotRecord[] {
+export function closePolls(feed: CounterFeed, until: number, given: Source, raise: RaiseWarning): SlotRecord[] {
   const source = { ...given, ...counterFields(given, feed.link.endsWith('/rx') ? 'rx' : 'tx') };
   const records: SlotRecord[] = [];
   const beginAt = (time: number, extra: number): void => {

@@ -1,6 +1,6 @@
 import type { SlotRecord } from '../slot-record.js';
 import { addToSlot, newGrid, spread } from '../slots/grid.js';
-import type { Raise } from './doubts.js';
+import type { RaiseWarning } from './warnings.js';
 import type { Source } from './presets.js';
 import type { Flow } from './samples.js';
 import { close, isClosed, newTimeline, openTimes, type Timeline } from './timeline.js';
@@ -27,7 +27,7 @@ export function newFlowFeed(): FlowFeed {
 }
 
 /** What to multiply the flow's counts by. NaN makes its slots missing: unscaled, they would be far too low. */
-function scaleOf({ link, samplingRate }: Flow, source: Source, raise: Raise): number {
+function scaleOf({ link, samplingRate }: Flow, source: Source, raise: RaiseWarning): number {
   const scale = samplingRate || (source.samplingRate ?? NaN);
   const mayBeScaled = source.preset === 'pmacct' && samplingRate === 1;
   const rate = mayBeScaled ? source.samplingRate : scale;
@@ -37,7 +37,7 @@ function scaleOf({ link, samplingRate }: Flow, source: Source, raise: Raise): nu
   return scale;
 }
 
-function checkBins({ bins }: FlowFeed, { link, time }: Flow, slot: number, raise: Raise): void {
+function checkBins({ bins }: FlowFeed, { link, time }: Flow, slot: number, raise: RaiseWarning): void {
   const change = Math.abs(time - bins.last);
   if (change > 0) Object.assign(bins, { changes: bins.changes + 1, leastMs: Math.min(bins.leastMs, change) });
   bins.last = time;
@@ -45,7 +45,7 @@ function checkBins({ bins }: FlowFeed, { link, time }: Flow, slot: number, raise
 }
 
 /** Spreads a flow over its slots. Gives the number of cells opened, or null where all of those slots are closed. */
-export function addFlow(feed: FlowFeed, flow: Flow, source: Source, raise: Raise): number | null {
+export function addFlow(feed: FlowFeed, flow: Flow, source: Source, raise: RaiseWarning): number | null {
   const { link, time, bytes = NaN, packets = NaN } = flow;
   const { slot } = source;
   const duration = time - flow.start;

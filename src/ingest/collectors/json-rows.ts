@@ -1,14 +1,14 @@
 import { parse } from 'lossless-json';
 import { messageOf, quoted } from '../../units/input-error.js';
 import type { Source } from './presets.js';
-import { isRow, metricRow, Unreadable, type Row } from './row.js';
+import { isRow, metricRow, UnreadableMessage, type Row } from './row.js';
 
 /** `JSON.parse` rounds a counter above 2⁵³, so counters' numbers are kept as text. Flows are many and small. */
 function parseJson(text: string, { kind }: Source): unknown {
   try {
     return kind === 'flows' ? JSON.parse(text) : parse(text, null, (digits) => digits);
   } catch (error) {
-    throw new Unreadable('syntax', `not JSON: ${messageOf(error).slice(0, 200)}`);
+    throw new UnreadableMessage('syntax', `not JSON: ${messageOf(error).slice(0, 200)}`);
   }
 }
 
@@ -19,7 +19,7 @@ export function jsonRows(text: string, source: Source): Row[] {
   const value = parseJson(text, source);
   const list = isRow(value) && Array.isArray(value.metrics) ? value.metrics : value;
   return (Array.isArray(list) ? list : [list]).map((each: unknown) => {
-    if (!isRow(each)) throw new Unreadable('syntax', `expected a JSON object, not ${quoted(each)}`);
+    if (!isRow(each)) throw new UnreadableMessage('syntax', `expected a JSON object, not ${quoted(each)}`);
     const fields = each.fields ?? each.values;
     return isRow(fields) ? metricRow(entries(each.tags), entries(fields), each.timestamp) : each;
   });

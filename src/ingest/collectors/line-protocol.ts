@@ -1,5 +1,5 @@
 import { quoted } from '../../units/input-error.js';
-import { metricRow, Unreadable, type Row } from './row.js';
+import { metricRow, UnreadableMessage, type Row } from './row.js';
 
 const MEASUREMENT = /(?:[^\\, ]|\\.)+/y;
 const TAG = /,((?:[^\\,= ]|\\.)+)=((?:[^\\, ]|\\.)+)/y;
@@ -30,7 +30,10 @@ export function readLine(line: string): Row {
   const fields = line[at] === ' ' ? pairs(FIELD) : [];
   const end = next(TIMESTAMP);
   if (!tags || fields.length === 0 || !end) {
-    throw new Unreadable('syntax', `not line protocol from column ${at + 1}: ${quoted(line.slice(at, at + 80))}`);
+    throw new UnreadableMessage(
+      'syntax',
+      `not line protocol from column ${at + 1}: ${quoted(line.slice(at, at + 80))}`,
+    );
   }
   return metricRow(tags, fields, end[1]);
 }

@@ -1,7 +1,7 @@
 import { messageOf } from '../../units/input-error.js';
 import { checkLinkName } from '../slot-record.js';
 import type { Source } from './presets.js';
-import { pick, Unreadable, type Row } from './row.js';
+import { pick, UnreadableMessage, type Row } from './row.js';
 
 export type Direction = 'rx' | 'tx';
 export const DIRECTIONS: Direction[] = ['rx', 'tx'];
@@ -16,11 +16,14 @@ export function linkName(source: Source, row: Row, port: string | undefined, dir
   const filled = link.replace(/\{([^{}]+)\}/g, (_, name: string) => {
     const value = name === 'interface' ? port : textOf(pick(row, name === 'device' ? fields.device : [name]));
     if (value !== undefined) return value;
-    throw new Unreadable('link', `nothing gives the {${name}} of the link's name; set the source's link or fields`);
+    throw new UnreadableMessage(
+      'link',
+      `nothing gives the {${name}} of the link's name; set the source's link or fields`,
+    );
   });
   try {
     return checkLinkName(`${Object.hasOwn(names, filled) ? names[filled] : filled}/${direction}`);
   } catch (error) {
-    throw new Unreadable('link', messageOf(error));
+    throw new UnreadableMessage('link', messageOf(error));
   }
 }

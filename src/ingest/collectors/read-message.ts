@@ -2,12 +2,12 @@ import { RECORD_LIMITS } from '../slot-record.js';
 import { jsonRows } from './json-rows.js';
 import { readLine } from './line-protocol.js';
 import type { Source } from './presets.js';
-import { Unreadable, type Row } from './row.js';
+import { UnreadableMessage, type Row } from './row.js';
 import { flowReader, pollReader, type Flow, type Poll } from './samples.js';
 
 export interface Content {
   samples: (Poll | Flow)[];
-  faults: Unreadable[];
+  faults: UnreadableMessage[];
 }
 
 /** A message with this many bad lines is of another format, and reading on would only cost time. */
@@ -28,22 +28,23 @@ export function messageReader(source: Source): (value: Buffer, sentAt: number) =
     source.preset === 'telegraf' && !/^[[{]/.test(piece) ? [readLine(piece)] : jsonRows(piece, source);
 
   return (value, sentAt) => {
-    const faults: Unreadable[] = [];
+    const faults: UnreadableMessage[] = [];
     const each = <From, To>(items: From[], read: (item: From) => To[]): To[] =>
       items.flatMap((item) => {
         try {
           return faults.length < MOST_FAULTS ? read(item) : [];
         } catch (error) {
-          if (!(error instanceof Unreadable)) throw error;
+          if (!(error instanceof UnreadableMessage)) throw error;
           faults.push(error);
           return [];
         }
       });
     const pieces = each([value], (bytes) => {
       if (bytes.length > RECORD_LIMITS.bytes) {
-        throw new Unreadable('too-large', `it has ${bytes.length} bytes; the limit is ${RECORD_LIMITS.bytes}`);
+        throw new UnreadableMessage('too-large', `it has ${bytes.length} bytes; the limit is ${RECORD_LIMITS.bytes}`);
       }
-      if (BINARY.test(bytes.toString('utf8', 0, 16))) throw new Unreadable('binary', `it is not text; ${source.setup}`);
+      if (BINARY.test(bytes.toString('utf8', 0, 16)))
+        throw new UnreadableMessage('binary', `it is not text; ${source.setup}`);
       return piecesOf(bytes.toString().trim());
     });
     return { samples: each<Row, Poll | Flow>(each(pieces, rowsOf), (row) => samplesOf(row, sentAt)), faults };

@@ -4,7 +4,7 @@ import { InputError } from '../../units/input-error.js';
 export type Row = Record<string, unknown>;
 
 /** A message, or a part of one, that cannot be used. */
-export class Unreadable extends InputError {
+export class UnreadableMessage extends InputError {
   constructor(
     readonly reason: 'too-large' | 'binary' | 'syntax' | 'no-counts' | 'count' | 'time' | 'link' | 'too-many-links',
     message: string,

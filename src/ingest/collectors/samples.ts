@@ -4,7 +4,7 @@ import { counterFields } from './counter-fields.js';
 import { DIRECTIONS, linkName, textOf } from './link-name.js';
 import { portOfFlow, portOfPoll } from './port.js';
 import type { Source } from './presets.js';
-import { pick, Unreadable, type Row } from './row.js';
+import { pick, UnreadableMessage, type Row } from './row.js';
 import { readCount, readTime } from './values.js';
 
 /** Cumulative counters of one link, by field name. Times are in epoch milliseconds. */
@@ -33,9 +33,12 @@ export interface Flow {
 /** sFlow's index for the device itself. Those above it mean a dropped packet, or several ports. */
 const NO_PORT = 0x3fffffff;
 
-function noCounts(row: Row, { setup }: Source): Unreadable {
+function noCounts(row: Row, { setup }: Source): UnreadableMessage {
   const found = Object.keys(row).slice(0, 12).map(quoted).join(', ');
-  return new Unreadable('no-counts', `no known counter among ${found}; name yours in the source's fields, or ${setup}`);
+  return new UnreadableMessage(
+    'no-counts',
+    `no known counter among ${found}; name yours in the source's fields, or ${setup}`,
+  );
 }
 
 /** goflow2 writes 0 for a time that it lacks. */
@@ -46,7 +49,8 @@ function timeIn(row: Row, names: string[] = [], sentAt: number, source: Source):
 
 function timeOf(row: Row, sentAt: number, source: Source): number {
   const time = timeIn(row, source.fields.time, sentAt, source);
-  if (time === undefined) throw new Unreadable('time', `no ${source.fields.time?.join(' or ')}; ${source.setup}`);
+  if (time === undefined)
+    throw new UnreadableMessage('time', `no ${source.fields.time?.join(' or ')}; ${source.setup}`);
   return time;
 }
 
@@ -105,7 +109,10 @@ export function flowReader(source: Source): (row: Row, sentAt: number) => Flow[]
     });
     if (ways.length === 0) {
       if (source.link.includes('{interface}')) {
-        throw new Unreadable('link', 'the flow names no interface; export them, or set a link without {interface}');
+        throw new UnreadableMessage(
+          'link',
+          'the flow names no interface; export them, or set a link without {interface}',
+        );
       }
       ways.push({ port: '', direction: 'rx' });
     }

@@ -2,18 +2,19 @@ import { quoted } from '../../units/input-error.js';
 import type { PortFacts } from '../port-facts.js';
 import { mapSlotValues, MOST_AHEAD_MS, RECORD_LIMITS, slotCount, type SlotRecord } from '../slot-record.js';
 import { addPoll, closePolls, newCounterFeed, overdueDiscards, type CounterFeed } from './counter-feed.js';
-import { takeWarnings, type Doubt, type Doubts, type Raise } from './doubts.js';
+import { takeWarnings, type LinkWarning, type LinkWarnings, type RaiseWarning } from './warnings.js';
 import { addFlow, closeFlows, newFlowFeed, silenceLimit, type FlowFeed } from './flow-feed.js';
 import { mergePort } from './port.js';
 import type { Source } from './presets.js';
-import { Unreadable } from './row.js';
+import { UnreadableMessage } from './row.js';
 import type { Flow, Poll } from './samples.js';
 import { close, noteArrival, openTimes, settledUntil, type Progress } from './timeline.js';
 
 /** All that is held for one clock: a polled link, or an exporter's links. It is saved as one piece. */
 export interface Sender {
   feed: CounterFeed | FlowFeed;
-  links: Map<string, { doubts: Doubts; heardAt: number; port?: PortFacts }>;
+  /** `doubts` is the stored name of a link's warnings. */
+  links: Map<string, { doubts: LinkWarnings; heardAt: number; port?: PortFacts }>;
 }
 
 export interface Position extends Progress {
@@ -50,7 +51,7 @@ export class SlotMaker {
   constructor(
     private readonly source: Source,
     private readonly limits: Limits,
-    private readonly onDoubt: (link: string, doubt: Doubt) => void,
+    private readonly onWarning: (link: string, warning: LinkWarning) => void,
     readonly senders = new Map<string, Sender>(),
     readonly position: Position = { listened: 0, caughtUpAt: 0, work: 0, wholeFrom: 0 },
   ) {
@@ -61,25 +62,28 @@ export class SlotMaker {
     }
   }
 
-  private readonly raise: Raise = (link, code, detail = 0, message) => {
+  private readonly raise: RaiseWarning = (link, code, detail = 0, message) => {
     const doubts = this.senders.get(this.senderOf.get(link) ?? link)?.links.get(link)?.doubts;
-    const doubt = { code, message, count: (doubts?.get(code)?.count ?? 0) + 1, detail, fresh: true };
-    doubts?.set(code, doubt);
-    this.onDoubt(link, doubt);
+    const warning = { code, message, count: (doubts?.get(code)?.count ?? 0) + 1, detail, fresh: true };
+    doubts?.set(code, warning);
+    this.onWarning(link, warning);
   };
 
   /** A link stays with its first sender, so that exporters which share a link's name add up. */
   private senderFor(sample: Poll | Flow, now: number): Sender {
     const { link } = sample;
     if (!this.senderOf.has(link) && this.senderOf.size >= this.limits.maxLinks) {
-      throw new Unreadable('too-many-links', `${quoted(link)} is past maxLinks, which is ${this.limits.maxLinks}`);
+      throw new UnreadableMessage(
+        'too-many-links',
+        `${quoted(link)} is past maxLinks, which is ${this.limits.maxLinks}`,
+      );
     }
     const key = this.senderOf.get(link) ?? ('exporter' in sample ? sample.exporter : link);
     const sender: Sender = this.senders.get(key) ?? {
       feed: 'exporter' in sample ? newFlowFeed() : newCounterFeed(link),
       links: new Map(),
     };
-    const { doubts = new Map() as Doubts, port } = sender.links.get(link) ?? {};
+    const { doubts = new Map() as LinkWarnings, port } = sender.links.get(link) ?? {};
     sender.links.set(link, { doubts, heardAt: now, port: mergePort(port, sample.port) });
     this.senders.set(key, sender);
     this.senderOf.set(link, key);
@@ -141,7 +145,7 @@ export class SlotMaker {
     const values = mapSlotValues(record, (counts) =>
       counts.map((count) => (count <= RECORD_LIMITS.count ? count : NaN)),
     );
-    const { doubts = new Map() as Doubts, port } = sender.links.get(record.link) ?? {};
+    const { doubts = new Map() as LinkWarnings, port } = sender.links.get(record.link) ?? {};
     // A capacity in bytes is of no use to a link that has only packets.
     const capacity = record.bytes && (port?.capacity ?? this.source.lineRate);
     return {

@@ -1,7 +1,7 @@
 import { DateTime } from 'luxon';
 import { quoted } from '../../units/input-error.js';
 import { epochUnit } from '../table/time-cells.js';
-import { Unreadable } from './row.js';
+import { UnreadableMessage } from './row.js';
 
 const MILLISECONDS = { s: 1e3, ms: 1, us: 1e-3, ns: 1e-6 };
 const DECIMAL = /^\d{1,30}(\.\d{1,30})?(e[+-]?\d{1,3})?$/i;
@@ -12,7 +12,7 @@ export function readCount(name: string, value: unknown): bigint | number {
   if (typeof value === 'string' && /^\d{16,20}$/.test(value)) return BigInt(value);
   const count = typeof value === 'string' && DECIMAL.test(value) ? Number(value) : value;
   if (typeof count === 'number' && count >= 0 && count <= 2 ** 64) return count;
-  throw new Unreadable('count', `${name} must be a count, not ${quoted(value)}`);
+  throw new UnreadableMessage('count', `${name} must be a count, not ${quoted(value)}`);
 }
 
 /** The rows of one flush share a few stamps, and the library is slow. */
@@ -41,7 +41,7 @@ export function readTime(value: unknown, sentAt: number, zone: string | undefine
     const moments = momentsOf(value, zone);
     const moment = moments.length > 1 ? moments.find((each) => Math.abs(each - sentAt) < HALF_AN_HOUR) : moments.at(0);
     if (moment !== undefined) return moment;
-    if (moments.length > 1) throw new Unreadable('time', `${quoted(value)} comes twice as the clocks go back`);
+    if (moments.length > 1) throw new UnreadableMessage('time', `${quoted(value)} comes twice as the clocks go back`);
   }
-  throw new Unreadable('time', `${quoted(value)} is not a time; is the device's clock set?`);
+  throw new UnreadableMessage('time', `${quoted(value)} is not a time; is the device's clock set?`);
 }

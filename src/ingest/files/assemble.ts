@@ -42,13 +42,15 @@ async function place(blocks: AsyncIterable<Block>): Promise<{ offset: number; bl
  */
 export async function assemble(
   blocks: AsyncIterable<Block>,
-  asked: Unit | null,
+  requested: Unit | null,
   preferred: Unit | null,
 ): Promise<Series> {
   const placed = await place(blocks);
   if (placed.length === 0) throw new InputError('the input holds no slots');
   const port = placed.findLast(({ block }) => block.port)?.block.port;
-  const units = asked ? [asked] : [port?.unit, preferred, port?.capacity?.unit, 'packets' as const, 'bytes' as const];
+  const units = requested
+    ? [requested]
+    : [port?.unit, preferred, port?.capacity?.unit, 'packets' as const, 'bytes' as const];
   const unit = units.find((wanted) => wanted && placed.some(({ block }) => block[wanted]));
   if (!unit) throw new InputError(`the input has no counts in ${quoted(units[0])}; leave out --unit`);
   const earliest = placed.reduce((least, next) => (next.offset < least.offset ? next : least));

@@ -1,5 +1,6 @@
-import { z } from 'zod';
-import { at, InputError, messageOf, quoted } from '../../units/input-error.js';
+import { at, InputError, messageOf } from '../../units/input-error.js';
+import type { NamedSeries } from '../exports/format.js';
+import { EXPORT_FORMATS, readExport } from '../exports/formats.js';
 import { readSlotRecord } from '../slot-record.js';
 import { findCompanions } from '../table/companions.js';
 import { readTable } from '../table/read-table.js';
@@ -8,67 +9,20 @@ import { choiceError, findDrops, findName } from './choose.js';
 import { selectRecords } from './records.js';
 import { type Block, FILE_LIMITS, type ReadOptions } from './source.js';
 
-const cell = z.union([z.string(), z.number(), z.null()]).transform(String);
-const PROMETHEUS_ERROR = z.object({ status: z.literal('error'), error: z.string() });
-const PROMETHEUS = z.object({
-  data: z.object({
-    result: z.array(z.object({ metric: z.record(z.string(), z.string()), values: z.array(z.tuple([cell, cell])) })),
-  }),
-});
-const METRIC_DATA = z.object({
-  MetricDataResults: z.array(z.object({ Label: z.string(), Timestamps: z.array(cell), Values: z.array(cell) })),
-});
-const METRIC_STATISTICS = z.object({
-  Label: z.string(),
-  Datapoints: z.array(
-    z.object({ Timestamp: cell, Sum: cell.optional(), Average: cell.optional(), Unit: z.string().default('') }),
-  ),
-});
-
-/** One named series of [time, value] pairs. */
-interface Series extends Pick<Table, 'likely' | 'timesEndSlots' | 'computed'> {
-  name: string;
-  points: string[][];
-}
-
 /** Tells one JSON document from slot records, one a line. */
 export function isJsonDocument(opening: string): boolean {
-  return /^(\[\s*(\{|$)|\{\s*\n|\{\s*"(status|data|Label|Datapoints|MetricDataResults|Messages)")/.test(opening);
+  const firstKey = /^\{\s*"([^"]*)"/.exec(opening)?.[1] ?? '';
+  return (
+    /^(\[\s*(\{|$)|\{\s*\n)/.test(opening) || EXPORT_FORMATS.some(({ firstKeys }) => firstKeys?.includes(firstKey))
+  );
 }
 
-/** A sum is the traffic of a period, and an average its rate. Any other statistic says nothing of the period's total. */
-function cloudWatchSeries({ Label, Datapoints }: z.infer<typeof METRIC_STATISTICS>): Series {
-  const unit = Datapoints.at(0)?.Unit ?? '';
-  const statistic = unit.endsWith('/Second') ? 'Average' : 'Sum';
-  if (Datapoints.some((point) => point[statistic] === undefined)) {
-    throw new InputError(
-      `only the statistic ${statistic} gives this traffic; ask for it with --statistics ${statistic}`,
-    );
-  }
-  const points = Datapoints.map((point) => [point.Timestamp, point[statistic] ?? '']);
-  return { name: `${Label} (${unit})`, points };
-}
-
-function seriesIn(document: unknown): Series[] {
-  const prometheus = PROMETHEUS.safeParse(document).data?.data.result.map(({ metric, values }): Series => {
-    const { __name__: name = '', ...labels } = metric;
-    const pairs = Object.entries(labels).map(([label, value]) => `${label}=${value}`);
-    // A function drops the metric's name, and the one that traffic is queried with is rate().
-    const computed = name === '' && { likely: 'rates' as const, timesEndSlots: true, computed: true };
-    return { name: `${name}{${pairs.join(',')}}`, points: values, ...computed };
-  });
-  const data = METRIC_DATA.safeParse(document).data?.MetricDataResults.map(({ Label, Timestamps, Values }) => ({
-    name: Label,
-    points: Timestamps.map((time, index) => [time, Values[index] ?? '']),
-  }));
-  const statistics = METRIC_STATISTICS.safeParse(document).data;
-  if (statistics) return [cloudWatchSeries(statistics)];
-  const found = prometheus ?? data;
+function seriesIn(document: unknown): NamedSeries[] {
+  const found = readExport(({ readJson }) => readJson?.(document));
   if (found?.length) return found;
   if (found) throw new InputError('the reply holds no series');
-  const failure = PROMETHEUS_ERROR.safeParse(document).data;
-  if (failure) throw new InputError(`the reply is an error: ${quoted(failure.error)}`);
-  throw new InputError('this JSON is not slot records, a Prometheus query_range reply or CloudWatch metrics');
+  const known = EXPORT_FORMATS.filter(({ readJson }) => readJson).map(({ description }) => description);
+  throw new InputError(`this JSON is not slot records, ${known.slice(0, -1).join(', ')} or ${known.at(-1) ?? ''}`);
 }
 
 async function parseDocument(chunks: AsyncIterable<string>): Promise<unknown> {
@@ -87,7 +41,7 @@ async function parseDocument(chunks: AsyncIterable<string>): Promise<unknown> {
 }
 
 /** The series of the traffic, and then its companions, of which that of `--drops` is the last. */
-function chooseSeries(series: Series[], options: ReadOptions): Series[] {
+function chooseSeries(series: NamedSeries[], options: ReadOptions): NamedSeries[] {
   const names = series.map(({ name }) => name);
   const drops = findDrops('series', names, options);
   const others = [...names.keys()].filter((index) => index !== drops);
@@ -100,7 +54,7 @@ function chooseSeries(series: Series[], options: ReadOptions): Series[] {
   return [series[chosen], ...findCompanions(names, others, [chosen], drops, options).map(({ index }) => series[index])];
 }
 
-/** Reads a reply of Prometheus or of the AWS command line, or slot records as one document. */
+/** Reads a tool's JSON export, or slot records as one document. */
 export async function* readJsonDocument(chunks: AsyncIterable<string>, options: ReadOptions): AsyncGenerator<Block> {
   const document = await parseDocument(chunks);
   if (Array.isArray(document) || 'link' in (document as object)) {

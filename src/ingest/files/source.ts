@@ -60,7 +60,7 @@ export function checkGap(slots: number, slotMs: number, place: () => string): vo
   if (slots <= FILE_LIMITS.gap) return;
   throw new InputError(
     `${place()}: the time leaps by ${formatDuration((slots * slotMs) / 1000)}, past the limit of ` +
-      `${FILE_LIMITS.gap} empty slots; mend the time, split the file or give a longer --slot`,
+      `${FILE_LIMITS.gap} empty slots; correct the time, split the file or give a longer --slot`,
   );
 }
 

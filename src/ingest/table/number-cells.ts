@@ -38,27 +38,27 @@ export function provenMark(cells: string[]): Mark | undefined {
 
 /**
  * The likely mark of one column in which none is proved, as when every cell is like `1.234`; undefined if neither is.
- * `doubt` is a cell to warn of. `whole` says that the column counts single packets or bytes.
+ * `warning` is a cell to warn of. `whole` says that the column counts single packets or bytes.
  */
 export function likelyMark(
   cells: string[],
   delimiter: string | undefined,
   whole: boolean,
-): { mark?: Mark; doubt?: string } {
+): { mark?: Mark; warning?: string } {
   const numbers = cells.flatMap((cell) => splitNumber(cell)?.digits ?? []);
   const doubtful = numbers.filter((digits) => /[.,]/.test(digits));
   if (doubtful.length === 0) return { mark: delimiter === ',' ? 'point' : undefined };
-  const [doubt] = doubtful;
-  const dotted = doubt.includes('.');
+  const [warning] = doubtful;
+  const dotted = warning.includes('.');
   const thousands = dotted ? 'comma' : 'point';
   const mixed = numbers.some((digits) => /^[1-9]\d*$/.test(digits));
   // Decimals are padded with zeros in every cell or in none, so 984 beside 1,150 shows thousands.
   if (mixed && doubtful.some((digits) => digits.endsWith('0'))) return { mark: thousands };
-  if (delimiter === ',') return { mark: 'point', doubt };
+  if (delimiter === ',') return { mark: 'point', warning };
   // Semicolons go with decimal commas, and so with dots between thousands.
-  if (whole && dotted === (delimiter === ';')) return { mark: thousands, doubt };
+  if (whole && dotted === (delimiter === ';')) return { mark: thousands, warning };
   const small = numbers.every((digits) => !/^\d{4}/.test(digits));
-  return dotted && delimiter !== ';' && !(mixed && small && doubtful.length >= 5) ? { mark: 'point', doubt } : {};
+  return dotted && delimiter !== ';' && !(mixed && small && doubtful.length >= 5) ? { mark: 'point', warning } : {};
 }
 
 /** Reads digits under one decimal mark. Without `known`, the first cell that proves a mark sets it. */

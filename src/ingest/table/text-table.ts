@@ -1,11 +1,12 @@
 import { InputError } from '../../units/input-error.js';
+import type { TextLayout } from '../exports/format.js';
+import { readExport } from '../exports/formats.js';
 import { lookAhead, mapStream } from '../files/look-ahead.js';
 import { FILE_LIMITS, type ReadOptions } from '../files/source.js';
 import type { Lines } from '../text.js';
 import { columnKind, filledWidth, findHeader } from './header.js';
 import { findDelimiter, NONE, SPACES, splitRows } from './split-cells.js';
 import type { Row, Table } from './table.js';
-import { findToolOutput, type ToolOutput } from './tool-output.js';
 
 const HEAD = { lines: 10_000, characters: 2 ** 20, liveMs: 1000 };
 /** `#N/A` and `#DIV/0!` are a spreadsheet's cells, not comments. */
@@ -65,7 +66,7 @@ function skipWatcher({ warn }: ReadOptions): (rows: Row[]) => Row[] {
   };
 }
 
-function toolTable({ rewrite, ...layout }: ToolOutput, opening: Lines, all: AsyncIterable<Lines>): Table {
+function toolTable({ rewrite, ...layout }: TextLayout, opening: Lines, all: AsyncIterable<Lines>): Table {
   const toRows = ({ first, texts }: Lines): Row[] => {
     const rows = texts.flatMap((text, at) => {
       const cells = rewrite(text)?.split('\t');
@@ -108,6 +109,6 @@ export async function textTable(batches: AsyncIterable<Lines>, options: ReadOpti
     return hasHead(seen, options.live && (paused || performance.now() - began > HEAD.liveMs));
   });
   const opening = { first: 1, texts: head.flatMap(({ texts }) => texts).slice(0, HEAD.lines) };
-  const tool = findToolOutput(opening.texts.slice(0, 200));
+  const tool = readExport(({ readText }) => readText?.(opening.texts.slice(0, 200)));
   return tool ? toolTable(tool, opening, all) : delimitedTable(opening, all, options);
 }

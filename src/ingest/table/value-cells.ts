@@ -35,9 +35,9 @@ function settleMeasure(name: string, suffix: Measure | undefined, flag: string |
 }
 
 function guessMark(cells: string[], { delimiter }: Table, whole: boolean, { warn }: ReadOptions): Mark | undefined {
-  const { mark, doubt } = likelyMark(cells, delimiter, whole);
-  if (doubt) {
-    const read = `${quoted(doubt)} may hold decimals or thousands, and was read with a decimal ${mark}`;
+  const { mark, warning } = likelyMark(cells, delimiter, whole);
+  if (warning) {
+    const read = `${quoted(warning)} may hold decimals or thousands, and was read with a decimal ${mark}`;
     warn('assumed-decimal', `${read}; --decimal point or --decimal comma settles that`);
   }
   return mark;

@@ -82,13 +82,13 @@ export function findKind(evidence: Evidence, { warn, slot }: ReadOptions): Value
   if (table.kind) return table.kind;
   const timed = timeName !== null;
   const movement = new Movement(head);
-  const doubt = (kind: ValueKind): void =>
+  const warning = (kind: ValueKind): void =>
     warn(
       'rising-counts',
       `the values keep rising or falling, but were read as ${kind}; for a cumulative counter, oldest first, give --values counter`,
     );
   if (column.measure.perSecond) {
-    if (movement.oneWay) doubt('rates');
+    if (movement.oneWay) warning('rates');
     return 'rates';
   }
   const small = head.every(({ values }) => !(values[0] > LARGEST_PACKET) && !isFraction(values[0]));
@@ -103,7 +103,7 @@ export function findKind(evidence: Evidence, { warn, slot }: ReadOptions): Value
     return 'counter';
   }
   if (movement.neverFell && movement.rises >= 16) throw risingError(column.name);
-  if (movement.oneWay || (movement.neverFell && movement.rises >= (head.length > 4 ? 3 : 2))) doubt('counts');
+  if (movement.oneWay || (movement.neverFell && movement.rises >= (head.length > 4 ? 3 : 2))) warning('counts');
 
   if (spacing && !spacing.even) {
     if (!small || column.measure.unit === 'packets' || slot === undefined) {

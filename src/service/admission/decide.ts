@@ -1,13 +1,13 @@
-import type { Flows } from '../../forecast/admission/headroom.js';
+import type { Flows } from '../../admission/headroom.js';
 import { isFailing } from '../../forecast/verdict-status.js';
 import type { Report } from '../../pipeline/report.js';
 import { formatRate } from '../../units/format.js';
-import { SPLIT_LINK } from '../state/published.js';
-import type { Basis, Outlook } from './outlook.js';
-import { refusal, type Decision } from './request.js';
+import { SPLIT_LINK } from '../../store/published.js';
+import type { ForecastFigures, LinkHeadroom } from './link-headroom.js';
+import { refusal, type Decision } from '../../admission/decision.js';
 
 /** The figures to judge by or, where the link's headroom cannot be known, the refusal. */
-export function basisOf({ state, verdict, warnings, settings, forecast }: Report): Basis | Decision {
+export function figuresToJudgeBy({ state, verdict, warnings, settings, forecast }: Report): ForecastFigures | Decision {
   const { capacity, buffer } = settings;
   const { safeCapacity = null, overflowProbability = null } = forecast ?? {};
   if (state === 'stale') return refusal('stale', 'The link is stale: it has no recent measurements.');
@@ -23,13 +23,15 @@ export function basisOf({ state, verdict, warnings, settings, forecast }: Report
 /** Whether the `asked` flows fit beside the measured traffic and the `reserved` flows. It reserves nothing. */
 export async function decide(
   { unit, verdict }: Report,
-  outlook: Outlook,
+  linkHeadroom: LinkHeadroom,
   reserved: Flows[],
-  asked: Flows,
+  requested: Flows,
 ): Promise<Decision> {
   const failing = isFailing(verdict.status);
-  const fit = outlook.headroom.fit(reserved, asked);
-  const [before, after] = await Promise.all([fit.headroomBefore, fit.headroom].map((each) => outlook.overflowAt(each)));
+  const fit = linkHeadroom.headroom.fit(reserved, requested);
+  const [before, after] = await Promise.all(
+    [fit.headroomBefore, fit.headroom].map((each) => linkHeadroom.overflowAt(each)),
+  );
   const admit = fit.headroom >= 0 && !failing;
   const margin = formatRate(Math.abs(fit.headroom), unit);
   return {

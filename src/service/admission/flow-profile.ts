@@ -1,4 +1,4 @@
-import { measuredProfile, modelProfile, type Profile } from '../../forecast/admission/profile.js';
+import { measuredProfile, modelProfile, type Profile } from '../../admission/profile.js';
 import { modelFromSpec } from '../../models/spec.js';
 import { offeredTraffic } from '../../pipeline/port-settings.js';
 import type { Report } from '../../pipeline/report.js';
@@ -6,7 +6,7 @@ import { presentView } from '../../pipeline/roll-window.js';
 import { measuredCounts } from '../../queue/replay.js';
 import { at, InputError, quoted } from '../../units/input-error.js';
 import { ratePerSlot, type Rate, type Size } from '../../units/quantity.js';
-import type { Directory } from '../state/directory.js';
+import type { Directory } from '../../store/directory.js';
 import type { AdmissionRequest } from './request.js';
 
 type Flow = AdmissionRequest['flow'];

@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Counter } from 'prom-client';
-import type { Health } from '../metrics/health.js';
-import type { Owner } from '../partitions/owner.js';
-import { decisionSchema, type Decision } from './request.js';
-import type { Reservations } from './reservations.js';
+import type { ServiceMetrics } from '../metrics/service-metrics.js';
+import type { PartitionManager } from '../partitions/manager.js';
+import { decisionSchema, type Decision } from '../../admission/decision.js';
+import type { Reservations } from '../../store/reservations/reservations.js';
 
 export type CountDecision = (link: string, decision: Decision) => Promise<void>;
 
@@ -15,8 +15,12 @@ const MOST_WAIT_MS = 500;
  * Each replica counts its own answers. A link's are counted in the store, since any replica may give them while only
  * the link's owner may show its series.
  */
-export function admissionMetrics(reservations: Reservations, owner: Owner, health: Health): CountDecision {
-  const answers = health.counter(
+export function admissionMetrics(
+  reservations: Reservations,
+  manager: PartitionManager,
+  metrics: ServiceMetrics,
+): CountDecision {
+  const answers = metrics.counter(
     'admission_answers_total',
     "This replica's answers to admission requests, dry runs aside.",
     'code',
@@ -27,11 +31,11 @@ export function admissionMetrics(reservations: Reservations, owner: Owner, healt
     name: 'tailcast_link_admissions_total',
     help: "Answers to a link's admission requests on all replicas, dry runs aside.",
     labelNames: ['link', 'outcome'],
-    registers: [health.registry],
+    registers: [metrics.registry],
     collect: async () => {
-      const counts = await Promise.race([reservations.tallies().catch(() => undefined), sleep(MOST_WAIT_MS)]);
+      const counts = await Promise.race([reservations.answerCounts().catch(() => undefined), sleep(MOST_WAIT_MS)]);
       byLink.reset();
-      const owned = owner.isMember() ? owner.partitions().flatMap((partition) => partition.figures()) : [];
+      const owned = manager.isMember() ? manager.partitions().flatMap((partition) => partition.figures()) : [];
       for (const link of new Set(owned.map(({ content }) => content.link))) {
         if (!counts || !OUTCOMES.some((outcome) => counts.has(`${outcome}:${link}`))) continue;
         for (const outcome of OUTCOMES) byLink.inc({ link, outcome }, counts.get(`${outcome}:${link}`) ?? 0);
@@ -43,6 +47,6 @@ export function admissionMetrics(reservations: Reservations, owner: Owner, healt
     answers.inc({ code });
     // These two are given without looking for the link, and a made-up name must not take up room.
     if (code === 'unavailable' || code === 'busy') return;
-    await reservations.tally(`${admit ? 'admitted' : 'refused'}:${link}`).catch(() => undefined);
+    await reservations.countAnswer(`${admit ? 'admitted' : 'refused'}:${link}`).catch(() => undefined);
   };
 }

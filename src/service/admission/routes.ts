@@ -1,11 +1,16 @@
 import { quoted } from '../../units/input-error.js';
 import { HttpError, type Route } from '../http/route.js';
-import type { Desk } from './desk.js';
+import type { AdmissionController } from './controller.js';
 import type { CountDecision } from './metrics.js';
-import { decisionSchema, readRequest, requestSchema } from './request.js';
-import type { Reservations } from './reservations.js';
+import { decisionSchema } from '../../admission/decision.js';
+import { readRequest, requestSchema } from './request.js';
+import type { Reservations } from '../../store/reservations/reservations.js';
 
-export function admissionRoutes(desk: Desk, reservations: Reservations, count: CountDecision): Route[] {
+export function admissionRoutes(
+  controller: AdmissionController,
+  reservations: Reservations,
+  count: CountDecision,
+): Route[] {
   return [
     {
       method: 'POST',
@@ -19,7 +24,7 @@ export function admissionRoutes(desk: Desk, reservations: Reservations, count: C
       },
       handle: async ({ params: { link }, body, headers }) => {
         const request = readRequest(body);
-        const decision = await desk.ask(link, request, headers['idempotency-key']?.toString() || undefined);
+        const decision = await controller.ask(link, request, headers['idempotency-key']?.toString() || undefined);
         if (!request.dryRun) await count(link, decision);
         return decision;
       },

@@ -1,9 +1,9 @@
 import { quoted } from '../../units/input-error.js';
-import type { Directory, Found } from '../state/directory.js';
+import type { Directory, StoredReport } from '../../store/directory.js';
 import { HttpError, type Route } from './route.js';
 
 /** The link that a request's path names. */
-export async function requestedLink(directory: Directory, link: string): Promise<Found> {
+export async function requestedLink(directory: Directory, link: string): Promise<StoredReport> {
   const found = await directory.find(link);
   if (!found) throw new HttpError(404, `there is no link named ${quoted(link)}`);
   return found;

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { VERSION } from '../version.js';
+import { VERSION } from '../../runtime/version.js';
 import type { Route } from './route.js';
 
 const errorSchema = z.object({ error: z.string() });

@@ -2,7 +2,7 @@ import { offeredTraffic } from '../../pipeline/port-settings.js';
 import { presentView } from '../../pipeline/roll-window.js';
 import { livePage } from '../../web/document.js';
 import { thinTraffic } from '../../web/traffic.js';
-import type { Directory } from '../state/directory.js';
+import type { Directory } from '../../store/directory.js';
 import { requestedLink } from './link-routes.js';
 import type { Route } from './route.js';
 

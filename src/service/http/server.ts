@@ -2,8 +2,8 @@ import rateLimit from '@fastify/rate-limit';
 import Fastify, { type FastifyInstance, type FastifyReply } from 'fastify';
 import { RECORD_LIMITS } from '../../ingest/slot-record.js';
 import { InputError, messageOf, quoted } from '../../units/input-error.js';
-import type { Dependencies } from '../partitions/dependencies.js';
-import { Unavailable } from '../state/store.js';
+import type { Dependencies } from '../dependencies.js';
+import { Unavailable } from '../../runtime/errors.js';
 import { withDescription } from './openapi.js';
 import { HttpError, type Request, type Route } from './route.js';
 import { checkWrite } from './write-guard.js';
@@ -37,12 +37,12 @@ function checkRequest({ config }: Pick<Dependencies, 'config'>, { method, body }
 
 export async function createServer(
   routes: Route[],
-  dependencies: Pick<Dependencies, 'config' | 'complain'>,
+  dependencies: Pick<Dependencies, 'config' | 'reportError'>,
 ): Promise<FastifyInstance> {
-  const { config, complain } = dependencies;
+  const { config, reportError } = dependencies;
   const sendError = (error: unknown, _: unknown, reply: FastifyReply): void => {
     const status = statusOf(error);
-    if (status === 500) complain('http', { error: messageOf(error) }, 'a request failed');
+    if (status === 500) reportError('http', { error: messageOf(error) }, 'a request failed');
     if (status === 401) void reply.header('www-authenticate', 'Bearer');
     const message = {
       413: `the body is over the limit of ${MOST_BODY_BYTES} bytes`,

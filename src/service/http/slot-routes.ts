@@ -12,10 +12,10 @@ import {
 } from '../../ingest/slot-record.js';
 import { checkUnit } from '../../pipeline/pipeline.js';
 import { LONGEST_SLOT_MS, SHORTEST_SLOT_MS } from '../../units/quantity.js';
-import { settingsFor } from '../config/link-rules.js';
-import type { Dependencies, Rejection } from '../partitions/dependencies.js';
-import { isSendersFault, noteRejections } from '../partitions/note-rejections.js';
-import type { Posted, Transport } from '../transport.js';
+import { settingsFor } from '../../config/link-rules.js';
+import type { Dependencies, Rejection } from '../dependencies.js';
+import { isProducerError, noteRejections } from '../partitions/note-rejections.js';
+import type { Posted, Transport } from '../transport/transport.js';
 import { HttpError, type Route } from './route.js';
 
 type Refusal = Omit<Rejection, 'value'>;
@@ -101,13 +101,13 @@ export function slotRoutes(transport: Transport, dependencies: Dependencies): Ro
     const { records, refusals } = await readBody(request.body, dependencies);
     const later = records.length > 0 ? await transport.send(records) : [];
     const all = [...refusals, ...later].sort((one, other) => one.position - other.position);
-    dependencies.health.records.inc(refusals.length);
+    dependencies.metrics.records.inc(refusals.length);
     noteRejections(dependencies, all, (line) => ({ client: request.ip, line }));
 
     const rejected = all
-      .filter(isSendersFault)
+      .filter(isProducerError)
       .map(({ position, fault }) => ({ line: position, reason: fault.reason, message: fault.message }));
-    const accepted = records.length - new Set(later.filter(isSendersFault).map(({ position }) => position)).size;
+    const accepted = records.length - new Set(later.filter(isProducerError).map(({ position }) => position)).size;
     const first = rejected.at(0);
     const error = first && `line ${first.line}: ${first.message} (${rejected.length} rejected, ${accepted} accepted)`;
     void reply.code(first ? 400 : 202);

@@ -1,6 +1,6 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import type { IncomingHttpHeaders } from 'node:http';
-import type { Config } from '../config/schema.js';
+import type { Config } from '../../config/schema.js';
 import { HttpError } from './route.js';
 
 export const WRITES_OFF =

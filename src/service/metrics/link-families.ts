@@ -1,8 +1,7 @@
-import type { FittedCandidate } from '../../forecast/assessment.js';
+import { fittedCandidates, type FittedCandidate } from '../../forecast/assessment.js';
 import type { Report } from '../../pipeline/report.js';
 import type { Summary } from '../../pipeline/summary.js';
-import { fittedCandidates } from '../../web/figures.js';
-import { summarize, type Published } from '../state/published.js';
+import { summarize, type Published } from '../../store/published.js';
 
 /** A series' labels other than `link`, and its value. An unknown value gives no series. */
 export type Sample = [labels: Record<string, string | number>, value: number | null | undefined];

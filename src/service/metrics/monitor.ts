@@ -1,10 +1,10 @@
 import { messageOf } from '../../units/input-error.js';
-import type { Dependencies } from '../partitions/dependencies.js';
-import type { Owner } from '../partitions/owner.js';
-import type { Directory } from '../state/directory.js';
-import { SPLIT_LINK } from '../state/published.js';
-import { repeat } from '../timing.js';
-import type { Transport } from '../transport.js';
+import type { Dependencies } from '../dependencies.js';
+import type { PartitionManager } from '../partitions/manager.js';
+import type { Directory } from '../../store/directory.js';
+import { SPLIT_LINK } from '../../store/published.js';
+import { repeat } from '../../runtime/timing.js';
+import type { Transport } from '../transport/transport.js';
 import { renderLinks } from './render-links.js';
 
 /** Looking for links on two partitions reads a line about every link, so it is done no oftener than refreshes. */
@@ -16,26 +16,26 @@ export class Monitor {
   private scraping: Promise<string> | undefined;
 
   constructor(
-    private readonly owner: Owner,
+    private readonly manager: PartitionManager,
     private readonly transport: Transport,
     private readonly dependencies: Dependencies,
   ) {}
 
   /** Why this replica is not ready, if it is not. */
   problem(): string | undefined {
-    return this.transport.problem() ?? this.dependencies.store.problem() ?? this.owner.problem();
+    return this.transport.problem() ?? this.dependencies.store.problem() ?? this.manager.problem();
   }
 
   /** Until `signal` aborts, looks for links that arrive on more than one partition, which may be another replica's. */
   watchForSplits(directory: Directory, signal: AbortSignal): Promise<void> {
-    const { config, complain, log } = this.dependencies;
+    const { config, reportError, log } = this.dependencies;
     const check = async (): Promise<void> => {
       if (this.transport.partitions().length < 2) return;
       const split = (await directory.list()).filter(({ warnings }) =>
         warnings.some(({ code }) => code === SPLIT_LINK.code),
       );
       for (const { link } of split) {
-        if (!this.splitLinks.has(link)) complain('split', { link }, 'a link arrives on more than one partition');
+        if (!this.splitLinks.has(link)) reportError('split', { link }, 'a link arrives on more than one partition');
       }
       this.splitLinks = new Set(split.map(({ link }) => link));
     };
@@ -49,20 +49,20 @@ export class Monitor {
   }
 
   private async render(): Promise<string> {
-    const { owner, transport } = this;
-    const { health } = this.dependencies;
-    const partitions = owner.partitions();
-    const member = owner.isMember();
-    health.ready.set(this.problem() ? 0 : 1);
-    health.links.set(member ? owner.linkCount() : 0);
-    health.lag.reset();
-    health.checkpointAge.reset();
+    const { manager, transport } = this;
+    const { metrics } = this.dependencies;
+    const partitions = manager.partitions();
+    const member = manager.isMember();
+    metrics.ready.set(this.problem() ? 0 : 1);
+    metrics.links.set(member ? manager.linkCount() : 0);
+    metrics.lag.reset();
+    metrics.checkpointAge.reset();
     for (const partition of partitions) {
       const lag = transport.lagOf?.(partition);
-      if (lag !== undefined) health.lag.set({ partition: partition.id }, lag);
-      health.checkpointAge.set({ partition: partition.id }, (Date.now() - partition.ledger.savedAt) / 1000);
+      if (lag !== undefined) metrics.lag.set({ partition: partition.id }, lag);
+      metrics.checkpointAge.set({ partition: partition.id }, (Date.now() - partition.checkpointWriter.savedAt) / 1000);
     }
     const figures = member ? partitions.flatMap((partition) => partition.figures()) : [];
-    return (await renderLinks(figures, this.splitLinks)) + (await health.registry.metrics());
+    return (await renderLinks(figures, this.splitLinks)) + (await metrics.registry.metrics());
   }
 }

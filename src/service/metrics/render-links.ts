@@ -1,6 +1,6 @@
 import { setImmediate as yieldToIo } from 'node:timers/promises';
 import { Gauge, Registry } from 'prom-client';
-import { choose, present } from '../state/published.js';
+import { choose, asOfNow } from '../../store/published.js';
 import { REPORT_FAMILIES, STATE_FAMILIES, type Family, type Figures } from './link-families.js';
 
 /** prom-client blocks the event loop while it renders, for some 8 µs a series. */
@@ -21,7 +21,7 @@ function linksToShow(links: Figures[], splitLinks: ReadonlySet<string>): Figures
   return [...byLink].map(([link, entries]) => {
     const { chosen, split: splitHere } = choose(entries);
     const split = splitHere || splitLinks.has(link);
-    const content = present(chosen, split);
+    const content = asOfNow(chosen, split);
     return { ...chosen, content, samples: content.state === 'stale' || split ? [] : chosen.samples };
   });
 }

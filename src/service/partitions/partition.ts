@@ -13,10 +13,10 @@ import { Pipeline } from '../../pipeline/pipeline.js';
 import type { LinkSettings } from '../../pipeline/settings.js';
 import { messageOf } from '../../units/input-error.js';
 import { figuresOf, type Figures } from '../metrics/link-families.js';
-import { publish } from '../state/published.js';
-import { inTurn } from '../timing.js';
-import type { Dependencies, Rejection } from './dependencies.js';
-import { Ledger } from './ledger.js';
+import { publish } from '../../store/published.js';
+import { serialQueue } from '../../runtime/timing.js';
+import type { Dependencies, Rejection } from '../dependencies.js';
+import { CheckpointWriter } from './checkpoint-writer.js';
 
 /** A record as Kafka has it, or one already parsed. */
 export interface Incoming {
@@ -24,7 +24,7 @@ export interface Incoming {
   value: Buffer | SlotRecord;
 }
 
-interface Watched {
+interface TrackedLink {
   link: Link;
   /** When its last record arrived. */
   seenAt: number;
@@ -41,7 +41,7 @@ const WARM_UP_REFRESH_MS = 1000;
 const BOUNDARY_WAIT = 0.25;
 /**
  * With unread records for this long, refreshes are spaced this many times as far apart: they would only add to the lag.
- * A shorter spell costs the forecasts less freshness than a skipped refresh would.
+ * A shorter lag costs the forecasts less freshness than a skipped refresh would.
  */
 const CATCHING_UP = { afterMs: 10_000, spacing: 3 };
 
@@ -57,12 +57,12 @@ export class Partition {
   placed = false;
   /** When it last had no record left to read. */
   caughtUpAt = Date.now();
-  readonly ledger: Ledger;
-  private readonly watched = new Map<string, Watched>();
+  readonly checkpointWriter: CheckpointWriter;
+  private readonly tracked = new Map<string, TrackedLink>();
   private readonly pipeline: Pipeline;
   /** Records, refreshes and the gathering of a checkpoint take turns, so that each finds the links at rest. */
-  private readonly turn = inTurn();
-  private readonly saving = inTurn();
+  private readonly enqueue = serialQueue();
+  private readonly saving = serialQueue();
   private readonly faults: [SlotRecord, BadRecord][] = [];
 
   private constructor(
@@ -70,17 +70,17 @@ export class Partition {
     private readonly dependencies: Dependencies,
     settingsFor: (link: string) => LinkSettings,
   ) {
-    const { assessor, health, complain } = dependencies;
-    this.ledger = new Ledger(id, dependencies);
+    const { assessor, metrics, reportError } = dependencies;
+    this.checkpointWriter = new CheckpointWriter(id, dependencies);
     this.pipeline = new Pipeline({
       settingsFor,
       assessor,
-      onRecord: (link) => this.watch(link),
+      onRecord: (link) => this.track(link),
       onReport: (reported) => this.keep(reported),
       onReject: (record, fault) => this.faults.push([record, fault]),
       onError: (link, error) => {
-        health.linkErrors.inc();
-        complain('pipeline', { link, error: messageOf(error) }, 'the pipeline failed on a link');
+        metrics.linkErrors.inc();
+        reportError('pipeline', { link, error: messageOf(error) }, 'the pipeline failed on a link');
       },
     });
   }
@@ -92,11 +92,11 @@ export class Partition {
     settingsFor: (link: string) => LinkSettings,
   ): Promise<Partition> {
     const partition = new Partition(id, dependencies, settingsFor);
-    for (const { link, seenAt } of await partition.ledger.claim()) {
+    for (const { link, seenAt } of await partition.checkpointWriter.claim()) {
       partition.pipeline.links.set(link.name, link);
-      partition.watched.set(link.name, { link, seenAt, behind: true });
+      partition.tracked.set(link.name, { link, seenAt, behind: true });
     }
-    partition.offset = partition.ledger.offset;
+    partition.offset = partition.checkpointWriter.offset;
     return partition;
   }
 
@@ -105,13 +105,13 @@ export class Partition {
   }
 
   figures(): Figures[] {
-    return [...this.watched.values()].flatMap(({ published }) => published ?? []);
+    return [...this.tracked.values()].flatMap(({ published }) => published ?? []);
   }
 
   /** Feeds records to their links. `finish` gets the rejected ones before any checkpoint can pass them. */
   take<T>(records: Incoming[], finish: (rejections: Rejection[]) => Promise<T>): Promise<T> {
-    return this.turn(async () => {
-      const { health } = this.dependencies;
+    return this.enqueue(async () => {
+      const { metrics } = this.dependencies;
       const rejections: Rejection[] = [];
       let slots = 0;
       for (const { position, value } of records) {
@@ -130,29 +130,29 @@ export class Partition {
           rejections.push({ position, fault, link: faulted.link, value: asSent(faulted === record ? value : faulted) });
         this.faults.length = 0;
       }
-      health.records.inc(records.length);
-      health.slots.inc(slots);
+      metrics.records.inc(records.length);
+      metrics.slots.inc(slots);
       return finish(rejections);
     });
   }
 
-  private watch(link: Link): void {
+  private track(link: Link): void {
     const seenAt = Date.now();
-    const watched = this.watched.get(link.name);
-    if (watched) [watched.seenAt, watched.behind] = [seenAt, true];
-    else this.watched.set(link.name, { link, seenAt, behind: true });
-    this.ledger.noteRecord(link, seenAt);
+    const tracked = this.tracked.get(link.name);
+    if (tracked) [tracked.seenAt, tracked.behind] = [seenAt, true];
+    else this.tracked.set(link.name, { link, seenAt, behind: true });
+    this.checkpointWriter.noteRecord(link, seenAt);
   }
 
   private keep(reported: Reported): void {
-    const watched = this.watched.get(reported.report.link);
-    if (!watched) return;
-    const published = publish(reported, watched.link.settings);
-    watched.published = figuresOf(published, this.dependencies.config.metrics.curves);
-    this.ledger.noteReport(published);
+    const tracked = this.tracked.get(reported.report.link);
+    if (!tracked) return;
+    const published = publish(reported, tracked.link.settings);
+    tracked.published = figuresOf(published, this.dependencies.config.metrics.curves);
+    this.checkpointWriter.noteReport(published);
   }
 
-  private dueAt({ link, published }: Watched): number {
+  private dueAt({ link, published }: TrackedLink): number {
     if (!published) return 0;
     const spacing = Date.now() - this.caughtUpAt > CATCHING_UP.afterMs ? CATCHING_UP.spacing : 1;
     const every = Math.min(spacing * this.dependencies.config.refreshEvery, link.settings.staleAfter / 2);
@@ -165,14 +165,14 @@ export class Partition {
 
   /** Refreshes the links that have new slots and an old report, oldest first. */
   async refresh(signal: AbortSignal): Promise<void> {
-    const isDue = (watched: Watched): boolean => watched.behind && this.dueAt(watched) <= Date.now();
-    const due = [...this.watched.values()].filter(isDue).sort((one, other) => this.dueAt(one) - this.dueAt(other));
+    const isDue = (tracked: TrackedLink): boolean => tracked.behind && this.dueAt(tracked) <= Date.now();
+    const due = [...this.tracked.values()].filter(isDue).sort((one, other) => this.dueAt(one) - this.dueAt(other));
     for (let first = 0; first < due.length && !signal.aborted; first += REFRESHES_A_TURN) {
-      await this.turn(async () => {
+      await this.enqueue(async () => {
         // A boundary may have brought a report meanwhile.
-        for (const watched of due.slice(first, first + REFRESHES_A_TURN).filter(isDue)) {
-          watched.behind = false;
-          await this.pipeline.refresh(watched.link.name);
+        for (const tracked of due.slice(first, first + REFRESHES_A_TURN).filter(isDue)) {
+          tracked.behind = false;
+          await this.pipeline.refresh(tracked.link.name);
         }
       });
     }
@@ -181,13 +181,13 @@ export class Partition {
   /** Forgets the links that have long been silent. */
   expire(): Promise<void> {
     const { config, log } = this.dependencies;
-    return this.turn(() => {
-      for (const { link, seenAt } of this.watched.values()) {
+    return this.enqueue(() => {
+      for (const { link, seenAt } of this.tracked.values()) {
         if (Date.now() - seenAt < config.expireAfter + link.history.slotMs) continue;
         log.info({ link: link.name }, 'link expired');
-        this.watched.delete(link.name);
+        this.tracked.delete(link.name);
         this.pipeline.remove(link);
-        this.ledger.noteRemoval(link);
+        this.checkpointWriter.noteRemoval(link);
       }
       return Promise.resolve();
     });
@@ -196,12 +196,12 @@ export class Partition {
   /** Saves the links, their reports and the offset, together or not at all. */
   checkpoint(): Promise<void> {
     return this.saving(async () => {
-      await this.ledger.confirm();
-      await this.turn(async () => {
+      await this.checkpointWriter.confirm();
+      await this.enqueue(async () => {
         await this.pipeline.settled();
-        this.ledger.prepare(this.offset);
+        this.checkpointWriter.prepare(this.offset);
       });
-      await this.ledger.confirm();
+      await this.checkpointWriter.confirm();
     });
   }
 }

@@ -4,7 +4,7 @@ import { Piscina } from 'piscina';
 import { mergeMap, Subject } from 'rxjs';
 import { assess } from '../../forecast/assess.js';
 import type { Assessor } from '../../pipeline/forecast-each.js';
-import { inTurn } from '../timing.js';
+import { serialQueue } from '../../runtime/timing.js';
 
 export interface Pool {
   assessor: Assessor;
@@ -30,8 +30,8 @@ function limited(assessor: Assessor, most: number): Assessor {
 /** Fits on worker threads, so that heartbeats and the API never wait for one. With none, on this thread. */
 export function startPool(workers = Math.min(availableParallelism(), MOST_DEFAULT_WORKERS)): Pool {
   if (workers === 0) {
-    const turn = inTurn();
-    const urgent: Assessor = (job) => turn(() => yieldToIo(job).then(assess));
+    const enqueue = serialQueue();
+    const urgent: Assessor = (job) => enqueue(() => yieldToIo(job).then(assess));
     return { assessor: limited(urgent, 1), urgent, close: () => Promise.resolve() };
   }
   const pool = new Piscina<Parameters<Assessor>[0], Awaited<ReturnType<Assessor>>>({

@@ -53,14 +53,14 @@ export function estimateMemory(series: Series, shared: Periodogram, wavelet: num
   }
 
   const countingNoise = series.whole ? COUNTING_NOISE * series.mean : 0;
-  const { value, reach, warnings: doubts } = headline(bands, observed, scales, countingNoise);
+  const { value, reach, warnings: headlineWarnings } = headline(bands, observed, scales, countingNoise);
   // A drift that may be chance may also be real.
   if (!drifts && detrended.scales) reach.push(detrended.scales.fits[scales.settled]?.hurst ?? value);
   // A step or a strong period misleads the wavelet estimate; without them, its disagreement counts.
   if (!drifts && lines.reduce((sum, { share }) => sum + share, 0) < FAINT_LINES) reach.push(wavelet);
   const [low, high] = [Math.max(Math.min(...reach), 0), Math.min(Math.max(...reach), 1)];
   const whittle = whittleHurst(bands, bandPowers(bands, series, shared));
-  return { hurst: { value, low, high, whittle, wavelet }, steady, lines, warnings: [...warnings, ...doubts] };
+  return { hurst: { value, low, high, whittle, wavelet }, steady, lines, warnings: [...warnings, ...headlineWarnings] };
 }
 
 function read(series: Series, spectrum: Periodogram, window: Periodogram | null, bands: Bands, floor: number): Reading {

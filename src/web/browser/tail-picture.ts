@@ -1,8 +1,9 @@
 import type { FittedCandidate } from '../../forecast/assessment.js';
 import type { Report } from '../../pipeline/report.js';
 import { formatNumber, formatSize } from '../../units/format.js';
+import { fittedCandidates } from '../../forecast/assessment.js';
 import { showsQueue } from '../caveats.js';
-import { fittedCandidates, wasSeen } from '../figures.js';
+import { wasSeen } from '../figures.js';
 import { ladderAxis, logAxis } from './axes.js';
 import type { Line, Picture } from './chart.js';
 

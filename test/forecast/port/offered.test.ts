@@ -5,16 +5,16 @@ import { OFFERED } from '../../../src/forecast/port/port.js';
 import { seededRandom } from '../../../src/numeric/random.js';
 import { throughPort, total } from '../../support/port.js';
 import { burstyCounts } from '../../support/traffic.js';
-import { bisectNeed, QUESTION } from '../links.js';
+import { bisectNeed, SETTINGS } from '../links.js';
 
 const list = (values) => Float64Array.from(values, (value) => value ?? NaN);
 
-function recover(counts, counters, question, port = {}) {
+function recover(counts, counters, forecastSettings, port = {}) {
   const lists = Object.fromEntries(Object.entries(counters).map(([name, values]) => [name, list(values)]));
   return recoverOffered(
     list(counts),
     { ...OFFERED, counted: null, overhead: null, counters: lists, ...port },
-    { ...QUESTION, ...question },
+    { ...SETTINGS, ...forecastSettings },
   );
 }
 
@@ -46,9 +46,11 @@ describe('the offered traffic', () => {
 
   it('needs nearly the capacity that the true traffic needs, with drops alone', () => {
     const offered = burstyCounts(8192);
-    const question = { capacity: 10, buffer: 40, target: 0.001 };
+    const forecastSettings = { capacity: 10, buffer: 40, target: 0.001 };
     const { sent, drops } = throughPort(offered, 10, 40);
-    const ratio = bisectNeed(recover(sent, { drops }, question).offered, question) / bisectNeed(offered, question);
+    const ratio =
+      bisectNeed(recover(sent, { drops }, forecastSettings).offered, forecastSettings) /
+      bisectNeed(offered, forecastSettings);
     expect(Math.abs(ratio - 1)).toBeLessThan(0.05);
   });
 
@@ -77,7 +79,7 @@ describe('the offered traffic', () => {
 });
 
 describe('what was counted', () => {
-  const counted = (counts, question, port) => recover(counts, {}, question, port).counted;
+  const counted = (counts, forecastSettings, port) => recover(counts, {}, forecastSettings, port).counted;
   const poisson = (mean, seed) => {
     const random = seededRandom(seed);
     return Array.from({ length: 8192 }, () => random.poisson(mean));

@@ -1,4 +1,4 @@
-import { configSchema } from '../../../src/service/config/schema.js';
+import { configSchema } from '../../../src/config/schema.js';
 
 /** 1 January 2026, 00:00 UTC. */
 export const T0 = 1_767_225_600_000;

@@ -1,0 +1,115 @@
+import { z } from 'zod';
+import type { TrafficModel } from '../models/model.js';
+import { seededRandom } from '../numeric/random.js';
+
+const amount = z.number().nonnegative();
+
+/** The distribution of a source's total over `seconds`. Where `variance` is above 0, a Gaussian tail is its floor. */
+const spanSchema = z.object({
+  seconds: z.number().positive(),
+  values: z.array(amount),
+  shares: z.array(amount),
+  variance: amount,
+});
+
+/** How much a source may send in any span of time. Reservations keep it, so it is part of the saved format. */
+export const profileSchema = z.union([
+  /** A token bucket, per second. A null peak or burst has no bound. */
+  z.object({ rate: amount, peak: amount.nullable(), burst: amount.nullable() }),
+  z.object({ spans: z.array(spanSchema).min(1) }),
+]);
+
+export type Profile = z.infer<typeof profileSchema>;
+export type Span = z.infer<typeof spanSchema>;
+
+/** Equal groups for the body of a distribution; above them each group is half of what is left. */
+const BODY_GROUPS = 16;
+const MODEL_SLOTS = 32_768;
+
+/** 1, 2, 4, … slots, up to the first that covers the horizon. */
+export function spanSlots(horizon: number): number[] {
+  return Array.from({ length: Math.ceil(Math.log2(horizon)) + 1 }, (_, octave) => 2 ** octave);
+}
+
+function spanOf(
+  runningTotal: Float64Array,
+  slots: number,
+  slotSeconds: number,
+  variance: (seen: number) => number,
+): Span {
+  const stride = Math.ceil(slots / 2);
+  const totals = new Float64Array(Math.floor((runningTotal.length - 1 - slots) / stride) + 1)
+    .map((_, index) => runningTotal[index * stride + slots] - runningTotal[index * stride])
+    .sort();
+  const [values, shares]: number[][] = [[], []];
+  for (let first = 0, size; first < totals.length; first += size) {
+    size = Math.ceil(Math.min(totals.length / BODY_GROUPS, (totals.length - first) / 2));
+    values.push(Math.max(0, totals.subarray(first, first + size).reduce((sum, total) => sum + total) / size));
+    shares.push(size / totals.length);
+  }
+  const mean = totals.reduce((sum, total) => sum + total) / totals.length;
+  const seen = totals.reduce((sum, total) => sum + (total - mean) ** 2, 0) / totals.length;
+  return { seconds: slots * slotSeconds, values, shares, variance: variance(seen) };
+}
+
+export interface Scope {
+  slotSeconds: number;
+  horizon: number;
+  target: number;
+}
+
+function sampledProfile(
+  counts: Float64Array,
+  { slotSeconds, horizon }: Scope,
+  floor: (slots: number, seen: number) => number,
+): Profile {
+  const runningTotal = new Float64Array(counts.length + 1);
+  counts.forEach((count, slot) => (runningTotal[slot + 1] = runningTotal[slot] + count));
+  const seenOften = spanSlots(horizon).filter((slots) => slots <= Math.max(1, counts.length / 4));
+  return { spans: seenOften.map((slots) => spanOf(runningTotal, slots, slotSeconds, (seen) => floor(slots, seen))) };
+}
+
+/** A link's own measured counts, as they are: to credit it with a wider tail would make new flows look cheaper. */
+export function linkProfile(counts: Float64Array, scope: Scope): Profile {
+  return sampledProfile(counts, scope, () => 0);
+}
+
+/** A flow like these measured counts. Over spans too few to show the target, its tail is at least Gaussian. */
+export function measuredProfile(counts: Float64Array, scope: Scope): Profile {
+  return sampledProfile(counts, scope, (slots, seen) => (scope.target * counts.length < slots ? seen : 0));
+}
+
+/** A seeded run of the model, moved to its true mean. Its closed-form variance stands in for what the run missed. */
+export function modelProfile(model: TrafficModel, scope: Scope): Profile {
+  const run = model.generate(MODEL_SLOTS, seededRandom(1)).map((count) => Math.max(0, count));
+  const shortfall = model.mean - run.reduce((sum, count) => sum + count) / run.length;
+  const covariance = model.autocovariance(Math.min(2 * scope.horizon, MODEL_SLOTS / 4));
+  const varianceOver = (slots: number): number =>
+    covariance.subarray(0, slots).reduce((sum, value, lag) => sum + (lag === 0 ? 1 : 2) * (slots - lag) * value, 0);
+  return sampledProfile(
+    run.map((count) => count + Math.max(0, shortfall)),
+    scope,
+    (slots, seen) => {
+      const variance = Math.max(0, varianceOver(slots));
+      return scope.target * MODEL_SLOTS < slots || seen < variance / 2 ? variance : 0;
+    },
+  );
+}
+
+/** The distribution of the source's total over `seconds`; where that is not known, the worst that the profile allows. */
+export function totalOver(profile: Profile, seconds: number): Span {
+  if ('rate' in profile) {
+    // Of all sources with this mean and bound, all or nothing has the heaviest tail (Hoeffding 1963).
+    const mean = profile.rate * seconds;
+    const most = Math.min((profile.peak ?? Infinity) * seconds, mean + (profile.burst ?? Infinity));
+    return { seconds, values: [0, most], shares: [1 - mean / most, mean / most], variance: 0 };
+  }
+  const span = profile.spans.findLast((each) => each.seconds <= seconds * (1 + 1e-9)) ?? profile.spans[0];
+  const stretch = seconds / span.seconds;
+  return {
+    ...span,
+    seconds,
+    values: span.values.map((value) => value * stretch),
+    variance: span.variance * stretch ** 2,
+  };
+}

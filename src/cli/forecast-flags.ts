@@ -1,0 +1,92 @@
+import { basename } from 'node:path';
+import type { Command } from 'commander';
+import { parseCounted } from '../ingest/port-facts.js';
+import { bearsOnVerdict } from '../pipeline/port-settings.js';
+import type { Series } from '../pipeline/run-series.js';
+import {
+  DEFAULT_SETTINGS,
+  SHORTEST_HORIZON,
+  SHORTEST_WINDOW,
+  statedUnit,
+  type LinkSettings,
+} from '../pipeline/settings.js';
+import { InputError } from '../units/input-error.js';
+import { parseOverhead, parseRate, parseSize } from '../units/quantity.js';
+import type { Warning } from '../units/warning.js';
+import { flag, numberFlag, wholeNumberFlag } from './flags.js';
+import { addInputFlags, readInput, type InputFlags } from './input.js';
+
+type LinkFlags = Partial<Omit<LinkSettings, 'unit' | 'lateness' | 'staleAfter'>>;
+
+/** The flags that `analyze` and `backtest` share. */
+export interface ForecastFlags extends InputFlags, LinkFlags {
+  json?: boolean;
+}
+
+const LONGEST_WINDOW = 100_000_000;
+
+export function addForecastFlags(command: Command, defaultWindow: string): Command {
+  const { horizon, target, confidence } = DEFAULT_SETTINGS;
+  return addInputFlags(command.argument('<file>', 'counts, a table or a capture; - for standard input'))
+    .option('--capacity <rate>', 'such as 10Gbit/s, 850kpps or 4.5/slot', flag(parseRate))
+    .option('--buffer <size>', 'such as 12MB, 2000pkt, 5ms or a bare number', flag(parseSize))
+    .option(
+      '--counted <where>',
+      'offered (before the queue) or sent (after it) (default: as the file shows)',
+      flag(parseCounted),
+    )
+    .option(
+      '--overhead <size>',
+      'what a packet takes of the capacity beyond its counted bytes, such as 20B',
+      flag(parseOverhead),
+    )
+    .option('--assume-smooth', 'take traffic to be even within a slot, so that coarse slots give a verdict')
+    .option(
+      '--target <probability>',
+      `the accepted overflow probability (default: ${target})`,
+      numberFlag('between 0 and 1', (value) => value > 0 && value < 1),
+    )
+    .option(
+      '--confidence <share>',
+      `how often the safe capacity must suffice (default: ${confidence})`,
+      numberFlag('from 0.5 to below 1', (value) => value >= 0.5 && value < 1),
+    )
+    .option(
+      '--window <slots>',
+      `the recent slots that are used (default: ${defaultWindow})`,
+      wholeNumberFlag(SHORTEST_WINDOW, LONGEST_WINDOW),
+    )
+    .option(
+      '--horizon <slots>',
+      `the coming slots that a forecast speaks for (default: ${horizon})`,
+      wholeNumberFlag(SHORTEST_HORIZON, LONGEST_WINDOW),
+    )
+    .option('--json', 'print one JSON document');
+}
+
+/** Reads a file in the unit that the flags imply. A slot width is assumed only where no answer hangs on it. */
+export async function readSeries(file: string, flags: ForecastFlags): Promise<{ series: Series; warnings: Warning[] }> {
+  const stated = statedUnit({ capacity: flags.capacity, buffer: flags.buffer });
+  const { counts, values, port, unit, slotMs, link, warnings } = await readInput(file, flags, stated ?? null);
+  if (stated && stated !== unit)
+    throw new InputError(`the file counts ${unit}, so give the capacity and buffer in ${unit} too`);
+  if (slotMs === null && (flags.capacity?.per === 'second' || flags.buffer?.unit === 'seconds')) {
+    throw new InputError('the file has no times, so give its slot width, such as --slot 10ms');
+  }
+  const assumed = {
+    code: 'slot-assumed',
+    message: 'The file has no times and there is no --slot, so a slot is taken as 1 s.',
+  };
+  return {
+    series: {
+      link: link ?? (file === '-' ? 'stdin' : basename(file)),
+      unit,
+      slotMs: slotMs ?? 1000,
+      counts,
+      values,
+      port,
+      warnings: warnings.filter(bearsOnVerdict),
+    },
+    warnings: slotMs === null ? [...warnings, assumed] : warnings,
+  };
+}

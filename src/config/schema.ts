@@ -1,0 +1,103 @@
+import { z } from 'zod';
+import { COUNTED } from '../forecast/port/port.js';
+import { SHORTEST_HORIZON, SHORTEST_WINDOW } from '../pipeline/settings.js';
+import { parseOverhead, parseRate, parseSize } from '../units/quantity.js';
+import { sourceSchema } from './bridge-source.js';
+import { duration, parsed } from './fields.js';
+
+const LONGEST_WINDOW = 2 ** 22;
+const share = z.number().gt(0).lt(1);
+const kafkaName = z.string().regex(/^[\w.-]{1,240}$/, 'use up to 240 letters, digits, dots, hyphens and underscores');
+const address = z.string().regex(/^[^\s@/]+:\d{1,5}$/, 'write it as host:port');
+/** A list, or one string with commas, as an environment variable has it. */
+const addresses = z.preprocess(
+  (value) => (typeof value === 'string' ? value.split(',').map((each) => each.trim()) : value),
+  z.array(address),
+);
+const tls = z.union([
+  z.boolean(),
+  z.strictObject({ caFile: z.string(), certFile: z.string(), keyFile: z.string() }).partial(),
+]);
+
+const linkSettings = z
+  .strictObject({
+    capacity: parsed(parseRate),
+    buffer: parsed(parseSize),
+    unit: z.enum(['packets', 'bytes']),
+    counted: z.enum(COUNTED),
+    overhead: parsed(parseOverhead),
+    assumeSmooth: z.boolean(),
+    target: share,
+    confidence: z.number().min(0.5).lt(1),
+    window: z.int().min(SHORTEST_WINDOW).max(LONGEST_WINDOW),
+    horizon: z.int().min(SHORTEST_HORIZON),
+    lateness: duration(0),
+    staleAfter: duration(1000),
+  })
+  .partial();
+
+export const configSchema = z.strictObject({
+  defaults: linkSettings.default({}),
+  links: z.array(linkSettings.extend({ match: z.string().min(1) })).default([]),
+  refreshEvery: duration(100).default(10_000),
+  expireAfter: duration(1000).default(7 * 86_400_000),
+  maxLinks: z.int().min(1).default(10_000),
+  workers: z.int().min(0).max(256).optional(),
+  logLevel: z.enum(['debug', 'info', 'warn', 'error']).default('info'),
+  metrics: z.strictObject({ curves: z.boolean().default(true) }).prefault({}),
+  http: z
+    .strictObject({
+      host: z.string().min(1).default('127.0.0.1'),
+      port: z.coerce.number().int().min(0).max(65_535).default(9477),
+      allowUnauthenticatedWrites: z.boolean().default(false),
+      requestsPerSecond: z.int().min(1).default(2000),
+    })
+    .prefault({}),
+  kafka: z
+    .strictObject({
+      brokers: addresses.default([]),
+      topic: kafkaName.default('tailcast.slots'),
+      group: kafkaName.default('tailcast'),
+      deadLetterTopic: kafkaName.optional(),
+      partitions: z.int().min(1).max(10_000).default(6),
+      sessionTimeout: duration(1000).default(15_000),
+      tls: tls.default(false),
+      sasl: z
+        .strictObject({ mechanism: z.enum(['plain', 'scram-sha-256', 'scram-sha-512']), username: z.string() })
+        .optional(),
+    })
+    .prefault({}),
+  redis: z
+    .strictObject({
+      url: z.url({ protocol: /^rediss?$/, error: 'write it as redis://host:port or rediss://host:port' }).optional(),
+      prefix: z
+        .string()
+        .regex(/^[\w.:-]+$/, 'use letters, digits, dots, colons and hyphens')
+        .default('tailcast'),
+      tls: tls.default(false),
+      mode: z.enum(['single', 'sentinel', 'cluster']).default('single'),
+      nodes: addresses.default([]),
+      masterName: z.string().default('mymaster'),
+    })
+    .prefault({}),
+  bridge: z
+    .strictObject({
+      group: kafkaName.optional(),
+      sources: z
+        .array(sourceSchema(kafkaName))
+        .refine((all) => new Set(all.map(({ topic }) => topic)).size === all.length, 'name each topic once')
+        .default([]),
+    })
+    .prefault({}),
+});
+
+/** Secrets come from the environment or from files, never from the config file. */
+export interface Secrets {
+  token?: string;
+  kafkaPassword?: string;
+  redisPassword?: string;
+  sentinelPassword?: string;
+}
+
+export type Config = z.output<typeof configSchema> & { secrets: Secrets };
+export type TlsConfig = z.output<typeof tls>;

@@ -1,0 +1,66 @@
+import type { QueueAnswer } from '../../queue/answer.js';
+import { neededCapacity, replayQueue } from '../../queue/replay.js';
+import { answerOnGrid, bufferGrid } from '../buffer-grid.js';
+import type { Candidate } from './candidate.js';
+import { newest, recentLevel } from './level.js';
+import { meanOver, scenariosOf, type MeasuredKind, type Scenario } from './scenarios.js';
+import type { ScoredSettings, CapacityRecord, QueueRecord } from '../scoring/track-record.js';
+import { average, middle } from '../weighted.js';
+
+type Horizons = CapacityRecord['horizons'];
+
+function neededByKind(counts: Float64Array, horizons: Horizons, settings: ScoredSettings): Map<MeasuredKind, number> {
+  const needs = new Map<MeasuredKind, number>([['replay', neededCapacity(counts, settings.buffer, settings.target)]]);
+  if (horizons.length === 0) return needs;
+  const recent = recentLevel(counts, settings.horizon);
+  const latest = average(newest(counts, settings.horizon / 8));
+  const byAge = (values: number[]): number => middle(values.map((value, age) => ({ value, weight: 1 / (age + 2) })));
+  // A horizon that was all but idle says little of how bursty ten times its traffic would be.
+  const scale = (level: number): number => latest && latest / Math.max(level, latest / 10);
+  return needs
+    .set('history', middle(horizons.map(({ needed }) => ({ value: needed, weight: 1 }))))
+    .set('recent', Math.max(0, byAge(horizons.map(({ needed, level }) => needed + (recent - level) / 2))))
+    .set('latest', byAge(horizons.map(({ needed, level }) => needed * scale(level))));
+}
+
+function queueOver(
+  scenarios: Scenario[],
+  queues: QueueRecord,
+  { horizon, buffer }: ScoredSettings,
+  capacity: number,
+): QueueAnswer {
+  const grid = bufferGrid(capacity, buffer);
+  // A new capacity starts the queue's history again, and gaps may leave the window with no horizon to start it from.
+  const answers = scenarios.map(({ slots, scale, distinct, recorded }) =>
+    recorded && queues.count > 0
+      ? { ...answerOnGrid(grid, queues), resolution: 1 / (queues.count * horizon) }
+      : { ...answerOnGrid(grid, replayQueue(slots, capacity, grid, scale)), resolution: 1 / distinct },
+  );
+  if (answers.length === 1) return answers[0];
+  return {
+    ...answers[0],
+    mean: meanOver(scenarios, (_, index) => answers[index].mean),
+    tail: (size) => meanOver(scenarios, (_, index) => answers[index].tail(size)),
+  };
+}
+
+/** The candidates made of the window's measured counts and past horizons. Without `queues` they give no queue. */
+export function measuredCandidates(
+  counts: Float64Array,
+  horizons: Horizons,
+  queues: QueueRecord | null,
+  settings: ScoredSettings,
+): Candidate[] {
+  const { capacity, horizon } = settings;
+  return Array.from(neededByKind(counts, horizons, settings), ([kind, needed]) => {
+    const candidate = { kind, model: null, prior: 1, needed, queue: null };
+    if (!queues || capacity === null) return candidate;
+    const scenarios = scenariosOf(kind, counts, horizons, horizon);
+    return { ...candidate, scenarios, queue: queueOver(scenarios, queues, settings, capacity) };
+  });
+}
+
+/** The capacity per slot that the window itself needed, from its measured candidates. */
+export function replayedNeed(measured: Candidate[]): number {
+  return measured.find(({ kind }) => kind === 'replay')?.needed ?? 0;
+}

@@ -1,0 +1,51 @@
+import { replayQueue } from '../../queue/replay.js';
+import type { Sample } from '../../stats/sample.js';
+import type { Solved } from './model-capacity.js';
+import { average } from '../weighted.js';
+
+/** Capacities to try, as shares of the way from the mean to the largest counts. */
+const SHARES_TO_PEAK = [0.1, 0.3, 0.6];
+/** Buffers to try, in standard deviations of a count. */
+const BUFFERS = [0, ...Array.from({ length: 12 }, (_, step) => 2 ** (step - 2))];
+/** How many of the deepest buffers that the queue reached are compared: they speak for the unseen tail. */
+const DEPTHS = 4;
+/** The variance of a log probability that even a right model may be off by, as solvers approximate. */
+const TOLERANCE = 0.05;
+
+/** Overflow probabilities that the window showed at one capacity, each with the variance of its logarithm. */
+export interface Evidence {
+  capacity: number;
+  points: { buffer: number; probability: number; variance: number }[];
+}
+
+/** Replays the window's measured counts, which vary, at a few capacities. It does not depend on the link's settings. */
+export function gatherEvidence(sample: Sample, counts: Float64Array): Evidence[] {
+  const deviation = Math.sqrt(sample.variance);
+  const reach = Math.max(sample.quantile(0.999) - sample.mean, deviation);
+  const buffers = BUFFERS.map((deviations) => deviations * deviation);
+  return SHARES_TO_PEAK.map((share) => {
+    const capacity = sample.mean + share * reach;
+    const { tail, rises } = replayQueue(counts, capacity, buffers);
+    // The time spent above a buffer is a sum over excursions of about exponential length.
+    const points = buffers.map((buffer, index) => ({
+      buffer,
+      probability: tail[index],
+      variance: 2 / rises[index] + TOLERANCE,
+    }));
+    return { capacity, points: points.filter(({ probability }) => probability > 0).slice(-DEPTHS) };
+  });
+}
+
+/**
+ * The mean squared error, in variances, of a model's log tails at the evidence's capacities: about 1 or less for the
+ * model that made the window.
+ */
+export function misfit(solved: Solved[], evidence: Evidence[]): number {
+  const squares = evidence.flatMap(({ points }, index) => {
+    const { tail } = solved[index].queue;
+    return points.map(
+      ({ buffer, probability, variance }) => Math.log(Math.max(tail(buffer), 1e-30) / probability) ** 2 / variance,
+    );
+  });
+  return squares.length > 0 ? average(squares) : 0;
+}

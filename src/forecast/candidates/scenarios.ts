@@ -1,0 +1,79 @@
+/** What each measured candidate takes the coming horizon to be like. Its queue and its loss both follow from that. */
+import { levelCorrelation, levelSpread, newest, recentLevel } from './level.js';
+import type { CapacityRecord } from '../scoring/track-record.js';
+import { average, weightedMean } from '../weighted.js';
+
+/**
+ * The candidates that need a past horizon, by how much of a move in level each expects to last: none, half or all.
+ * They tell of the last 32 horizons as they were, moved towards the recent level, and scaled to the latest one.
+ */
+export const FROM_HORIZONS = ['history', 'recent', 'latest'] as const;
+export type MeasuredKind = 'replay' | (typeof FROM_HORIZONS)[number];
+
+/** Measured slots to replay, each times `scale`. */
+export interface Scenario {
+  slots: Float64Array;
+  scale: number;
+  weight: number;
+  /** How many different slots these are. */
+  distinct: number;
+  /** The record of past horizons speaks for this one, and the slots only stand in where there is none. */
+  recorded?: true;
+}
+
+/** Three-point Gauss-Hermite quadrature: a standard normal variable as three values. */
+const NORMAL_POINTS = [
+  { deviate: -Math.sqrt(3), weight: 1 / 6 },
+  { deviate: 0, weight: 2 / 3 },
+  { deviate: Math.sqrt(3), weight: 1 / 6 },
+];
+
+function asTheyAre(slots: Float64Array): Scenario {
+  return { slots, scale: 1, weight: 1, distinct: slots.length };
+}
+
+/**
+ * The last horizon, halfway to the recent level and as far either side as the level tends to move. Where levels do not
+ * persist, one horizon is only a noisy sample of the history, which takes its place.
+ */
+function aroundRecentLevel(counts: Float64Array, levels: number[], horizon: number): Scenario[] {
+  const last = newest(counts, horizon);
+  const halfway = Math.sqrt(recentLevel(counts, horizon) / average(last)) || 0;
+  const persistence = Math.min(Math.max(2 * levelCorrelation(levels), 0), 1);
+  return [
+    ...NORMAL_POINTS.map(({ deviate, weight }) => ({
+      ...asTheyAre(last),
+      scale: halfway * Math.exp(deviate * levelSpread(levels)),
+      weight: weight * persistence,
+    })),
+    { ...asTheyAre(counts), weight: 1 - persistence, recorded: true },
+  ];
+}
+
+function lastQuarterRepeated(counts: Float64Array, horizon: number): Scenario {
+  const quarter = newest(counts, horizon / 4);
+  const repeated = new Float64Array(4 * quarter.length);
+  for (let start = 0; start < repeated.length; start += quarter.length) repeated.set(quarter, start);
+  return { ...asTheyAre(repeated), distinct: quarter.length };
+}
+
+/** `counts` are the window's measured ones. The weights sum to 1. */
+export function scenariosOf(
+  kind: MeasuredKind,
+  counts: Float64Array,
+  horizons: CapacityRecord['horizons'],
+  horizon: number,
+): Scenario[] {
+  if (kind === 'replay') return [asTheyAre(counts)];
+  if (kind === 'history') return [{ ...asTheyAre(counts), recorded: true }];
+  if (kind === 'latest') return [lastQuarterRepeated(counts, horizon)];
+  return aroundRecentLevel(
+    counts,
+    horizons.map(({ level }) => level),
+    horizon,
+  );
+}
+
+export function meanOver(scenarios: Scenario[], value: (scenario: Scenario, index: number) => number): number {
+  return weightedMean(scenarios.map((scenario, index) => ({ value: value(scenario, index), weight: scenario.weight })));
+}

@@ -1,0 +1,100 @@
+import { z } from 'zod';
+
+/** How many horizons a link remembers: enough to see a 90% quantile three times, and few enough to follow change. */
+export const MEMORY = 32;
+
+const amount = z.number().nonnegative();
+const count = z.int().min(0).max(MEMORY);
+const running = z.object({ count, mean: z.number() });
+
+/** What was forecast and then needed, per slot. It holds for one horizon, buffer and target. */
+const capacityRecord = z.object({
+  /** Newest first: the capacity needed, the mean count, and the blend's forecast of the need. */
+  horizons: z.array(z.object({ needed: amount, level: amount, blend: amount.nullable() })).max(MEMORY),
+  /** By kind of candidate: its loss less the blend's, and its log error. */
+  scores: z.record(z.string(), z.object({ regret: running, error: running })),
+  /** The logarithm of the factor on the safe margin. */
+  stretch: z.number(),
+  missed: running,
+  error: running,
+  /** The forecast that awaits its outcome. */
+  pending: z
+    .object({
+      blend: amount,
+      candidates: z.record(z.string(), amount),
+      required: amount,
+      safe: amount.nullable(),
+    })
+    .nullable(),
+});
+
+/** What the queue did in past horizons. It holds for one horizon, buffer and capacity. */
+const queueRecord = z.object({
+  count,
+  mean: amount,
+  /** At the buffers of `bufferGrid`. */
+  tail: z.array(amount),
+  predicted: running,
+  realised: running,
+  /** The overflow probability that awaits its outcome. */
+  pending: amount.nullable(),
+  /** The share of traffic lost: in all past horizons, and in those that were forecast. The first release kept none. */
+  loss: z.object({ history: running, predicted: running, realised: running, pending: amount.nullable() }).optional(),
+});
+
+/** The models fitted at the boundary, with their answers. */
+const keptFits = z.object({
+  /** Of the window that they were fitted to. */
+  window: z.object({ mean: amount, deviation: amount, needed: amount }),
+  leastMisfit: amount,
+  range: z.object({ low: z.number(), high: z.number() }).nullable(),
+  unfit: z.array(z.object({ kind: z.string(), unfit: z.string() })),
+  fitted: z.array(
+    z.object({
+      model: z.looseObject({ kind: z.string() }),
+      prior: amount,
+      needed: amount,
+      /** The tail is at the buffers of `tailLadder`, and an infinite mean is null. */
+      queue: z
+        .object({
+          method: z.string(),
+          mean: z.number().nullable(),
+          tail: z.array(z.number()),
+          resolution: amount.optional(),
+        })
+        .nullable(),
+    }),
+  ),
+});
+
+export const trackRecordSchema = z.object({
+  /** The boundary at which it was written. */
+  slot: amount,
+  /** The settings that it was made under. */
+  asked: z.object({ horizon: amount, capacity: amount.nullable(), buffer: amount, target: amount, confidence: amount }),
+  capacities: capacityRecord,
+  queues: queueRecord.nullable(),
+  fits: keptFits.optional(),
+});
+
+/** What a link remembers of its past horizons and of how its forecasts fared. */
+export type TrackRecord = z.infer<typeof trackRecordSchema>;
+export type CapacityRecord = z.infer<typeof capacityRecord>;
+export type QueueRecord = z.infer<typeof queueRecord>;
+export type KeptFits = z.infer<typeof keptFits>;
+/** The settings on which forecasts depend. */
+export type ScoredSettings = TrackRecord['asked'];
+/** A plain mean of the first `MEMORY` values, which then forgets at that pace. */
+export type RunningMean = z.infer<typeof running>;
+
+export const EMPTY_MEAN: RunningMean = { count: 0, mean: 0 };
+
+export function addToMean({ count, mean }: RunningMean, value: number): RunningMean {
+  const counted = Math.min(count + 1, MEMORY);
+  return { count: counted, mean: mean + (value - mean) / counted };
+}
+
+/** Whether the target is too small for one horizon to show. */
+export function isExtrapolated({ target, horizon }: ScoredSettings): boolean {
+  return target < 1 / horizon;
+}

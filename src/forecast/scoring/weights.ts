@@ -1,0 +1,42 @@
+import type { Candidate, WeightedCandidate } from '../candidates/candidate.js';
+import { relativeGap } from '../candidates/level.js';
+import type { CapacityRecord } from './track-record.js';
+import { average, middle, sum } from '../weighted.js';
+
+/** Of exponential weighting. Scores on measured traces hardly change between 1 and 2. */
+const LEARNING_RATE = 1.5;
+/** A smaller weight becomes 0, so that a model far off the mark cannot set the far tail. */
+export const NEGLIGIBLE = 1e-3;
+/** The candidates that take a new level at face value. */
+const FOLLOW_A_SURGE = ['replay', 'latest'];
+
+/** Weights in proportion to exp(`logWeight`) that sum to 1. */
+export function normalised(candidates: Candidate[], logWeight: (candidate: Candidate) => number): WeightedCandidate[] {
+  const logs = candidates.map(logWeight);
+  const shares = logs.map((log) => Math.exp(log - Math.max(...logs))).map((share) => (share < NEGLIGIBLE ? 0 : share));
+  return candidates.map((candidate, index) => ({ ...candidate, weight: shares[index] / sum(shares) }));
+}
+
+/**
+ * Exponential weights on each candidate's regret, its mean loss beyond the blend's over the horizons that it forecast.
+ * Regret counts in units of the blend's own loss and grows with the root of the horizons seen, as evidence does.
+ * In a surge the record is set aside.
+ */
+export function weighByRecord(
+  candidates: Candidate[],
+  { horizons, scores }: CapacityRecord,
+  surging: boolean,
+): WeightedCandidate[] {
+  if (surging) return normalised(candidates, ({ kind }) => (FOLLOW_A_SURGE.includes(kind) ? 0 : -Infinity));
+  const losses = horizons.flatMap(({ needed, blend }) => (blend === null ? [] : [relativeGap(needed, blend)]));
+  const usualLoss = (average(losses) || 0) + 1e-6;
+  return normalised(candidates, ({ kind, prior }) => {
+    const { count, mean } = kind in scores ? scores[kind].regret : { count: 0, mean: 0 };
+    return Math.log(prior) - (LEARNING_RATE * Math.sqrt(count) * mean) / usualLoss;
+  });
+}
+
+/** The blend's forecast of the capacity needed, per slot. */
+export function blendNeeded(candidates: WeightedCandidate[]): number {
+  return middle(candidates.map(({ needed, weight }) => ({ value: needed, weight })));
+}

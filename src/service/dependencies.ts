@@ -1,0 +1,25 @@
+import type { BadRecord } from '../ingest/slot-record.js';
+import type { Assessor } from '../pipeline/forecast-each.js';
+import type { Config } from '../config/schema.js';
+import type { ErrorHandler, Logger } from '../runtime/log.js';
+import type { ServiceMetrics } from './metrics/service-metrics.js';
+import type { StateStore } from '../store/store.js';
+
+/** What the parts of a running service share. */
+export interface Dependencies {
+  config: Config;
+  log: Logger;
+  reportError: ErrorHandler;
+  metrics: ServiceMetrics;
+  store: StateStore;
+  assessor: Assessor;
+}
+
+export interface Rejection {
+  /** The Kafka offset, or the record's place in a request. */
+  position: number;
+  fault: BadRecord;
+  link?: string;
+  /** The record itself. */
+  value: Buffer | string;
+}

@@ -1,0 +1,123 @@
+import { randomUUID } from 'node:crypto';
+import type { Link } from '../../pipeline/link.js';
+import { messageOf } from '../../units/input-error.js';
+import { settingsFor } from '../../config/link-rules.js';
+import { linkOfField } from '../../store/links/format.js';
+import { summarize, type Published } from '../../store/published.js';
+import { restoreLink, type Restored } from '../../store/links/restore.js';
+import { fieldsOf, linkWrites, removalWrites, savedMark, type Saved } from '../../store/links/save.js';
+import type { Checkpoint, Write } from '../../store/store.js';
+import type { Dependencies } from '../dependencies.js';
+
+/** The store refused a checkpoint: another replica has claimed the partition, or the store has lost what was saved. */
+export class Fenced extends Error {}
+
+function fieldsByLink(state: Map<string, Buffer>): Map<string, string[]> {
+  const byLink = new Map<string, string[]>();
+  for (const field of state.keys()) {
+    const link = linkOfField(field);
+    if (link !== undefined && !byLink.get(link)?.push(field)) byLink.set(link, [field]);
+  }
+  return byLink;
+}
+
+/**
+ * Knows what the store holds of one partition, and sends it what has changed. With the store down it keeps one
+ * checkpoint and a mark for each link, so memory stays bounded however long that lasts.
+ */
+export class CheckpointWriter {
+  /** The offset in the last checkpoint that the store took, and when it did. */
+  offset: number | null = null;
+  savedAt = Date.now();
+  private revision: string = randomUUID();
+  private readonly saved = new Map<string, Saved>();
+  private readonly changed = new Map<Link, number>();
+  private readonly reports = new Map<string, Write[]>();
+  private removals: Write[] = [];
+  private unconfirmed: Checkpoint | undefined;
+
+  constructor(
+    private readonly partition: number,
+    private readonly dependencies: Dependencies,
+  ) {}
+
+  /** Takes the partition over, and gives its links. One whose state cannot be used loses it, and nothing else does. */
+  async claim(): Promise<Restored[]> {
+    const { store, config, metrics, reportError } = this.dependencies;
+    const { offset, state } = await store.claim(this.partition, this.revision);
+    const byLink = fieldsByLink(state);
+    // A report whose link has no state left would never be refreshed, nor expire.
+    for (const link of (await store.readAll(this.partition, 'summaries')).keys()) {
+      if (!byLink.has(link)) byLink.set(link, []);
+    }
+    this.offset = offset;
+    return [...byLink].flatMap(([link, fields]) => {
+      try {
+        const restored = restoreLink(link, state, settingsFor(config, link));
+        this.saved.set(link, restored.saved);
+        return [restored];
+      } catch (error) {
+        metrics.statesDropped.inc();
+        reportError(
+          'state',
+          { link, error: messageOf(error).slice(0, 300) },
+          'saved state cannot be used; the link begins again',
+        );
+        this.removals = this.removals.concat(removalWrites(link, fields));
+        return [];
+      }
+    });
+  }
+
+  noteRecord(link: Link, seenAt: number): void {
+    this.changed.set(link, seenAt);
+  }
+
+  /** It becomes bytes at once: a report's thousand small objects are dear to keep until the next checkpoint. */
+  noteReport(published: Published): void {
+    const field = published.content.link;
+    this.reports.set(field, [
+      { table: 'reports', field, value: Buffer.from(JSON.stringify(published)) },
+      { table: 'summaries', field, value: JSON.stringify(summarize(published)) },
+    ]);
+  }
+
+  noteRemoval(link: Link): void {
+    const saved = this.saved.get(link.name);
+    for (const write of removalWrites(link.name, saved ? fieldsOf(link.name, saved) : [])) this.removals.push(write);
+    this.saved.delete(link.name);
+    this.changed.delete(link);
+    this.reports.delete(link.name);
+  }
+
+  /** Gathers all that has changed into the next checkpoint. The links must be at rest, and the last one confirmed. */
+  prepare(offset: number | null): void {
+    const writes = [this.removals];
+    for (const [link, seenAt] of this.changed) {
+      writes.push(linkWrites(link, seenAt, this.saved.get(link.name)));
+      this.saved.set(link.name, savedMark(link));
+    }
+    for (const report of this.reports.values()) writes.push(report);
+    this.removals = [];
+    this.changed.clear();
+    this.reports.clear();
+    this.unconfirmed = { follows: this.revision, revision: randomUUID(), offset, writes: writes.flat() };
+  }
+
+  /** Sends the prepared checkpoint, if there is one. After a failure the same one goes again: it may have arrived. */
+  async confirm(): Promise<void> {
+    const { store, metrics } = this.dependencies;
+    const checkpoint = this.unconfirmed;
+    if (!checkpoint) return;
+    const taken = await store.save(this.partition, checkpoint).catch((error: unknown) => {
+      metrics.checkpoints.inc({ result: 'failed' });
+      throw error;
+    });
+    metrics.checkpoints.inc({ result: taken ? 'saved' : 'fenced' });
+    if (!taken) throw new Fenced('another replica claimed the partition, or its saved state was lost');
+    this.unconfirmed = undefined;
+    this.revision = checkpoint.revision;
+    this.offset = checkpoint.offset;
+    this.savedAt = Date.now();
+  }
+}

@@ -1,0 +1,149 @@
+import { setImmediate as yieldToIo } from 'node:timers/promises';
+import { messageOf } from '../../units/input-error.js';
+import type { Dependencies } from '../dependencies.js';
+import type { PartitionManager } from '../partitions/manager.js';
+import type { Partition } from '../partitions/partition.js';
+import { serialQueue, repeat } from '../../runtime/timing.js';
+import { inBatches } from '../../kafka/batches.js';
+import type { Kafka } from '../../kafka/client.js';
+import { GroupConsumer, type Batch, type Message } from '../../kafka/consumer.js';
+import type { DeadLetters } from './dead-letters.js';
+import { Offsets } from './offsets.js';
+
+const HEARTBEAT_MS = 250;
+const SYNC_MS = 1000;
+/** Little enough work, whatever the size of the records, that requests, checkpoints and a stop get their turn. */
+const BYTES_A_TURN = 32_768;
+/** A batch of history can hold minutes of work. The rest of it is fetched again, once the other partitions have been read. */
+const MOST_BATCH_MS = 1000;
+
+const bytesOf = ({ value }: Message): number => value.length + 32;
+
+/**
+ * A replica's membership of the consumer group, from connecting until the consumer stops or crashes. Kafka decides who reads a
+ * partition, but the saved state decides where from: a partition stays paused until it is loaded and sought to.
+ */
+export class Membership {
+  readonly offsets: Offsets;
+  private readonly consumer: GroupConsumer;
+  private readonly syncing = serialQueue();
+  private sought = new WeakSet<Partition>();
+  private left = false;
+
+  constructor(
+    kafka: Kafka,
+    private readonly manager: PartitionManager,
+    private readonly deadLetters: DeadLetters,
+    private readonly dependencies: Dependencies,
+  ) {
+    const { topic, group, sessionTimeout } = dependencies.config.kafka;
+    this.consumer = new GroupConsumer(kafka, { topic, group, sessionTimeout, maxWaitMs: 250 });
+    this.offsets = new Offsets(this.consumer, dependencies);
+  }
+
+  isLive(): boolean {
+    return !this.left && this.consumer.isMember();
+  }
+
+  /** The open partitions that have been given their place to read from. */
+  reading(): Partition[] {
+    return this.manager.partitions().filter((partition) => this.sought.has(partition));
+  }
+
+  /** Reads until `stopping` aborts, and stays in the group until `leave`. Rejects when the consumer crashes. */
+  async run(stopping: AbortSignal): Promise<void> {
+    const { consumer, manager } = this;
+    const crashed = new AbortController();
+    const ended = AbortSignal.any([stopping, crashed.signal]);
+    const failed = (error: unknown): void =>
+      this.dependencies.reportError('offsets', { error: messageOf(error) }, 'offsets not read or committed');
+    const opened = manager.opened$.subscribe(() => void this.seekAll().catch(failed));
+    try {
+      await consumer.start(
+        {
+          onJoin: (partitions) => {
+            if (!ended.aborted) this.joined(partitions);
+          },
+          onBatch: (batch) => this.read(batch, ended),
+          onEmptyBatch: (...offsets) => this.passMarkers(...offsets),
+          onCrash: (error) => crashed.abort(error),
+        },
+        this.dependencies.config.kafka.partitions,
+      );
+      await repeat(SYNC_MS, ended, () => this.seekAll().then(() => this.offsets.commit(this.reading())), failed);
+      crashed.signal.throwIfAborted();
+    } finally {
+      opened.unsubscribe();
+    }
+  }
+
+  /** Commits what was saved of `partitions`, leaves the group and disconnects, as far as Kafka lets it. */
+  async leave(partitions: Partition[] = []): Promise<void> {
+    this.left = true;
+    await Promise.allSettled([this.offsets.commit(partitions)]);
+    await this.consumer.close();
+  }
+
+  private joined(partitions: number[]): void {
+    const { metrics, log } = this.dependencies;
+    this.consumer.pause(partitions);
+    this.sought = new WeakSet();
+    this.manager.assign(partitions);
+    metrics.rebalances.inc();
+    log.info({ partitions }, 'joined the consumer group');
+  }
+
+  private seekAll(): Promise<void> {
+    return this.syncing(async () => {
+      const { consumer, manager, offsets, sought } = this;
+      const waiting = manager.partitions().filter((partition) => !sought.has(partition));
+      await offsets.refresh();
+      for (const partition of waiting) {
+        await offsets.settleStart(partition);
+        if (sought !== this.sought || manager.get(partition.id) !== partition) continue;
+        consumer.readFrom(partition.id, partition.offset ?? 0);
+        sought.add(partition);
+      }
+    });
+  }
+
+  /** A batch of nothing but transaction markers and aborted records never reaches `read`, and must not pass for lag. */
+  private passMarkers(id: number, firstOffset: number, lastOffset: number): void {
+    const partition = this.manager.get(id);
+    if (partition?.offset === firstOffset) partition.offset = lastOffset + 1;
+  }
+
+  private async read(batch: Batch, ended: AbortSignal): Promise<void> {
+    const partition = this.manager.get(batch.partition);
+    if (!partition || !this.sought.has(partition) || ended.aborted) {
+      batch.pause();
+      return;
+    }
+    if (batch.isStale()) return;
+    await this.offsets.noteSkipped(partition, batch.messages[0].offset);
+
+    // A heartbeat that fails here fails again after the batch, and is handled.
+    const evicted = new AbortController();
+    const beating = setInterval(() => void batch.heartbeat().catch(() => evicted.abort()), HEARTBEAT_MS);
+    const mayRead = (): boolean =>
+      !ended.aborted && !evicted.signal.aborted && this.manager.get(partition.id) === partition;
+    try {
+      const until = Date.now() + MOST_BATCH_MS;
+      const turns = inBatches(batch.messages, BYTES_A_TURN, bytesOf);
+      for (const messages of turns) {
+        if (!mayRead()) break;
+        const records = messages.map(({ offset, value }) => ({ position: offset, value }));
+        const last = messages === turns.at(-1) ? batch.lastOffset : records[records.length - 1].position;
+        await partition.take(records, async (rejections) => {
+          await this.deadLetters.post(partition.id, rejections);
+          partition.offset = last + 1;
+        });
+        batch.resolve(last);
+        if (Date.now() > until) break;
+        await yieldToIo();
+      }
+    } finally {
+      clearInterval(beating);
+    }
+  }
+}

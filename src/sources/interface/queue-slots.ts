@@ -1,0 +1,59 @@
+import { advanceCounter, type Counter, newCounter } from '../../ingest/slots/counter.js';
+import { type Grid, newGrid, positionOf, spread, takeSlots } from '../../ingest/slots/grid.js';
+import type { SlotValues } from '../../ingest/slot-record.js';
+import type { QueueReading } from './queue-reader.js';
+
+const COUNTED = ['bytes', 'packets', 'drops'] as const;
+/** Drops have 32 bits, and so have packets before Linux 5.5. A fall that would need more a second is a reset. */
+const WRAP_32 = { mostPerSecond: 2e8 };
+
+/**
+ * Turns readings of a queue into slots. All four values come from the same readings and are interpolated alike, so
+ * that in every slot, sent + dropped + the change in backlog is what was offered.
+ */
+export class QueueSlots {
+  private readonly grids: Grid[];
+  private counters: Counter[] = [];
+  /** By the number of the slot that ends with it. */
+  private readonly backlogs = new Map<number, number>();
+  private last?: QueueReading;
+
+  constructor(
+    origin: number,
+    private readonly slotMs: number,
+  ) {
+    this.grids = COUNTED.map(() => newGrid(origin, slotMs));
+  }
+
+  add(reading: QueueReading): void {
+    const { last } = this;
+    const { time, root } = reading;
+    this.last = reading;
+    if (last?.root.kind !== root.kind || last.root.handle !== root.handle) this.counters = COUNTED.map(newCounter);
+    const amounts = COUNTED.map((field, at) => {
+      const rules = { pollMs: this.slotMs, wrap32: field === 'bytes' ? undefined : WRAP_32 };
+      return advanceCounter(this.counters[at], time, root[field], rules)?.amount ?? NaN;
+    });
+    // One counter that fell shows a new queue, whose other counters may have passed their old values already.
+    if (!last || amounts.some(Number.isNaN)) return;
+    amounts.forEach((amount, at) => spread(this.grids[at], last.time, time, amount));
+    this.interpolateBacklog(last, reading);
+  }
+
+  /** Closes the slots before number `until`. Those that readings did not cover are NaN. */
+  take(until: number): Required<SlotValues> {
+    const { first } = this.grids[0];
+    const [bytes, packets, drops] = this.grids.map((grid) => takeSlots(grid, until, 'missing'));
+    const backlog = bytes.map((_, slot) => this.backlogs.get(first + slot) ?? NaN);
+    for (const slot of this.backlogs.keys()) if (slot < until) this.backlogs.delete(slot);
+    return { bytes, packets, drops, backlog };
+  }
+
+  private interpolateBacklog(from: QueueReading, to: QueueReading): void {
+    const [begin, end] = [from, to].map(({ time }) => positionOf(this.grids[0], time));
+    for (let edge = Math.ceil(begin); edge <= end && begin < end; edge++) {
+      const share = (edge - begin) / (end - begin);
+      this.backlogs.set(edge - 1, (1 - share) * from.root.backlog + share * to.root.backlog);
+    }
+  }
+}

@@ -1,0 +1,76 @@
+import { trackRecordSchema } from '../../forecast/scoring/track-record.js';
+import { readPortFacts, type PortFacts } from '../../ingest/port-facts.js';
+import { mapSlotValues, parseSlotRecord, RECORD_LIMITS } from '../../ingest/slot-record.js';
+import type { Link } from '../../pipeline/link.js';
+import type { LinkSettings } from '../../pipeline/settings.js';
+import { SlotWindow } from '../../pipeline/slot-window.js';
+import { blockField, headField, headSchema, trackField, type Column, type Head } from './format.js';
+import { savedMark, type Saved } from './save.js';
+import { BLOCK_SLOTS, decodeBlock } from './slot-block.js';
+
+type Fields = ReadonlyMap<string, Buffer | null>;
+
+export interface Restored {
+  link: Link;
+  seenAt: number;
+  saved: Saved;
+}
+
+function required(fields: Fields, field: string): Buffer {
+  const value = fields.get(field);
+  if (!value) throw new Error(`the field ${field} is missing`);
+  return value;
+}
+
+export function readHead(name: string, fields: Fields): Head {
+  const head = headSchema.parse(JSON.parse(required(fields, headField(name)).toString()));
+  if (Math.max(head.start, head.measuredEnd) > head.end) throw new Error('the window ends before its slots');
+  if (Number.isNaN(new Date(head.origin + head.end * head.slotMs).getTime())) throw new Error('it ends at no date');
+  return head;
+}
+
+function restoreColumn(name: string, column: Column, head: Head, fields: Fields, size: number): SlotWindow {
+  const window = new SlotWindow(size, head.start);
+  while (window.end < head.end) {
+    const field = blockField(name, Math.floor(window.end / BLOCK_SLOTS), column);
+    const bytes = required(fields, field);
+    const counts = decodeBlock(bytes);
+    if (!counts) throw new Error(`the field ${field} has ${bytes.length} bytes`);
+    if (counts.some((count) => count < 0 || count > RECORD_LIMITS.count)) throw new Error(`${field} holds no counts`);
+    window.append(counts.subarray(window.end % BLOCK_SLOTS).subarray(0, head.end - window.end));
+  }
+  return window;
+}
+
+function restorePort(saved: Head['port']): PortFacts | undefined {
+  return readPortFacts(saved, (message) => {
+    throw new Error(message);
+  });
+}
+
+function restoreWindow(name: string, head: Head, fields: Fields, size: number): SlotWindow {
+  const window = restoreColumn(name, 'slots', head, fields, size);
+  for (const counter of head.counters) window.counters[counter] = restoreColumn(name, counter, head, fields, size);
+  return Object.assign(window, { measured: head.measured, measuredEnd: head.measuredEnd });
+}
+
+/** Opens a saved link under today's settings, keeping the slots that still apply. Throws where it cannot be used. */
+export function restoreLink(name: string, fields: Fields, settings: LinkSettings): Restored {
+  const head = readHead(name, fields);
+  const { unit, slotMs, origin, latest, notices, seenAt } = head;
+  if (settings.unit && settings.unit !== unit)
+    throw new Error(`it counts ${unit}, and is now configured in ${settings.unit}`);
+  const window = restoreWindow(name, head, fields, settings.window);
+  const slots = (values: (number | null)[]): Float64Array => Float64Array.from(values, (value) => value ?? NaN);
+  const held = head.held.map(({ first, counts, counters, port }) => ({
+    first,
+    counts: slots(counts),
+    counters: counters && mapSlotValues(counters, slots),
+    port: restorePort(port),
+  }));
+  const record = trackRecordSchema.nullable().parse(JSON.parse(required(fields, trackField(name)).toString()));
+  const history = { unit, slotMs, origin, window, held, latest, notices, record, port: restorePort(head.port) };
+  const link = { name, settings, history, rival: head.rival === null ? null : parseSlotRecord(head.rival) };
+  // The store may hold more than a window that has since been shortened.
+  return { link, seenAt, saved: { ...savedMark(link), start: head.start } };
+}

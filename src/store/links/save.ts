@@ -1,0 +1,97 @@
+import type { TrackRecord } from '../../forecast/scoring/track-record.js';
+import { formatPortFacts } from '../../ingest/port-facts.js';
+import { formatSlotRecord, mapSlotValues, SLOT_FIELDS, type SlotField } from '../../ingest/slot-record.js';
+import type { History, Link } from '../../pipeline/link.js';
+import { blockField, blocksOf, headField, trackField, type Column, type Head } from './format.js';
+import { BLOCK_SLOTS, encodeBlock } from './slot-block.js';
+import type { Write } from '../store.js';
+
+/** What the store holds of a link, so that a checkpoint need write only the rest. */
+export interface Saved {
+  history: History;
+  start: number;
+  end: number;
+  counters: SlotField[];
+  record: TrackRecord | null;
+}
+
+function countersIn({ window }: History): SlotField[] {
+  return SLOT_FIELDS.filter((name) => window.counters[name]);
+}
+
+export function savedMark({ history }: Link): Saved {
+  return {
+    history,
+    start: history.window.start,
+    end: history.window.end,
+    counters: countersIn(history),
+    record: history.record,
+  };
+}
+
+function headOf({ history, rival }: Link, seenAt: number): Head {
+  const { unit, slotMs, origin, latest, notices } = history;
+  const { start, end, measured, measuredEnd } = history.window;
+  const held = history.held.map(({ first, counts, counters, port }) => ({
+    first,
+    counts: Array.from(counts),
+    counters: counters && mapSlotValues(counters, (values) => Array.from(values)),
+    port: port && formatPortFacts(port),
+  }));
+  return {
+    unit,
+    slotMs,
+    origin,
+    start,
+    end,
+    measured,
+    measuredEnd,
+    counters: countersIn(history),
+    port: history.port && formatPortFacts(history.port),
+    held,
+    latest,
+    notices,
+    rival: rival && formatSlotRecord(rival),
+    seenAt,
+  };
+}
+
+const write = (field: string, value: Write['value']): Write => ({ table: 'state', field, value });
+
+function blockWrites({ name, history }: Link, column: Column, saved: Saved | undefined): Write[] {
+  const { start, end } = history.window;
+  const values = column === 'slots' ? history.window : history.window.counters[column];
+  const stored = column === 'slots' || saved?.counters.includes(column) ? saved : undefined;
+  const kept = values && stored?.history === history ? stored : undefined;
+  const keptFrom = kept ? start - (start % BLOCK_SLOTS) : Infinity;
+  const dropped = stored ? blocksOf(stored.start, Math.min(stored.end, keptFrom)) : [];
+  const removals = dropped.map((block) => write(blockField(name, block, column), null));
+  if (!values) return removals;
+  const changed = blocksOf(Math.max(start, kept?.end ?? 0), end);
+  return [...removals, ...changed.map((block) => write(blockField(name, block, column), encodeBlock(values, block)))];
+}
+
+/** The writes that bring the store from `saved` to the link as it stands. They grow with the new slots alone. */
+export function linkWrites(link: Link, seenAt: number, saved: Saved | undefined): Write[] {
+  const { name, history } = link;
+  const recordKept = saved?.history === history && saved.record === history.record;
+  return [
+    ...(['slots', ...SLOT_FIELDS] as const).flatMap((column) => blockWrites(link, column, saved)),
+    ...(recordKept ? [] : [write(trackField(name), JSON.stringify(history.record))]),
+    write(headField(name), JSON.stringify(headOf(link, seenAt))),
+  ];
+}
+
+/** The writes that remove a link's `fields` of state, its report and its summary. */
+export function removalWrites(link: string, fields: string[]): Write[] {
+  return [
+    ...fields.map((field) => write(field, null)),
+    { table: 'reports', field: link, value: null },
+    { table: 'summaries', field: link, value: null },
+  ];
+}
+
+export function fieldsOf(link: string, { start, end, counters }: Pick<Saved, 'start' | 'end' | 'counters'>): string[] {
+  const blocks = (column: Column): string[] => blocksOf(start, end).map((block) => blockField(link, block, column));
+  return [headField(link), trackField(link), ...blocks('slots'), ...counters.flatMap(blocks)];
+}

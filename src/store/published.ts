@@ -1,0 +1,69 @@
+import { STALE } from '../forecast/verdict-status.js';
+import type { Reported } from '../pipeline/forecast-each.js';
+import type { Report } from '../pipeline/report.js';
+import type { LinkSettings } from '../pipeline/settings.js';
+import { summaryOf, type Summary } from '../pipeline/summary.js';
+
+/** A report or its summary, with the clock times that it leaves out, in epoch milliseconds. */
+export interface Published<Content extends Report | Summary = Report> {
+  content: Content;
+  madeAt: number;
+  /** When the newest measured slot ends. */
+  newest: number;
+  staleAt: number;
+}
+
+export function publish({ report, snapshot }: Reported, { staleAfter }: LinkSettings): Published {
+  const { newest, history } = snapshot;
+  // The next slot cannot be sent before it has ended, and collectors often hold one more.
+  return { content: report, madeAt: Date.now(), newest, staleAt: newest + 2 * history.slotMs + staleAfter };
+}
+
+export function summarize(published: Published): Published<Summary> {
+  return { ...published, content: summaryOf(published.content) };
+}
+
+/** Of what several partitions say of one link: the newest, and whether another is recent enough to be live too. */
+export function choose<Entry extends Pick<Published, 'newest' | 'staleAt'>>(
+  entries: Entry[],
+): { chosen: Entry; split: boolean } {
+  const [chosen, ...others] = entries.toSorted((one, other) => other.newest - one.newest);
+  return { chosen, split: others.some(({ staleAt }) => staleAt > chosen.newest) };
+}
+
+export const SPLIT_LINK = {
+  code: 'split-link',
+  message:
+    "The link's records arrive on more than one partition, so this shows only some of them. Key every record by " +
+    'its link, with one partitioner: murmur2_random in librdkafka.',
+};
+
+/** The content as it stands now, which only the clock and the other partitions can tell. */
+export function asOfNow<Content extends Report | Summary>(published: Published<Content>, split: boolean): Content {
+  const { content, newest, staleAt } = published;
+  const warnings = split ? [SPLIT_LINK, ...content.warnings] : content.warnings;
+  const verdict = split ? { status: 'unknown', reason: SPLIT_LINK.message } : content.verdict;
+  if (Date.now() < staleAt) return { ...content, verdict, warnings };
+  const message = `The newest measured slot ended at ${new Date(newest).toISOString()}; the figures are as of then.`;
+  return { ...content, state: 'stale', verdict: STALE, warnings: [{ code: 'stale', message }, ...warnings] };
+}
+
+const NOT_JUDGED = {
+  status: 'unknown',
+  reason: 'An earlier release made this report, and gave no verdict. The next refresh gives one.',
+};
+
+/** A report or summary as the store has it. The first release wrote them without a verdict or any loss. */
+export function parsePublished<Content extends Report | Summary>(json: string): Published<Content> {
+  const published = JSON.parse(json) as Published<Content>;
+  const saved: Partial<Report> = published.content;
+  if (saved.verdict) return published;
+  const losses = saved.stats
+    ? {
+        measured: { counted: 'offered', lossRatio: null },
+        forecast: saved.forecast && { ...saved.forecast, lossRatio: null },
+        accuracy: { ...saved.accuracy, predictedLoss: null, realisedLoss: null },
+      }
+    : { lossRatio: null };
+  return { ...published, content: { ...published.content, verdict: NOT_JUDGED, ...losses } };
+}

@@ -1,0 +1,105 @@
+import fc from 'fast-check';
+import { expect, it } from 'vitest';
+import { Headroom } from '../../src/admission/headroom.js';
+import { measuredProfile, modelProfile } from '../../src/admission/profile.js';
+import { modelFromSpec } from '../../src/models/spec.js';
+import { seededRandom } from '../../src/numeric/random.js';
+import { expectNear } from '../support/expect-near.js';
+import { simulateQueue } from '../support/simulate-queue.js';
+import { burstyCounts } from '../support/traffic.js';
+
+const SCOPE = { slotSeconds: 1, horizon: 2048, target: 0.001 };
+const idleLink = (capacity, buffer) =>
+  new Headroom({ ...SCOPE, counts: new Float64Array(4096), capacity, buffer, safeCapacity: 0 });
+const busyLink = new Headroom({
+  ...SCOPE,
+  counts: Float64Array.from(burstyCounts(8192)),
+  capacity: 130,
+  buffer: 100,
+  safeCapacity: 30,
+});
+const mostOf = (link, profile) => link.fit([], { profile, count: 1 }).maxCount;
+
+it('charges a constant flow its rate, and reserved ones theirs', () => {
+  const profile = { rate: 3, peak: 3, burst: null };
+  const fit = busyLink.fit([{ profile, count: 10 }], { profile, count: 2 });
+  expect(fit).toEqual({ headroomBefore: expect.closeTo(70, 6), headroom: expect.closeTo(64, 6), maxCount: 23 });
+});
+
+it('lets in as many on/off flows as the Chernoff bound allows with no buffer, which the binomial law confirms', () => {
+  const count = mostOf(idleLink(100, 0), { rate: 0.25, peak: 1, burst: null });
+  const exponent = (flows) =>
+    100 * Math.log(100 / (0.25 * flows)) + (flows - 100) * Math.log((flows - 100) / (0.75 * flows));
+  let byFormula = 101;
+  while (exponent(byFormula + 1) >= Math.log(1000)) byFormula++;
+  expectNear(count, byFormula, 0.01);
+
+  let [probability, tail] = [0.75 ** count, 0];
+  for (let on = 1; on <= count; on++) {
+    probability *= (count - on + 1) / on / 3;
+    if (on > 100) tail += probability;
+  }
+  expect(tail).toBeLessThan(0.001);
+});
+
+it.each([
+  ['a model', () => modelProfile(modelFromSpec({ kind: 'mmpp2', rates: [5, 20], alpha: 0.01, beta: 0.1 }), SCOPE)],
+  ['a measured link', () => measuredProfile(Float64Array.from(burstyCounts(8192, 99)), SCOPE)],
+])('admits a count of flows like %s that meets the target in simulation, with little to spare', (_, profile) => {
+  const count = mostOf(idleLink(300, 200), profile());
+  const total = new Float64Array(60_000);
+  const overflows = Array.from({ length: Math.ceil(1.15 * count) }, (_, flow) => {
+    burstyCounts(total.length, flow).forEach((packets, slot) => (total[slot] += packets));
+    return simulateQueue(total, 300, [200]).tail[0];
+  });
+  expect(overflows[count - 1]).toBeLessThan(0.001);
+  expect(overflows.at(-1)).toBeGreaterThan(0.001);
+});
+
+it('does not take a rare burst that a run of the model missed for no burst at all', () => {
+  const rare = modelFromSpec({ kind: 'mmpp2', rates: [0, 1e6], alpha: 1e-8, beta: 0.1 });
+  expect(busyLink.fit([], { profile: modelProfile(rare, { ...SCOPE, target: 1e-9 }), count: 1 }).headroom).toBeLessThan(
+    0,
+  );
+});
+
+it('believes a rise in the newest slots before the forecast does', () => {
+  const counts = new Float64Array(8192).fill(10).fill(90, -1024);
+  expect(new Headroom({ ...SCOPE, counts, capacity: 100, buffer: 1e6, safeCapacity: 10 }).free).toBe(10);
+});
+
+it('charges any flow at least its mean and at most its peak, and more for more of them or for a longer burst', () => {
+  const positive = (max) => fc.double({ min: 1e-3, max, noNaN: true });
+  const property = fc.property(
+    positive(50),
+    positive(1000),
+    positive(1e4),
+    fc.integer({ min: 1, max: 1000 }),
+    (rate, excess, burst, count) => {
+      const cost = (changes, flows = count) =>
+        busyLink.free -
+        busyLink.fit([], { profile: { rate, peak: rate + excess, burst, ...changes }, count: flows }).headroom;
+      const slack = 1e-6 * cost({});
+      expect(cost({})).toBeGreaterThan(count * rate - slack);
+      expect(cost({})).toBeLessThan(count * (rate + excess) + slack);
+      expect(cost({}, count + 1)).toBeGreaterThan(cost({}));
+      expect(cost({ burst: null })).toBeGreaterThan(cost({}) - slack);
+    },
+  );
+  fc.assert(property, { seed: 1, numRuns: 50 });
+});
+
+it('gives the same answer in any unit and slot width', () => {
+  const random = seededRandom(1);
+  const counts = Float64Array.from({ length: 4096 }, () => random.poisson(20));
+  const mostAt = (size, slotSeconds) => {
+    const rate = size / slotSeconds;
+    const link = { ...SCOPE, slotSeconds, counts: counts.map((count) => count * size), buffer: 50 * size };
+    return mostOf(new Headroom({ ...link, capacity: 100 * rate, safeCapacity: 30 * rate }), {
+      rate: rate / 7,
+      peak: rate,
+      burst: 9 * size,
+    });
+  };
+  expect(mostAt(1e7, 0.01)).toBe(mostAt(1, 1));
+});
