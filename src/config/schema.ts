@@ -42,6 +42,7 @@ export const configSchema = z.strictObject({
   refreshEvery: duration(100).default(10_000),
   expireAfter: duration(1000).default(7 * 86_400_000),
   maxLinks: z.int().min(1).default(10_000),
+  maxCatchUpSlots: z.int().min(0).default(16_000_000),
   workers: z.int().min(0).max(256).optional(),
   logLevel: z.enum(['debug', 'info', 'warn', 'error']).default('info'),
   metrics: z.strictObject({ curves: z.boolean().default(true) }).prefault({}),

@@ -1,10 +1,10 @@
-import { catchError, concatMap, defer, EMPTY, finalize, pipe, tap, type OperatorFunction } from 'rxjs';
+import { catchError, concatMap, defer, EMPTY, finalize, type OperatorFunction } from 'rxjs';
 import type { assess, AssessJob } from '../forecast/assess.js';
-import type { PendingForecasts } from './pending-forecasts.js';
 import type { Link } from './link.js';
+import type { Refresh } from './order-slots.js';
 import { portSettings } from './port-settings.js';
 import { composeReport, type Report } from './report.js';
-import type { Snapshot } from './roll-window.js';
+import { nextSnapshot, roll, type Snapshot } from './roll-window.js';
 
 /** Runs `assess`, here or on another thread. */
 export type Assessor = (job: AssessJob) => Promise<ReturnType<typeof assess>>;
@@ -14,39 +14,39 @@ export interface Reported {
   snapshot: Snapshot;
 }
 
-async function reportOn(link: Link, snapshot: Snapshot, assessor: Assessor): Promise<Reported> {
-  const { history, counts, slot, boundary } = snapshot;
-  const { settings, forecastSettings, port } = portSettings(link.settings, snapshot);
-  const { assessment, record } = await assessor({
-    counts,
-    port,
-    slot,
-    forecastSettings,
-    record: history.record,
-    boundary,
-  });
-  if (boundary) history.record = record;
-  return { report: composeReport({ ...link, settings }, snapshot, forecastSettings, assessment), snapshot };
+async function reportOn(link: Link, assessor: Assessor): Promise<Reported> {
+  const { history } = link;
+  const boundary = history.inbox.atBoundary;
+  try {
+    const snapshot = nextSnapshot(link);
+    const { counts, slot } = snapshot;
+    const { settings, forecastSettings, port } = portSettings(link.settings, snapshot);
+    const job = { counts, port, slot, forecastSettings, record: history.record, boundary };
+    const { assessment, record } = await assessor(job);
+    if (boundary) history.record = record;
+    return { report: composeReport({ ...link, settings }, snapshot, forecastSettings, assessment), snapshot };
+  } finally {
+    // In the same tick as the track record changes, so that no checkpoint finds a boundary half passed.
+    if (boundary) history.inbox.atBoundary = false;
+    roll(link);
+  }
 }
 
-/** Turns a link's snapshots into reports. A snapshot that fails goes to `onError`, and the next is tried. */
+/** Answers each request with a report, or with a call of `onError`. Either way the window then moves on. */
 export function forecastEach(
   link: Link,
   assessor: Assessor,
-  pending: PendingForecasts,
   onError: (error: unknown) => void,
-): OperatorFunction<Snapshot, Reported> {
-  return pipe(
-    tap(() => pending.add(1)),
-    // One at a time: each forecast needs the track record that the boundary before it left.
-    concatMap((snapshot) =>
-      defer(() => reportOn(link, snapshot, assessor)).pipe(
-        catchError((error: unknown) => {
-          onError(error);
-          return EMPTY;
-        }),
-        finalize(() => pending.add(-1)),
-      ),
+  onDone: () => void,
+): OperatorFunction<Refresh, Reported> {
+  // One at a time: each forecast needs the track record that the boundary before it left.
+  return concatMap(() =>
+    defer(() => reportOn(link, assessor)).pipe(
+      catchError((error: unknown) => {
+        onError(error);
+        return EMPTY;
+      }),
+      finalize(onDone),
     ),
   );
 }

@@ -1,4 +1,5 @@
-import type { Link, Run } from './link.js';
+import { endOf } from './inbox.js';
+import { orderedWindow, type Link, type Run } from './link.js';
 
 const FEWEST_LATE_SLOTS = 3;
 /** Bounds on what waits behind a hole, whatever the lateness. */
@@ -7,10 +8,6 @@ const MOST_HELD_RUNS = 4096;
 
 export function latenessInSlots({ settings, history }: Link): number {
   return Math.min(Math.max(settings.lateness / history.slotMs, FEWEST_LATE_SLOTS), MOST_HELD_SLOTS);
-}
-
-export function endOf(run: Run): number {
-  return run.first + run.counts.length;
 }
 
 /** Adds a run to those that wait, after any that begins with it, so that the first to arrive wins an overlap. */
@@ -34,7 +31,8 @@ export function takeMisdated(link: Link, run: Run): Run[] {
  * Counting what arrived, not how far ahead it is dated, keeps a misdated record from closing the slots before it.
  */
 export function release(link: Link): Run[] {
-  const { held, window } = link.history;
+  const { held } = link.history;
+  const window = orderedWindow(link.history);
   let waiting = held.reduce((slots, run) => slots + run.counts.length, 0);
   let next = window.end;
   let taken = 0;

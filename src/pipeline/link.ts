@@ -4,6 +4,7 @@ import type { PortFacts } from '../ingest/port-facts.js';
 import type { SlotRecord, SlotValues } from '../ingest/slot-record.js';
 import type { Unit } from '../units/quantity.js';
 import type { Warning } from '../units/warning.js';
+import { Inbox } from './inbox.js';
 import type { LinkSettings } from './settings.js';
 import { SlotWindow } from './slot-window.js';
 
@@ -27,6 +28,7 @@ export interface History {
   /** When slot 0 begins, in epoch milliseconds. */
   origin: number;
   window: SlotWindow;
+  inbox: Inbox;
   /** Runs that wait behind a hole, in order. */
   held: Run[];
   /** The first slot of the last record that brought new slots. */
@@ -67,11 +69,17 @@ export function startHistory(record: SlotRecord, settings: LinkSettings): Histor
     slotMs: record.slotMs,
     origin: record.start,
     window: new SlotWindow(settings.window),
+    inbox: new Inbox(),
     held: [],
     latest: 0,
     notices: [],
     record: null,
   };
+}
+
+/** The window with every slot that is in order, whether or not the forecasts have come that far. */
+export function orderedWindow({ inbox, window }: History): SlotWindow {
+  return inbox.after(window);
 }
 
 /** Senders choose codes too, and each is a series on `/metrics`. */

@@ -1,26 +1,27 @@
-import { filter, groupBy, map, mergeMap, of, retry, Subject, type Observable } from 'rxjs';
+import { filter, firstValueFrom, groupBy, map, mergeMap, of, retry, Subject, type Observable } from 'rxjs';
 import { BadRecord, splitRecord, type SlotRecord } from '../ingest/slot-record.js';
-import { PendingForecasts } from './pending-forecasts.js';
 import { forecastEach, type Assessor, type Reported } from './forecast-each.js';
 import { startHistory, type Link } from './link.js';
 import { orderSlots, REFRESH, type Refresh } from './order-slots.js';
 import type { Reject } from './place-record.js';
-import { rollWindow } from './roll-window.js';
+import { roll, rollWindow } from './roll-window.js';
+import { Scheduler } from './scheduler.js';
 import type { LinkSettings } from './settings.js';
 
 export interface PipelineOptions {
   /** For a link seen for the first time. It may refuse the link with a {@link BadRecord}. */
   settingsFor: (link: string) => LinkSettings;
   assessor: Assessor;
+  /** Pipelines that share workers share one of these. */
+  scheduler?: Scheduler;
   /** Told of the link that a record is about to change. */
   onRecord?: (link: Link) => void;
+  /** Told of a link whose state a forecast may have changed. */
+  onForecast?: (link: Link) => void;
   onReport: (reported: Reported) => void;
   onReject: Reject;
   onError: (link: string, error: unknown) => void;
 }
-
-/** Enough waiting snapshots to keep every worker busy. */
-const MOST_WAITING = 16;
 
 /** Refuses a record that lacks the unit in which its link's capacity and buffer are stated. */
 export function checkUnit(record: SlotRecord, { unit }: LinkSettings): void {
@@ -29,13 +30,19 @@ export function checkUnit(record: SlotRecord, { unit }: LinkSettings): void {
 
 /** Slot records in, reports out: the one path that `serve`, `analyze` and `backtest` share. */
 export class Pipeline {
-  /** Links restored from saved state are put here before their first record. */
   readonly links = new Map<string, Link>();
   private readonly events$ = new Subject<{ link: Link; event: SlotRecord | Refresh }>();
   private readonly removed$ = new Subject<Link>();
-  private readonly pending = new PendingForecasts();
+  private readonly settled$ = new Subject<void>();
+  private readonly scheduler: Scheduler;
+  /** The links with a report due or under way, those whose turn it is, and those that wait for a refresh. */
+  private readonly busy = new Set<Link>();
+  private readonly running = new Set<Link>();
+  private readonly refreshing = new Set<Link>();
+  private stopped = false;
 
   constructor(private readonly options: PipelineOptions) {
+    this.scheduler = options.scheduler ?? new Scheduler();
     this.events$
       .pipe(
         groupBy(({ link }) => link, { duration: ({ key }) => this.removed$.pipe(filter((link) => link === key)) }),
@@ -52,12 +59,51 @@ export class Pipeline {
       rollWindow(link),
       // A fault in one record ends neither its link nor the others.
       retry({ delay: (error: unknown) => of(error).pipe(map(failed)) }),
-      forecastEach(link, assessor, this.pending, failed),
+      forecastEach(link, assessor, failed, () => this.endTurn(link)),
+      filter(() => this.has(link)),
     );
   }
 
-  /** Takes a record, and waits where forecasts have fallen behind. Throws a {@link BadRecord} for one refused whole. */
-  async feed(record: SlotRecord): Promise<void> {
+  private has(link: Link): boolean {
+    return this.links.get(link.name) === link;
+  }
+
+  private schedule(link: Link): void {
+    const active = this.has(link) && !this.stopped;
+    if (active) this.scheduler.noteInbox(link);
+    if (this.running.has(link)) return;
+    if (active && (link.history.inbox.atBoundary || this.refreshing.has(link))) {
+      this.busy.add(link);
+      this.scheduler.request(link, () => this.startTurn(link));
+    } else if (this.busy.delete(link)) {
+      this.scheduler.forget(link);
+      this.refreshing.delete(link);
+      this.settled$.next();
+    }
+  }
+
+  private startTurn(link: Link): void {
+    this.running.add(link);
+    if (!link.history.inbox.atBoundary) this.refreshing.delete(link);
+    this.events$.next({ link, event: REFRESH });
+  }
+
+  private endTurn(link: Link): void {
+    this.running.delete(link);
+    if (this.has(link)) this.options.onForecast?.(link);
+    this.schedule(link);
+    this.scheduler.endTurn();
+  }
+
+  /** Takes a link that was restored from saved state, and goes on with any slots in its inbox. */
+  resume(link: Link): void {
+    this.links.set(link.name, link);
+    roll(link);
+    this.schedule(link);
+  }
+
+  /** Takes a record. Its forecasts follow in the link's turns. Throws a {@link BadRecord} for one refused whole. */
+  feed(record: SlotRecord): void {
     let link = this.links.get(record.link);
     const settings = link?.settings ?? this.options.settingsFor(record.link);
     checkUnit(record, settings);
@@ -66,26 +112,41 @@ export class Pipeline {
       this.links.set(link.name, link);
     }
     this.options.onRecord?.(link);
-    for (const piece of splitRecord(record)) {
-      this.events$.next({ link, event: piece });
-      if (this.pending.size > MOST_WAITING) await this.pending.atMost(MOST_WAITING);
-    }
+    for (const piece of splitRecord(record)) this.events$.next({ link, event: piece });
+    this.schedule(link);
   }
 
-  /** Asks for a report between boundaries. It changes no state. */
-  async refresh(name: string): Promise<void> {
+  /** Asks for a report between boundaries, after those that are due. It changes no state. */
+  refresh(name: string): void {
     const link = this.links.get(name);
-    if (link) this.events$.next({ link, event: REFRESH });
-    await this.pending.atMost(MOST_WAITING);
+    if (!link) return;
+    this.refreshing.add(link);
+    this.schedule(link);
   }
 
-  /** Resolves once every report due so far is out, when the links' state is whole and can be saved. */
-  settled(): Promise<void> {
-    return this.pending.atMost(0);
+  /** Whether the link has a report due or under way. */
+  isBusy(link: Link): boolean {
+    return this.busy.has(link);
+  }
+
+  /** Resolves once no report is due: on the links with these names, or on any. */
+  async settled(names?: ReadonlySet<string>): Promise<void> {
+    const done = (): boolean => {
+      for (const { name } of this.busy) if (names?.has(name) ?? true) return false;
+      return true;
+    };
+    if (!done()) await firstValueFrom(this.settled$.pipe(filter(done)));
   }
 
   remove(link: Link): void {
     this.links.delete(link.name);
+    this.schedule(link);
     this.removed$.next(link);
+  }
+
+  /** Starts no more forecasts. The links can still be saved. */
+  stop(): void {
+    this.stopped = true;
+    for (const link of this.busy) this.schedule(link);
   }
 }

@@ -1,8 +1,18 @@
 import { WARM_UP_SLOTS } from '../forecast/assessment.js';
 import { BadRecord, slotCount, type SlotRecord } from '../ingest/slot-record.js';
 import { formatDuration } from '../units/format.js';
-import { endOf, hold, latenessInSlots, takeMisdated } from './holes.js';
-import { addNotice, countersOf, startHistory, unitOf, type History, type Link, type Run } from './link.js';
+import { hold, latenessInSlots, takeMisdated } from './holes.js';
+import { endOf } from './inbox.js';
+import {
+  addNotice,
+  countersOf,
+  orderedWindow,
+  startHistory,
+  unitOf,
+  type History,
+  type Link,
+  type Run,
+} from './link.js';
 
 /** Told of a record that was not used, or used only in part. */
 export type Reject = (record: SlotRecord, fault: BadRecord) => void;
@@ -24,7 +34,7 @@ function describeGrid({ slotMs, unit }: Pick<History, 'slotMs' | 'unit'>): strin
 
 /** What is wrong with the part of `run` that the link has already passed; nothing if it only repeats what is known. */
 function faultInPast(history: History, run: Run): BadRecord | undefined {
-  const { window } = history;
+  const window = orderedWindow(history);
   for (let slot = Math.max(run.first, window.start); slot < Math.min(endOf(run), window.end); slot++) {
     const [count, known] = [run.counts[slot - run.first], window.at(slot)];
     if (Number.isNaN(count) || count === known) continue;
@@ -41,14 +51,17 @@ function faultInPast(history: History, run: Run): BadRecord | undefined {
 
 /** A young link's first record may have come early, within the lateness, or may be misdated and still stand alone. */
 function mayBeginSooner(link: Link, run: Run): boolean {
-  const { window, latest, held } = link.history;
+  const { latest, held } = link.history;
+  const window = orderedWindow(link.history);
   const alone = latest === 0 && held.length === 0 && window.end < WARM_UP_SLOTS;
   return window.start === 0 && (alone || window.end - endOf(run) <= latenessInSlots(link));
 }
 
 /** Begins the history again, `slots` sooner. */
 function beginSooner(link: Link, record: SlotRecord, slots: number): void {
-  const { origin, slotMs, unit, notices, window, held, port } = link.history;
+  const { origin, slotMs, unit, notices, inbox, held } = link.history;
+  const window = orderedWindow(link.history);
+  const port = inbox.runs.findLast((run) => run.port)?.port ?? link.history.port;
   const runs = [{ first: 0, counts: window.counts(), counters: window.counterValues(), port }, ...held];
   link.history = {
     ...startHistory(record, link.settings),
@@ -86,7 +99,7 @@ function placeOnGrid(link: Link, record: SlotRecord, reject: Reject): void {
   const fault = faultInPast(history, run);
   if (fault) reject(record, fault);
   const covered = history.held.some((other) => other.first <= run.first && endOf(other) >= endOf(run));
-  if (covered || endOf(run) <= history.window.end) return;
+  if (covered || endOf(run) <= orderedWindow(history).end) return;
   hold(link, run);
   for (const misdated of takeMisdated(link, run)) rejectMisdated(link, misdated, reject);
   for (const warning of record.warnings ?? []) addNotice(history, endOf(run), warning);
@@ -104,7 +117,10 @@ function placeOffGrid(link: Link, record: SlotRecord, reject: Reject): void {
   const { history, rival, settings } = link;
   const grid = { slotMs: record.slotMs, unit: unitOf(record, settings.unit) };
   const change = `from ${describeGrid(history)} to ${describeGrid(grid)}`;
-  if (record.start + slotCount(record) * record.slotMs <= history.origin + history.window.end * history.slotMs) {
+  if (
+    record.start + slotCount(record) * record.slotMs <=
+    history.origin + orderedWindow(history).end * history.slotMs
+  ) {
     reject(record, new BadRecord('grid', `it changes ${change}, for a time that has passed`));
     return;
   }

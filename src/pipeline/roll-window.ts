@@ -1,10 +1,10 @@
-import { concatAll, filter, map, pipe, type OperatorFunction } from 'rxjs';
+import { filter, type OperatorFunction } from 'rxjs';
 import type { PortCounters } from '../forecast/port/port.js';
 import { nextBoundary } from '../forecast/schedule.js';
 import type { PortFacts } from '../ingest/port-facts.js';
-import { mapSlotValues } from '../ingest/slot-record.js';
 import type { Warning } from '../units/warning.js';
-import { endOf, heldInView } from './holes.js';
+import { heldInView } from './holes.js';
+import { advance, endOf } from './inbox.js';
 import type { History, Link, Run } from './link.js';
 import { REFRESH, type Refresh } from './order-slots.js';
 import type { SlotWindow } from './slot-window.js';
@@ -25,6 +25,7 @@ export interface Snapshot {
 }
 
 function snapshot(history: History, window: SlotWindow, boundary: boolean): Snapshot {
+  const { notices } = history.inbox.runs.at(0) ?? history;
   return {
     history,
     counts: window.counts(),
@@ -33,52 +34,52 @@ function snapshot(history: History, window: SlotWindow, boundary: boolean): Snap
     slot: window.end,
     measured: window.measured,
     newest: history.origin + window.measuredEnd * history.slotMs,
-    notices: history.notices.filter(({ until }) => until > window.end).map(({ code, message }) => ({ code, message })),
+    notices: notices.filter(({ until }) => until > window.end).map(({ code, message }) => ({ code, message })),
     boundary,
   };
 }
 
-/** Moves the window on to slot number `stop`, with the slots of `run` and any gap before it. */
-function advance(window: SlotWindow, run: Run, stop: number): void {
-  window.skipTo(Math.min(run.first, stop));
-  if (stop <= window.end) return;
-  const part = (values: Float64Array): Float64Array => values.subarray(window.end - run.first, stop - run.first);
-  window.append(part(run.counts), run.counters && mapSlotValues(run.counters, part));
-}
-
 /** The link as it stands, with the slots that wait behind a hole. It changes nothing. */
 export function presentView(link: Link): Snapshot {
-  const runs = heldInView(link);
+  const runs = link.history.inbox.runs.length > 0 ? [] : heldInView(link);
   const window = runs.length > 0 ? link.history.window.clone() : link.history.window;
-  for (const run of runs) advance(window, run, endOf(run));
+  for (const run of runs) advance(window, run);
   const port = runs.findLast((run) => run.port)?.port ?? link.history.port;
   return { ...snapshot(link.history, window, false), port };
 }
 
-function roll({ history, settings }: Link, runs: Run[]): Snapshot[] {
-  const { window } = history;
-  const snapshots: Snapshot[] = [];
-  for (const run of runs) {
-    while (window.end < endOf(run)) {
-      const boundary = nextBoundary(window.end, settings);
-      advance(window, run, Math.min(boundary, endOf(run)));
-      if (window.end > run.first) history.port = run.port ?? history.port;
-      if (window.end < boundary) continue;
-      // A horizon with nothing measured has nothing to score, and the rest of its gap passes in one step.
-      if (window.measuredEnd > Math.max(0, boundary - settings.horizon))
-        snapshots.push(snapshot(history, window, true));
-      else window.skipTo(run.first);
-    }
-  }
-  return snapshots;
+/** What the link's next report is on: the boundary at which its window stands, or else the present. */
+export function nextSnapshot(link: Link): Snapshot {
+  const { history } = link;
+  return history.inbox.atBoundary ? snapshot(history, history.window, true) : presentView(link);
 }
 
-/** Appends runs to the link's window, and emits a snapshot at each horizon boundary and for each refresh. */
-export function rollWindow(link: Link): OperatorFunction<Run[] | Refresh, Snapshot> {
-  return pipe(
-    map((event) => (event === REFRESH ? [presentView(link)] : roll(link, event))),
-    // Most records reach no boundary, and even an empty list would cost a subscription.
-    filter((snapshots) => snapshots.length > 0),
-    concatAll(),
-  );
+/** Moves slots from the link's inbox into its window, as far as the next boundary that needs a forecast. */
+export function roll({ history, settings }: Link): void {
+  const { window, inbox } = history;
+  while (!inbox.atBoundary && inbox.runs.length > 0) {
+    const [run] = inbox.runs;
+    if (window.end >= endOf(run)) {
+      inbox.dropFirst();
+      continue;
+    }
+    const boundary = nextBoundary(window.end, settings);
+    advance(window, run, Math.min(boundary, endOf(run)));
+    if (window.end > run.first) history.port = run.port ?? history.port;
+    if (window.end < boundary) continue;
+    // A horizon with nothing measured has nothing to score, and the rest of its gap passes in one step.
+    if (window.measuredEnd > Math.max(0, boundary - settings.horizon)) inbox.atBoundary = true;
+    else window.skipTo(run.first);
+  }
+}
+
+/** Appends runs to the link's window by way of its inbox, and passes on the requests for a report. */
+export function rollWindow(link: Link): OperatorFunction<Run[] | Refresh, Refresh> {
+  return filter((event): event is Refresh => {
+    if (event === REFRESH) return true;
+    const { inbox, notices } = link.history;
+    for (const run of event) inbox.add({ ...run, notices });
+    roll(link);
+    return false;
+  });
 }

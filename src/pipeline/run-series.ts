@@ -57,14 +57,14 @@ export async function runSeries(
     onReject: (_, fault) => (failure ??= fault),
     onError: (_, error) => (failure ??= error),
   });
-  // A horizon at a time, so that only one copy of a long window is alive.
+  // A horizon at a time, so that a failure ends the run.
   for (let first = 0; first < counts.length && !failure; first += settings.horizon) {
     const end = Math.min(first + settings.horizon, counts.length);
     const slots = mapSlotValues({ ...values, [unit]: counts }, (field) => field.subarray(first, end));
-    await pipeline.feed({ link, start: first * slotMs, slotMs, ...slots, port, warnings });
+    pipeline.feed({ link, start: first * slotMs, slotMs, ...slots, port, warnings });
     await pipeline.settled();
   }
-  if (last?.snapshot.slot !== counts.length) await pipeline.refresh(link);
+  if (last?.snapshot.slot !== counts.length) pipeline.refresh(link);
   await pipeline.settled();
   if (failure || !last) throw failure;
   return last;

@@ -88,6 +88,14 @@ export class SlotWindow {
     return counts;
   }
 
+  /** A window of another size, with the newest slots that fit. */
+  resized(size: number): SlotWindow {
+    const window = new SlotWindow(size, this.start);
+    window.append(this.counts());
+    const counters = mapSlotValues(this.counters, (counter) => counter.resized(size));
+    return Object.assign(window, { measured: this.measured, measuredEnd: this.measuredEnd, counters });
+  }
+
   clone(): SlotWindow {
     const { end, measured, measuredEnd } = this;
     const copy = Object.assign(new SlotWindow(this.size, this.from), { end, measured, measuredEnd });

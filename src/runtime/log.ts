@@ -25,7 +25,7 @@ export function rateLimited(log: Logger): ErrorHandler {
   const periods = new Map<string, { began: number; lines: number }>();
   return (kind, fields, message) => {
     const last = periods.get(kind);
-    const period = last && Date.now() - last.began < PERIOD_MS ? last : { began: Date.now(), lines: 0 };
+    const period = last && performance.now() - last.began < PERIOD_MS ? last : { began: performance.now(), lines: 0 };
     periods.set(kind, period);
     if (++period.lines > LINES_A_PERIOD) return;
     const leftOut = last && last !== period && last.lines > LINES_A_PERIOD ? last.lines - LINES_A_PERIOD : undefined;

@@ -33,7 +33,7 @@ export async function repeat(
 }
 
 /** Gives a function that runs the tasks handed to it one after another. */
-export function serialQueue(): <T>(task: () => Promise<T>) => Promise<T> {
+export function serialQueue(): <T>(task: () => T | Promise<T>) => Promise<T> {
   let last: Promise<unknown> = Promise.resolve();
   return (task) => {
     const result = last.then(task);

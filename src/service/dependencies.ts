@@ -1,5 +1,6 @@
 import type { BadRecord } from '../ingest/slot-record.js';
 import type { Assessor } from '../pipeline/forecast-each.js';
+import type { Scheduler } from '../pipeline/scheduler.js';
 import type { Config } from '../config/schema.js';
 import type { ErrorHandler, Logger } from '../runtime/log.js';
 import type { ServiceMetrics } from './metrics/service-metrics.js';
@@ -13,6 +14,7 @@ export interface Dependencies {
   metrics: ServiceMetrics;
   store: StateStore;
   assessor: Assessor;
+  scheduler: Scheduler;
 }
 
 export interface Rejection {

@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { firstValueFrom, type Observable } from 'rxjs';
 import type { SlotRecord } from '../ingest/slot-record.js';
 import type { Assessor } from '../pipeline/forecast-each.js';
+import { Scheduler } from '../pipeline/scheduler.js';
 import { AdmissionController } from './admission/controller.js';
 import { admissionMetrics } from './admission/metrics.js';
 import type { Reservations } from '../store/reservations/reservations.js';
@@ -97,7 +98,7 @@ export async function serve(
   const assessor: Assessor = (job) => pool.assessor(job).finally(metrics.refreshTime.startTimer());
   try {
     await run(
-      { config, log, reportError, metrics, store, assessor },
+      { config, log, reportError, metrics, store, assessor, scheduler: new Scheduler(pool.capacity) },
       { reservations, urgent: pool.urgent },
       sources$,
       once(stop, 'abort'),

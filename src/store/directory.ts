@@ -4,7 +4,7 @@ import type { LinkSettings } from '../pipeline/settings.js';
 import type { Summary } from '../pipeline/summary.js';
 import { headField } from './links/format.js';
 import { choose, parsePublished, asOfNow, type Published } from './published.js';
-import { readHead, restoreLink } from './links/restore.js';
+import { readHead, restoreWithoutInbox } from './links/restore.js';
 import { fieldsOf } from './links/save.js';
 import { Unavailable } from '../runtime/errors.js';
 import { type StateStore } from './store.js';
@@ -73,7 +73,7 @@ export class Directory {
     for (let attempt = 0; attempt < READ_ATTEMPTS; attempt++) {
       try {
         fields = await read(fieldsOf(link, readHead(link, fields)));
-        return restoreLink(link, fields, this.settingsFor(link)).link;
+        return restoreWithoutInbox(link, fields, this.settingsFor(link));
       } catch (error) {
         if (error instanceof Unavailable) throw error;
       }

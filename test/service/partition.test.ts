@@ -2,6 +2,7 @@ import { expect, it, onTestFinished, vi } from 'vitest';
 import { assess } from '../../src/forecast/assess.js';
 import { readSlotRecord } from '../../src/ingest/slot-record.js';
 import { completeSettings } from '../../src/pipeline/settings.js';
+import { Scheduler } from '../../src/pipeline/scheduler.js';
 import { loadConfig } from '../../src/config/load.js';
 import { ServiceMetrics } from '../../src/service/metrics/service-metrics.js';
 import { Partition } from '../../src/service/partitions/partition.js';
@@ -11,7 +12,7 @@ const START = Date.UTC(2025, 0);
 
 /** The seconds at which a link that sends 100 slots a second gets its reports, from its first forecast on. */
 async function reportTimes({ seconds, horizon, caughtUp }) {
-  vi.useFakeTimers({ toFake: ['Date'], now: START });
+  vi.useFakeTimers({ toFake: ['Date', 'performance'], now: START });
   onTestFinished(() => vi.useRealTimers());
   const times = { boundaries: [], between: [] };
   const assessor = async (job) => {
@@ -23,16 +24,17 @@ async function reportTimes({ seconds, horizon, caughtUp }) {
     metrics: new ServiceMetrics(),
     store: new MemoryStore(),
     assessor,
+    scheduler: new Scheduler(),
   };
   const partition = await Partition.open(0, dependencies, () => completeSettings({ window: horizon, horizon }));
   for (let second = 1; second <= seconds; second++) {
-    vi.setSystemTime(START + 1000 * second);
+    vi.advanceTimersByTime(1000);
     const record = { link: 'a', start: Date.now() - 1000, slotMs: 10, packets: Array(100).fill(3) };
     await partition.take([{ position: second, value: readSlotRecord(record) }], async () => {});
-    await partition.checkpoint();
-    if (caughtUp) partition.caughtUpAt = Date.now();
-    await partition.refresh(new AbortController().signal);
-    await partition.checkpoint();
+    await partition.settled();
+    if (caughtUp) partition.caughtUpAt = performance.now();
+    partition.refresh();
+    await partition.settled();
   }
   return times;
 }

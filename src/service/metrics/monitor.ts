@@ -55,12 +55,16 @@ export class Monitor {
     const member = manager.isMember();
     metrics.ready.set(this.problem() ? 0 : 1);
     metrics.links.set(member ? manager.linkCount() : 0);
+    metrics.catchUp.set(this.dependencies.scheduler.waiting);
     metrics.lag.reset();
     metrics.checkpointAge.reset();
     for (const partition of partitions) {
       const lag = transport.lagOf?.(partition);
       if (lag !== undefined) metrics.lag.set({ partition: partition.id }, lag);
-      metrics.checkpointAge.set({ partition: partition.id }, (Date.now() - partition.checkpointWriter.savedAt) / 1000);
+      metrics.checkpointAge.set(
+        { partition: partition.id },
+        (performance.now() - partition.checkpointWriter.savedAt) / 1000,
+      );
     }
     const figures = member ? partitions.flatMap((partition) => partition.figures()) : [];
     return (await renderLinks(figures, this.splitLinks)) + (await metrics.registry.metrics());

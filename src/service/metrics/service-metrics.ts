@@ -36,11 +36,12 @@ export class ServiceMetrics {
     'Records on a partition that this replica has yet to read.',
     'partition',
   );
+  readonly catchUp = this.gauge('catch_up_slots', 'Slots read and not yet forecast, as maxCatchUpSlots counts them.');
   readonly checkpointAge = this.gauge('checkpoint_age_seconds', 'Time since a partition was last saved.', 'partition');
 
   readonly refreshTime = new Histogram({
     name: 'tailcast_refresh_duration_seconds',
-    help: "Time to work out one link's statistics, fits and forecast, with any wait for a worker.",
+    help: "Time to work out one link's statistics, fits and forecast.",
     buckets: [0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10],
     registers: [this.registry],
   });

@@ -5,7 +5,7 @@ import { settingsFor } from '../../config/link-rules.js';
 import { linkOfField } from '../../store/links/format.js';
 import { summarize, type Published } from '../../store/published.js';
 import { restoreLink, type Restored } from '../../store/links/restore.js';
-import { fieldsOf, linkWrites, removalWrites, savedMark, type Saved } from '../../store/links/save.js';
+import { linkWrites, removalWrites, savedFields, savedMark, type Saved } from '../../store/links/save.js';
 import type { Checkpoint, Write } from '../../store/store.js';
 import type { Dependencies } from '../dependencies.js';
 
@@ -26,9 +26,9 @@ function fieldsByLink(state: Map<string, Buffer>): Map<string, string[]> {
  * checkpoint and a mark for each link, so memory stays bounded however long that lasts.
  */
 export class CheckpointWriter {
-  /** The offset in the last checkpoint that the store took, and when it did. */
+  /** The offset in the last checkpoint that the store took, and when it did by the monotonic clock. */
   offset: number | null = null;
-  savedAt = Date.now();
+  savedAt = performance.now();
   private revision: string = randomUUID();
   private readonly saved = new Map<string, Saved>();
   private readonly changed = new Map<Link, number>();
@@ -69,7 +69,7 @@ export class CheckpointWriter {
     });
   }
 
-  noteRecord(link: Link, seenAt: number): void {
+  noteChange(link: Link, seenAt: number): void {
     this.changed.set(link, seenAt);
   }
 
@@ -84,13 +84,13 @@ export class CheckpointWriter {
 
   noteRemoval(link: Link): void {
     const saved = this.saved.get(link.name);
-    for (const write of removalWrites(link.name, saved ? fieldsOf(link.name, saved) : [])) this.removals.push(write);
+    for (const write of removalWrites(link.name, saved ? savedFields(link.name, saved) : [])) this.removals.push(write);
     this.saved.delete(link.name);
     this.changed.delete(link);
     this.reports.delete(link.name);
   }
 
-  /** Gathers all that has changed into the next checkpoint. The links must be at rest, and the last one confirmed. */
+  /** Gathers all that has changed into the next checkpoint. The last one must be confirmed. */
   prepare(offset: number | null): void {
     const writes = [this.removals];
     for (const [link, seenAt] of this.changed) {
@@ -118,6 +118,6 @@ export class CheckpointWriter {
     this.unconfirmed = undefined;
     this.revision = checkpoint.revision;
     this.offset = checkpoint.offset;
-    this.savedAt = Date.now();
+    this.savedAt = performance.now();
   }
 }

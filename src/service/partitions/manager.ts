@@ -51,7 +51,7 @@ export class PartitionManager {
     for (const id of this.assigned.keys()) {
       const savedAt = this.open.get(id)?.checkpointWriter.savedAt;
       if (this.problems.has(id) || !savedAt) return `partition ${id}: ${this.problems.get(id) ?? 'loading its state'}`;
-      if (Date.now() - savedAt > STUCK_MS) return `partition ${id}: not saved for over ${STUCK_MS / 1000} s`;
+      if (performance.now() - savedAt > STUCK_MS) return `partition ${id}: not saved for over ${STUCK_MS / 1000} s`;
     }
     return undefined;
   }
@@ -85,7 +85,8 @@ export class PartitionManager {
     const openAndWork = async (): Promise<void> => {
       if (!this.isMember()) return;
       const dependencies = { ...this.dependencies, assessor: this.assess };
-      await this.work(await Partition.open(id, dependencies, (link) => this.admitLink(link)), revoked);
+      const partition = await Partition.open(id, dependencies, (link) => this.admitLink(link));
+      await this.work(partition, revoked).finally(() => partition.close());
     };
     return repeat(REOPEN_MS, revoked, openAndWork, (error) => {
       if (error instanceof FatalError) this.failed$.next(error);
@@ -109,13 +110,15 @@ export class PartitionManager {
       await partition.checkpoint();
       this.problems.delete(id);
     };
-    const expireAndRefresh = async (): Promise<void> => {
+    const expireAndRefresh = (): Promise<void> => {
       if (this.isCaughtUp(partition)) {
-        partition.caughtUpAt = Date.now();
-        await partition.expire();
+        partition.caughtUpAt = performance.now();
+        partition.expire();
       }
-      await partition.refresh(working.signal);
+      partition.refresh();
+      return Promise.resolve();
     };
+    working.signal.addEventListener('abort', () => partition.close());
     revoked.addEventListener('abort', stop, { signal: working.signal });
     this.open.set(id, partition);
     this.problems.delete(id);

@@ -1,4 +1,4 @@
-import { nextBoundary } from '../../forecast/schedule.js';
+import { setImmediate as yieldToIo } from 'node:timers/promises';
 import {
   BadRecord,
   checkNotFuture,
@@ -14,9 +14,11 @@ import type { LinkSettings } from '../../pipeline/settings.js';
 import { messageOf } from '../../units/input-error.js';
 import { figuresOf, type Figures } from '../metrics/link-families.js';
 import { publish } from '../../store/published.js';
+import { fromEpoch, toEpoch } from '../../runtime/clock.js';
 import { serialQueue } from '../../runtime/timing.js';
 import type { Dependencies, Rejection } from '../dependencies.js';
 import { CheckpointWriter } from './checkpoint-writer.js';
+import { dueAt, isWarmingUp, type TrackedLink } from './refresh-times.js';
 
 /** A record as Kafka has it, or one already parsed. */
 export interface Incoming {
@@ -24,26 +26,8 @@ export interface Incoming {
   value: Buffer | SlotRecord;
 }
 
-interface TrackedLink {
-  link: Link;
-  /** When its last record arrived. */
-  seenAt: number;
-  /** Whether a record has arrived since the last refresh was asked for. */
-  behind: boolean;
-  published?: Figures;
-}
-
-/** Few enough that records and checkpoints get their turn in between. */
-const REFRESHES_A_TURN = 16;
-/** A link with no forecast yet is looked at more often, so that its first one comes at once. */
-const WARM_UP_REFRESH_MS = 1000;
-/** As a share of the time between refreshes. */
-const BOUNDARY_WAIT = 0.25;
-/**
- * With unread records for this long, refreshes are spaced this many times as far apart: they would only add to the lag.
- * A shorter lag costs the forecasts less freshness than a skipped refresh would.
- */
-const CATCHING_UP = { afterMs: 10_000, spacing: 3 };
+/** Few enough that requests are answered in between. */
+const RECORDS_A_TURN = 2000;
 
 function asSent(value: Incoming['value']): Buffer | string {
   return Buffer.isBuffer(value) ? value : formatSlotRecord(value);
@@ -55,12 +39,12 @@ export class Partition {
   offset: number | null = null;
   /** Whether that offset has been checked against the log since it was loaded. */
   placed = false;
-  /** When it last had no record left to read. */
-  caughtUpAt = Date.now();
+  /** When it last had no record left to read, by the monotonic clock. */
+  caughtUpAt = performance.now();
   readonly checkpointWriter: CheckpointWriter;
   private readonly tracked = new Map<string, TrackedLink>();
   private readonly pipeline: Pipeline;
-  /** Records, refreshes and the gathering of a checkpoint take turns, so that each finds the links at rest. */
+  /** Records and the gathering of a checkpoint take turns, so that the offset saved is that of the links saved. */
   private readonly enqueue = serialQueue();
   private readonly saving = serialQueue();
   private readonly faults: [SlotRecord, BadRecord][] = [];
@@ -70,11 +54,13 @@ export class Partition {
     private readonly dependencies: Dependencies,
     settingsFor: (link: string) => LinkSettings,
   ) {
-    const { assessor, metrics, reportError } = dependencies;
+    const { assessor, scheduler, metrics, reportError } = dependencies;
     this.checkpointWriter = new CheckpointWriter(id, dependencies);
     this.pipeline = new Pipeline({
       settingsFor,
       assessor,
+      scheduler,
+      onForecast: (link) => this.noteChange(link),
       onRecord: (link) => this.track(link),
       onReport: (reported) => this.keep(reported),
       onReject: (record, fault) => this.faults.push([record, fault]),
@@ -93,8 +79,8 @@ export class Partition {
   ): Promise<Partition> {
     const partition = new Partition(id, dependencies, settingsFor);
     for (const { link, seenAt } of await partition.checkpointWriter.claim()) {
-      partition.pipeline.links.set(link.name, link);
-      partition.tracked.set(link.name, { link, seenAt, behind: true });
+      partition.tracked.set(link.name, { link, seenAt: fromEpoch(seenAt), reportedAt: 0, behind: true });
+      partition.pipeline.resume(link);
     }
     partition.offset = partition.checkpointWriter.offset;
     return partition;
@@ -109,17 +95,19 @@ export class Partition {
   }
 
   /** Feeds records to their links. `finish` gets the rejected ones before any checkpoint can pass them. */
-  take<T>(records: Incoming[], finish: (rejections: Rejection[]) => Promise<T>): Promise<T> {
+  async take<T>(records: Incoming[], finish: (rejections: Rejection[]) => Promise<T>): Promise<T> {
+    const { config, metrics, scheduler } = this.dependencies;
+    await scheduler.untilWaitingAtMost(config.maxCatchUpSlots);
     return this.enqueue(async () => {
-      const { metrics } = this.dependencies;
       const rejections: Rejection[] = [];
       let slots = 0;
-      for (const { position, value } of records) {
+      for (const [index, { position, value }] of records.entries()) {
+        if ((index + 1) % RECORDS_A_TURN === 0) await yieldToIo();
         let record: SlotRecord | undefined;
         try {
           record = Buffer.isBuffer(value) ? parseSlotRecord(value) : value;
           checkNotFuture(record, Date.now());
-          await this.pipeline.feed(record);
+          this.pipeline.feed(record);
           slots += slotCount(record);
         } catch (fault) {
           if (!(fault instanceof BadRecord)) throw fault;
@@ -137,11 +125,15 @@ export class Partition {
   }
 
   private track(link: Link): void {
-    const seenAt = Date.now();
+    const tracked = this.tracked.get(link.name) ?? { link, seenAt: 0, reportedAt: 0, behind: true };
+    [tracked.seenAt, tracked.behind] = [performance.now(), true];
+    this.tracked.set(link.name, tracked);
+    this.noteChange(link);
+  }
+
+  private noteChange(link: Link): void {
     const tracked = this.tracked.get(link.name);
-    if (tracked) [tracked.seenAt, tracked.behind] = [seenAt, true];
-    else this.tracked.set(link.name, { link, seenAt, behind: true });
-    this.checkpointWriter.noteRecord(link, seenAt);
+    if (tracked) this.checkpointWriter.noteChange(link, toEpoch(tracked.seenAt));
   }
 
   private keep(reported: Reported): void {
@@ -149,59 +141,55 @@ export class Partition {
     if (!tracked) return;
     const published = publish(reported, tracked.link.settings);
     tracked.published = figuresOf(published, this.dependencies.config.metrics.curves);
+    tracked.reportedAt = performance.now();
     this.checkpointWriter.noteReport(published);
   }
 
-  private dueAt({ link, published }: TrackedLink): number {
-    if (!published) return 0;
-    const spacing = Date.now() - this.caughtUpAt > CATCHING_UP.afterMs ? CATCHING_UP.spacing : 1;
-    const every = Math.min(spacing * this.dependencies.config.refreshEvery, link.settings.staleAfter / 2);
-    if (published.content.state === 'warming-up') return published.madeAt + Math.min(every, WARM_UP_REFRESH_MS);
-    // A boundary that is about to bring a report is worth a short wait.
-    const { window, slotMs } = link.history;
-    const toBoundary = (nextBoundary(window.end, link.settings) - window.end) * slotMs;
-    return published.madeAt + every * (toBoundary < BOUNDARY_WAIT * every ? 1 + BOUNDARY_WAIT : 1);
-  }
-
-  /** Refreshes the links that have new slots and an old report, oldest first. */
-  async refresh(signal: AbortSignal): Promise<void> {
-    const isDue = (tracked: TrackedLink): boolean => tracked.behind && this.dueAt(tracked) <= Date.now();
-    const due = [...this.tracked.values()].filter(isDue).sort((one, other) => this.dueAt(one) - this.dueAt(other));
-    for (let first = 0; first < due.length && !signal.aborted; first += REFRESHES_A_TURN) {
-      await this.enqueue(async () => {
-        // A boundary may have brought a report meanwhile.
-        for (const tracked of due.slice(first, first + REFRESHES_A_TURN).filter(isDue)) {
-          tracked.behind = false;
-          await this.pipeline.refresh(tracked.link.name);
-        }
-      });
+  /** Asks for a refresh of the links that have new slots, an old report and no other on its way, oldest first. */
+  refresh(): void {
+    const now = performance.now();
+    const due = [...this.tracked.values()]
+      .filter((tracked) => tracked.behind && (isWarmingUp(tracked) || !this.pipeline.isBusy(tracked.link)))
+      .map((tracked) => ({ tracked, at: dueAt(tracked, this.dependencies.config.refreshEvery, now - this.caughtUpAt) }))
+      .filter(({ at }) => at <= now);
+    for (const { tracked } of due.sort((one, other) => one.at - other.at)) {
+      tracked.behind = false;
+      this.pipeline.refresh(tracked.link.name);
     }
   }
 
-  /** Forgets the links that have long been silent. */
-  expire(): Promise<void> {
-    const { config, log } = this.dependencies;
-    return this.enqueue(() => {
-      for (const { link, seenAt } of this.tracked.values()) {
-        if (Date.now() - seenAt < config.expireAfter + link.history.slotMs) continue;
-        log.info({ link: link.name }, 'link expired');
-        this.tracked.delete(link.name);
-        this.pipeline.remove(link);
-        this.checkpointWriter.noteRemoval(link);
-      }
-      return Promise.resolve();
-    });
+  /** Resolves once no report is due: on the links with these names, or on any. */
+  settled(names?: ReadonlySet<string>): Promise<void> {
+    return this.pipeline.settled(names);
   }
 
-  /** Saves the links, their reports and the offset, together or not at all. */
+  /** Forgets the links that have long been silent. */
+  expire(): void {
+    const { expireAfter } = this.dependencies.config;
+    for (const { link, seenAt } of this.tracked.values()) {
+      const silent = performance.now() - seenAt >= expireAfter + link.history.slotMs;
+      if (silent && link.history.inbox.size === 0) this.forget(link, 'link expired');
+    }
+  }
+
+  private forget(link: Link, why: string): void {
+    this.dependencies.log.info({ link: link.name }, why);
+    this.tracked.delete(link.name);
+    this.pipeline.remove(link);
+    this.checkpointWriter.noteRemoval(link);
+  }
+
+  /** Saves the links, their reports and the offset, together or not at all. It waits for no forecast. */
   checkpoint(): Promise<void> {
     return this.saving(async () => {
       await this.checkpointWriter.confirm();
-      await this.enqueue(async () => {
-        await this.pipeline.settled();
-        this.checkpointWriter.prepare(this.offset);
-      });
+      await this.enqueue(() => this.checkpointWriter.prepare(this.offset));
       await this.checkpointWriter.confirm();
     });
+  }
+
+  /** Starts no more forecasts. The partition can still be saved. */
+  close(): void {
+    this.pipeline.stop();
   }
 }

@@ -10,6 +10,8 @@ export interface Pool {
   assessor: Assessor;
   /** For a caller that someone is waiting on. Its jobs pass those of `assessor` that no worker has yet. */
   urgent: Assessor;
+  /** How many jobs at once keep every worker busy. */
+  capacity: number;
   close: () => Promise<void>;
 }
 
@@ -32,7 +34,7 @@ export function startPool(workers = Math.min(availableParallelism(), MOST_DEFAUL
   if (workers === 0) {
     const enqueue = serialQueue();
     const urgent: Assessor = (job) => enqueue(() => yieldToIo(job).then(assess));
-    return { assessor: limited(urgent, 1), urgent, close: () => Promise.resolve() };
+    return { assessor: limited(urgent, 1), urgent, capacity: 1, close: () => Promise.resolve() };
   }
   const pool = new Piscina<Parameters<Assessor>[0], Awaited<ReturnType<Assessor>>>({
     filename: new URL('./assess-worker.js', import.meta.url).href,
@@ -43,5 +45,6 @@ export function startPool(workers = Math.min(availableParallelism(), MOST_DEFAUL
     niceIncrement: NICENESS,
   });
   const urgent: Assessor = (job) => pool.run(job);
-  return { assessor: limited(urgent, JOBS_A_WORKER * workers), urgent, close: () => pool.destroy() };
+  const capacity = JOBS_A_WORKER * workers;
+  return { assessor: limited(urgent, capacity), urgent, capacity, close: () => pool.destroy() };
 }

@@ -12,12 +12,19 @@ import { BLOCK_SLOTS } from './slot-block.js';
  *   writes only the blocks that have new slots.
  * - `packets:N:NAME`, `bytes:N:NAME`, `drops:N:NAME` and `backlog:N:NAME` are the same blocks of the port's other
  *   counters, for those that the head lists. The first release wrote none, and no `counters` or `port` in the head.
+ * - `inbox:END:NAME` is a run of slots that ends before slot number END and has yet to enter the window, as JSON. The
+ *   head lists the ends. The first release wrote none.
  */
 const slotNumber = z.int().min(0);
 const values = z.array(z.number().min(0).nullable());
 const counter = z.enum(SLOT_FIELDS);
 /** As a slot record has it. */
 const port = z.record(z.string(), z.string().optional()).optional();
+
+const run = z.object({ first: z.int(), counts: values, counters: z.partialRecord(counter, values).optional(), port });
+const notices = z.array(z.object({ code: z.string(), message: z.string(), until: z.int() }));
+export type SavedRun = z.infer<typeof run>;
+export const inboxRunSchema = run.extend({ notices });
 
 export const headSchema = z.object({
   unit: z.enum(['packets', 'bytes']),
@@ -30,11 +37,11 @@ export const headSchema = z.object({
   measuredEnd: slotNumber,
   counters: z.array(counter).default([]),
   port,
-  held: z.array(
-    z.object({ first: z.int(), counts: values, counters: z.partialRecord(counter, values).optional(), port }),
-  ),
+  inbox: z.array(slotNumber).default([]),
+  atBoundary: z.boolean().default(false),
+  held: z.array(run),
   latest: z.int(),
-  notices: z.array(z.object({ code: z.string(), message: z.string(), until: z.int() })),
+  notices,
   /** A slot record's JSON. */
   rival: z.string().nullable(),
   /** When the link's last record arrived, in epoch milliseconds. */
@@ -44,13 +51,14 @@ export type Head = z.infer<typeof headSchema>;
 
 export const headField = (link: string): string => `link:${link}`;
 export const trackField = (link: string): string => `track:${link}`;
+export const inboxField = (link: string, end: number): string => `inbox:${end}:${link}`;
 /** The link's own counts, or one of its port's other counters. */
 export type Column = 'slots' | SlotField;
 export const blockField = (link: string, block: number, column: Column = 'slots'): string =>
   `${column}:${block}:${link}`;
 
 export function linkOfField(field: string): string | undefined {
-  return /^(?:link|track|(?:slots|packets|bytes|drops|backlog):\d+):(.+)$/s.exec(field)?.[1];
+  return /^(?:link|track|(?:inbox|slots|packets|bytes|drops|backlog):\d+):(.+)$/s.exec(field)?.[1];
 }
 
 /** The numbers of the blocks that hold the slots from `start` to before `end`. */

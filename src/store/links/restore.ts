@@ -1,10 +1,21 @@
 import { trackRecordSchema } from '../../forecast/scoring/track-record.js';
 import { readPortFacts, type PortFacts } from '../../ingest/port-facts.js';
 import { mapSlotValues, parseSlotRecord, RECORD_LIMITS } from '../../ingest/slot-record.js';
-import type { Link } from '../../pipeline/link.js';
+import { Inbox } from '../../pipeline/inbox.js';
+import type { Link, Run } from '../../pipeline/link.js';
 import type { LinkSettings } from '../../pipeline/settings.js';
 import { SlotWindow } from '../../pipeline/slot-window.js';
-import { blockField, headField, headSchema, trackField, type Column, type Head } from './format.js';
+import {
+  blockField,
+  headField,
+  headSchema,
+  inboxField,
+  inboxRunSchema,
+  trackField,
+  type Column,
+  type Head,
+  type SavedRun,
+} from './format.js';
 import { savedMark, type Saved } from './save.js';
 import { BLOCK_SLOTS, decodeBlock } from './slot-block.js';
 
@@ -54,22 +65,46 @@ function restoreWindow(name: string, head: Head, fields: Fields, size: number): 
   return Object.assign(window, { measured: head.measured, measuredEnd: head.measuredEnd });
 }
 
-/** Opens a saved link under today's settings, keeping the slots that still apply. Throws where it cannot be used. */
-export function restoreLink(name: string, fields: Fields, settings: LinkSettings): Restored {
-  const head = readHead(name, fields);
-  const { unit, slotMs, origin, latest, notices, seenAt } = head;
-  if (settings.unit && settings.unit !== unit)
-    throw new Error(`it counts ${unit}, and is now configured in ${settings.unit}`);
-  const window = restoreWindow(name, head, fields, settings.window);
+function restoreRun({ first, counts, counters, port }: SavedRun): Run {
   const slots = (values: (number | null)[]): Float64Array => Float64Array.from(values, (value) => value ?? NaN);
-  const held = head.held.map(({ first, counts, counters, port }) => ({
+  return {
     first,
     counts: slots(counts),
     counters: counters && mapSlotValues(counters, slots),
     port: restorePort(port),
-  }));
+  };
+}
+
+function restoreInbox(name: string, head: Head, fields: Fields): Inbox {
+  const runs = head.inbox.map((end) => {
+    const run = inboxRunSchema.parse(JSON.parse(required(fields, inboxField(name, end)).toString()));
+    return { ...restoreRun(run), notices: run.notices };
+  });
+  return new Inbox(runs, head.atBoundary);
+}
+
+/** A link as far as its forecasts have come, which needs none of its inbox's fields. */
+export function restoreWithoutInbox(name: string, fields: Fields, settings: LinkSettings): Link {
+  const head = readHead(name, fields);
+  const held = head.inbox.length > 0 ? [] : head.held;
+  return restoreLink(name, fields, settings, { ...head, inbox: [], atBoundary: false, held }).link;
+}
+
+/** Opens a saved link under today's settings, keeping the slots that still apply. Throws where it cannot be used. */
+export function restoreLink(
+  name: string,
+  fields: Fields,
+  settings: LinkSettings,
+  head = readHead(name, fields),
+): Restored {
+  const { unit, slotMs, origin, latest, notices, seenAt } = head;
+  if (settings.unit && settings.unit !== unit)
+    throw new Error(`it counts ${unit}, and is now configured in ${settings.unit}`);
+  const window = restoreWindow(name, head, fields, settings.window);
+  const held = head.held.map(restoreRun);
+  const inbox = restoreInbox(name, head, fields);
   const record = trackRecordSchema.nullable().parse(JSON.parse(required(fields, trackField(name)).toString()));
-  const history = { unit, slotMs, origin, window, held, latest, notices, record, port: restorePort(head.port) };
+  const history = { unit, slotMs, origin, window, inbox, held, latest, notices, record, port: restorePort(head.port) };
   const link = { name, settings, history, rival: head.rival === null ? null : parseSlotRecord(head.rival) };
   // The store may hold more than a window that has since been shortened.
   return { link, seenAt, saved: { ...savedMark(link), start: head.start } };

@@ -1,8 +1,18 @@
 import type { TrackRecord } from '../../forecast/scoring/track-record.js';
 import { formatPortFacts } from '../../ingest/port-facts.js';
 import { formatSlotRecord, mapSlotValues, SLOT_FIELDS, type SlotField } from '../../ingest/slot-record.js';
-import type { History, Link } from '../../pipeline/link.js';
-import { blockField, blocksOf, headField, trackField, type Column, type Head } from './format.js';
+import { endOf, type Released } from '../../pipeline/inbox.js';
+import type { History, Link, Run } from '../../pipeline/link.js';
+import {
+  blockField,
+  blocksOf,
+  headField,
+  inboxField,
+  trackField,
+  type Column,
+  type Head,
+  type SavedRun,
+} from './format.js';
 import { BLOCK_SLOTS, encodeBlock } from './slot-block.js';
 import type { Write } from '../store.js';
 
@@ -13,6 +23,8 @@ export interface Saved {
   end: number;
   counters: SlotField[];
   record: TrackRecord | null;
+  /** By their ends. */
+  inbox: Map<number, Released>;
 }
 
 function countersIn({ window }: History): SlotField[] {
@@ -26,18 +38,22 @@ export function savedMark({ history }: Link): Saved {
     end: history.window.end,
     counters: countersIn(history),
     record: history.record,
+    inbox: new Map(history.inbox.runs.map((run) => [endOf(run), run])),
+  };
+}
+
+function formatRun({ first, counts, counters, port }: Run): SavedRun {
+  return {
+    first,
+    counts: Array.from(counts),
+    counters: counters && mapSlotValues(counters, (values) => Array.from(values)),
+    port: port && formatPortFacts(port),
   };
 }
 
 function headOf({ history, rival }: Link, seenAt: number): Head {
   const { unit, slotMs, origin, latest, notices } = history;
   const { start, end, measured, measuredEnd } = history.window;
-  const held = history.held.map(({ first, counts, counters, port }) => ({
-    first,
-    counts: Array.from(counts),
-    counters: counters && mapSlotValues(counters, (values) => Array.from(values)),
-    port: port && formatPortFacts(port),
-  }));
   return {
     unit,
     slotMs,
@@ -48,7 +64,9 @@ function headOf({ history, rival }: Link, seenAt: number): Head {
     measuredEnd,
     counters: countersIn(history),
     port: history.port && formatPortFacts(history.port),
-    held,
+    inbox: history.inbox.runs.map(endOf),
+    atBoundary: history.inbox.atBoundary,
+    held: history.held.map(formatRun),
     latest,
     notices,
     rival: rival && formatSlotRecord(rival),
@@ -71,12 +89,25 @@ function blockWrites({ name, history }: Link, column: Column, saved: Saved | und
   return [...removals, ...changed.map((block) => write(blockField(name, block, column), encodeBlock(values, block)))];
 }
 
+function inboxWrites({ name, history: { inbox } }: Link, saved: Saved | undefined): Write[] {
+  const ends = new Set(inbox.runs.map(endOf));
+  const dropped = [...(saved?.inbox.keys() ?? [])].filter((end) => !ends.has(end));
+  const added = inbox.runs.filter((run) => saved?.inbox.get(endOf(run)) !== run);
+  return [
+    ...dropped.map((end) => write(inboxField(name, end), null)),
+    ...added.map((run) =>
+      write(inboxField(name, endOf(run)), JSON.stringify({ ...formatRun(run), notices: run.notices })),
+    ),
+  ];
+}
+
 /** The writes that bring the store from `saved` to the link as it stands. They grow with the new slots alone. */
 export function linkWrites(link: Link, seenAt: number, saved: Saved | undefined): Write[] {
   const { name, history } = link;
   const recordKept = saved?.history === history && saved.record === history.record;
   return [
     ...(['slots', ...SLOT_FIELDS] as const).flatMap((column) => blockWrites(link, column, saved)),
+    ...inboxWrites(link, saved),
     ...(recordKept ? [] : [write(trackField(name), JSON.stringify(history.record))]),
     write(headField(name), JSON.stringify(headOf(link, seenAt))),
   ];
@@ -91,7 +122,12 @@ export function removalWrites(link: string, fields: string[]): Write[] {
   ];
 }
 
+/** All of a link's fields but those of its inbox. */
 export function fieldsOf(link: string, { start, end, counters }: Pick<Saved, 'start' | 'end' | 'counters'>): string[] {
   const blocks = (column: Column): string[] => blocksOf(start, end).map((block) => blockField(link, block, column));
   return [headField(link), trackField(link), ...blocks('slots'), ...counters.flatMap(blocks)];
+}
+
+export function savedFields(link: string, saved: Saved): string[] {
+  return [...fieldsOf(link, saved), ...[...saved.inbox.keys()].map((end) => inboxField(link, end))];
 }

@@ -1,0 +1,41 @@
+import { nextBoundary } from '../../forecast/schedule.js';
+import type { Link } from '../../pipeline/link.js';
+import type { Figures } from '../metrics/link-families.js';
+
+/** What a partition knows of a link beside its state. */
+export interface TrackedLink {
+  link: Link;
+  /** When its last record arrived and its last report was made, by the monotonic clock. */
+  seenAt: number;
+  reportedAt: number;
+  /** Whether a record has arrived since the last refresh was asked for. */
+  behind: boolean;
+  published?: Figures;
+}
+
+/** A link with no forecast yet is looked at more often, so that its first one comes at once. */
+const WARM_UP_REFRESH_MS = 1000;
+/** As a share of the time between refreshes. */
+const BOUNDARY_WAIT = 0.25;
+/**
+ * With unread records for this long, refreshes are spaced this many times as far apart: they would only add to the lag.
+ * A shorter lag costs the forecasts less freshness than a skipped refresh would.
+ */
+const LAGGING = { afterMs: 10_000, spacing: 3 };
+
+export function isWarmingUp({ published }: TrackedLink): boolean {
+  return !published || published.content.state === 'warming-up';
+}
+
+/** When the link's next refresh is due, on a partition that has had unread records for `lagMs`. */
+export function dueAt(tracked: TrackedLink, refreshEvery: number, lagMs: number): number {
+  const { link, published, reportedAt } = tracked;
+  if (!published) return 0;
+  const spacing = lagMs > LAGGING.afterMs ? LAGGING.spacing : 1;
+  const every = Math.min(spacing * refreshEvery, link.settings.staleAfter / 2);
+  if (isWarmingUp(tracked)) return reportedAt + Math.min(every, WARM_UP_REFRESH_MS);
+  // A boundary that is about to bring a report is worth a short wait.
+  const { window, slotMs } = link.history;
+  const toBoundary = (nextBoundary(window.end, link.settings) - window.end) * slotMs;
+  return reportedAt + every * (toBoundary < BOUNDARY_WAIT * every ? 1 + BOUNDARY_WAIT : 1);
+}
