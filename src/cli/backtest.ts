@@ -1,6 +1,8 @@
 import type { Command } from 'commander';
+import { impossibleWarnings } from '../forecast/port/impossible.js';
 import type { BacktestSummary } from '../pipeline/backtest-score.js';
 import { backtest } from '../pipeline/backtest.js';
+import { offeredSeries } from '../pipeline/run-series.js';
 import { completeSettings, DEFAULT_SETTINGS, type LinkSettings } from '../pipeline/settings.js';
 import { formatNumber, formatPercent } from '../units/format.js';
 import { InputError } from '../units/input-error.js';
@@ -43,6 +45,8 @@ async function run(file: string, flags: ForecastFlags): Promise<void> {
     throw new InputError('a backtest needs --capacity and --buffer');
   }
   const settings = completeSettings({ ...flags, unit: series.unit });
+  const { traffic, forecastSettings } = offeredSeries(series, settings);
+  warnings.push(...impossibleWarnings(traffic.possible, series.counts.length, forecastSettings));
   const progress = startProgress('backtesting', series.counts.length);
   const result = await backtest(series, settings, (slot) => progress.update(slot)).finally(() => progress.stop());
   process.stdout.write(

@@ -6,6 +6,7 @@ import { forecastWarnings, rangeWarnings, settingWarnings } from './report/warni
 import { keepFits, summarizeWindow, recallFits } from './candidates/kept-fits.js';
 import { measuredCandidates, replayedNeed } from './candidates/measured.js';
 import { modelCandidates } from './candidates/models.js';
+import { impossibleWarnings, mayBeReal } from './port/impossible.js';
 import { observePort } from './port/observe.js';
 import { recoverOffered } from './port/offered.js';
 import { forecastAtPort, type PortWindow } from './port/port-forecast.js';
@@ -111,7 +112,7 @@ export function assess(job: AssessJob): { assessment: Assessment; record: TrackR
   const traffic = recoverOffered(job.counts, port, forecastSettings);
   const counts = measuredCounts(traffic.offered);
   const sample = counts.length > 0 ? describeSample(traffic.offered) : null;
-  const observed = observePort(job.counts, port, traffic, sample, forecastSettings);
+  const observed = observePort(traffic.possible.counts, traffic.possible.port, traffic, sample, forecastSettings);
   const updated = updateRecord(job.record, traffic, job.slot, settings);
   const { record, warnings, lossAtEveryLoad, state, ...prediction } =
     sample && counts.length >= WARM_UP_SLOTS
@@ -129,9 +130,15 @@ export function assess(job: AssessJob): { assessment: Assessment; record: TrackR
       observed,
       mean: sample?.mean ?? 0,
       lowerBound,
+      burstLeftOut: mayBeReal(traffic.possible, forecastSettings),
     }),
     ...prediction,
-    warnings: [...aboutPort, ...warnings, ...(sample?.warnings ?? [])],
+    warnings: [
+      ...impossibleWarnings(traffic.possible, job.slot, forecastSettings),
+      ...aboutPort,
+      ...warnings,
+      ...(sample?.warnings ?? []),
+    ],
     measured: { counted: traffic.counted, lossRatio: observed.lossRatio },
     stats: reportStatistics(sample, slotSeconds),
     accuracy: publishAccuracy(updated),

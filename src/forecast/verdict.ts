@@ -14,6 +14,8 @@ export interface Findings extends Pick<Assessment, 'state' | 'forecast'> {
   mean: number;
   /** The capacities are only lower bounds. */
   lowerBound: boolean;
+  /** A slot that was left out as impossible could yet be real. */
+  burstLeftOut?: boolean;
 }
 
 function dropsSeen({ observed: { lossRatio } }: Findings): string {
@@ -88,6 +90,7 @@ function judgeForecast(findings: Findings, forecast: Forecast, capacity: number)
   if (lossRatio !== null && lossRatio > target)
     return marginal(`the port dropped ${formatShare(lossRatio)} over the window`);
   if (isSaturated(observed, target)) return marginal(`the port is full in ${formatShare(observed.busyShare)} of slots`);
+  if (findings.burstLeftOut) return marginal('a slot far above the capacity was left out, and may be real');
   if (overflow > target || (forecast.safeCapacity ?? Infinity) * slotSeconds > capacity)
     return marginal('with no safe margin');
   // Slots that hide the queue would flatter any lower capacity.

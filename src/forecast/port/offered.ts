@@ -2,6 +2,7 @@
 import { measuredCounts } from '../../queue/replay.js';
 import type { ForecastSettings } from '../assessment.js';
 import { hiddenQueue } from './hidden-queue.js';
+import { leaveOutImpossible, type PossibleTraffic } from './impossible.js';
 import { FULL_PACKET, meanPacketSize, type Counted, type Port } from './port.js';
 import { outrunsCapacity, pilesUpAtCapacity, type Load } from './saturation.js';
 
@@ -20,6 +21,8 @@ export interface PortTraffic {
   backlog: Float64Array | null;
   /** Null where only one of packets and bytes is counted. */
   packetSize: number | null;
+  /** The counters that all of the above come from. */
+  possible: PossibleTraffic;
 }
 
 function withFraming(
@@ -93,7 +96,9 @@ function queueOf(
   return backlog?.map((queued, slot) => (Number.isNaN(queued) ? implied[slot] : queued)) ?? implied;
 }
 
-export function recoverOffered(counts: Float64Array, port: Port, forecastSettings: ForecastSettings): PortTraffic {
+export function recoverOffered(claimed: Float64Array, source: Port, forecastSettings: ForecastSettings): PortTraffic {
+  const possible = leaveOutImpossible(claimed, source, forecastSettings);
+  const { counts, port } = possible;
   const { capacity, slotSeconds } = forecastSettings;
   const { unit, counters } = port;
   const packetSize = meanPacketSize(counts, counters);
@@ -114,6 +119,7 @@ export function recoverOffered(counts: Float64Array, port: Port, forecastSetting
     lost: counters.drops ? lostIn(counters.drops, counts, port, overhead, size) : null,
     backlog: backlogIn(port, overhead, size),
     packetSize,
+    possible,
   };
   if (traffic.counted === 'offered' || !(traffic.lost ?? traffic.backlog)) return traffic;
   return { ...traffic, offered: balance(framed, traffic.lost, queueOf(traffic, framed, port, forecastSettings, load)) };
