@@ -1,74 +1,80 @@
-// Runs three replicas on live traffic through seeded random faults, then counts slots lost or doubled and shows the
-// memory of the one replica that is never killed. It starts its own Kafka and Redis, on loopback.
+// Runs three replicas on three brokers and a Redis with a sentinel, through rounds of seeded, overlapping faults. After each
+// round it counts slots lost or doubled, and times the recovery. It starts its own servers, on loopback.
 // npm run bench -- soak [FAULTS] [SEED]
 import { writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
-import kafkajs from 'kafkajs';
 import { seededRandom } from '../src/numeric/random.js';
 import { throwawayFolder } from '../test/harness/local-site.js';
-import { createTopic, eventually, freePort, kafkaClient, startKafka, startRedis } from '../test/harness/services.js';
+import { eventually, freePort, startKafkaCluster, startRedisSentinel } from '../test/harness/services.js';
 import { spawnTailcast, tailcastJson } from '../test/support/cli.js';
+import { brokerFaults, redisFaults } from './soak-faults.js';
 
-const [FAULTS = 50, SEED = 1] = process.argv.slice(2).map(Number);
+const [FAULTS = 300, SEED = 1] = process.argv.slice(2).map(Number);
 const LINKS = ['eth0', 'eth1', 'eth2', 'eth3', 'eth4', 'eth5'];
 const SETTINGS = { window: 1024, horizon: 256, target: 0.01, capacity: '14/slot', buffer: 40 };
-const [SLOT_MS, RECORD_SLOTS, SESSION_MS, TOPIC] = [100, 4, 3000, 'tailcast.slots'];
+const [SLOT_MS, RECORD_SLOTS, SESSION_MS, TOPIC] = [10, 8, 3000, 'tailcast.slots'];
+const [FAULTS_A_ROUND, MOST_RECOVERY_S] = [7, 60];
+const ROUNDS = Math.ceil(FAULTS / FAULTS_A_ROUND);
+/** An empty Redis is rebuilt from Kafka, which would hide earlier damage. So it comes early, and after an audit. */
+const EMPTYING_ROUND = 5;
 
 const [chance, traffic] = [seededRandom(SEED), seededRandom(SEED + 1)];
 const pick = (list) => list[Math.floor(list.length * chance.uniform())];
 const upTo = (ms) => sleep(ms * chance.uniform());
 
-const [kafka, redis] = await Promise.all([startKafka(), startRedis()]);
-await createTopic(kafka.brokers, TOPIC, 6);
+const [kafka, redis] = await Promise.all([startKafkaCluster(), startRedisSentinel()]);
 const configFile = `${throwawayFolder('soak').folder}/tailcast.yaml`;
 writeFileSync(
   configFile,
   JSON.stringify({
-    defaults: { ...SETTINGS, staleAfter: '1h' },
-    refreshEvery: '5s',
-    workers: 1,
+    defaults: { ...SETTINGS, staleAfter: '1d' },
+    workers: 0,
     kafka: { brokers: kafka.brokers, sessionTimeout: `${SESSION_MS}ms` },
-    redis: { url: redis.url },
+    redis: { url: redis.sentinel.url, mode: 'sentinel', masterName: redis.name },
   }),
 );
 
 async function startReplica() {
   const port = await freePort();
   const replica = spawnTailcast(['serve', '--config', configFile, '--port', port]);
-  const get = (path) => fetch(`http://127.0.0.1:${port}${path}`, { signal: AbortSignal.timeout(10_000) });
-  await eventually(() => get('/healthz'));
-  return { ...replica, get };
+  const ask = (path, init) =>
+    fetch(`http://127.0.0.1:${port}${path}`, { signal: AbortSignal.timeout(20_000), ...init });
+  await eventually(() => ask('/healthz'));
+  return { ...replica, ask };
 }
 const replicas = await Promise.all([0, 1, 2].map(startReplica));
 const [elder] = replicas;
 process.on('exit', () => replicas.forEach(({ child }) => child.kill('SIGKILL')));
 for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(1));
 
-// Each link begins with a full window, and then keeps pace with the clock.
-const origin = Date.now() - SETTINGS.window * SLOT_MS;
+const origin = Date.now() - (SETTINGS.window + ROUNDS * SETTINGS.horizon) * SLOT_MS;
 const counts = LINKS.map(() => []);
-const producer = kafkaClient(kafka.brokers).producer({ createPartitioner: kafkajs.Partitioners.DefaultPartitioner });
 let outbox = [];
-let lastSlot = Infinity;
 
-function recordsAt(first) {
-  return LINKS.map((link, index) => {
+const recordsAt = (first) =>
+  LINKS.map((link, index) => {
     const packets = counts[index].slice(first, first + RECORD_SLOTS);
-    return { key: link, value: JSON.stringify({ link, start: origin + first * SLOT_MS, slotMs: SLOT_MS, packets }) };
+    return JSON.stringify({ link, start: origin + first * SLOT_MS, slotMs: SLOT_MS, packets });
   });
+
+function measure(slots) {
+  for (let made = 0; made < slots; made += RECORD_SLOTS) {
+    for (const each of counts) each.push(...Array.from({ length: RECORD_SLOTS }, () => traffic.poisson(5)));
+    outbox.push(...recordsAt(counts[0].length - RECORD_SLOTS));
+  }
 }
 
-/** Sends at least once, as a collector does: what was not acknowledged goes again. */
-async function produce() {
-  while (counts[0].length < lastSlot || outbox.length > 0) {
-    while (counts[0].length < (lastSlot === Infinity ? (Date.now() - origin) / SLOT_MS : lastSlot)) {
-      for (const each of counts) each.push(...Array.from({ length: RECORD_SLOTS }, () => traffic.poisson(5)));
-      outbox.push(...recordsAt(counts[0].length - RECORD_SLOTS));
-    }
-    const messages = outbox.splice(0);
-    await producer.send({ topic: TOPIC, messages }).catch(() => (outbox = [...messages, ...outbox]));
+/** Posts at least once, to each replica in turn: what was not acknowledged goes again, and what was never does. */
+async function keepPosting() {
+  for (let turn = 0; ; turn++) {
     await sleep(200);
+    const lines = outbox.splice(0);
+    if (lines.length === 0) continue;
+    const request = { method: 'POST', headers: { 'content-type': 'application/x-ndjson' }, body: lines.join('\n') };
+    const response = await replicas[turn % replicas.length].ask('/v1/slots', request).catch(() => undefined);
+    await response?.text().catch(() => {});
+    if (response?.status !== 202) outbox = [...lines, ...outbox];
   }
 }
 
@@ -82,89 +88,106 @@ async function replace(signal) {
   replicas[index] = await startReplica();
 }
 
-async function outage(fail, mend, ms) {
-  await fail();
-  await upTo(ms);
-  await mend();
-}
-
-const crash = (server) => () => server.stop('SIGKILL');
-const KINDS = {
+const OF_REPLICAS = {
   'replica killed': () => replace('SIGKILL'),
   'replica stopped': () => replace('SIGTERM'),
-  'replica frozen': () => {
+  'replica frozen': async () => {
     const { child } = pick(replicas);
-    const freeze = () => child.kill('SIGSTOP') && sleep(SESSION_MS);
-    return outage(freeze, () => child.kill('SIGCONT'), SESSION_MS);
-  },
-  'broker killed': () => outage(crash(kafka), kafka.start, 1000),
-  'broker frozen': () => outage(kafka.freeze, kafka.thaw, 2 * SESSION_MS),
-  'Redis killed': () => outage(crash(redis), redis.start, 5000),
-  'Redis frozen': () => outage(redis.freeze, redis.thaw, 8000),
-  'Redis emptied': () => outage(crash(redis), () => redis.start({ keepData: false }), 1000),
-  'records repeated': async () => {
-    const firsts = Array.from(
-      { length: 50 },
-      () => counts[0].length - RECORD_SLOTS * Math.ceil(200 * chance.uniform()),
-    );
-    outbox.push(...firsts.flatMap(recordsAt));
+    child.kill('SIGSTOP');
+    await upTo(2 * SESSION_MS);
+    child.kill('SIGCONT');
   },
 };
+const OF_SENDERS = {
+  'records repeated': async () => {
+    await upTo(3000);
+    const earlier = () => counts[0].length - RECORD_SLOTS * Math.ceil(100 * chance.uniform());
+    outbox.push(...Array.from({ length: 20 }, earlier).flatMap(recordsAt));
+  },
+};
+const OF_BROKERS = brokerFaults(kafka, TOPIC, { pick, upTo });
+const { failovers, hiccups, emptying } = redisFaults(redis, { upTo });
 
-const memory = [];
-async function sampleMemory() {
-  const text = await (await elder.get('/metrics')).text();
-  const megabytes = (name) => Number(new RegExp(`^tailcast_${name} (.*)$`, 'm').exec(text)[1]) / 1e6;
-  memory.push({ heap: megabytes('nodejs_heap_size_used_bytes'), resident: megabytes('process_resident_memory_bytes') });
-}
-
-await producer.connect();
-const producing = produce();
-const began = performance.now();
-const sampling = setInterval(() => sampleMemory().catch(() => {}), 500);
 const dealt = {};
-for (let fault = 1; fault <= FAULTS; fault++) {
-  // The next fault does not wait for the replicas to recover from the last.
-  await upTo(4000);
-  const kind = pick(Object.keys(KINDS));
-  console.error(`${fault}/${FAULTS} ${kind}`);
-  dealt[kind] = (dealt[kind] ?? 0) + 1;
-  await KINDS[kind]();
+async function dealInTurn(...families) {
+  for (const family of families) {
+    await upTo(1000);
+    const kind = pick(Object.keys(family));
+    dealt[kind] = (dealt[kind] ?? 0) + 1;
+    await family[kind]();
+  }
 }
-lastSlot = SETTINGS.horizon * Math.ceil(counts[0].length / SETTINGS.horizon);
-await producing;
 
-const readReports = () => Promise.all(LINKS.map(async (link) => (await elder.get(`/v1/links/${link}`)).json()));
-const allCounted = async () => (await readReports()).every(({ slots }) => slots >= lastSlot);
-await eventually(allCounted, { timeout: 120_000 }).catch(() => {});
-const reports = await readReports();
+const outcome = { lost: 0, doubled: 0, 'windows with a wrong mean': 0, 'reports unlike analyze': 0 };
+const readReports = () => Promise.all(LINKS.map(async (link) => (await elder.ask(`/v1/links/${link}`)).json()));
+
+/** The reports, once they have counted every slot. */
+async function settle() {
+  const sent = counts[0].length;
+  const whole = (reports) => reports.every(({ slots }) => slots >= sent) && reports;
+  const reports = await eventually(() => readReports().then(whole), { timeout: 180_000, interval: 250 }).catch(
+    readReports,
+  );
+  for (const [index, { slots = 0, stats }] of reports.entries()) {
+    const mean = counts[index].slice(-SETTINGS.window).reduce((sum, count) => sum + count) / SETTINGS.window;
+    outcome.lost += Math.max(0, sent - slots);
+    outcome.doubled += Math.max(0, slots - sent);
+    outcome['windows with a wrong mean'] += Number(!(Math.abs(stats?.mean - mean) < 1e-9));
+  }
+  return reports;
+}
+
+async function audit(reports) {
+  const flags = Object.entries({ slot: `${SLOT_MS}ms`, ...SETTINGS }).flatMap(([name, value]) => [`--${name}`, value]);
+  for (const [index, link] of LINKS.entries()) {
+    const expected = await tailcastJson(['analyze', '-', ...flags], { input: counts[index].join('\n') });
+    outcome['reports unlike analyze'] += Number(!isDeepStrictEqual(reports[index], { ...expected, link }));
+  }
+}
+
+async function elderMemory() {
+  const text = await (await elder.ask('/metrics')).text();
+  return Math.round(Number(/^tailcast_process_resident_memory_bytes (.*)$/m.exec(text)[1]) / 1e6);
+}
+
+void keepPosting();
+measure(SETTINGS.window);
+let reports = await settle();
+const [began, recoveries, memory] = [performance.now(), [], []];
+for (let round = 1; round <= ROUNDS && !Object.values(outcome).some(Boolean); round++) {
+  if (round === EMPTYING_ROUND) await audit(reports);
+  // A horizon of traffic flows during the faults. Its last records wait for their end, so that recovery is tested too.
+  const end = counts[0].length + SETTINGS.horizon;
+  const flowing = setInterval(() => counts[0].length < end - RECORD_SLOTS && measure(RECORD_SLOTS), 300);
+  await Promise.all([
+    dealInTurn(OF_BROKERS),
+    dealInTurn(hiccups, round === EMPTYING_ROUND ? emptying : hiccups, failovers),
+    dealInTurn(OF_REPLICAS, OF_REPLICAS),
+    dealInTurn(OF_SENDERS),
+  ]);
+  clearInterval(flowing);
+  measure(end - counts[0].length);
+  const mended = performance.now();
+  reports = await settle();
+  recoveries.push((performance.now() - mended) / 1000);
+  memory.push(await elderMemory());
+  const elapsed = ((performance.now() - began) / 1000).toFixed(0);
+  console.error(`round ${round}/${ROUNDS} at ${elapsed} s: recovered in ${recoveries.at(-1).toFixed(1)} s`);
+}
 const seconds = (performance.now() - began) / 1000;
-clearInterval(sampling);
-
-const flags = Object.entries({ slot: `${SLOT_MS}ms`, ...SETTINGS }).flatMap(([name, value]) => [`--${name}`, value]);
-const outcome = { lost: 0, doubled: 0, 'reports unlike analyze': 0 };
-for (const [index, link] of LINKS.entries()) {
-  const { slots = 0 } = reports[index];
-  const expected = await tailcastJson(['analyze', '-', ...flags], { input: counts[index].join('\n') });
-  outcome.lost += Math.max(0, lastSlot - slots);
-  outcome.doubled += Math.max(0, slots - lastSlot);
-  outcome['reports unlike analyze'] += Number(!isDeepStrictEqual(reports[index], { ...expected, link }));
-}
+await audit(reports);
+outcome['slow recoveries'] = recoveries.filter((each) => each > MOST_RECOVERY_S).length;
 outcome['unclean stops'] = stops.filter(({ status, seconds }) => status !== 0 || seconds > 10).length;
 outcome['replicas dead'] = replicas.filter(({ child }) => child.exitCode !== null).length;
 
-console.log(`${FAULTS} faults in ${seconds.toFixed(0)} s, seed ${SEED}, ${lastSlot * LINKS.length} slots`);
+const faults = Object.values(dealt).reduce((sum, count) => sum + count, 0);
+console.log(`${faults} faults in ${seconds.toFixed(0)} s, seed ${SEED}, ${counts.flat().length} slots`);
 console.table(dealt);
 console.table(outcome);
+const sorted = recoveries.toSorted((one, other) => one - other);
+console.log(`Recovery: median ${sorted[sorted.length >> 1].toFixed(1)} s, slowest ${sorted.at(-1).toFixed(1)} s`);
 console.log(`Slowest stop: ${Math.max(0, ...stops.map(({ seconds }) => seconds)).toFixed(1)} s`);
-console.log('Memory in each fifth of the run, in MB. The least heap is what a garbage collection left.');
-console.table(
-  [0, 1, 2, 3, 4].map((fifth) => {
-    const samples = memory.slice((fifth * memory.length) / 5, ((fifth + 1) * memory.length) / 5);
-    return {
-      'least heap': Math.round(Math.min(...samples.map(({ heap }) => heap))),
-      'most resident': Math.round(Math.max(...samples.map(({ resident }) => resident))),
-    };
-  }),
-);
-process.exit(Object.values(outcome).some(Boolean) ? 1 : 0);
+console.log(`Resident MB of the replica that is never killed, after each round: ${memory.join(' ')}`);
+const failed = Object.values(outcome).some(Boolean);
+if (failed) for (const { output } of replicas) console.error(`\n${output.stdout.slice(-6000)}${output.stderr}`);
+process.exit(failed ? 1 : 0);

@@ -6,6 +6,7 @@ import { InputError, messageOf } from '../units/input-error.js';
 /** Loaded on demand, so that `analyze` does not wait for the Kafka, Redis and HTTP libraries. */
 const COMMANDS: Record<string, () => Promise<{ register: (program: Command) => void }>> = {
   serve: () => import('./serve.js'),
+  check: () => import('./check.js'),
   publish: () => import('./publish.js'),
   bridge: () => import('./bridge.js'),
   analyze: () => import('./analyze.js'),

@@ -4,6 +4,7 @@ import { SHORTEST_HORIZON, SHORTEST_WINDOW } from '../pipeline/settings.js';
 import { parseOverhead, parseRate, parseSize } from '../units/quantity.js';
 import { sourceSchema } from './bridge-source.js';
 import { duration, parsed } from './fields.js';
+import { saslSchema } from './sasl.js';
 
 const LONGEST_WINDOW = 2 ** 22;
 const share = z.number().gt(0).lt(1);
@@ -61,11 +62,10 @@ export const configSchema = z.strictObject({
       group: kafkaName.default('tailcast'),
       deadLetterTopic: kafkaName.optional(),
       partitions: z.int().min(1).max(10_000).default(6),
+      replicationFactor: z.int().min(1).max(32_767).optional(),
       sessionTimeout: duration(1000).default(15_000),
       tls: tls.default(false),
-      sasl: z
-        .strictObject({ mechanism: z.enum(['plain', 'scram-sha-256', 'scram-sha-512']), username: z.string() })
-        .optional(),
+      sasl: saslSchema.optional(),
     })
     .prefault({}),
   redis: z
@@ -79,6 +79,7 @@ export const configSchema = z.strictObject({
       mode: z.enum(['single', 'sentinel', 'cluster']).default('single'),
       nodes: addresses.default([]),
       masterName: z.string().default('mymaster'),
+      sentinelUsername: z.string().min(1).optional(),
     })
     .prefault({}),
   bridge: z

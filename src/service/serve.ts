@@ -7,6 +7,7 @@ import { AdmissionController } from './admission/controller.js';
 import { admissionMetrics } from './admission/metrics.js';
 import type { Reservations } from '../store/reservations/reservations.js';
 import { admissionRoutes } from './admission/routes.js';
+import { warnOfProblems } from './checks/run-checks.js';
 import { settingsFor } from '../config/link-rules.js';
 import type { Config } from '../config/schema.js';
 import { feedFrom } from './transport/feed.js';
@@ -69,6 +70,7 @@ async function run(
   const ending = new AbortController();
   const failed = firstValueFrom(manager.failed$).then((error) => Promise.reject(error));
   const running = transport.run(ending.signal);
+  void warnOfProblems(config, log, () => !monitor.problem(), ending.signal);
   void monitor.watchForSplits(directory, ending.signal);
   try {
     await Promise.race([stopped, failed, running, feedFrom(sources$, transport, dependencies, ending.signal)]);

@@ -14,6 +14,8 @@ export interface RecordSink {
 const RECORDS_A_REQUEST = 16;
 const ATTEMPTS = 10;
 const REQUEST_TIMEOUT_MS = 120_000;
+/** Nobody sends again what `publish` gives up on, so it outwaits the loss of a broker. */
+const KAFKA_PATIENCE = { failures: 60_000, offline: 30_000 };
 
 function slotsRoute(url: string): URL {
   const route = URL.canParse(url) ? new URL(url) : undefined;
@@ -71,6 +73,7 @@ export async function openRecordSink(config: Config, url: string | undefined): P
     createKafka(config, createLogger('silent')),
     config.kafka.topic,
     config.kafka.partitions,
+    KAFKA_PATIENCE,
   );
   return { send: (records) => writer.writeRecords(records), close: () => writer.close() };
 }

@@ -1,3 +1,4 @@
+import { BoundStore } from './bound-store.js';
 import type { Checkpoint, Claim, StateStore, Table } from './store.js';
 
 interface Saved extends Record<Table, Map<string, Buffer>> {
@@ -6,17 +7,17 @@ interface Saved extends Record<Table, Map<string, Buffer>> {
 }
 
 /** The in-process twin of the Redis store. */
-export class MemoryStore implements StateStore {
+export class MemoryStore extends BoundStore implements StateStore {
   private readonly partitions = new Map<number, Saved>();
 
-  claim(partition: number, revision: string): Promise<Claim> {
+  protected claimState(partition: number, revision: string): Promise<Claim> {
     const empty = { offset: null, state: new Map(), reports: new Map(), summaries: new Map() };
     const saved: Saved = { ...(this.partitions.get(partition) ?? empty), revision };
     this.partitions.set(partition, saved);
     return Promise.resolve({ offset: saved.offset, state: new Map(saved.state) });
   }
 
-  save(partition: number, { follows, revision, offset, writes }: Checkpoint): Promise<boolean> {
+  protected saveState(partition: number, { follows, revision, offset, writes }: Checkpoint): Promise<boolean> {
     const saved = this.partitions.get(partition);
     if (saved?.revision !== follows) return Promise.resolve(saved?.revision === revision);
     for (const { table, field, value } of writes) {

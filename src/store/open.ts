@@ -14,7 +14,7 @@ export interface Stores {
 }
 
 /** Offsets mean something only within one group on one topic, so each pair has its own state. */
-function namespaceOf({ redis, kafka }: Config): string {
+export function namespaceOf({ redis, kafka }: Config): string {
   return kafka.brokers.length > 0 ? `${redis.prefix}:${kafka.group}:${kafka.topic}` : `${redis.prefix}:local`;
 }
 
@@ -24,7 +24,7 @@ export function openStores(config: Config, reportError: ErrorHandler): Stores {
   if (!redis) return { store: new MemoryStore(), reservations: new MemoryReservations(), close: () => undefined };
   const namespace = namespaceOf(config);
   return {
-    store: new RedisStore(redis, namespace),
+    store: new RedisStore(redis, namespace, reportError),
     reservations: new RedisReservations(redis, namespace, config.expireAfter),
     close: () => redis.disconnect(),
   };

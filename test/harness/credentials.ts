@@ -4,8 +4,8 @@ import { join } from 'node:path';
 import { throwawayFolder } from './local-site.js';
 import { program, run } from './programs.js';
 
-/** A user, a password, and a certificate for 127.0.0.1 and localhost under a new authority. All PEM, good for two days. */
-export async function makeCredentials() {
+/** A user, a password, and a certificate for `names` under a new authority. A client may show it too. All PEM. */
+export async function makeCredentials(names = 'IP:127.0.0.1,DNS:localhost') {
   const { folder } = throwawayFolder('tls');
   const openssl = await program('openssl');
   const issue = (name: string, options: string) => {
@@ -13,10 +13,7 @@ export async function makeCredentials() {
     return run(openssl, `${request} ${options}`.split(' '), { cwd: folder });
   };
   await issue('ca', '-addext keyUsage=keyCertSign');
-  await issue(
-    'server',
-    '-CA ca.pem -CAkey ca.key -addext basicConstraints=CA:FALSE -addext subjectAltName=IP:127.0.0.1,DNS:localhost',
-  );
+  await issue('server', `-CA ca.pem -CAkey ca.key -addext basicConstraints=CA:FALSE -addext subjectAltName=${names}`);
   const read = (name: string) => readFileSync(join(folder, name), 'utf8');
   return {
     certificate: read('server.pem'),
@@ -25,6 +22,8 @@ export async function makeCredentials() {
     client: {
       ca: read('ca.pem'),
       caFile: join(folder, 'ca.pem'),
+      certFile: join(folder, 'server.pem'),
+      keyFile: join(folder, 'server.key'),
       username: 'tailcast',
       password: randomBytes(16).toString('hex'),
     },

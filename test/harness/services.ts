@@ -26,7 +26,15 @@ import { randomBytes } from 'node:crypto';
 
 export { eventually } from './eventually.js';
 export { freePort } from './free-port.js';
-export { createTopic, kafkaClient, startKafka, startSecureKafka } from './kafka.js';
+export {
+  createTopic,
+  kafkaClient,
+  partitionsOf,
+  startKafka,
+  startKafkaCluster,
+  startSecureKafka,
+  withAdmin,
+} from './kafka.js';
 export { lacks } from './lacks.js';
 export { program } from './programs.js';
 export { startPrometheus } from './prometheus.js';

@@ -8,6 +8,8 @@ import { TopicWriter } from '../../kafka/producer.js';
 const MOST_LETTER_BYTES = 500_000;
 /** After a failure, so that a topic that cannot be written does not slow the good records. */
 const REST_MS = 30_000;
+/** The partition's good records wait meanwhile. */
+const PATIENCE = { failures: 5000, offline: 0 };
 
 /** Counts and logs rejected Kafka records, and copies them to the dead-letter topic with the reason in headers. */
 export class DeadLetters {
@@ -19,7 +21,7 @@ export class DeadLetters {
     private readonly dependencies: Dependencies,
   ) {
     const { topic, deadLetterTopic } = dependencies.config.kafka;
-    this.writer = new TopicWriter(kafka, deadLetterTopic ?? `${topic}.rejected`, 1);
+    this.writer = new TopicWriter(kafka, deadLetterTopic ?? `${topic}.rejected`, 1, PATIENCE);
   }
 
   /** Never fails: a bad record stops nothing. */

@@ -77,8 +77,8 @@ export class KafkaTransport implements Transport {
 
   /** So that reports can still be found while Kafka is down. */
   private rememberPartitions(): void {
-    const ranges = this.membership?.offsets.ranges;
-    if (ranges?.size) this.knownPartitions = [...ranges.keys()];
+    const partitions = this.membership?.offsets.partitions;
+    if (partitions?.length) this.knownPartitions = partitions;
   }
 
   partitions(): number[] {
@@ -94,8 +94,6 @@ export class KafkaTransport implements Transport {
   problem(): string | undefined {
     if (!this.manager.isMember()) return `not in the Kafka consumer group: ${this.lastFailure ?? 'joining'}`;
     this.lastFailure = undefined;
-    const placed =
-      this.membership?.offsets.areFresh() && this.membership.reading().length === this.manager.partitions().length;
-    return placed ? undefined : "reading the topic's offsets";
+    return this.membership?.problem();
   }
 }

@@ -3,15 +3,17 @@ import { messageOf } from '../../units/input-error.js';
 import type { Dependencies } from '../dependencies.js';
 import type { PartitionManager } from '../partitions/manager.js';
 import type { Partition } from '../partitions/partition.js';
-import { serialQueue, repeat } from '../../runtime/timing.js';
+import { serialQueue, repeat, untilAborted, within } from '../../runtime/timing.js';
 import { inBatches } from '../../kafka/batches.js';
 import type { Kafka } from '../../kafka/client.js';
 import { GroupConsumer, type Batch, type Message } from '../../kafka/consumer.js';
+import { REPLICAS_WITHOUT_REDIS } from '../checks/finding.js';
 import type { DeadLetters } from './dead-letters.js';
 import { Offsets } from './offsets.js';
 
 const HEARTBEAT_MS = 250;
 const SYNC_MS = 1000;
+const LAST_COMMIT_MS = 1000;
 /** Little enough work, whatever the size of the records, that requests, checkpoints and a stop get their turn. */
 const BYTES_A_TURN = 32_768;
 /** A batch of history can hold minutes of work. The rest of it is fetched again, once the other partitions have been read. */
@@ -50,6 +52,18 @@ export class Membership {
     return this.manager.partitions().filter((partition) => this.sought.has(partition));
   }
 
+  /** Why records are not flowing. One offline partition is no reason: the others need this replica to take requests. */
+  problem(): string | undefined {
+    const { offsets, sought } = this;
+    const own = this.manager.partitions();
+    const led = own.filter((partition) => !offsets.isOffline(partition));
+    if (!offsets.areFresh()) return "reading the topic's offsets";
+    if (own.length > 0 && led.length === 0) return "none of this replica's partitions has a leader";
+    const silent = led.find((partition) => !offsets.areKnown(partition));
+    if (silent) return `the leader of partition ${silent.id} does not answer`;
+    return led.every((partition) => sought.has(partition)) ? undefined : "reading the topic's offsets";
+  }
+
   /** Reads until `stopping` aborts, and stays in the group until `leave`. Rejects when the consumer crashes. */
   async run(stopping: AbortSignal): Promise<void> {
     const { consumer, manager } = this;
@@ -61,6 +75,11 @@ export class Membership {
     try {
       await consumer.start(
         {
+          onTopic: (topic) => {
+            // Partitions that are still open hold offsets of the topic that they were loaded for.
+            if (!this.dependencies.store.isBoundTo(topic)) manager.assign([]);
+            this.offsets.bind(topic);
+          },
           onJoin: (partitions) => {
             if (!ended.aborted) this.joined(partitions);
           },
@@ -70,7 +89,10 @@ export class Membership {
         },
         this.dependencies.config.kafka.partitions,
       );
-      await repeat(SYNC_MS, ended, () => this.seekAll().then(() => this.offsets.commit(this.reading())), failed);
+      // Apart, and not awaited: either may be waiting for a broker that hangs.
+      void repeat(SYNC_MS, ended, () => this.seekAll(), failed);
+      void repeat(SYNC_MS, ended, () => this.offsets.commit(this.reading()), failed);
+      await untilAborted(ended);
       crashed.signal.throwIfAborted();
     } finally {
       opened.unsubscribe();
@@ -80,17 +102,19 @@ export class Membership {
   /** Commits what was saved of `partitions`, leaves the group and disconnects, as far as Kafka lets it. */
   async leave(partitions: Partition[] = []): Promise<void> {
     this.left = true;
-    await Promise.allSettled([this.offsets.commit(partitions)]);
+    await Promise.allSettled([within(LAST_COMMIT_MS, this.offsets.commit(partitions))]);
     await this.consumer.close();
   }
 
   private joined(partitions: number[]): void {
-    const { metrics, log } = this.dependencies;
+    const { config, metrics, log, reportError } = this.dependencies;
     this.consumer.pause(partitions);
     this.sought = new WeakSet();
     this.manager.assign(partitions);
     metrics.rebalances.inc();
     log.info({ partitions }, 'joined the consumer group');
+    if (config.redis.url === undefined && partitions.length < this.offsets.partitions.length)
+      reportError('no-redis', { group: config.kafka.group }, REPLICAS_WITHOUT_REDIS);
   }
 
   private seekAll(): Promise<void> {
@@ -99,8 +123,9 @@ export class Membership {
       const waiting = manager.partitions().filter((partition) => !sought.has(partition));
       await offsets.refresh();
       for (const partition of waiting) {
+        if (!offsets.areKnown(partition)) continue;
         await offsets.settleStart(partition);
-        if (sought !== this.sought || manager.get(partition.id) !== partition) continue;
+        if (this.left || sought !== this.sought || manager.get(partition.id) !== partition) continue;
         consumer.readFrom(partition.id, partition.offset ?? 0);
         sought.add(partition);
       }
@@ -120,7 +145,7 @@ export class Membership {
       return;
     }
     if (batch.isStale()) return;
-    await this.offsets.noteSkipped(partition, batch.messages[0].offset);
+    await this.offsets.noteSkipped(partition, batch);
 
     // A heartbeat that fails here fails again after the batch, and is handled.
     const evicted = new AbortController();

@@ -1,4 +1,5 @@
-import type { GroupConsumer, OffsetRange } from '../../kafka/consumer.js';
+import type { Batch, GroupConsumer } from '../../kafka/consumer.js';
+import type { OffsetRange, TopicDescription } from '../../kafka/topic.js';
 import type { Dependencies } from '../dependencies.js';
 import type { Partition } from '../partitions/partition.js';
 
@@ -6,23 +7,47 @@ const FRESH_MS = 15_000;
 
 /** Compares the partitions' own offsets with Kafka's: where to start, what was lost, and how far behind they are. */
 export class Offsets {
-  /** For every partition of the topic. */
-  ranges = new Map<number, OffsetRange>();
+  /** Every partition of the topic. */
+  partitions: number[] = [];
+  private offline: number[] = [];
+  /** As of the last answer, which lacks the partitions whose leaders gave none. */
+  private ranges = new Map<number, OffsetRange>();
   private readAt = -Infinity;
   private readonly committed = new WeakMap<Partition, number | null>();
+  private readonly countedUpTo = new WeakMap<Partition, number>();
+  /** The offsets that partitions had saved in an earlier topic of this name. */
+  private readonly former = new Map<number, number>();
 
   constructor(
     private readonly consumer: GroupConsumer,
     private readonly dependencies: Dependencies,
   ) {}
 
+  /** Binds the saved state to the topic that is about to be read. */
+  bind(topic: TopicDescription): void {
+    this.partitions = topic.partitions.map(({ partitionId }) => partitionId);
+    this.dependencies.store.bind(topic, (partition, offset) => this.former.set(partition, offset ?? 0));
+  }
+
   async refresh(): Promise<void> {
-    this.ranges = await this.consumer.offsetRanges();
-    this.readAt = Date.now();
+    const { partitions, offline, ranges } = await this.consumer.offsets();
+    if (offline.some((id) => !this.offline.includes(id)))
+      this.dependencies.reportError('offline', { partitions: offline }, 'partitions have no leader; their links wait');
+    Object.assign(this, { partitions, offline, ranges });
+    this.readAt = performance.now();
+  }
+
+  isOffline({ id }: Partition): boolean {
+    return this.offline.includes(id);
   }
 
   areFresh(): boolean {
-    return Date.now() - this.readAt < FRESH_MS;
+    return performance.now() - this.readAt < FRESH_MS;
+  }
+
+  /** Whether the partition's leader gave its offsets when it was last asked. */
+  areKnown({ id }: Partition): boolean {
+    return this.ranges.has(id) && this.areFresh();
   }
 
   /** Undefined where it is not known: an old figure would show a broker that has gone as no lag. */
@@ -42,42 +67,54 @@ export class Offsets {
   async settleStart(partition: Partition): Promise<void> {
     const { log } = this.dependencies;
     const { low, high } = this.rangeOf(partition);
-    if (!partition.placed) await this.noteRebuild(partition);
+    const former = this.former.get(partition.id);
+    if (!partition.placed && former === undefined) await this.noteRebuild(partition, low);
+    this.former.delete(partition.id);
     partition.placed = true;
     partition.offset ??= low;
-    if (partition.offset > high) {
-      log.warn(
-        { partition: partition.id, saved: partition.offset, high },
-        'the topic is shorter than it was; reading it again',
-      );
+    const saved = former ?? partition.offset;
+    if (former !== undefined || saved > high) {
+      const what = saved > high ? 'is shorter than it was' : 'is not the one that was read before';
+      log.warn({ partition: partition.id, saved, high }, `the topic ${what}; reading it again`);
       partition.offset = low;
     }
-    this.countLost(partition);
+    this.countLost(partition, low);
   }
 
   /** Only what was saved is ever committed, so a commit beyond the saved offset means that the store lost writes. */
-  private async noteRebuild(partition: Partition): Promise<void> {
+  private async noteRebuild(partition: Partition, low: number): Promise<void> {
     const { metrics, log } = this.dependencies;
     const { id, offset } = partition;
     const committed = await this.consumer.committedOffset(id);
     if (committed <= (offset ?? 0)) return;
     metrics.rebuilds.inc();
     log.warn(
-      { partition: id, from: offset ?? this.rangeOf(partition).low, committed },
+      { partition: id, from: offset ?? low, committed },
       `the saved state is ${offset === null ? 'gone' : 'older than it was'}; rebuilding it from what Kafka retains`,
     );
   }
 
-  /** kafkajs jumps over deleted offsets in silence. Compaction and transactions skip offsets too, and lose nothing. */
-  async noteSkipped(partition: Partition, nextOffset: number): Promise<void> {
-    if (nextOffset <= (partition.offset ?? nextOffset)) return;
-    await this.refresh();
-    this.countLost(partition, nextOffset);
+  /** kafkajs jumps in silence over offsets that retention or compaction has removed. */
+  async noteSkipped(partition: Partition, { from, messages, lastOffset }: Batch): Promise<void> {
+    if (from > (partition.offset ?? from)) {
+      await this.refresh();
+      this.countLost(partition, Math.min(this.rangeOf(partition).low, from));
+    }
+    // The end of a long batch is fetched again.
+    const counted = this.countedUpTo.get(partition) ?? -1;
+    this.countedUpTo.set(partition, Math.max(counted, lastOffset));
+    const lost = messages.reduce((sum, { offset, compacted }) => sum + (offset > counted ? compacted : 0), 0);
+    if (lost === 0) return;
+    this.dependencies.metrics.offsetsLost.inc(lost);
+    this.dependencies.reportError(
+      'compacted',
+      { partition: partition.id, from, lost },
+      "compaction removed records before they were read; set the topic's cleanup.policy to delete",
+    );
   }
 
-  private countLost(partition: Partition, atMost = Infinity): void {
+  private countLost(partition: Partition, low: number): void {
     const { metrics, log } = this.dependencies;
-    const low = Math.min(this.rangeOf(partition).low, atMost);
     const lost = low - (partition.offset ?? low);
     if (lost <= 0) return;
     metrics.offsetsLost.inc(lost);

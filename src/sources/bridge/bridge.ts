@@ -7,12 +7,13 @@ import { RedisStore } from '../../store/redis/redis-store.js';
 import { openRecordSink } from '../sink.js';
 import { MemoryStore } from '../../store/memory-store.js';
 import { FatalError } from '../../runtime/errors.js';
-import { pause } from '../../runtime/timing.js';
+import { pause, within } from '../../runtime/timing.js';
 import type { RelayJob } from './relay.js';
 import { groupOf, consumeWhileAssigned } from './consume.js';
 import { MessageCounters } from './message-counters.js';
 
 const RETRY_MS = 1000;
+const CLOSE_MS = 1000;
 const TOTALS_MS = 60_000;
 
 /** Reading always begins at the last checkpoint, so after any failure it simply begins again. */
@@ -51,12 +52,12 @@ export async function bridge(config: Config, log: Logger, stop: AbortSignal): Pr
   await Promise.all(
     sources.map((source) => {
       const namespace = `${config.redis.prefix}:bridge:${groupOf({ config, source })}:${config.kafka.topic}`;
-      const store = redis ? new RedisStore(redis, namespace) : new MemoryStore();
+      const store = redis ? new RedisStore(redis, namespace, rateLimited(log)) : new MemoryStore();
       const job = { config, source, store, sink, counters: new MessageCounters(log.child({ topic: source.topic })) };
       return keepRelaying(kafka, job, ended).catch((error: unknown) => failed.abort(error));
     }),
   );
   redis?.disconnect();
-  await sink.close();
+  await within(CLOSE_MS, sink.close()).catch(() => undefined);
   failed.signal.throwIfAborted();
 }

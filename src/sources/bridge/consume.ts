@@ -1,8 +1,12 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Kafka } from '../../kafka/client.js';
 import { GroupConsumer } from '../../kafka/consumer.js';
-import { pause } from '../../runtime/timing.js';
+import { pause, untilAborted } from '../../runtime/timing.js';
 import { relay, type RelayJob } from './relay.js';
 import { TopicReader } from './topic-reader.js';
+
+/** A round that waits for a server is left behind after this. What it has not sent is in the checkpoint, or still in Kafka. */
+const LAST_ROUND_MS = 4000;
 
 /** Each topic has a group of its own, so that bridges with different sources do not stand by for each other. */
 export function groupOf({ config, source }: Pick<RelayJob, 'config' | 'source'>): string {
@@ -34,15 +38,18 @@ export async function consumeWhileAssigned(kafka: Kafka, job: RelayJob, stop: Ab
   };
   try {
     await consumer.start({
+      onTopic: (described) => job.store.bind(described, () => (reader.topicIsNew = true)),
       onJoin,
       onBatch: (batch) => reader.receive(batch),
       onEmptyBatch: (partition, _, lastOffset) => reader.passed(partition, lastOffset),
       onCrash: (error) => failed.abort(error),
     });
     while (assigned === 0 && !ended.aborted) await pause(100, ended);
-    if (!ended.aborted) await relay(reader, job, ended);
+    const givenUp = untilAborted(ended).then(() => sleep(LAST_ROUND_MS, undefined, { ref: false }));
+    if (!ended.aborted) await Promise.race([relay(reader, job, ended), givenUp]);
     failed.signal.throwIfAborted();
   } finally {
+    failed.abort();
     await consumer.close();
   }
 }

@@ -1,4 +1,5 @@
 import type { Batch, GroupConsumer } from '../../kafka/consumer.js';
+import type { OffsetRange } from '../../kafka/topic.js';
 import { PartitionBuffer } from './partition-buffer.js';
 import type { MessageCounters } from './message-counters.js';
 
@@ -8,6 +9,8 @@ const MOST_WAITING = { messages: 2000, bytes: 2 ** 21 };
 /** Keeps a buffer of fetched messages for every partition of a topic. */
 export class TopicReader {
   buffers: PartitionBuffer[] = [];
+  /** Whether the saved offsets are those of an earlier topic of this name. */
+  topicIsNew = false;
   private readonly paused = new Map<PartitionBuffer, number>();
 
   constructor(
@@ -15,8 +18,18 @@ export class TopicReader {
     private readonly counters: MessageCounters,
   ) {}
 
-  async begin(offsets: Map<number, number>): Promise<void> {
-    this.buffers = [...(await this.consumer.offsetRanges())].map(([partition, range]) => {
+  /** A link's messages may be on any partition, so with one of them silent every count could be short. */
+  private async ranges(): Promise<Map<number, OffsetRange>> {
+    const { partitions, ranges } = await this.consumer.offsets();
+    const silent = partitions.filter((partition) => !ranges.has(partition));
+    if (silent.length > 0) throw new Error(`partition ${silent.join(', ')} has no leader that answers`);
+    return ranges;
+  }
+
+  async begin(savedOffsets: Map<number, number>): Promise<void> {
+    if (this.topicIsNew) this.counters.log.warn('the topic is not the one that was read before; reading it again');
+    const offsets = this.topicIsNew ? new Map<number, number>() : savedOffsets;
+    this.buffers = [...(await this.ranges())].map(([partition, range]) => {
       const saved = offsets.get(partition) ?? 0;
       if (saved > range.high)
         this.counters.log.warn({ partition }, 'the topic is shorter than it was; reading it again');
@@ -33,7 +46,7 @@ export class TopicReader {
 
   /** Asks where the partitions end now. That an idle one has nothing to read is known only from this. */
   async beginRound(): Promise<void> {
-    const ranges = await this.consumer.offsetRanges();
+    const ranges = await this.ranges();
     if (ranges.size !== this.buffers.length) throw new Error('the number of partitions has changed');
     for (const buffer of this.buffers) {
       buffer.range = ranges.get(buffer.partition) ?? buffer.range;
@@ -45,20 +58,23 @@ export class TopicReader {
     const buffer = this.buffers.find(({ partition }) => partition === batch.partition);
     if (!buffer) batch.pause();
     if (!buffer || batch.isStale()) return;
-    // Compaction and transactions skip offsets too, and lose nothing.
-    const skipped = batch.messages[0].offset > buffer.fetched;
-    const lost = skipped ? ((await this.consumer.offsetRanges()).get(buffer.partition)?.low ?? 0) - buffer.fetched : 0;
+    const skipped = batch.messages[0].offset - batch.messages[0].compacted > buffer.fetched;
+    const lost = skipped ? ((await this.ranges()).get(buffer.partition)?.low ?? 0) - buffer.fetched : 0;
     if (lost > 0 && buffer.fetched > 0) {
       this.counters.log.warn({ partition: buffer.partition, lost }, 'Kafka deleted messages before they were read');
     }
     const entries = batch.messages
       .filter(({ offset }) => offset >= buffer.fetched)
-      .map(({ offset, value, timestamp }, at) => ({
+      .map(({ offset, value, timestamp, compacted }, at) => ({
         offset,
         value,
         sentAt: timestamp,
-        afterLoss: lost > 0 && at === 0,
+        afterLoss: compacted > 0 || (lost > 0 && at === 0),
       }));
+    if (batch.messages.some(({ compacted }) => compacted > 0)) {
+      const message = "compaction removed messages before they were read; set the topic's cleanup.policy to delete";
+      this.counters.reportError('compacted', { partition: buffer.partition }, message);
+    }
     buffer.push(entries);
     this.passed(buffer.partition, batch.lastOffset);
     batch.resolve(batch.lastOffset);

@@ -40,9 +40,19 @@ function createClient({ redis, secrets }: Config, url: URL): RedisClient {
   } satisfies RedisOptions;
   const connection = { lazyConnect: true, enableOfflineQueue: false };
   if (redis.mode === 'cluster') {
-    return new Cluster(seeds, { ...connection, redisOptions: options, clusterRetryStrategy: retryDelay });
+    return new Cluster(seeds, {
+      ...connection,
+      redisOptions: options,
+      clusterRetryStrategy: retryDelay,
+      // A primary that hangs redirects nobody to its successor.
+      slotsRefreshInterval: COMMAND_TIMEOUT_MS,
+      // ioredis would connect to a name's address, which the certificate does not hold.
+      ...(tls && { dnsLookup: (host, found) => found(null, host) }),
+    });
   }
-  const common = { ...options, ...connection, retryStrategy: retryDelay };
+  // A primary that was demoted keeps its connections, while its name or address passes to the new one.
+  const reconnectOnError = (error: Error): boolean => error.message.includes('READONLY');
+  const common = { ...options, ...connection, retryStrategy: retryDelay, reconnectOnError };
   if (redis.mode === 'single') {
     return new Redis({
       ...common,
@@ -54,13 +64,13 @@ function createClient({ redis, secrets }: Config, url: URL): RedisClient {
     ...common,
     sentinels: seeds,
     name: redis.masterName,
+    sentinelUsername: redis.sentinelUsername,
     sentinelPassword: secrets.sentinelPassword,
     sentinelRetryStrategy: retryDelay,
     sentinelCommandTimeout: COMMAND_TIMEOUT_MS,
     sentinelTLS: tls,
     enableTLSForSentinelMode: tls !== undefined,
     failoverDetector: true,
-    reconnectOnError: (error) => error.message.includes('READONLY'),
   });
 }
 

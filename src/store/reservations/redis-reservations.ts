@@ -1,6 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import type { RedisClient } from '../redis/connect.js';
 import { fromRedis } from '../redis/redis-store.js';
+import { MOST_ARGUMENTS } from '../redis/scripts.js';
+import { refuseAfterEviction } from '../redis/server-info.js';
 import type { ReservationSet, Reservations } from './reservations.js';
 
 /** ARGV is the revision that was read, the new one, the key's life, the entry's field and value, then lapsed fields. */
@@ -30,6 +32,7 @@ export class RedisReservations implements Reservations {
     const { revision = '', ...fields } = (await fromRedis(this.redis.hgetall(this.key(link)))) as Partial<
       Record<string, string>
     >;
+    await refuseAfterEviction(this.redis);
     return {
       revision,
       entries: new Map(Object.entries(fields).map(([field, value = '']) => [field.slice(ENTRY.length), value])),
@@ -43,7 +46,8 @@ export class RedisReservations implements Reservations {
       Math.ceil(this.lifeMs),
       ENTRY + id,
       value,
-      ...lapsed.map((each) => ENTRY + each),
+      // The rest go with later admissions.
+      ...lapsed.slice(0, MOST_ARGUMENTS).map((each) => ENTRY + each),
     ];
     return (await fromRedis(this.redis.call('eval', [ADD, 1, this.key(link), ...values]))) === 1;
   }

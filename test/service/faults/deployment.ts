@@ -5,6 +5,8 @@ import { expect, onTestFinished } from 'vitest';
 import { seededRandom } from '../../../src/numeric/random.js';
 import { askRedis } from '../../harness/redis.js';
 import { createTopic, eventually, kafkaClient, shared, uniqueName } from '../../harness/services.js';
+import { tailcast } from '../../support/cli.js';
+import { scratchFile } from '../../support/scratch.js';
 import { analyzed, LINK_DEFAULTS, startService } from '../../support/service.js';
 import { recordsOf } from '../../support/traffic.js';
 
@@ -22,6 +24,9 @@ export const COUNTS = Object.fromEntries(LINKS.map((link, index) => [link, stead
 export const START = Date.now() - 60_000;
 /** No link goes stale, however slow the machine. */
 export const DEFAULTS = { ...LINK_DEFAULTS, staleAfter: '1h' };
+/** As docs/operations.md gives it. */
+export const LEAST_ACL =
+  '~tailcast:* +info +eval +type +del +hget +hmget +hscan +hgetall +hset +hdel +hincrby +pexpire';
 /** For tests that wait for the group to evict a replica. */
 export const SHORT_SESSION = { sessionTimeout: '3s' };
 
@@ -75,6 +80,18 @@ export async function expectCleanStop(service) {
   expect(await service.stop()).toMatchObject({ status: 0, stderr: '' });
 }
 
+/** What `tailcast check --json` says of a config, with its exit status. `problems` are their messages, by check. */
+export async function checked(config, env = {}) {
+  const file = scratchFile('tailcast.yaml', JSON.stringify(config));
+  const { status, stdout } = await tailcast(['check', '--config', file, '--json'], { env });
+  const { ok, findings } = JSON.parse(stdout);
+  expect(status).toBe(ok ? 0 : 1);
+  const problems = findings
+    .filter(({ level }) => level === 'problem')
+    .map(({ check, message }) => `${check}: ${message}`);
+  return { ok, findings, problems };
+}
+
 /** A server that is closed when the test ends. */
 export async function forThisTest(starting) {
   const server = await starting;
@@ -109,6 +126,13 @@ export async function deploy({ brokers = shared.brokers, partitions = 3, kafka =
   const produce = (messages) =>
     producer((each) => each.send({ topic, messages, compression: kafkajs.CompressionTypes.GZIP }));
   const messagesOf = (records) => records.map((record) => ({ key: record.link, value: JSON.stringify(record) }));
+  const configWith = (changes) => ({
+    defaults: DEFAULTS,
+    ...config,
+    ...changes,
+    kafka: { brokers, topic, group, ...kafka, ...changes.kafka },
+    redis: { url: redisUrl, ...redis, ...changes.redis },
+  });
 
   return {
     topic,
@@ -119,17 +143,8 @@ export async function deploy({ brokers = shared.brokers, partitions = 3, kafka =
     produce,
     messagesOf,
     send: (records) => produce(messagesOf(records)),
-    start: (changes = {}, options = {}) =>
-      startService(
-        {
-          defaults: DEFAULTS,
-          ...config,
-          ...changes,
-          kafka: { brokers, topic, group, ...kafka, ...changes.kafka },
-          redis: { url: redisUrl, ...redis, ...changes.redis },
-        },
-        options,
-      ),
+    start: (changes = {}, options = {}) => startService(configWith(changes), options),
+    check: (changes = {}, env = {}) => checked(configWith(changes), env),
     /** Waits until the group's offsets are at the end of each partition, as Kafka's own lag tools read them. */
     untilCommitted: () =>
       eventually(() =>

@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
-import { eventually, lacks, startKafka } from '../../harness/services.js';
+import { createTopic, eventually, lacks, shared, startKafka, uniqueName } from '../../harness/services.js';
 import { analyzed } from '../../support/service.js';
 import {
   COUNTS,
@@ -22,8 +22,48 @@ const LACKING = await lacks('kafka', 'redis');
 
 describe.skipIf(LACKING)('a broker', () => {
   let kafka;
-  beforeAll(async () => void (kafka = await startKafka()));
+  beforeAll(async () => void (kafka = await startKafka({ 'log.cleaner.backoff.ms': 200 })));
   afterAll(() => kafka?.close());
+
+  it('of another cluster may not use the same Redis prefix, until the move is confirmed', async () => {
+    const { start, send, check, topic, namespace, openRedis } = await deploy();
+    const first = await start();
+    await send(traffic(0, 640));
+    await untilCounted(first, 640);
+    const elsewhere = { kafka: { brokers: kafka.brokers, partitions: 3 } };
+    const { status, stderr } = await (await start(elsewhere, { ready: false })).exited;
+    expect([status, stderr]).toEqual([1, expect.stringMatching(`prefix ${namespace} belong to .* own redis.prefix`)]);
+    expect((await check(elsewhere)).problems).toEqual([expect.stringMatching(/^state: .*redis.prefix/)]);
+    expect(await first.metric('tailcast_checkpoints_total', { result: 'fenced' })).toBe(0);
+
+    await first.stop();
+    await openRedis().del(`${namespace}:kafka`);
+    await createTopic(kafka.brokers, topic, 3);
+    const moved = await start(elsewhere);
+    expect((await moved.post(traffic(640))).status).toBe(202);
+    await expectUndisturbed(moved);
+  });
+
+  it('that compacts the topic is warned of, and what it removed is counted', async () => {
+    const { start, admin, producer, messagesOf } = await deploy({ brokers: kafka.brokers });
+    const topic = uniqueName('compacted');
+    const settings = { 'cleanup.policy': 'compact', 'segment.ms': '1', 'min.cleanable.dirty.ratio': '0' };
+    const configEntries = Object.entries(settings).map(([name, value]) => ({ name, value }));
+    await admin((each) =>
+      each.createTopics({ topics: [{ topic, numPartitions: 1, configEntries }], waitForLeaders: false }),
+    );
+    const records = traffic(0, 320).filter(({ link }) => link === LINKS[0]);
+    const write = (some) => eventually(() => producer((each) => each.send({ topic, messages: messagesOf(some) })));
+    await write(records.slice(0, 9));
+    // This closes the segment, of whose nine records the cleaner keeps one.
+    await write(records.slice(9));
+    await eventually(async () => {
+      const service = await start({ kafka: { topic, group: uniqueName() } });
+      await untilLogged(service, { level: 'warn', check: 'compaction' });
+      await untilMetric(service, 'kafka_lag_records', 0);
+      expect(await service.metric('tailcast_kafka_offsets_lost_total')).toBe(8);
+    });
+  });
 
   it('that crashes and returns costs nothing; meanwhile replicas start, stop, and say that they are not ready', async () => {
     const { start, send, untilCommitted } = await deploy({ brokers: kafka.brokers, kafka: SHORT_SESSION });
@@ -109,6 +149,51 @@ describe.skipIf(LACKING)('offsets', () => {
     await untilCommitted();
   });
 
+  it('of a topic that was made again, and has outgrown the old one, are not trusted', async () => {
+    const { start, send, admin, topic } = await deploy();
+    const first = await start();
+    await send(traffic(0, 640));
+    await untilCounted(first, 640);
+    await first.stop();
+    await admin((each) => each.deleteTopics({ topics: [topic] }));
+    await createTopic(shared.brokers, topic, 3);
+    await eventually(() => send(traffic(640)));
+    const second = await start();
+    await expectUndisturbed(second);
+    await untilLogged(second, {
+      msg: expect.stringContaining('not the one that was read before'),
+      saved: 20,
+      high: 28,
+    });
+  });
+
+  it('of a batch of 140,000 records are all read', async () => {
+    const { start, produce, untilCommitted } = await deploy({ partitions: 1 });
+    const value = JSON.stringify(traffic(0, 1)[0]);
+    await produce(Array(140_000).fill({ value }));
+    const service = await start();
+    await untilCommitted();
+    expect(await service.metric('tailcast_records_total')).toBe(140_000);
+  });
+
+  it('of aborted transactions that overlap are not counted', async () => {
+    const { start, producer, messagesOf, topic, send } = await deploy();
+    const wrong = { topic, messages: messagesOf(traffic(0, 64).map((record) => ({ ...record, packets: 999 }))) };
+    const options = (name) => ({ transactionalId: topic + name, idempotent: true, maxInFlightRequests: 1 });
+    const aborted = (name, meanwhile) =>
+      producer(async (each) => {
+        const transaction = await each.transaction();
+        await transaction.send(wrong);
+        await meanwhile();
+        await transaction.abort();
+      }, options(name));
+    await aborted('outer', () => aborted('inner', () => send(traffic(0, 640))));
+    await send(traffic(640));
+    const service = await start();
+    await expectUndisturbed(service);
+    expect(await service.metric('tailcast_records_total')).toBe(traffic().length);
+  });
+
   it('of transaction markers and aborted records are neither lag nor loss', async () => {
     const { start, producer, messagesOf, topic, untilCommitted } = await deploy();
     const service = await start();
@@ -143,6 +228,7 @@ describe.skipIf(LACKING)('offsets', () => {
     for (const [partition, link] of LINKS.entries()) {
       const head = JSON.parse(await redis.hget(key(partition), `link:${link}`));
       await redis.hset(key(partition), `link:${link}`, JSON.stringify({ ...head, seenAt: 0 }));
+      await redis.del(key(partition, 'checksums'));
     }
     await send(traffic(640));
     await expectUndisturbed(await start());

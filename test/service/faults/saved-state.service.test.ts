@@ -44,6 +44,8 @@ describe.skipIf(await lacks('kafka', 'redis'))('saved state', () => {
       track: (link) => redis.hset(key(0), `track:${link}`, '[]'),
       block: (link) => redis.hset(key(0), `slots:0:${link}`, 'short'),
       counts: (link) => redis.hset(key(0), `slots:0:${link}`, Buffer.alloc(2048, 0xc0)),
+      // Good counts, which only the checksum tells from the saved ones.
+      altered: (link) => redis.hset(key(0), `slots:0:${link}`, Buffer.alloc(512, 1)),
       missing: (link) => redis.hdel(key(0), `slots:0:${link}`),
       all: (link) => redis.hdel(key(0), `link:${link}`, `track:${link}`, `slots:0:${link}`),
     };
@@ -51,6 +53,12 @@ describe.skipIf(await lacks('kafka', 'redis'))('saved state', () => {
     const recordsAt = (start, counts) => victims.flatMap((link) => recordsOf(link, counts, { start }));
     const { start, send, redis, key } = await saved([...traffic(0, 640), ...recordsAt(START, [1, 2, 3])]);
     for (const link of victims) await damage[link](link);
+    // The first release's state has no checksums, so the readers must find the other kinds by themselves.
+    const summed = await redis.hkeys(key(0, 'checksums'));
+    await redis.hdel(
+      key(0, 'checksums'),
+      ...summed.filter((field) => /^[123]/.test(field) && !field.endsWith(':altered')),
+    );
     await redis.hset(key(0, 'reports'), LINKS[0], 'junk');
     await redis.hset(key(0, 'summaries'), LINKS[0], '{"content":{"warnings":[null]},"newest":0,"staleAt":0}');
 

@@ -1,22 +1,32 @@
 import { once } from 'node:events';
+import { writeFileSync } from 'node:fs';
+import { createServer as createHttpServer } from 'node:http';
 import { connect, createServer } from 'node:net';
+import kafkajs from 'kafkajs';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { askRedis } from '../../harness/redis.js';
-import { lacks, startRedis, startSecureKafka, startSecureRedis } from '../../harness/services.js';
+import {
+  eventually,
+  lacks,
+  startRedis,
+  startSecureKafka,
+  startSecureRedis,
+  withAdmin,
+} from '../../harness/services.js';
+import { flowsOf, PORT, reaches, setUp } from '../../sources/bridge/bridge.js';
 import { scratchFile } from '../../support/scratch.js';
 import { recordsOf } from '../../support/traffic.js';
 import {
   askAdmission,
   deploy,
   forThisTest,
+  LEAST_ACL,
   steadyCounts,
   untilLogged,
   untilMetric,
   untilNotReady,
 } from './deployment.js';
 
-/** As docs/operations.md gives it. */
-const LEAST_ACL = '~tailcast:* +info +eval +type +del +hget +hmget +hscan +hgetall +hset +hdel +hincrby +pexpire';
 const WRONG = 'not-the-password';
 const TOKEN = 'the-bearer-token';
 const BEARER = { authorization: `Bearer ${TOKEN}` };
@@ -92,6 +102,118 @@ describe.skipIf(LACKING)('a secured Kafka', () => {
     await untilNotReady(service, /certificate/);
     await expectKept(service, kafka.password);
   });
+
+  it('that asks for a client certificate gets it', async () => {
+    const { caFile, certFile, keyFile } = kafka;
+    const { start, check } = await deploy({ brokers: kafka.brokers, ...TALKATIVE });
+    await expectWorking(
+      await start({ kafka: { brokers: kafka.mutualTlsBrokers, tls: { caFile, certFile, keyFile } } }),
+    );
+    const { problems } = await check({ kafka: { brokers: kafka.mutualTlsBrokers, tls: { caFile } } });
+    expect(problems[0]).toMatch(/^connection: cannot use Kafka/);
+  });
+
+  /** An unsigned JSON web token, as the broker's default validator takes them. */
+  function tokenFor(seconds) {
+    const now = Date.now() / 1000;
+    const parts = [{ alg: 'none' }, { sub: 'tailcast', iat: now - 7200, exp: now + seconds }];
+    return `${parts.map((part) => Buffer.from(JSON.stringify(part)).toString('base64url')).join('.')}.`;
+  }
+
+  it('that refuses an expired OAUTHBEARER token is used once its file is renewed', async () => {
+    const [expired, good] = [tokenFor(-3600), tokenFor(3600)];
+    const tokenFile = scratchFile('token', expired);
+    const { start } = await deploy({ brokers: kafka.brokers, ...TALKATIVE });
+    const sasl = { mechanism: 'oauthbearer', tokenFile, extensions: { logicalCluster: 'one' } };
+    const service = await start({ kafka: { brokers: kafka.saslBrokers, sasl } }, { ready: false });
+    await untilNotReady(service, /the broker refused the token.*invalid_token/);
+    writeFileSync(tokenFile, `${good}\n`);
+    await service.untilReady();
+    await expectWorking(service);
+    await expectKept(service, expired, good);
+  });
+
+  it('is given OAUTHBEARER tokens from a client credentials grant', async () => {
+    const issuer = createHttpServer(async (request, response) => {
+      const form = Buffer.concat(await request.toArray()).toString();
+      const known = request.headers.authorization === `Basic ${btoa('client:s%26cret')}`;
+      if (!known || form !== 'grant_type=client_credentials&scope=kafka') response.writeHead(401).end();
+      else response.end(JSON.stringify({ access_token: tokenFor(3600), expires_in: 3600 }));
+    });
+    await once(issuer.listen(0, '127.0.0.1'), 'listening');
+    onTestFinished(() => void issuer.close());
+    const tokenUrl = `http://127.0.0.1:${issuer.address().port}/token`;
+    const sasl = { mechanism: 'oauthbearer', tokenUrl, clientId: 'client', scope: 'kafka' };
+    const changes = { kafka: { brokers: kafka.saslBrokers, sasl } };
+    const { start, check } = await deploy({ brokers: kafka.brokers, ...TALKATIVE });
+    await expectWorking(await start(changes, { env: { TAILCAST_KAFKA_PASSWORD: 's&cret' } }));
+    const { problems } = await check(changes, { TAILCAST_KAFKA_PASSWORD: WRONG });
+    expect(problems).toEqual([expect.stringContaining('tokenUrl answered 401')]);
+  });
+
+  it('whose ACLs lack a right has it named, and needs no more than the documented ones', async () => {
+    const { start, check, topic, group } = await deploy({ brokers: kafka.brokers, ...TALKATIVE });
+    const { AclResourceTypes, AclOperationTypes, AclPermissionTypes, ResourcePatternTypes } = kafkajs;
+    const grant = (type, resourceName, operation, user = kafka.username) => {
+      const rule = {
+        resourceType: AclResourceTypes[type],
+        resourceName,
+        resourcePatternType: ResourcePatternTypes.LITERAL,
+        principal: `User:${user}`,
+        host: '*',
+        operation: AclOperationTypes[operation],
+        permissionType: AclPermissionTypes.ALLOW,
+      };
+      return withAdmin(kafka.brokers, async (admin) => {
+        await admin.createAcls({ acl: [rule] });
+        await eventually(async () => (await admin.describeAcls(rule)).resources.length > 0);
+      });
+    };
+    const changes = { kafka: { brokers: kafka.saslBrokers, sasl: { mechanism: 'plain', username: kafka.username } } };
+    const env = { TAILCAST_KAFKA_PASSWORD: kafka.password };
+    const refusal = async () => (await (await start(changes, { env, ready: false })).exited).stderr;
+    await grant('CLUSTER', 'kafka-cluster', 'ALL', 'other');
+    await grant('GROUP', group, 'READ', 'other');
+    await grant('TOPIC', topic, 'DESCRIBE');
+
+    expect((await check(changes, env)).problems).toEqual([
+      expect.stringContaining(`rights: this Kafka user may not read the topic ${topic}`),
+      expect.stringContaining(`rights: this Kafka user may not write the topic ${topic}`),
+      expect.stringContaining(`grant this user Read on the group ${group}`),
+    ]);
+    expect(await refusal()).toMatch(new RegExp(`Kafka refused access: .*Read on the group ${group}`));
+    await grant('GROUP', group, 'READ');
+    expect(await refusal()).toMatch(new RegExp(`Kafka refused access: .*Read on the topic ${topic}`));
+    await grant('TOPIC', topic, 'READ');
+    const service = await start(changes, { env });
+    expect((await service.post(recordsOf('a', [1]))).body.error).toMatch(/Kafka refused access: .*Write on the topic/);
+    await grant('TOPIC', topic, 'WRITE');
+    await expectWorking(service);
+    expect((await check(changes, env)).problems).toEqual([]);
+  });
+
+  it('is bridged with SASL and TLS, through a hang and a crash', async () => {
+    const { config, records, send, start } = await setUp(
+      { flows: { preset: 'goflow2', lateness: '2s' } },
+      kafka.brokers,
+    );
+    const sasl = { mechanism: 'scram-sha-512', username: kafka.username };
+    const secured = { ...config.kafka, brokers: [kafka.saslTlsBrokers], sasl, tls: { caFile: kafka.caFile } };
+    const bridge = start({ kafka: secured }, { TAILCAST_KAFKA_PASSWORD: kafka.password });
+    const counts = steadyCounts(60).map((count) => count + 1);
+    await send('flows', flowsOf(counts.slice(0, 30)));
+    await eventually(() => records.length > 0);
+    await kafka.freeze();
+    await eventually(() => bridge.said('not reading'));
+    await kafka.stop('SIGKILL');
+    await kafka.start();
+    await eventually(() =>
+      withAdmin(kafka.brokers, (admin) => admin.fetchTopicOffsets(config.bridge.sources[0].topic)),
+    );
+    await send('flows', flowsOf(counts.slice(30), 30));
+    await reaches(records, PORT, 'packets', counts);
+    expect((await bridge.stop()).status).toBe(0);
+  });
 });
 
 describe.skipIf(LACKING)('a secured Redis', () => {
@@ -114,6 +236,7 @@ describe.skipIf(LACKING)('a secured Redis', () => {
     expect((await askAdmission(service, 'b', { rate: '0.1/slot' }, BEARER)).body.code).toBe('fits');
     await untilMetric(service, 'link_admissions_total', 1);
     expect(service.output.stderr).toBe('');
+    expect(service.logs().filter(({ check }) => check)).toEqual([]);
     await expectKept(service, redis.password, TOKEN);
   });
 

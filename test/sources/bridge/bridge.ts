@@ -15,14 +15,12 @@ export function reaches(records, link, unit, counts) {
   return eventually(() => expect(slotsOf(records, link, unit)).toEqual(counts), { interval: 250 });
 }
 
-/** Fresh topics for `sources`, by name, on the shared broker. `records` gathers what is written to the slots topic. */
-export async function setUp(sources) {
-  const kafka = kafkaClient(shared.brokers);
+/** Fresh topics for `sources`, by name, by default on the shared broker. `records` gathers what is written to the slots topic. */
+export async function setUp(sources, brokers = shared.brokers) {
+  const kafka = kafkaClient(brokers);
   const prefix = uniqueName('bridge');
   const topicOf = (name) => `${prefix}-${name}`;
-  await Promise.all(
-    ['slots', ...Object.keys(sources)].map((name) => createTopic(shared.brokers, topicOf(name), PARTITIONS)),
-  );
+  await Promise.all(['slots', ...Object.keys(sources)].map((name) => createTopic(brokers, topicOf(name), PARTITIONS)));
   const [producer, consumer, admin] = [
     kafka.producer(),
     kafka.consumer({ groupId: prefix, maxWaitTimeInMs: 100 }),
@@ -36,7 +34,7 @@ export async function setUp(sources) {
     eachMessage: async ({ message }) => void records.push({ ...JSON.parse(message.value), key: String(message.key) }),
   });
   const config = {
-    kafka: { brokers: [shared.brokers], topic: topicOf('slots'), group: topicOf('group'), sessionTimeout: '2s' },
+    kafka: { brokers: [brokers], topic: topicOf('slots'), group: topicOf('group'), sessionTimeout: '2s' },
     redis: { url: shared.redisUrl },
     bridge: {
       sources: Object.entries(sources).map(([name, source]) => ({
@@ -54,8 +52,8 @@ export async function setUp(sources) {
     while (messages.length > 0) await producer.send({ topic: topicOf(name), messages: messages.splice(0, 2000) });
   }
 
-  function start(settings = {}) {
-    const { child, stop, logs } = startDaemon(['bridge'], { ...config, ...settings });
+  function start(settings = {}, env = {}) {
+    const { child, stop, logs } = startDaemon(['bridge'], { ...config, ...settings }, env);
     return { child, stop, logs, said: (words) => logs().some(({ msg }) => msg.startsWith(words)) };
   }
 
