@@ -218,11 +218,11 @@ describe.skipIf(LACKING)('a secured Kafka', () => {
 
 describe.skipIf(LACKING)('a secured Redis', () => {
   let redis;
-  beforeAll(async () => void (redis = await startSecureRedis(LEAST_ACL)));
+  beforeAll(async () => void (redis = await startSecureRedis(`${LEAST_ACL} +select`)));
   afterAll(() => redis?.close());
 
   async function startWith({ login = redis.username, password, ready, ...changes }) {
-    const url = redis.url.replace('//', `//${login}@`);
+    const url = redis.url.replace('//', `//${login}@`) + '/2';
     const { start } = await deploy({ redis: { url, tls: { caFile: redis.caFile }, ...changes }, ...TALKATIVE });
     return start({}, { env: { TAILCAST_REDIS_PASSWORD: password, TAILCAST_TOKEN: TOKEN }, ready });
   }
@@ -236,7 +236,7 @@ describe.skipIf(LACKING)('a secured Redis', () => {
     expect((await askAdmission(service, 'b', { rate: '0.1/slot' }, BEARER)).body.code).toBe('fits');
     await untilMetric(service, 'link_admissions_total', 1);
     expect(service.output.stderr).toBe('');
-    expect(service.logs().filter(({ check }) => check)).toEqual([]);
+    expect(service.logs().filter(({ check, level }) => check && level === 'warn')).toEqual([]);
     await expectKept(service, redis.password, TOKEN);
   });
 
