@@ -18,7 +18,9 @@ with, in tailcast.yaml:
 
 async function run(flags: { config: string }): Promise<void> {
   const config = loadConfig(flags.config);
-  await untilStopped((stop) => bridge(config, createLogger(config.logLevel), stop));
+  const log = createLogger(config.logLevel);
+  process.on('SIGHUP', () => log.warn('SIGHUP ignored; the bridge reads its configuration only when it starts'));
+  await untilStopped((stop) => bridge(config, log, stop));
 }
 
 export function register(program: Command): void {

@@ -15,9 +15,13 @@ const COMMANDS: Record<string, () => Promise<{ register: (program: Command) => v
   generate: () => import('./generate.js'),
 };
 
+/** These run on through SIGHUP, from before they are loaded. */
+const LONG_RUNNING = ['serve', 'bridge', 'publish'];
+
 async function run(): Promise<void> {
   const program = new Command('tailcast').description(DESCRIPTION).version(VERSION).exitOverride();
   const chosen = process.argv[2];
+  if (LONG_RUNNING.includes(chosen)) process.on('SIGHUP', () => undefined);
   const loaders = Object.hasOwn(COMMANDS, chosen) ? [COMMANDS[chosen]] : Object.values(COMMANDS);
   for (const load of loaders) (await load()).register(program);
   await program.parseAsync();

@@ -83,6 +83,7 @@ async function publish(file: string | undefined, flags: PublishFlags): Promise<v
     throw new InputError('give one source: a file, - for standard input, or --interface');
   }
   const config = loadConfig(flags.config);
+  process.on('SIGHUP', () => warn({ code: 'sighup', message: 'SIGHUP ignored; SIGINT or SIGTERM stops publish' }));
   const sink = await openRecordSink(config, flags.url);
   const links = new Map<string, number>();
   let last: SlotRecord | undefined;

@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
-import { merge } from 'rxjs';
+import { fromEvent, map, merge } from 'rxjs';
 import { INTERFACE_SLOT_MS } from '../sources/interface/watch-interface.js';
 import { loadConfig } from '../config/load.js';
+import type { Config } from '../config/schema.js';
 import { DEMO_RULES, demoRecords$ } from '../sources/demo.js';
 import { interfaceSource, type Source } from '../sources/interface/source.js';
 import { createLogger } from '../runtime/log.js';
@@ -21,15 +22,20 @@ interface Flags {
 
 async function run(flags: Flags): Promise<void> {
   const config = loadConfig(flags.config);
-  config.http.port = flags.port ?? config.http.port;
   if (flags.slot && flags.interface === undefined) throw new InputError('--slot goes with --interface');
   const log = createLogger(config.logLevel);
   const sources: Source[] = [];
-  if (flags.demo) sources.push({ rules: DEMO_RULES, records$: demoRecords$ });
+  if (flags.demo) sources.push({ rulesFor: () => DEMO_RULES, records$: demoRecords$ });
   if (flags.interface !== undefined)
     sources.push(interfaceSource(flags.interface, flags.slot ?? INTERFACE_SLOT_MS, config, log));
-  config.links.unshift(...sources.flatMap(({ rules }) => rules));
-  await untilStopped((stop) => serve(config, log, merge(...sources.map(({ records$ }) => records$)), stop));
+  const withFlags = (loaded: Config): Config => ({
+    ...loaded,
+    http: { ...loaded.http, port: flags.port ?? loaded.http.port },
+    links: [...sources.flatMap(({ rulesFor }) => rulesFor(loaded)), ...loaded.links],
+  });
+  const records$ = merge(...sources.map((source) => source.records$));
+  const reloads$ = fromEvent(process, 'SIGHUP').pipe(map(() => (): Config => withFlags(loadConfig(flags.config))));
+  await untilStopped((stop) => serve(withFlags(config), log, records$, stop, reloads$));
 }
 
 export function register(program: Command): void {

@@ -1,6 +1,7 @@
 import { InputError, messageOf, quoted } from '../units/input-error.js';
 import { LONGEST_SLOT_MS, SHORTEST_SLOT_MS } from '../units/quantity.js';
 import type { Warning } from '../units/warning.js';
+import { hasMoreParts } from './json-shape.js';
 import { formatPortFacts, readPortFacts, type PortFacts } from './port-facts.js';
 
 /** Consecutive slots of one link. NaN is a slot that was not measured. One of `packets` and `bytes` is enough. */
@@ -38,7 +39,15 @@ export function mapSlotValues<From, To>(
   return changed;
 }
 
-export const RECORD_LIMITS = { bytes: 4 * 2 ** 20, slots: 262_144, nameLength: 256, count: 1e18, warnings: 8 };
+/** `parts` are objects, lists and strings, of which a record needs under a hundred. */
+export const RECORD_LIMITS = {
+  bytes: 4 * 2 ** 20,
+  parts: 131_072,
+  slots: 262_144,
+  nameLength: 256,
+  count: 1e18,
+  warnings: 8,
+};
 
 export const REJECT_REASONS = [
   'json',
@@ -178,10 +187,18 @@ export function readSlotRecord(value: unknown): SlotRecord {
   return record;
 }
 
-export function parseSlotRecord(json: string | Buffer): SlotRecord {
-  if (json.length > RECORD_LIMITS.bytes) {
-    throw new BadRecord('too-large', `the record has ${json.length} bytes; the limit is ${RECORD_LIMITS.bytes}`);
+function checkSize(json: string | Buffer): void {
+  const { bytes, parts } = RECORD_LIMITS;
+  if (json.length <= parts) return;
+  const length = Buffer.byteLength(json);
+  if (length > bytes) throw new BadRecord('too-large', `the record has ${length} bytes; the limit is ${bytes}`);
+  if (hasMoreParts(typeof json === 'string' ? Buffer.from(json) : json, parts)) {
+    throw new BadRecord('too-large', `the record holds more than ${parts} objects, lists and strings`);
   }
+}
+
+export function parseSlotRecord(json: string | Buffer): SlotRecord {
+  checkSize(json);
   let value: unknown;
   try {
     const text = json.toString();
@@ -225,6 +242,10 @@ export const MOST_AHEAD_MS = 300_000;
 export function checkNotFuture(record: SlotRecord, now: number): void {
   const lastStart = record.start + (slotCount(record) - 1) * record.slotMs;
   if (lastStart <= now + MOST_AHEAD_MS) return;
-  const when = new Date(lastStart).toISOString();
-  throw new BadRecord('future', `its last slot begins at ${when}, more than 5 minutes ahead of this clock`);
+  const [when, clock] = [lastStart, now].map((time) => new Date(time).toISOString());
+  throw new BadRecord(
+    'future',
+    `its last slot begins at ${when}, more than 5 minutes ahead of this clock, which reads ${clock}; ` +
+      "either the sender's clock is fast or this host's is slow",
+  );
 }

@@ -64,8 +64,9 @@ export async function* splitLines(chunks: AsyncIterable<string>, cutOff = (): bo
   for await (const chunk of chunks) {
     const texts = chunk.split('\n');
     texts[0] = partial + texts[0];
-    if (texts[0].length > LONGEST_LINE) {
-      throw new InputError(`line ${first} is longer than the limit of ${LONGEST_LINE} characters`);
+    const tooLong = texts.findIndex(({ length }) => length > LONGEST_LINE);
+    if (tooLong >= 0) {
+      throw new InputError(`line ${first + tooLong} is longer than the limit of ${LONGEST_LINE} characters`);
     }
     partial = texts.pop() ?? '';
     for (let at = 0; at < texts.length; at += BATCH) yield { first: first + at, texts: texts.slice(at, at + BATCH) };

@@ -1,4 +1,6 @@
 import type { Consumer, EachBatchPayload } from 'kafkajs';
+import type { Subscription } from 'rxjs';
+import { clockSteps$, fromEpoch } from '../runtime/clock.js';
 import { within } from '../runtime/timing.js';
 import { batchOf, type Batch } from './batch.js';
 import { METADATA_MAX_AGE_MS, type Kafka } from './client.js';
@@ -52,6 +54,7 @@ export class GroupConsumer {
   /** When the coordinator was last asked about this member, and when it was last asked and confirmed it. */
   private askedAt = -Infinity;
   private confirmedAt = -Infinity;
+  private clockWatch: Subscription | undefined;
 
   constructor(
     kafka: Kafka,
@@ -79,12 +82,16 @@ export class GroupConsumer {
     const needs = { topic: `Read on the topic ${topic}`, group: `Read on the group ${group}` };
     this.crash = (error) => handlers.onCrash(explainDenial(error, needs));
     consumer.on('consumer.crash', ({ payload }) => this.crash(payload.error));
+    // kafkajs times its heartbeats by the host's clock, and would send none until that had made up the step.
+    this.clockWatch = clockSteps$.subscribe((ms) => {
+      if (ms < 0) this.crash(new Error("this host's clock stepped back"));
+    });
     // kafkajs would go on asking the same coordinator.
     consumer.on('consumer.network.request_timeout', ({ payload: { apiName, broker } }) => {
       if (apiName === 'Heartbeat') this.crash(new Error(`the group's coordinator, ${broker}, does not answer`));
     });
     consumer.on('consumer.network.request', ({ payload }) => {
-      if (payload.apiName === 'Heartbeat' || payload.apiName === 'SyncGroup') this.askedAt = payload.sentAt;
+      if (payload.apiName === 'Heartbeat' || payload.apiName === 'SyncGroup') this.askedAt = fromEpoch(payload.sentAt);
     });
     consumer.on('consumer.heartbeat', () => (this.confirmedAt = this.askedAt));
     consumer.on('consumer.group_join', ({ payload }) => {
@@ -125,7 +132,7 @@ export class GroupConsumer {
 
   /** Counted from the request: a process that was frozen may read an answer long after its eviction. */
   isMember(): boolean {
-    return Date.now() - this.confirmedAt < this.options.sessionTimeout;
+    return performance.now() - this.confirmedAt < this.options.sessionTimeout;
   }
 
   /** If the topic is no longer the one that was joined, no offset means what it did, and the consumer crashes. */
@@ -177,6 +184,7 @@ export class GroupConsumer {
 
   /** Leaves the group and disconnects, as far as Kafka lets it. */
   async close(): Promise<void> {
+    this.clockWatch?.unsubscribe();
     await within(CLOSE_MS, Promise.all([this.consumer.disconnect(), this.topic.close()])).catch(() => undefined);
   }
 }

@@ -124,6 +124,14 @@ export class Pipeline {
     this.schedule(link);
   }
 
+  /** Keeps the slots that fit the new window, and asks for a report. The unit must stay the same. */
+  changeSettings(link: Link, settings: LinkSettings): void {
+    const { history } = link;
+    link.settings = settings;
+    if (settings.window !== history.window.size) history.window = history.window.resized(settings.window);
+    this.refresh(link.name);
+  }
+
   /** Whether the link has a report due or under way. */
   isBusy(link: Link): boolean {
     return this.busy.has(link);

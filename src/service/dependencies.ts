@@ -20,7 +20,7 @@ export interface Dependencies {
 export interface Rejection {
   /** The Kafka offset, or the record's place in a request. */
   position: number;
-  fault: BadRecord;
+  fault: Pick<BadRecord, 'reason' | 'message'>;
   link?: string;
   /** The record itself. */
   value: Buffer | string;

@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { firstValueFrom, type Observable } from 'rxjs';
+import { firstValueFrom, NEVER, type Observable } from 'rxjs';
 import type { SlotRecord } from '../ingest/slot-record.js';
 import type { Assessor } from '../pipeline/forecast-each.js';
 import { Scheduler } from '../pipeline/scheduler.js';
@@ -11,6 +11,7 @@ import { warnOfProblems } from './checks/run-checks.js';
 import { settingsFor } from '../config/link-rules.js';
 import type { Config } from '../config/schema.js';
 import { feedFrom } from './transport/feed.js';
+import { deleteRoute } from './http/delete-route.js';
 import { linkRoutes } from './http/link-routes.js';
 import { pageRoutes } from './http/page-routes.js';
 import { probeRoutes } from './http/probe-routes.js';
@@ -23,6 +24,9 @@ import { ServiceMetrics } from './metrics/service-metrics.js';
 import { Monitor } from './metrics/monitor.js';
 import type { Dependencies } from './dependencies.js';
 import { PartitionManager } from './partitions/manager.js';
+import { SplitWatch } from './partitions/split-watch.js';
+import { reload } from './reload.js';
+import { clockSteps$ } from '../runtime/clock.js';
 import { Directory } from '../store/directory.js';
 import { openStores } from '../store/open.js';
 import { within } from '../runtime/timing.js';
@@ -37,10 +41,17 @@ async function run(
   { reservations, urgent }: { reservations: Reservations; urgent: Assessor },
   sources$: Observable<SlotRecord>,
   stopped: Promise<unknown>,
+  reloads$: Observable<() => Config>,
 ): Promise<void> {
   const { config, log, metrics, store } = dependencies;
   const onKafka = config.kafka.brokers.length > 0;
   const manager = new PartitionManager(dependencies);
+  const watching = reloads$.subscribe((load) => reload(load, manager, dependencies));
+  watching.add(
+    clockSteps$.subscribe((ms) =>
+      dependencies.reportError('clock', { seconds: Math.round(ms / 1000) }, "this host's clock stepped"),
+    ),
+  );
   // kafkajs is slow to load, so only a service that uses it does.
   const transport: Transport = onKafka
     ? new (await import('./transport/kafka.js')).KafkaTransport(manager, dependencies)
@@ -50,13 +61,15 @@ async function run(
     () => transport.partitions(),
     (link) => settingsFor(config, link),
   );
-  const monitor = new Monitor(manager, transport, dependencies);
+  const splits = new SplitWatch(manager, directory, dependencies);
+  const monitor = new Monitor(manager, transport, splits, dependencies);
   const controller = new AdmissionController(directory, reservations, urgent);
   const routes = [
     ...pageRoutes(directory),
     ...probeRoutes(monitor),
     ...slotRoutes(transport, dependencies),
     ...linkRoutes(directory),
+    deleteRoute(directory, transport, reservations),
     ...admissionRoutes(controller, reservations, admissionMetrics(reservations, manager, metrics)),
   ];
   const server = await createServer(routes, dependencies);
@@ -71,11 +84,12 @@ async function run(
   const failed = firstValueFrom(manager.failed$).then((error) => Promise.reject(error));
   const running = transport.run(ending.signal);
   void warnOfProblems(config, log, () => !monitor.problem(), ending.signal);
-  void monitor.watchForSplits(directory, ending.signal);
+  void splits.run(ending.signal);
   try {
     await Promise.race([stopped, failed, running, feedFrom(sources$, transport, dependencies, ending.signal)]);
   } finally {
     log.info('stopping');
+    watching.unsubscribe();
     // Requests finish first, so that what they bring is in the last checkpoint.
     await within(LAST_REQUESTS_MS, server.close()).catch(() => server.server.closeAllConnections());
     ending.abort();
@@ -85,13 +99,14 @@ async function run(
 
 /**
  * Runs the service until `stop` aborts, then saves its state. `sources$` are records that the process makes itself.
- * Rejects on a fault that trying again cannot cure.
+ * Each of `reloads$` reads a new configuration. Rejects on a fault that trying again cannot cure.
  */
 export async function serve(
   config: Config,
   log: Logger,
   sources$: Observable<SlotRecord>,
   stop: AbortSignal,
+  reloads$: Observable<() => Config> = NEVER,
 ): Promise<void> {
   const reportError = rateLimited(log);
   const metrics = new ServiceMetrics();
@@ -104,6 +119,7 @@ export async function serve(
       { reservations, urgent: pool.urgent },
       sources$,
       once(stop, 'abort'),
+      reloads$,
     );
   } finally {
     close();

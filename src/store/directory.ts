@@ -1,13 +1,14 @@
+import { z } from 'zod';
 import type { Link } from '../pipeline/link.js';
 import type { Report } from '../pipeline/report.js';
 import type { LinkSettings } from '../pipeline/settings.js';
 import type { Summary } from '../pipeline/summary.js';
-import { headField } from './links/format.js';
+import { headField, SHARED_FIELD } from './links/format.js';
 import { choose, parsePublished, asOfNow, type Published } from './published.js';
 import { readHead, restoreWithoutInbox } from './links/restore.js';
 import { fieldsOf } from './links/save.js';
 import { Unavailable } from '../runtime/errors.js';
-import { type StateStore } from './store.js';
+import type { StateStore, Table } from './store.js';
 
 type Entry<Content extends Report | Summary> = Published<Content> & { partition: number };
 
@@ -17,6 +18,7 @@ export interface StoredReport {
 }
 
 const READ_ATTEMPTS = 3;
+const LINKS_A_READ = 1000;
 
 /** A value that is damaged counts as absent: its link's next refresh replaces it. */
 function entriesOf<Content extends Report | Summary>(value: Buffer | null, partition: number): Entry<Content>[] {
@@ -27,6 +29,14 @@ function entriesOf<Content extends Report | Summary>(value: Buffer | null, parti
     return whole ? [{ ...published, partition }] : [];
   } catch {
     return [];
+  }
+}
+
+function orElse<T>(read: () => T, damaged: T): T {
+  try {
+    return read();
+  } catch {
+    return damaged;
   }
 }
 
@@ -60,6 +70,47 @@ export class Directory {
     if (entries.length === 0) return undefined;
     const { chosen, split } = choose(entries);
     return { report: asOfNow(chosen, split), partition: chosen.partition };
+  }
+
+  /** When the link's history began, for each partition that has one, with or without a report. */
+  async originsOf(link: string): Promise<Map<number, number>> {
+    const field = headField(link);
+    const origins = new Map<number, number>();
+    for (const [partition, [head]] of await this.readEverywhere('state', [field])) {
+      if (head)
+        origins.set(
+          partition,
+          orElse(() => readHead(link, new Map([[field, head]])).origin, 0),
+        );
+    }
+    return origins;
+  }
+
+  /** The links that some partition's owner has found on another partition too. */
+  async listedAsShared(): Promise<string[]> {
+    const lists = await this.readEverywhere('state', [SHARED_FIELD]);
+    return lists.flatMap(([, [list]]) =>
+      list ? orElse(() => z.array(z.string()).parse(JSON.parse(String(list))), []) : [],
+    );
+  }
+
+  /** Those of `links` that have reports on several partitions, each with whether it is split between them now. */
+  async findShared(links: string[]): Promise<Map<string, boolean>> {
+    const shared = new Map<string, boolean>();
+    for (let first = 0; first < links.length && this.partitions().length > 1; first += LINKS_A_READ) {
+      const batch = links.slice(first, first + LINKS_A_READ);
+      const tables = await this.readEverywhere('summaries', batch);
+      for (const [index, link] of batch.entries()) {
+        const holders = tables.filter(([, values]) => values[index]);
+        if (holders.length < 2) continue;
+        shared.set(link, choose(holders.flatMap(([id, values]) => entriesOf<Summary>(values[index], id))).split);
+      }
+    }
+    return shared;
+  }
+
+  private readEverywhere(table: Table, fields: string[]): Promise<[partition: number, values: (Buffer | null)[]][]> {
+    return Promise.all(this.partitions().map(async (id) => [id, await this.store.read(id, table, fields)]));
   }
 
   /** A copy of a link's window and track record as last saved, which may be a few seconds newer than its report. */

@@ -1,4 +1,5 @@
 import { STALE } from '../forecast/verdict-status.js';
+import { MOST_AHEAD_MS } from '../ingest/slot-record.js';
 import type { Reported } from '../pipeline/forecast-each.js';
 import type { Report } from '../pipeline/report.js';
 import type { LinkSettings } from '../pipeline/settings.js';
@@ -43,8 +44,13 @@ export function asOfNow<Content extends Report | Summary>(published: Published<C
   const { content, newest, staleAt } = published;
   const warnings = split ? [SPLIT_LINK, ...content.warnings] : content.warnings;
   const verdict = split ? { status: 'unknown', reason: SPLIT_LINK.message } : content.verdict;
-  if (Date.now() < staleAt) return { ...content, verdict, warnings };
-  const message = `The newest measured slot ended at ${new Date(newest).toISOString()}; the figures are as of then.`;
+  // After a step back of the clock, new records are refused, and the last report must not pass for a fresh one.
+  const clockBehind = newest - 2000 * content.slotSeconds > Date.now() + MOST_AHEAD_MS;
+  if (Date.now() < staleAt && !clockBehind) return { ...content, verdict, warnings };
+  const ended = `The newest measured slot ended at ${new Date(newest).toISOString()}`;
+  const message = clockBehind
+    ? `${ended}, but this host's clock reads ${new Date(Date.now()).toISOString()}. Set the clock right.`
+    : `${ended}; the figures are as of then.`;
   return { ...content, state: 'stale', verdict: STALE, warnings: [{ code: 'stale', message }, ...warnings] };
 }
 

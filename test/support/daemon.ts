@@ -1,3 +1,4 @@
+import { writeFileSync } from 'node:fs';
 import { onTestFinished } from 'vitest';
 import { stringify } from 'yaml';
 import { spawnTailcast } from './cli.js';
@@ -14,5 +15,7 @@ export function startDaemon(args, config, env = {}) {
       .split('\n')
       .slice(0, -1)
       .map((line) => JSON.parse(line));
-  return { child, output, exited, stop, logs };
+  /** Rewrites the config file with these changes, and sends SIGHUP. */
+  const reload = (changes) => (writeFileSync(file, stringify({ ...config, ...changes })), child.kill('SIGHUP'));
+  return { child, output, exited, stop, logs, reload };
 }

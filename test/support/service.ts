@@ -30,7 +30,7 @@ function parseMetrics(text) {
 /** Runs the built `tailcast serve` on a free port until the test ends. `config` is the YAML file's content. */
 export async function startService(config = {}, { args = [], env = {}, ready = true } = {}) {
   const settings = { defaults: LINK_DEFAULTS, refreshEvery: '200ms', workers: 0, ...config };
-  const { child, output, exited, stop, logs } = startDaemon(['serve', '--port', 0, ...args], settings, env);
+  const { child, output, exited, stop, logs, reload } = startDaemon(['serve', '--port', 0, ...args], settings, env);
   const listening = () => logs().find(({ msg }) => msg === 'listening');
   await eventually(() => Boolean(listening()) || child.exitCode !== null);
   if (!listening()) throw new Error(`serve exited with ${child.exitCode}: ${output.stderr}`);
@@ -50,6 +50,7 @@ export async function startService(config = {}, { args = [], env = {}, ready = t
     exited,
     stop,
     logs,
+    reload,
     request,
     series,
     /** The sum of a metric's series that have these labels; undefined with none. */

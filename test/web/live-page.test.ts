@@ -33,6 +33,12 @@ const prepare = (page) => page.clock.install();
 describe.skipIf(await lacks('chromium'))('the status page', () => {
   const open = useBrowser();
 
+  it('shows a link named ..', async () => {
+    const service = await startService();
+    await service.post(recordsOf('..', burstyCounts(600)));
+    await shows(await open(service.url, { prepare }), 'main', 'At risk');
+  });
+
   it('follows a service from no links to its end, behind a path prefix', async () => {
     const service = await startService({
       defaults: { window: 1024, capacity: '14/slot', buffer: 40, staleAfter: '1h' },

@@ -47,11 +47,11 @@ export class AdmissionController {
   /** A retry with the same `key` gets the first answer for as long as its reservation stands. */
   async ask(link: string, request: AdmissionRequest, key: string | undefined): Promise<Decision> {
     const id = key === undefined || request.dryRun ? randomUUID() : digest(key);
-    const deadline = Date.now() + MOST_WAIT_MS;
+    const deadline = performance.now() + MOST_WAIT_MS;
     const requests = this.requestsOf(link);
     try {
       return await requests.enqueue(async () => {
-        while (Date.now() < deadline) {
+        while (performance.now() < deadline) {
           const decision = await this.attempt(link, request, id, requests);
           if (decision) return decision;
           await sleep(10 * Math.random());

@@ -4,6 +4,8 @@ import type { Route } from './route.js';
 
 const errorSchema = z.object({ error: z.string() });
 
+const LINK_IN_QUERY = "The link's name, where the path has `-` for it. A path cannot hold `.` or `..`.";
+
 /** Each error, and the routes that can give it. */
 const ERRORS: [status: number, description: string, applies: (route: Route) => boolean][] = [
   [400, 'The request is malformed.', ({ path, body }) => path.includes('{') || body !== undefined],
@@ -41,6 +43,7 @@ function operation(route: Route): object {
     summary,
     parameters: [
       ...[...path.matchAll(/\{(\w+)\}/g)].map(([, name]) => ({ name, in: 'path', required: true, schema })),
+      ...(path.includes('{link}') ? [{ name: 'link', in: 'query', description: LINK_IN_QUERY, schema }] : []),
       ...Object.entries(headers).map(([name, description]) => ({ name, in: 'header', description, schema })),
     ],
     requestBody: body && { required: true, content: content(body.schema, body.types, 'input') },

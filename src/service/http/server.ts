@@ -4,11 +4,12 @@ import { RECORD_LIMITS } from '../../ingest/slot-record.js';
 import { InputError, messageOf, quoted } from '../../units/input-error.js';
 import type { Dependencies } from '../dependencies.js';
 import { Unavailable } from '../../runtime/errors.js';
+import { MOST_BODY_BYTES, readBodies } from './bodies.js';
 import { withDescription } from './openapi.js';
+import { MonotonicRateStore } from './rate-store.js';
 import { HttpError, type Request, type Route } from './route.js';
 import { checkWrite } from './write-guard.js';
 
-const MOST_BODY_BYTES = 16 * 2 ** 20;
 const REQUEST_TIMEOUT_MS = 60_000;
 
 function mediaTypeOf(request: Request): string {
@@ -33,6 +34,14 @@ function checkRequest({ config }: Pick<Dependencies, 'config'>, { method, body }
   if (body && (request.headers['content-encoding'] ?? 'identity') !== 'identity') {
     throw new HttpError(415, 'send the body uncompressed');
   }
+}
+
+/** Clients drop the segments `.` and `..` from a path, even encoded. So a link may also be named as `-?link=NAME`. */
+function takeLinkFromQuery({ params, query }: Request): void {
+  const { link } = query as Record<string, unknown>;
+  if (params.link !== '-' || link === undefined) return;
+  if (typeof link !== 'string') throw new HttpError(400, 'name one link');
+  params.link = link;
 }
 
 export async function createServer(
@@ -62,13 +71,17 @@ export async function createServer(
   server.setNotFoundHandler(() => {
     throw new HttpError(404, 'no such route; see /openapi.json, and URL-encode the link name, its slashes too');
   });
-  server.removeAllContentTypeParsers();
-  server.addContentTypeParser('*', { parseAs: 'buffer' }, (_, body, done) => done(null, body));
+  readBodies(server);
   server.addHook('onRequest', (_, reply, done) => {
     void reply.header('x-content-type-options', 'nosniff');
     done();
   });
-  await server.register(rateLimit, { global: false, max: config.http.requestsPerSecond, timeWindow: 1000 });
+  await server.register(rateLimit, {
+    global: false,
+    max: config.http.requestsPerSecond,
+    timeWindow: 1000,
+    store: MonotonicRateStore,
+  });
   // One allowance for all of the API. Probes and scrapes are outside it, so that a flood cannot hide the service.
   const limit = server.rateLimit();
 
@@ -79,7 +92,10 @@ export async function createServer(
       method: route.method,
       url: route.path.replace(/\{(\w+)\}/g, ':$1'),
       onRequest: route.path.startsWith('/v1/') ? [limit, check] : [check],
-      handler: route.handle,
+      handler: (request, reply) => {
+        takeLinkFromQuery(request);
+        return route.handle(request, reply);
+      },
     });
   }
   return server;

@@ -1,28 +1,20 @@
 import { setImmediate as yieldToIo } from 'node:timers/promises';
 import { z } from 'zod';
 import { COUNTED } from '../../forecast/port/port.js';
-import {
-  BadRecord,
-  checkNotFuture,
-  parseSlotRecord,
-  readSlotRecord,
-  RECORD_LIMITS,
-  REJECT_REASONS,
-  type SlotRecord,
-} from '../../ingest/slot-record.js';
+import { BadRecord, checkNotFuture, parseSlotRecord, RECORD_LIMITS, REJECT_REASONS } from '../../ingest/slot-record.js';
 import { checkUnit } from '../../pipeline/pipeline.js';
 import { LONGEST_SLOT_MS, SHORTEST_SLOT_MS } from '../../units/quantity.js';
 import { settingsFor } from '../../config/link-rules.js';
 import type { Dependencies, Rejection } from '../dependencies.js';
 import { isProducerError, noteRejections } from '../partitions/note-rejections.js';
 import type { Posted, Transport } from '../transport/transport.js';
-import { HttpError, type Route } from './route.js';
+import type { Route } from './route.js';
+import { recordTexts } from './slot-body.js';
 
 type Refusal = Omit<Rejection, 'value'>;
 
-const MOST_RECORDS = 100_000;
 const MOST_LISTED = 100;
-const RECORDS_A_TURN = 1000;
+const TURN_MS = 20;
 
 /** For the API description. `readSlotRecord` checks the same, several times faster. */
 const count = z.number().min(0).max(RECORD_LIMITS.count).nullable();
@@ -57,40 +49,23 @@ const outcomeSchema = z.object({
   rejected: z.array(z.object({ line: z.int(), reason: z.enum(REJECT_REASONS), message: z.string() })).max(MOST_LISTED),
 });
 
-/** A reader for each place in the body: one JSON record, a JSON list of them, or one a line. Blank lines have none. */
-function readersOf(body: string): ((() => SlotRecord) | undefined)[] {
-  let whole: unknown;
-  try {
-    whole = JSON.parse(body);
-  } catch {
-    return body
-      .trimEnd()
-      .split('\n', MOST_RECORDS + 1)
-      .map((line) => (line.trim() ? () => parseSlotRecord(line) : undefined));
-  }
-  return (Array.isArray(whole) ? whole : [whole])
-    .slice(0, MOST_RECORDS + 1)
-    .map((value: unknown) => () => readSlotRecord(value));
-}
-
 async function readBody(body: unknown, { config }: Dependencies): Promise<{ records: Posted[]; refusals: Refusal[] }> {
-  const readers = readersOf(Buffer.isBuffer(body) ? body.toString().replace(/^\uFEFF/, '') : '');
-  if (readers.length > MOST_RECORDS) throw new HttpError(400, `a request may hold at most ${MOST_RECORDS} records`);
-  if (!readers.some(Boolean)) throw new HttpError(400, 'the body holds no records');
   const records: Posted[] = [];
   const refusals: Refusal[] = [];
-  for (const [index, read] of readers.entries()) {
+  let turnEnds = performance.now() + TURN_MS;
+  for (const [index, text] of recordTexts(body).entries()) {
     const position = index + 1;
-    if (position % RECORDS_A_TURN === 0) await yieldToIo();
-    if (!read) continue;
+    if (performance.now() > turnEnds) turnEnds = await yieldToIo().then(() => performance.now() + TURN_MS);
+    if (!text) continue;
     try {
-      const value = read();
+      const value = parseSlotRecord(text);
       checkNotFuture(value, Date.now());
       checkUnit(value, settingsFor(config, value.link));
       records.push({ position, value });
     } catch (fault) {
       if (!(fault instanceof BadRecord)) throw fault;
-      refusals.push({ position, fault });
+      // Without its stack, of which a request could bring 100,000.
+      refusals.push({ position, fault: { reason: fault.reason, message: fault.message } });
     }
   }
   return { records, refusals };

@@ -1,46 +1,23 @@
-import { messageOf } from '../../units/input-error.js';
 import type { Dependencies } from '../dependencies.js';
 import type { PartitionManager } from '../partitions/manager.js';
-import type { Directory } from '../../store/directory.js';
-import { SPLIT_LINK } from '../../store/published.js';
-import { repeat } from '../../runtime/timing.js';
+import type { SplitWatch } from '../partitions/split-watch.js';
 import type { Transport } from '../transport/transport.js';
 import { renderLinks } from './render-links.js';
 
-/** Looking for links on two partitions reads a line about every link, so it is done no oftener than refreshes. */
-const LEAST_SPLIT_CHECK_MS = 1000;
-
 /** What this replica says about itself: its readiness, and its scrape. */
 export class Monitor {
-  private splitLinks = new Set<string>();
   private scraping: Promise<string> | undefined;
 
   constructor(
     private readonly manager: PartitionManager,
     private readonly transport: Transport,
+    private readonly splits: SplitWatch,
     private readonly dependencies: Dependencies,
   ) {}
 
   /** Why this replica is not ready, if it is not. */
   problem(): string | undefined {
     return this.transport.problem() ?? this.dependencies.store.problem() ?? this.manager.problem();
-  }
-
-  /** Until `signal` aborts, looks for links that arrive on more than one partition, which may be another replica's. */
-  watchForSplits(directory: Directory, signal: AbortSignal): Promise<void> {
-    const { config, reportError, log } = this.dependencies;
-    const check = async (): Promise<void> => {
-      if (this.transport.partitions().length < 2) return;
-      const split = (await directory.list()).filter(({ warnings }) =>
-        warnings.some(({ code }) => code === SPLIT_LINK.code),
-      );
-      for (const { link } of split) {
-        if (!this.splitLinks.has(link)) reportError('split', { link }, 'a link arrives on more than one partition');
-      }
-      this.splitLinks = new Set(split.map(({ link }) => link));
-    };
-    const every = Math.max(config.refreshEvery, LEAST_SPLIT_CHECK_MS);
-    return repeat(every, signal, check, (error) => log.debug({ error: messageOf(error) }, 'links not listed'));
   }
 
   /** Scrapes that overlap share one rendering. */
@@ -67,6 +44,6 @@ export class Monitor {
       );
     }
     const figures = member ? partitions.flatMap((partition) => partition.figures()) : [];
-    return (await renderLinks(figures, this.splitLinks)) + (await metrics.registry.metrics());
+    return (await renderLinks(figures, this.splits.links)) + (await metrics.registry.metrics());
   }
 }

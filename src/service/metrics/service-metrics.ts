@@ -30,6 +30,10 @@ export class ServiceMetrics {
   readonly offsetsLost = this.counter('kafka_offsets_lost_total', 'Offsets that Kafka deleted before they were read.');
 
   readonly ready = this.gauge('ready', '1 while /readyz answers 200.');
+  readonly reloadOk = this.gauge(
+    'config_last_reload_successful',
+    '0 while the last reload of the configuration has failed.',
+  );
   readonly links = this.gauge('links', 'Links that this replica owns.');
   readonly lag = this.gauge(
     'kafka_lag_records',
@@ -49,6 +53,7 @@ export class ServiceMetrics {
   constructor() {
     collectDefaultMetrics({ register: this.registry, prefix: 'tailcast_' });
     for (const name of MISNAMED) this.registry.removeSingleMetric(name);
+    this.reloadOk.set(1);
     // A counter that first appears at 1 shows no increase.
     for (const result of ['saved', 'failed', 'fenced']) this.checkpoints.inc({ result }, 0);
     for (const reason of REJECT_REASONS) this.rejected.inc({ reason }, 0);

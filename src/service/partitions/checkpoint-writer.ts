@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { Link } from '../../pipeline/link.js';
 import { messageOf } from '../../units/input-error.js';
 import { settingsFor } from '../../config/link-rules.js';
-import { linkOfField } from '../../store/links/format.js';
+import { linkOfField, SHARED_FIELD } from '../../store/links/format.js';
 import { summarize, type Published } from '../../store/published.js';
 import { restoreLink, type Restored } from '../../store/links/restore.js';
 import { linkWrites, removalWrites, savedFields, savedMark, type Saved } from '../../store/links/save.js';
@@ -29,6 +29,11 @@ export class CheckpointWriter {
   /** The offset in the last checkpoint that the store took, and when it did by the monotonic clock. */
   offset: number | null = null;
   savedAt = performance.now();
+  /** Links whose first report from this owner has been saved. Whoever looks for split links takes them out. */
+  readonly newlyReported = new Set<string>();
+  private readonly reported = new Set<string>();
+  private firstReports: string[] = [];
+  private shared = { saved: '', now: '' };
   private revision: string = randomUUID();
   private readonly saved = new Map<string, Saved>();
   private readonly changed = new Map<Link, number>();
@@ -51,6 +56,8 @@ export class CheckpointWriter {
       if (!byLink.has(link)) byLink.set(link, []);
     }
     this.offset = offset;
+    const shared = state.get(SHARED_FIELD)?.toString() ?? '';
+    this.shared = { saved: shared, now: shared };
     return [...byLink].flatMap(([link, fields]) => {
       try {
         const restored = restoreLink(link, state, settingsFor(config, link));
@@ -82,12 +89,17 @@ export class CheckpointWriter {
     ]);
   }
 
+  /** Names the links that another partition has too. */
+  noteShared(links: string[]): void {
+    this.shared.now = links.length > 0 ? JSON.stringify(links.toSorted()) : '';
+  }
+
   noteRemoval(link: Link): void {
     const saved = this.saved.get(link.name);
     for (const write of removalWrites(link.name, saved ? savedFields(link.name, saved) : [])) this.removals.push(write);
     this.saved.delete(link.name);
     this.changed.delete(link);
-    this.reports.delete(link.name);
+    for (const each of [this.reports, this.reported, this.newlyReported]) each.delete(link.name);
   }
 
   /** Gathers all that has changed into the next checkpoint. The last one must be confirmed. */
@@ -98,6 +110,11 @@ export class CheckpointWriter {
       this.saved.set(link.name, savedMark(link));
     }
     for (const report of this.reports.values()) writes.push(report);
+    this.firstReports = [...this.reports.keys()].filter((link) => !this.reported.has(link));
+    for (const link of this.firstReports) this.reported.add(link);
+    const { saved, now } = this.shared;
+    if (now !== saved) writes.push([{ table: 'state', field: SHARED_FIELD, value: now || null }]);
+    this.shared.saved = now;
     this.removals = [];
     this.changed.clear();
     this.reports.clear();
@@ -118,6 +135,7 @@ export class CheckpointWriter {
     this.unconfirmed = undefined;
     this.revision = checkpoint.revision;
     this.offset = checkpoint.offset;
+    for (const link of this.firstReports) this.newlyReported.add(link);
     this.savedAt = performance.now();
   }
 }

@@ -1,4 +1,6 @@
 import { setImmediate as yieldToIo } from 'node:timers/promises';
+import { isDeepStrictEqual } from 'node:util';
+import { settingsFor as configuredFor } from '../../config/link-rules.js';
 import {
   BadRecord,
   checkNotFuture,
@@ -18,6 +20,7 @@ import { fromEpoch, toEpoch } from '../../runtime/clock.js';
 import { serialQueue } from '../../runtime/timing.js';
 import type { Dependencies, Rejection } from '../dependencies.js';
 import { CheckpointWriter } from './checkpoint-writer.js';
+import { deletedBy } from './deletion.js';
 import { dueAt, isWarmingUp, type TrackedLink } from './refresh-times.js';
 
 /** A record as Kafka has it, or one already parsed. */
@@ -90,19 +93,33 @@ export class Partition {
     return this.pipeline.links.size;
   }
 
+  has(link: string): boolean {
+    return this.tracked.has(link);
+  }
+
   figures(): Figures[] {
     return [...this.tracked.values()].flatMap(({ published }) => published ?? []);
   }
 
+  /** Resolves once the links that are catching up leave room for more records. */
+  untilRoom(): Promise<void> {
+    return this.dependencies.scheduler.untilWaitingAtMost(this.dependencies.config.maxCatchUpSlots);
+  }
+
   /** Feeds records to their links. `finish` gets the rejected ones before any checkpoint can pass them. */
   async take<T>(records: Incoming[], finish: (rejections: Rejection[]) => Promise<T>): Promise<T> {
-    const { config, metrics, scheduler } = this.dependencies;
-    await scheduler.untilWaitingAtMost(config.maxCatchUpSlots);
+    const { metrics } = this.dependencies;
+    await this.untilRoom();
     return this.enqueue(async () => {
       const rejections: Rejection[] = [];
       let slots = 0;
       for (const [index, { position, value }] of records.entries()) {
         if ((index + 1) % RECORDS_A_TURN === 0) await yieldToIo();
+        const deleted = Buffer.isBuffer(value) ? deletedBy(value) : undefined;
+        if (deleted !== undefined) {
+          this.forget(deleted, 'link deleted');
+          continue;
+        }
         let record: SlotRecord | undefined;
         try {
           record = Buffer.isBuffer(value) ? parseSlotRecord(value) : value;
@@ -168,13 +185,31 @@ export class Partition {
     const { expireAfter } = this.dependencies.config;
     for (const { link, seenAt } of this.tracked.values()) {
       const silent = performance.now() - seenAt >= expireAfter + link.history.slotMs;
-      if (silent && link.history.inbox.size === 0) this.forget(link, 'link expired');
+      if (silent && link.history.inbox.size === 0) this.forget(link.name, 'link expired');
     }
   }
 
-  private forget(link: Link, why: string): void {
-    this.dependencies.log.info({ link: link.name }, why);
-    this.tracked.delete(link.name);
+  /** Puts the links under the configuration as it now stands, and reports at once on those that it changes. */
+  reconfigure(): void {
+    const { config, metrics } = this.dependencies;
+    for (const { link } of this.tracked.values()) {
+      const settings = configuredFor(config, link.name);
+      if (isDeepStrictEqual(settings, link.settings)) continue;
+      if (settings.unit && settings.unit !== link.history.unit) {
+        metrics.statesDropped.inc();
+        this.forget(link.name, `link now configured in ${settings.unit}; it begins again`);
+      } else {
+        this.pipeline.changeSettings(link, settings);
+        this.noteChange(link);
+      }
+    }
+  }
+
+  private forget(name: string, why: string): void {
+    const link = this.pipeline.links.get(name);
+    if (!link) return;
+    this.dependencies.log.info({ link: name }, why);
+    this.tracked.delete(name);
     this.pipeline.remove(link);
     this.checkpointWriter.noteRemoval(link);
   }

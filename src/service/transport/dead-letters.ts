@@ -41,12 +41,12 @@ export class DeadLetters {
       },
     }));
     if (letters.length === 0) return;
-    if (Date.now() >= this.restingUntil) {
+    if (performance.now() >= this.restingUntil) {
       try {
         await this.writer.write(letters);
         return;
       } catch (error) {
-        this.restingUntil = Date.now() + REST_MS;
+        this.restingUntil = performance.now() + REST_MS;
         reportError('dead-letter', { error: messageOf(error) }, 'rejected records did not reach the dead-letter topic');
       }
     }

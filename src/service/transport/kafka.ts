@@ -1,5 +1,6 @@
 import { messageOf } from '../../units/input-error.js';
 import type { Dependencies, Rejection } from '../dependencies.js';
+import { formatDeletion } from '../partitions/deletion.js';
 import type { PartitionManager } from '../partitions/manager.js';
 import type { Partition } from '../partitions/partition.js';
 import { FatalError, Unavailable } from '../../runtime/errors.js';
@@ -73,6 +74,10 @@ export class KafkaTransport implements Transport {
   async send(records: Posted[]): Promise<Rejection[]> {
     await this.writer.writeRecords(records.map(({ value }) => value));
     return [];
+  }
+
+  delete(link: string, partitions: number[]): Promise<void> {
+    return this.writer.write(partitions.map((partition) => ({ key: link, value: formatDeletion(link), partition })));
   }
 
   /** So that reports can still be found while Kafka is down. */

@@ -153,7 +153,7 @@ export class Membership {
     const mayRead = (): boolean =>
       !ended.aborted && !evicted.signal.aborted && this.manager.get(partition.id) === partition;
     try {
-      const until = Date.now() + MOST_BATCH_MS;
+      const until = performance.now() + MOST_BATCH_MS;
       const turns = inBatches(batch.messages, BYTES_A_TURN, bytesOf);
       for (const messages of turns) {
         if (!mayRead()) break;
@@ -164,7 +164,7 @@ export class Membership {
           partition.offset = last + 1;
         });
         batch.resolve(last);
-        if (Date.now() > until) break;
+        if (performance.now() > until) break;
         await yieldToIo();
       }
     } finally {

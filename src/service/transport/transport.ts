@@ -14,6 +14,8 @@ export interface Transport {
   run(signal: AbortSignal): Promise<void>;
   /** Resolves once the records are safe, with any that are already known to be rejected. */
   send(records: Posted[]): Promise<Rejection[]>;
+  /** Has the link forgotten on these partitions, after the records sent so far. Resolves once that is safe. */
+  delete(link: string, partitions: number[]): Promise<void>;
   /** All partitions, whoever owns them. */
   partitions(): number[];
   /** How many of a partition's records are yet to be read, where there is a log to fall behind on and it answers. */

@@ -8,7 +8,7 @@ import type { Logger } from '../../runtime/log.js';
 
 /** Records that the service makes itself, with the rules for their links, which go before the configured ones. */
 export interface Source {
-  rules: Config['links'];
+  rulesFor: (config: Config) => Config['links'];
   records$: Observable<SlotRecord>;
 }
 
@@ -17,14 +17,15 @@ export function interfaceSource(name: string, slotMs: number, config: Config, lo
   const { links, records$ } = watchInterface(name, slotMs, ({ code, message }) =>
     log.warn({ interface: name, code }, message),
   );
-  const rules = links.flatMap((link): Config['links'] => {
-    const given = { ...config.defaults, ...matchingRule(config, link), match: link };
-    return given.capacity || statedUnit(given) === 'packets' ? [] : [{ ...given, unit: 'bytes' }];
-  });
-  const unchecked = new Set(rules.map(({ match }) => match));
+  const rulesFor: Source['rulesFor'] = (current) =>
+    links.flatMap((link): Config['links'] => {
+      const given = { ...current.defaults, ...matchingRule(current, link), match: link };
+      return given.capacity || statedUnit(given) === 'packets' ? [] : [{ ...given, unit: 'bytes' }];
+    });
+  const unchecked = new Set(rulesFor(config).map(({ match }) => match));
   const checkCapacity = ({ link, port }: SlotRecord): void => {
     if (!unchecked.delete(link) || port?.capacity) return;
     log.warn({ link }, 'the interface has neither a line rate nor a shaper; set a capacity to get forecasts');
   };
-  return { rules, records$: records$.pipe(tap(checkCapacity)) };
+  return { rulesFor, records$: records$.pipe(tap(checkCapacity)) };
 }

@@ -49,6 +49,9 @@ export const headSchema = z.object({
 });
 export type Head = z.infer<typeof headSchema>;
 
+/** Beside the links: a JSON list of those that another partition has too. */
+export const SHARED_FIELD = 'shared';
+
 export const headField = (link: string): string => `link:${link}`;
 export const trackField = (link: string): string => `track:${link}`;
 export const inboxField = (link: string, end: number): string => `inbox:${end}:${link}`;

@@ -3,7 +3,7 @@ import type { RedisClient } from '../redis/connect.js';
 import { fromRedis } from '../redis/redis-store.js';
 import { MOST_ARGUMENTS } from '../redis/scripts.js';
 import { refuseAfterEviction } from '../redis/server-info.js';
-import type { ReservationSet, Reservations } from './reservations.js';
+import { countNames, type ReservationSet, type Reservations } from './reservations.js';
 
 /** ARGV is the revision that was read, the new one, the key's life, the entry's field and value, then lapsed fields. */
 const ADD = `
@@ -54,6 +54,11 @@ export class RedisReservations implements Reservations {
 
   async release(link: string, id: string): Promise<boolean> {
     return (await fromRedis(this.redis.hdel(this.key(link), ENTRY + id))) === 1;
+  }
+
+  async forget(link: string): Promise<void> {
+    await fromRedis(this.redis.del(this.key(link)));
+    await fromRedis(this.redis.hdel(`${this.namespace}:admissions`, ...countNames(link)));
   }
 
   async countAnswer(name: string): Promise<void> {

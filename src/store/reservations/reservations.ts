@@ -14,10 +14,15 @@ export interface Reservations {
   add(link: string, revision: string, entry: [id: string, value: string], lapsed: string[]): Promise<boolean>;
   /** Whether it was there. */
   release(link: string, id: string): Promise<boolean>;
+  /** Removes all of a link's reservations, and its counts of answers. */
+  forget(link: string): Promise<void>;
   /** Adds one to a count that all replicas share. */
   countAnswer(name: string): Promise<void>;
   answerCounts(): Promise<Map<string, number>>;
 }
+
+/** The names under which a link's answers are counted. */
+export const countNames = (link: string): string[] => [`admitted:${link}`, `refused:${link}`];
 
 export class MemoryReservations implements Reservations {
   private readonly byLink = new Map<string, ReservationSet>();
@@ -42,6 +47,12 @@ export class MemoryReservations implements Reservations {
 
   release(link: string, id: string): Promise<boolean> {
     return Promise.resolve(this.reservationsOf(link).entries.delete(id));
+  }
+
+  forget(link: string): Promise<void> {
+    this.byLink.delete(link);
+    for (const name of countNames(link)) this.counts.delete(name);
+    return Promise.resolve();
   }
 
   countAnswer(name: string): Promise<void> {

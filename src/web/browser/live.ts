@@ -46,8 +46,12 @@ async function refreshReport(): Promise<void> {
   const request = ++newestRequest;
   list.mark(link);
   if (link === null) return;
-  const path = `v1/links/${encodeURIComponent(link)}`;
-  const [report, traffic] = await Promise.all([ask<Report>(path), ask<Traffic>(`${path}/traffic`).catch(() => null)]);
+  // The name goes in the query, since a browser drops `.` and `..` from a path.
+  const path = (part: string): string => `v1/links/-${part}?${new URLSearchParams({ link }).toString()}`;
+  const [report, traffic] = await Promise.all([
+    ask<Report>(path('')),
+    ask<Traffic>(path('/traffic')).catch(() => null),
+  ]);
   if (request !== newestRequest) return;
   showInstead(report ? '' : `There is no link named “${link}”.`);
   if (report) view.show(report, traffic);

@@ -142,8 +142,12 @@ describe.skipIf(await lacks('kafka', 'redis'))('records on Kafka', () => {
     expect(await openRedis().hlen(key(0))).toBeLessThanOrEqual(3 * 11 + 3);
   });
 
-  it('of a long history on one partition show as lag, and do not hold up the others', async () => {
-    const { start, send } = await deploy({ defaults: { ...DEFAULTS, horizon: 1024 }, workers: 1 });
+  it('of a long history on one partition show as lag past maxCatchUpSlots, and do not hold up the others', async () => {
+    const { start, send } = await deploy({
+      defaults: { ...DEFAULTS, horizon: 1024 },
+      workers: 1,
+      maxCatchUpSlots: 20_000,
+    });
     const [replayed, live] = LINKS;
     const history = recordsOf(replayed, steadyCounts(400_000), { size: 1000 });
     await send([...history, ...recordsOf(live, [1, 2, 3], { start: START })]);
@@ -170,7 +174,7 @@ describe.skipIf(await lacks('kafka', 'redis'))('records on Kafka', () => {
     await eventually(async () => expect((await next.request(`/v1/links/${link}`)).status).toBe(404));
     expect(await linksShown(next)).toEqual([]);
     const redis = openRedis();
-    expect((await redis.hkeys(key(0))).sort()).toEqual(['offset', 'revision', 'version']);
+    expect((await redis.hkeys(key(0))).sort()).toEqual(['offset', 'revision', 'topic', 'version']);
     expect(await redis.exists(key(0, 'reports'), key(0, 'summaries'))).toBe(0);
   });
 });
