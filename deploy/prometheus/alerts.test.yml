@@ -119,6 +119,7 @@ tests:
       - series: tailcast_link_warning{link="split",code="split-link"}
         values: 1x20
     alert_rule_test:
+      - { eval_time: 9m, alertname: TailcastVerdictUnknown, exp_alerts: [] }
       - { eval_time: 15m, alertname: TailcastOverflowForecast, exp_alerts: [] }
       - eval_time: 15m
         alertname: TailcastLinkAtRisk
@@ -134,6 +135,27 @@ tests:
             exp_annotations:
               summary: unseen has counts that cannot show its queue, so it may be dropping traffic unseen.
               runbook: docs/alerts.md#tailcastverdictunknown
+
+  - name: the day ahead against the capacity
+    interval: 1m
+    input_series:
+      - series: tailcast_outlook_required_capacity_per_second{link="evening"}
+        values: 1200x30
+      - series: tailcast_capacity_per_second{link="evening"}
+        values: 1000x30
+      - series: tailcast_outlook_required_capacity_per_second{link="roomy"}
+        values: 900x30
+      - series: tailcast_capacity_per_second{link="roomy"}
+        values: 1000x30
+    alert_rule_test:
+      - { eval_time: 9m, alertname: TailcastFullWithinADay, exp_alerts: [] }
+      - eval_time: 15m
+        alertname: TailcastFullWithinADay
+        exp_alerts:
+          - exp_labels: { link: evening, severity: warning }
+            exp_annotations:
+              summary: evening is expected to need 120% of its capacity within 24 hours.
+              runbook: docs/alerts.md#tailcastfullwithinaday
 
   - name: headroom under a tenth
     interval: 1m

@@ -50,6 +50,16 @@ groups:
           summary: '{{ $labels.link }} has {{ $value | humanizePercentage }} of its capacity left above the safe capacity.'
           runbook: docs/alerts.md#tailcastheadroomlow
 
+      - alert: TailcastFullWithinADay
+        expr: |
+          max by (link) (last_over_time(tailcast_outlook_required_capacity_per_second[5m]))
+            / max by (link) (last_over_time(tailcast_capacity_per_second[5m])) > 1
+        for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: '{{ $labels.link }} is expected to need {{ $value | humanizePercentage }} of its capacity within 24 hours.'
+          runbook: docs/alerts.md#tailcastfullwithinaday
+
       # With confidence c, the share of n horizons that miss has mean 1 - c and variance c(1 - c) / n.
       # The limit is three standard deviations above that mean.
       - alert: TailcastForecastsMissing

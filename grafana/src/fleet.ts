@@ -90,6 +90,28 @@ const atRisk = linkTable(
   },
 ).decimals(1);
 
+const soonestFull = linkTable(
+  {
+    title: 'Links by days until full',
+    description:
+      "When the busy hour's need reaches the capacity at the present growth, at the earliest and the latest. A link " +
+      'with no evidence of growth has neither. The last column is the highest need of the next 24 hours.',
+  },
+  {
+    title: 'Days, earliest',
+    unit: units.NoUnit,
+    expr: `${byLink('outlook_until_full_seconds{bound="low"}')} / 86400`,
+    ascending: true,
+  },
+  { title: 'Days, latest', unit: units.NoUnit, expr: `${byLink('outlook_until_full_seconds{bound="high"}')} / 86400` },
+  {
+    title: 'Peak ahead',
+    unit: units.PercentUnit,
+    expr: `${byLink('outlook_required_capacity_per_second')} / ${CAPACITY}`,
+    colours: RISK_COLOURS,
+  },
+);
+
 const risk = overTime(
   {
     title: 'Highest risk',
@@ -128,6 +150,7 @@ const warnings = overTime(
 export const fleet = dashboard('Fleet', 'Which links are at risk, their headroom, and which are stale.', [
   counts,
   [atRisk],
+  [soonestFull],
   [risk, headroom],
   [stale, warnings],
 ]);

@@ -3,7 +3,9 @@ import { CURVES, metric, THIS_LINK, variables } from './chosen-link.js';
 import { dashboard } from './dashboard.js';
 import { HEADROOM_COLOURS, headroomOf, RISK_COLOURS, riskOf } from './fleet.js';
 import { EVIDENCE } from './link-evidence.js';
-import { curve, figure, LINEAR, LOG, LOG_FROM_ZERO, overTime, refId, words, type Line } from './panels.js';
+import { OUTLOOK } from './link-outlook.js';
+import { curve, figure, LINEAR, LOG, LOG_FROM_ZERO, overTime, words, type Line } from './panels.js';
+import { ratesOverTime } from './rates.js';
 
 const CAPACITY = metric('capacity_per_second');
 const SAFE = metric('safe_capacity_per_second');
@@ -53,26 +55,15 @@ const RATES: Line[] = [
   ['capacity', CAPACITY],
 ];
 
-/** A panel's unit cannot follow a variable, so each rate is asked for in both, and only one of the two answers. */
-function ratesIn(unit: string, factor: string): Line[] {
-  const inUnit = metric('link_info', { where: `unit="${unit}"` });
-  return RATES.map(([legend, expr]) => [legend, `${factor}${expr} and ${inUnit}`]);
-}
-
-const load = overTime(
+const load = ratesOverTime(
   {
     title: 'Load against capacity',
     description:
       'The required capacity is the median forecast of the least that meets the target. The safe capacity meets it ' +
       'with the configured confidence, and should stay under the capacity.',
-    unit: units.BitsPerSecondSI,
   },
-  ...ratesIn('bytes', '8 * '),
-  ...ratesIn('packets', ''),
-).min(0);
-for (const index of RATES.keys()) {
-  load.overrideByQuery(refId(RATES.length + index), [{ id: 'unit', value: units.PacketsPerSecond }]);
-}
+  RATES,
+);
 
 const tail = curve(
   {
@@ -135,6 +126,6 @@ const admissions = overTime(
 export const link = dashboard(
   'Link',
   "One link's forecast, how its past forecasts fared, and the traffic behind them.",
-  [figures, [load, tail], [overflow, loss], [misses, delay], ...EVIDENCE, [admissions]],
+  [figures, [load, tail], OUTLOOK, [overflow, loss], [misses, delay], ...EVIDENCE, [admissions]],
   variables,
 );

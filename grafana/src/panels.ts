@@ -107,6 +107,8 @@ interface Column {
   unit: string;
   expr: string;
   colours?: dashboard.ThresholdsConfigBuilder;
+  /** For the first column: the smallest goes on top. */
+  ascending?: boolean;
 }
 
 const TO_LINK = {
@@ -126,7 +128,7 @@ export function linkTable(about: Omit<About, 'unit'>, ...columns: Column[]): Tab
       { id: 'filterFieldsByName', options: { exclude: { pattern: '/^Time/' } } },
       { id: 'organize', options: { renameByName } },
     ])
-    .sortBy([new common.TableSortByFieldStateBuilder().displayName(columns[0].title).desc(true)])
+    .sortBy([new common.TableSortByFieldStateBuilder().displayName(columns[0].title).desc(!columns[0].ascending)])
     .filterable(true)
     .overrideByName('link', [{ id: 'links', value: [TO_LINK] }]);
   for (const { title, unit, colours } of columns) {

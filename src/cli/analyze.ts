@@ -1,5 +1,6 @@
 import { basename } from 'node:path';
 import type { Command } from 'commander';
+import { recentHours } from '../pipeline/hours.js';
 import { bearsOnVerdict } from '../pipeline/port-settings.js';
 import { offeredSeries, runSeries } from '../pipeline/run-series.js';
 import { completeSettings, DEFAULT_SETTINGS } from '../pipeline/settings.js';
@@ -28,11 +29,15 @@ async function analyze(file: string, { html, verbose, ...flags }: AnalyzeFlags):
   const report = { ...last.report, warnings: [...warnings, ...ofForecast] };
   if (html !== undefined) {
     const traffic = thinTraffic(offeredSeries(series, settings).traffic.offered, {
-      origin: null,
+      origin: report.outlook && (series.start ?? null),
       slotSeconds: report.slotSeconds,
       first: 0,
     });
-    writeOut(html, filePage({ file: file === '-' ? 'standard input' : basename(file), report, traffic }));
+    const hours = recentHours(last.snapshot);
+    writeOut(
+      html,
+      filePage({ file: file === '-' ? 'standard input' : basename(file), report, traffic: { ...traffic, hours } }),
+    );
   }
   process.stdout.write(flags.json ? `${JSON.stringify(report)}\n` : reportText(report, verbose));
 }

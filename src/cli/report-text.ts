@@ -3,6 +3,7 @@ import { formatDuration } from '../units/format.js';
 import { advice } from '../web/advice.js';
 import { majorWarnings } from '../web/caveats.js';
 import { detailFigures, forecastFigures, modelNotes, modelTable, type Figure } from '../web/figures.js';
+import { outlookFigures } from '../web/outlook-figures.js';
 import { slotFigures, trafficFigures } from '../web/traffic-figures.js';
 import { verdictLine } from '../web/verdict.js';
 import { columns, printable, warningLines } from './columns.js';
@@ -28,6 +29,7 @@ export function reportText(report: Report, verbose = false): string {
     verdictLine(report.verdict),
     ...(step ? [`What to do: ${step}`] : []),
     ...section(`Forecast for the next ${horizon}`, figureLines(forecast)),
+    ...section('The day ahead', figureLines(outlookFigures(report))),
     ...warningLines(warnings),
     ...section('Traffic', figureLines(traffic)),
     ...(verbose

@@ -7,6 +7,7 @@ import { keepFits, summarizeWindow, recallFits } from './candidates/kept-fits.js
 import { measuredCandidates, replayedNeed } from './candidates/measured.js';
 import { modelCandidates } from './candidates/models.js';
 import { impossibleWarnings, mayBeReal } from './port/impossible.js';
+import { forecastOutlook, type OutlookJob } from './outlook/outlook.js';
 import { observePort } from './port/observe.js';
 import { recoverOffered } from './port/offered.js';
 import { forecastAtPort, type PortWindow } from './port/port-forecast.js';
@@ -31,6 +32,8 @@ export interface AssessJob {
   /** As the last boundary left it. */
   record: TrackRecord | null;
   boundary: boolean;
+  /** Given only when the day ahead is to be forecast anew. */
+  outlook?: OutlookJob;
   /**
    * For a busy replica. A boundary keeps its models in the record, and a refresh before the next uses them while the window
    * is much as it was. Without this every refresh fits its own window.
@@ -39,7 +42,7 @@ export interface AssessJob {
 }
 
 /** The part of an assessment that looks ahead, and the record with that forecast pending. */
-type Prediction = Omit<Assessment, 'verdict' | 'measured' | 'stats' | 'accuracy'> & {
+type Prediction = Omit<Assessment, 'verdict' | 'measured' | 'stats' | 'outlook' | 'accuracy'> & {
   record: TrackRecord;
   lossAtEveryLoad: boolean;
 };
@@ -141,6 +144,7 @@ export function assess(job: AssessJob): { assessment: Assessment; record: TrackR
     ],
     measured: { counted: traffic.counted, lossRatio: observed.lossRatio },
     stats: reportStatistics(sample, slotSeconds),
+    outlook: job.outlook ? forecastOutlook(job.outlook) : null,
     accuracy: publishAccuracy(updated),
   };
   return { assessment, record: job.boundary ? record : job.record };

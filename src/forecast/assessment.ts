@@ -1,6 +1,7 @@
 import type { ModelSpec } from '../models/model.js';
 import type { HurstEstimate } from '../stats/sample.js';
 import type { Warning } from '../units/warning.js';
+import type { Outlook } from './outlook/outlook.js';
 import type { Counted } from './port/port.js';
 import type { Verdict } from './verdict-status.js';
 
@@ -103,6 +104,8 @@ export interface Assessment {
   models: (FittedCandidate | UnfitCandidate)[];
   /** Null while warming up, and with neither a capacity nor a buffer. */
   forecast: Forecast | null;
+  /** Null until there is a week of history. */
+  outlook: Outlook | null;
   accuracy: Accuracy;
   /** The mean queue among sources with this link's mean and autocorrelation (Hajek and He 1998). */
   meanQueueRange: { low: number; high: number } | null;

@@ -1,5 +1,5 @@
 /** The one judgement of a link. The text, the page, the metrics, the alerts and admission all follow it. */
-import { formatDuration, formatNumber, formatRate, formatShare, formatSize } from '../units/format.js';
+import { formatDuration, formatEstimate, formatNumber, formatRate, formatShare, formatSize } from '../units/format.js';
 import type { Verdict } from './verdict-status.js';
 import type { Assessment, Forecast, ForecastSettings } from './assessment.js';
 import type { Observation } from './port/observe.js';
@@ -77,11 +77,12 @@ function judgeForecast(findings: Findings, forecast: Forecast, capacity: number)
   }
   if (blindSpot !== null && !dropsCounted) return { status: 'unknown', reason: whyUnknown(findings, capacity) };
 
+  const small = (probability: number): string => formatEstimate(probability, target / 1000, formatNumber);
   const figure = byDrops
     ? loss > 0
-      ? `By the port's own drops, loss is forecast at ${formatNumber(loss)}`
+      ? `By the port's own drops, loss is forecast at ${small(loss)}`
       : 'The port has counted no drops, and none are forecast'
-    : `Overflow is forecast at ${formatNumber(overflow)}`;
+    : `Overflow is forecast at ${small(overflow)}`;
   const assumed = port.assumeSmooth && (observed.coarse || port.smoothed) ? ' if traffic is even within a slot' : '';
   const marginal = (but: string): Verdict => ({
     status: 'marginal',

@@ -58,24 +58,39 @@ function relativeEntropy(share: number, forecast: number): number {
   return term(share, probability) + term(1 - share, 1 - probability);
 }
 
-export function summarizeBacktest(origins: Origin[], meanRate: number, confidence: number): BacktestSummary {
+export type CapacityScore = Pick<BacktestSummary, 'capacityError' | 'safeLoss' | 'missRate'>;
+
+export function scoreCapacities(
+  rows: Pick<Origin, 'neededCapacity' | 'requiredCapacity' | 'safeCapacity'>[],
+  meanRate: number,
+  confidence: number,
+): CapacityScore {
   const floor = Math.max(LEAST_SHARE_OF_MEAN_RATE * meanRate, Number.MIN_VALUE);
-  const scored = origins.filter(
-    (origin): origin is Scored => origin.neededCapacity !== null && origin.requiredCapacity !== null,
-  );
   const overShortfalls = (
-    rows: Scored[],
     key: 'requiredCapacity' | 'safeCapacity',
     loss: (shortfall: number) => number,
   ): number | null =>
-    meanOf(rows, ({ neededCapacity, [key]: said }) =>
-      said === null ? null : loss(Math.log(Math.max(neededCapacity, floor)) - Math.log(Math.max(said, floor))),
+    meanOf(rows, ({ neededCapacity: needed, [key]: forecast }) =>
+      forecast === null || needed === null
+        ? null
+        : loss(Math.log(Math.max(needed, floor)) - Math.log(Math.max(forecast, floor))),
     );
+  return {
+    capacityError: overShortfalls('requiredCapacity', Math.abs),
+    safeLoss: overShortfalls('safeCapacity', (short) => Math.max(confidence * short, (confidence - 1) * short)),
+    missRate: overShortfalls('safeCapacity', (short) => Number(short > 0)),
+  };
+}
+
+export function summarizeBacktest(origins: Origin[], meanRate: number, confidence: number): BacktestSummary {
+  const scored = origins.filter(
+    (origin): origin is Scored => origin.neededCapacity !== null && origin.requiredCapacity !== null,
+  );
   const score = (rows: Scored[]): Score => ({
     horizons: rows.length,
-    capacityError: overShortfalls(rows, 'requiredCapacity', Math.abs),
-    tailLoss: meanOf(rows, ({ realisedOverflow, overflowProbability: said }) =>
-      said === null ? null : relativeEntropy(realisedOverflow, said),
+    capacityError: scoreCapacities(rows, meanRate, confidence).capacityError,
+    tailLoss: meanOf(rows, ({ realisedOverflow, overflowProbability: forecast }) =>
+      forecast === null ? null : relativeEntropy(realisedOverflow, forecast),
     ),
     predictedOverflow: meanOf(rows, ({ overflowProbability }) => overflowProbability),
   });
@@ -85,8 +100,7 @@ export function summarizeBacktest(origins: Origin[], meanRate: number, confidenc
     realisedOverflow: meanOf(scored, ({ realisedOverflow }) => realisedOverflow),
     predictedLoss: meanOf(scored, ({ lossRatio }) => lossRatio),
     realisedLoss: meanOf(scored, ({ lossRatio, realisedLoss }) => (lossRatio === null ? null : realisedLoss)),
-    safeLoss: overShortfalls(scored, 'safeCapacity', (short) => Math.max(confidence * short, (confidence - 1) * short)),
-    missRate: overShortfalls(scored, 'safeCapacity', (short) => Number(short > 0)),
+    ...scoreCapacities(scored, meanRate, confidence),
     candidates: [...new Set(byCandidate.map(({ kind }) => kind))].map((kind) => {
       const rows = byCandidate.filter((row) => row.kind === kind);
       return { kind, weight: meanOf(rows, ({ weight }) => weight), ...score(rows) };

@@ -1,3 +1,4 @@
+import { NO_HOURS, type HourlyMemory } from '../forecast/outlook/hourly-memory.js';
 import type { PortCounters } from '../forecast/port/port.js';
 import type { TrackRecord } from '../forecast/scoring/track-record.js';
 import type { PortFacts } from '../ingest/port-facts.js';
@@ -35,6 +36,7 @@ export interface History {
   latest: number;
   notices: Notice[];
   record: TrackRecord | null;
+  hours: HourlyMemory;
   /** What the source last said of its port, as of the window's end. */
   port?: PortFacts;
 }
@@ -74,6 +76,7 @@ export function startHistory(record: SlotRecord, settings: LinkSettings): Histor
     latest: 0,
     notices: [],
     record: null,
+    hours: NO_HOURS,
   };
 }
 

@@ -1,10 +1,12 @@
 import { filter, type OperatorFunction } from 'rxjs';
+import type { HourlyMemory } from '../forecast/outlook/hourly-memory.js';
 import type { PortCounters } from '../forecast/port/port.js';
 import { nextBoundary } from '../forecast/schedule.js';
 import type { PortFacts } from '../ingest/port-facts.js';
 import type { Warning } from '../units/warning.js';
 import { heldInView } from './holes.js';
 import { advance, endOf } from './inbox.js';
+import { pieceAround, rememberPiece } from './hours.js';
 import type { History, Link, Run } from './link.js';
 import { REFRESH, type Refresh } from './order-slots.js';
 import type { SlotWindow } from './slot-window.js';
@@ -15,6 +17,7 @@ export interface Snapshot {
   counts: Float64Array;
   counters: PortCounters;
   port: PortFacts | undefined;
+  hours: HourlyMemory;
   /** How many slots have passed, and how many of them were measured. */
   slot: number;
   measured: number;
@@ -31,12 +34,26 @@ function snapshot(history: History, window: SlotWindow, boundary: boolean): Snap
     counts: window.counts(),
     counters: window.counterValues(),
     port: history.port,
+    hours: history.hours,
     slot: window.end,
     measured: window.measured,
     newest: history.origin + window.measuredEnd * history.slotMs,
     notices: notices.filter(({ until }) => until > window.end).map(({ code, message }) => ({ code, message })),
     boundary,
   };
+}
+
+/** Moves the link's own window on, and gives its hourly memory each piece as it ends. A gap passes in one step. */
+export function rollTo(link: Link, run: Run, stop: number): void {
+  const { history } = link;
+  const { window } = history;
+  while (window.end < stop) {
+    const { from, to } = pieceAround(history, window.end);
+    const empty = window.measuredEnd <= from && run.first >= to;
+    advance(window, run, Math.min(stop, empty ? run.first : to));
+    if (window.end > run.first) history.port = run.port ?? history.port;
+    if (window.end === to && window.measuredEnd > from) rememberPiece(link, from, to);
+  }
 }
 
 /** The link as it stands, with the slots that wait behind a hole. It changes nothing. */
@@ -55,7 +72,8 @@ export function nextSnapshot(link: Link): Snapshot {
 }
 
 /** Moves slots from the link's inbox into its window, as far as the next boundary that needs a forecast. */
-export function roll({ history, settings }: Link): void {
+export function roll(link: Link): void {
+  const { history, settings } = link;
   const { window, inbox } = history;
   while (!inbox.atBoundary && inbox.runs.length > 0) {
     const [run] = inbox.runs;
@@ -64,12 +82,11 @@ export function roll({ history, settings }: Link): void {
       continue;
     }
     const boundary = nextBoundary(window.end, settings);
-    advance(window, run, Math.min(boundary, endOf(run)));
-    if (window.end > run.first) history.port = run.port ?? history.port;
+    rollTo(link, run, Math.min(boundary, endOf(run)));
     if (window.end < boundary) continue;
     // A horizon with nothing measured has nothing to score, and the rest of its gap passes in one step.
     if (window.measuredEnd > Math.max(0, boundary - settings.horizon)) inbox.atBoundary = true;
-    else window.skipTo(run.first);
+    else rollTo(link, run, run.first);
   }
 }
 

@@ -16,6 +16,8 @@ export interface Series {
   link: string;
   unit: Unit;
   slotMs: number;
+  /** When the first slot begins, in epoch milliseconds, if the file says. */
+  start?: number | null;
   counts: Float64Array;
   /** What else was counted in each slot. Only as many slots as `counts` has are used. */
   values?: SlotValues;
@@ -41,7 +43,7 @@ export function offeredSeries(
  * `onBoundary` sees the report at each horizon boundary on the way.
  */
 export async function runSeries(
-  { link, unit, slotMs, counts, values, port, warnings }: Series,
+  { link, unit, slotMs, start = null, counts, values, port, warnings }: Series,
   settings: LinkSettings,
   onBoundary: (reported: Reported) => void,
 ): Promise<Reported> {
@@ -61,11 +63,12 @@ export async function runSeries(
   for (let first = 0; first < counts.length && !failure; first += settings.horizon) {
     const end = Math.min(first + settings.horizon, counts.length);
     const slots = mapSlotValues({ ...values, [unit]: counts }, (field) => field.subarray(first, end));
-    pipeline.feed({ link, start: first * slotMs, slotMs, ...slots, port, warnings });
+    pipeline.feed({ link, start: (start ?? 0) + first * slotMs, slotMs, ...slots, port, warnings });
     await pipeline.settled();
   }
   if (last?.snapshot.slot !== counts.length) pipeline.refresh(link);
   await pipeline.settled();
   if (failure || !last) throw failure;
-  return last;
+  // Slots with no dates have no hours of the day.
+  return start === null ? { ...last, report: { ...last.report, outlook: null } } : last;
 }

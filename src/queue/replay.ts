@@ -67,22 +67,32 @@ export function replayQueue(
 /** Each corner's slot, then its total. The first, (0, 0), is never written. */
 const hullSpace = workspace();
 
+/** The most slots that may overflow under `target`, and one. The nudge keeps 0.29 * 100 from rounding down. */
+export function overflowRank(slots: number, target: number): number {
+  return Math.floor(target * slots + 1e-9) + 1;
+}
+
+/** The smallest capacity at which at most a `target` share of these measured slots overflow, from an empty queue. */
+export function neededCapacity(counts: Float64Array, buffer: number, target: number): number {
+  const rank = overflowRank(counts.length, target);
+  const needs = largestNeeds(counts, buffer, rank, 0);
+  return needs.length < rank ? 0 : needs[0];
+}
+
 /**
- * The smallest capacity at which at most a `target` share of these measured slots overflow, from an empty queue.
+ * A slot's need is the capacity below which it overflows. Gives up to `rank` of the largest above `least`, ascending.
  *
  * With S the running total, slot n overflows at capacities below the steepest slope from an earlier point (m, S[m]) to
- * (n, S[n] - buffer). That point lies on the lower convex hull of the totals, and the answer is an order statistic of
- * the slopes. So one pass gives it exactly, and slopes below the best bound so far are never worked out.
+ * (n, S[n] - buffer). That point lies on the lower convex hull of the totals. So one pass gives the slopes exactly, and
+ * those below the best bound so far are never worked out.
  */
-export function neededCapacity(counts: Float64Array, buffer: number, target: number): number {
-  // The nudge keeps a product such as 0.29 * 100 from rounding down.
-  const rank = Math.floor(target * counts.length + 1e-9) + 1;
+export function largestNeeds(counts: Float64Array, buffer: number, rank: number, least: number): Float64Array {
   const slopes = new Float64Array(2 * rank);
   const hull = hullSpace(2 * counts.length + 2);
   let first = 0;
   let last = 0;
   let held = 0;
-  let bound = 0;
+  let bound = least;
   let total = 0;
   for (let slot = 1; slot <= counts.length; slot++) {
     total += counts[slot - 1];
@@ -103,7 +113,10 @@ export function neededCapacity(counts: Float64Array, buffer: number, target: num
     hull[last + 1] = total;
     while (first < last && hull[first + 3] - hull[first + 1] <= bound * (hull[first + 2] - hull[first])) first += 2;
   }
-  return held < rank ? 0 : slopes.subarray(0, held).sort()[held - rank];
+  return slopes
+    .subarray(0, held)
+    .sort()
+    .subarray(Math.max(held - rank, 0));
 }
 
 /** Whether a corner of the hull lies below the line from the corner before it to the point (slot, height). */

@@ -1,9 +1,10 @@
-import { concatMap, defer, timer, type Observable } from 'rxjs';
+import { concatMap, defer, merge, timer, type Observable } from 'rxjs';
 import { mapSlotValues, type SlotRecord, type SlotValues } from '../ingest/slot-record.js';
 import { modelFromSpec } from '../models/spec.js';
 import { seededRandom } from '../numeric/random.js';
 import { parseRate, parseSize, ratePerSlot, type Unit } from '../units/quantity.js';
 import type { Config } from '../config/schema.js';
+import { DAILY_RULE, dailyRecords$ } from './demo-daily.js';
 
 const SLOT_MS = 10;
 const TICK_MS = 1000;
@@ -77,17 +78,20 @@ function loopOf(link: DemoLink, seed: number): SlotValues {
   return link.behindQueue ? portCounters(counts, link) : { [link.unit]: counts };
 }
 
-export const DEMO_RULES: Config['links'] = LINKS.map(({ link, capacity, buffer }) => ({
-  match: link,
-  capacity: parseRate(capacity),
-  buffer: parseSize(buffer),
-}));
+export const DEMO_RULES: Config['links'] = [
+  DAILY_RULE,
+  ...LINKS.map(({ link, capacity, buffer }) => ({
+    match: link,
+    capacity: parseRate(capacity),
+    buffer: parseSize(buffer),
+  })),
+];
 
 /**
  * Synthetic links, with some minutes of past and then a record a second. A slot's count follows from its time alone,
  * so a restarted demo, or a second one, only repeats what was sent.
  */
-export const demoRecords$: Observable<SlotRecord> = defer(() => {
+const fineRecords$: Observable<SlotRecord> = defer(() => {
   const loops = LINKS.map(loopOf);
   let next = Math.floor(Date.now() / SLOT_MS) - PAST_SLOTS;
   return timer(0, TICK_MS).pipe(
@@ -107,3 +111,5 @@ export const demoRecords$: Observable<SlotRecord> = defer(() => {
     }),
   );
 });
+
+export const demoRecords$: Observable<SlotRecord> = merge(fineRecords$, dailyRecords$);

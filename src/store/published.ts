@@ -66,6 +66,7 @@ export function parsePublished<Content extends Report | Summary>(json: string): 
   if (saved.verdict) return published;
   const losses = saved.stats
     ? {
+        outlook: null,
         measured: { counted: 'offered', lossRatio: null },
         forecast: saved.forecast && { ...saved.forecast, lossRatio: null },
         accuracy: { ...saved.accuracy, predictedLoss: null, realisedLoss: null },

@@ -12,6 +12,8 @@ export interface Traffic {
   slotsPerPoint: number;
   /** Per slot. `missing` is how many of the run's slots were not measured. */
   points: ({ mean: number; peak: number; missing: number } | null)[];
+  /** What each hour of the last week needed, per second, from `start` on. */
+  hours?: { start: number; needs: (number | null)[] };
 }
 
 /** Thins `counts`, of which NaN is a slot not measured, so that every peak and every gap still shows. One pass. */

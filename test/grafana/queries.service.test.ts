@@ -1,3 +1,4 @@
+import { dailyTraffic, polledRecord } from '../support/daily.js';
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 import { expect, onTestFinished, test } from 'vitest';
@@ -36,6 +37,7 @@ async function startFleet() {
     defaults: { window: 1024, horizon: 256, target: 0.01, staleAfter: '1h' },
     links: [
       { match: BYTES, capacity: '3000B/s', buffer: 40 },
+      { match: 'daily', capacity: '3kpps', buffer: 0 },
       { match: '*', capacity: '800pps', buffer: 40 },
     ],
   });
@@ -55,6 +57,7 @@ async function startFleet() {
     })),
     ...[LOOKALIKE, UNLISTED].flatMap((link) => recordsOf(link, [1, 2, 3])),
     ...recordsOf('old', [1, 2, 3], { start: Date.now() - 7_200_000 }),
+    polledRecord('daily', dailyTraffic({ days: 28, slotMinutes: 60, growth: 0.01 }), { slotMinutes: 60, drops: 0 }),
   ]);
   const reports = [];
   for (const link of [BYTES, PACKETS]) {
@@ -97,15 +100,19 @@ async function draw(prometheus, { panels }, { link, unit } = {}) {
   return drawn;
 }
 
+const looksAhead = ({ targets }) => targets[0].expr.includes('tailcast_outlook_');
+
 async function checkFleet(prometheus) {
   const fleet = await draw(prometheus, DASHBOARDS.fleet);
   // Bursts of 20 a slot overflow the link that serves 8, and never the one that serves 30.
-  const counts = { Links: 6, 'At risk': 1, 'Short of headroom': 1, Stale: 1, Unknown: 1, 'No forecast': 2 };
+  const counts = { Links: 7, 'At risk': 1, 'Short of headroom': 1, Stale: 1, Unknown: 1, 'No forecast': 2 };
   expect(Object.fromEntries(Object.keys(counts).map((title) => [title, fleet[title][0].value]))).toEqual(counts);
-  expect(fleet['Links by risk']).toHaveLength(2 * 4 + 1);
+  expect(fleet['Links by risk']).toHaveLength(3 * 4 + 2);
+  expect(fleet['Links by days until full'].map(({ labels }) => labels.link)).toEqual(Array(3).fill('daily'));
   expect(fleet['Highest risk'].map(({ legend, value }) => [legend, value >= 1]).sort()).toEqual(
     [
       [BYTES, false],
+      ['daily', false],
       [PACKETS, true],
     ].sort(),
   );
@@ -115,10 +122,16 @@ async function checkFleet(prometheus) {
 async function checkLink(prometheus, report) {
   const { link, unit, forecast } = report;
   const [, links, units] = DASHBOARDS.link.templating.list;
-  expect(await variableOptions(prometheus, links)).toEqual([BYTES, PACKETS, LOOKALIKE, 'old', 'unseen'].sort());
+  expect(await variableOptions(prometheus, links)).toEqual(
+    [BYTES, PACKETS, LOOKALIKE, 'old', 'unseen', 'daily'].sort(),
+  );
   expect(await variableOptions(prometheus, units, link)).toEqual([unit]);
 
-  const drawn = await draw(prometheus, DASHBOARDS.link, report);
+  const drawn = await draw(
+    prometheus,
+    { panels: DASHBOARDS.link.panels.filter((panel) => !looksAhead(panel)) },
+    report,
+  );
   expect(drawn.Verdict).toMatchObject([{ legend: report.verdict.status }]);
   const capacity = unit === 'bytes' ? { value: 24_000, shownAs: 'bps' } : { value: 800, shownAs: 'pps' };
   expect(drawn['Load against capacity'].find(({ legend }) => legend === 'capacity')).toMatchObject(capacity);
@@ -137,6 +150,9 @@ test.skipIf(await lacks('kafka', 'redis', 'prometheus'))(
     const soon = (check) => eventually(check, { interval: 1000 });
     await soon(() => checkFleet(prometheus));
     for (const report of reports) await soon(() => checkLink(prometheus, report));
+    await soon(() =>
+      draw(prometheus, { panels: DASHBOARDS.link.panels.filter(looksAhead) }, { link: 'daily', unit: 'packets' }),
+    );
     await soon(() => draw(prometheus, DASHBOARDS.service));
 
     // promtool tests the rules on made-up series, so it cannot tell that a name is wrong.

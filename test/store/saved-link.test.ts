@@ -4,7 +4,7 @@ import { readSlotRecord } from '../../src/ingest/slot-record.js';
 import { startHistory } from '../../src/pipeline/link.js';
 import { completeSettings } from '../../src/pipeline/settings.js';
 import { restoreLink } from '../../src/store/links/restore.js';
-import { fieldsOf, linkWrites, savedMark } from '../../src/store/links/save.js';
+import { savedFields, linkWrites, savedMark } from '../../src/store/links/save.js';
 
 const NAME = 'slots:1:a';
 
@@ -53,7 +53,7 @@ it('restores the window after any run of slots and gaps, and leaves no old block
     const kept = drops.slice(-700);
     expect(window.counterValues().drops).toEqual(kept.every(Number.isNaN) ? undefined : Float64Array.from(kept));
     expect(window.measured).toBe(all.reduce((sum, { slots }) => sum + slots, 0));
-    expect([...fields.keys()].sort()).toEqual(fieldsOf(NAME, savedMark(link)).sort());
+    expect([...fields.keys()].sort()).toEqual(savedFields(NAME, savedMark(link)).sort());
   });
   fc.assert(property, { seed: 1 });
 });

@@ -1,3 +1,4 @@
+import { recentHours } from '../../pipeline/hours.js';
 import { offeredTraffic } from '../../pipeline/port-settings.js';
 import { presentView } from '../../pipeline/roll-window.js';
 import { livePage } from '../../web/document.js';
@@ -29,7 +30,8 @@ export function pageRoutes(directory: Directory): Route[] {
           description:
             'The slots from `first` to before `end`, each of `slotSeconds`, with slot 0 at `origin` in epoch ' +
             'milliseconds. Each of `points` covers the slots between two multiples of `slotsPerPoint`: their `mean` ' +
-            'and `peak` count and how many are `missing`, or null if all are.',
+            'and `peak` count and how many are `missing`, or null if all are. `hours.needs` is the capacity ' +
+            'that each hour of the last week needed, from `hours.start` on.',
         },
       },
       handle: async (request) => {
@@ -38,7 +40,10 @@ export function pageRoutes(directory: Directory): Route[] {
         const { slot, history } = view;
         const counts = offeredTraffic(link.settings, view).offered;
         const { origin, slotMs } = history;
-        return thinTraffic(counts, { origin, slotSeconds: slotMs / 1000, first: slot - counts.length });
+        return {
+          ...thinTraffic(counts, { origin, slotSeconds: slotMs / 1000, first: slot - counts.length }),
+          hours: recentHours(view),
+        };
       },
     },
   ];

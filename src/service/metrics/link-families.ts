@@ -1,4 +1,5 @@
 import { fittedCandidates, type FittedCandidate } from '../../forecast/assessment.js';
+import { highestSafeCapacity, peakHour } from '../../forecast/outlook/peak-hour.js';
 import type { Report } from '../../pipeline/report.js';
 import type { Summary } from '../../pipeline/summary.js';
 import { summarize, type Published } from '../../store/published.js';
@@ -151,6 +152,32 @@ export const REPORT_FAMILIES: ReportFamily[] = [
     'safe_capacity_per_second',
     'A capacity that meets the target with the configured confidence.',
     ({ forecast }) => forecast?.safeCapacity,
+  ),
+  single(
+    'outlook_required_capacity_per_second',
+    'The highest required capacity among the next 24 hours.',
+    ({ outlook }) => outlook && peakHour(outlook).requiredCapacity,
+  ),
+  single(
+    'outlook_safe_capacity_per_second',
+    'The highest safe capacity among the next 24 hours.',
+    ({ outlook }) => outlook && highestSafeCapacity(outlook),
+  ),
+  single(
+    'outlook_peak_timestamp_seconds',
+    'When the hour with the highest required capacity begins.',
+    ({ outlook }) => outlook && peakHour(outlook).start / 1000,
+  ),
+  family(
+    'live',
+    'outlook_until_full_seconds',
+    "The range of times until the busy hour's need reaches the capacity.",
+    ({ outlook }) => Object.entries(outlook?.daysUntilFull ?? {}).map(([bound, days]) => [{ bound }, 86_400 * days]),
+  ),
+  single(
+    'traffic_billed_per_second',
+    'The 95th percentile of five-minute rates over the last 30 days.',
+    ({ outlook }) => outlook?.percentile95,
   ),
   single('scored_horizons', 'How many recent horizons the track record covers.', ({ accuracy }) => accuracy.horizons),
   family(

@@ -8,6 +8,7 @@ import { BLOCK_SLOTS } from './slot-block.js';
  *
  * - `link:NAME` is the JSON head below.
  * - `track:NAME` is the track record as JSON. It changes only at horizon boundaries.
+ * - `hours:NAME` is the hourly memory, as `hours-format.ts` writes it. It is absent until it holds something.
  * - `slots:N:NAME` is block N: slots 256 N to 256 N + 255, as `slot-block.ts` writes them. A checkpoint
  *   writes only the blocks that have new slots.
  * - `packets:N:NAME`, `bytes:N:NAME`, `drops:N:NAME` and `backlog:N:NAME` are the same blocks of the port's other
@@ -35,6 +36,8 @@ export const headSchema = z.object({
   end: slotNumber,
   measured: slotNumber,
   measuredEnd: slotNumber,
+  /** Whether the field of the hourly memory is in use. Without this key, the memory is made from the window. */
+  hours: z.boolean().optional(),
   counters: z.array(counter).default([]),
   port,
   inbox: z.array(slotNumber).default([]),
@@ -53,6 +56,7 @@ export type Head = z.infer<typeof headSchema>;
 export const SHARED_FIELD = 'shared';
 
 export const headField = (link: string): string => `link:${link}`;
+export const hoursField = (link: string): string => `hours:${link}`;
 export const trackField = (link: string): string => `track:${link}`;
 export const inboxField = (link: string, end: number): string => `inbox:${end}:${link}`;
 /** The link's own counts, or one of its port's other counters. */
@@ -61,7 +65,7 @@ export const blockField = (link: string, block: number, column: Column = 'slots'
   `${column}:${block}:${link}`;
 
 export function linkOfField(field: string): string | undefined {
-  return /^(?:link|track|(?:inbox|slots|packets|bytes|drops|backlog):\d+):(.+)$/s.exec(field)?.[1];
+  return /^(?:link|track|hours|(?:inbox|slots|packets|bytes|drops|backlog):\d+):(.+)$/s.exec(field)?.[1];
 }
 
 /** The numbers of the blocks that hold the slots from `start` to before `end`. */

@@ -1,7 +1,9 @@
+import { NO_HOURS } from '../../forecast/outlook/hourly-memory.js';
 import { trackRecordSchema } from '../../forecast/scoring/track-record.js';
 import { readPortFacts, type PortFacts } from '../../ingest/port-facts.js';
 import { mapSlotValues, parseSlotRecord, RECORD_LIMITS } from '../../ingest/slot-record.js';
 import { Inbox } from '../../pipeline/inbox.js';
+import { rememberWindow } from '../../pipeline/hours.js';
 import type { Link, Run } from '../../pipeline/link.js';
 import type { LinkSettings } from '../../pipeline/settings.js';
 import { SlotWindow } from '../../pipeline/slot-window.js';
@@ -9,6 +11,7 @@ import {
   blockField,
   headField,
   headSchema,
+  hoursField,
   inboxField,
   inboxRunSchema,
   trackField,
@@ -16,6 +19,7 @@ import {
   type Head,
   type SavedRun,
 } from './format.js';
+import { parseHours } from './hours-format.js';
 import { savedMark, type Saved } from './save.js';
 import { BLOCK_SLOTS, decodeBlock } from './slot-block.js';
 
@@ -104,8 +108,22 @@ export function restoreLink(
   const held = head.held.map(restoreRun);
   const inbox = restoreInbox(name, head, fields);
   const record = trackRecordSchema.nullable().parse(JSON.parse(required(fields, trackField(name)).toString()));
-  const history = { unit, slotMs, origin, window, inbox, held, latest, notices, record, port: restorePort(head.port) };
+  const hours = head.hours ? parseHours(required(fields, hoursField(name)).toString()) : NO_HOURS;
+  const history = {
+    unit,
+    slotMs,
+    origin,
+    window,
+    inbox,
+    held,
+    latest,
+    notices,
+    record,
+    hours,
+    port: restorePort(head.port),
+  };
   const link = { name, settings, history, rival: head.rival === null ? null : parseSlotRecord(head.rival) };
+  if (head.hours === undefined) rememberWindow(link);
   // The store may hold more than a window that has since been shortened.
-  return { link, seenAt, saved: { ...savedMark(link), start: head.start } };
+  return { link, seenAt, saved: { ...savedMark(link), start: head.start, hours } };
 }

@@ -1,3 +1,4 @@
+import { NO_HOURS, type HourlyMemory } from '../../forecast/outlook/hourly-memory.js';
 import type { TrackRecord } from '../../forecast/scoring/track-record.js';
 import { formatPortFacts } from '../../ingest/port-facts.js';
 import { formatSlotRecord, mapSlotValues, SLOT_FIELDS, type SlotField } from '../../ingest/slot-record.js';
@@ -7,12 +8,14 @@ import {
   blockField,
   blocksOf,
   headField,
+  hoursField,
   inboxField,
   trackField,
   type Column,
   type Head,
   type SavedRun,
 } from './format.js';
+import { formatHours } from './hours-format.js';
 import { BLOCK_SLOTS, encodeBlock } from './slot-block.js';
 import type { Write } from '../store.js';
 
@@ -23,6 +26,7 @@ export interface Saved {
   end: number;
   counters: SlotField[];
   record: TrackRecord | null;
+  hours: HourlyMemory;
   /** By their ends. */
   inbox: Map<number, Released>;
 }
@@ -38,6 +42,7 @@ export function savedMark({ history }: Link): Saved {
     end: history.window.end,
     counters: countersIn(history),
     record: history.record,
+    hours: history.hours,
     inbox: new Map(history.inbox.runs.map((run) => [endOf(run), run])),
   };
 }
@@ -62,6 +67,7 @@ function headOf({ history, rival }: Link, seenAt: number): Head {
     end,
     measured,
     measuredEnd,
+    hours: history.hours !== NO_HOURS,
     counters: countersIn(history),
     port: history.port && formatPortFacts(history.port),
     inbox: history.inbox.runs.map(endOf),
@@ -109,6 +115,9 @@ export function linkWrites(link: Link, seenAt: number, saved: Saved | undefined)
     ...(['slots', ...SLOT_FIELDS] as const).flatMap((column) => blockWrites(link, column, saved)),
     ...inboxWrites(link, saved),
     ...(recordKept ? [] : [write(trackField(name), JSON.stringify(history.record))]),
+    ...((saved?.hours ?? NO_HOURS) === history.hours
+      ? []
+      : [write(hoursField(name), history.hours === NO_HOURS ? null : formatHours(history.hours))]),
     write(headField(name), JSON.stringify(headOf(link, seenAt))),
   ];
 }
@@ -123,11 +132,23 @@ export function removalWrites(link: string, fields: string[]): Write[] {
 }
 
 /** All of a link's fields but those of its inbox. */
-export function fieldsOf(link: string, { start, end, counters }: Pick<Saved, 'start' | 'end' | 'counters'>): string[] {
+export function fieldsOf(
+  link: string,
+  { start, end, counters, hours }: Pick<Head, 'start' | 'end' | 'counters' | 'hours'>,
+): string[] {
   const blocks = (column: Column): string[] => blocksOf(start, end).map((block) => blockField(link, block, column));
-  return [headField(link), trackField(link), ...blocks('slots'), ...counters.flatMap(blocks)];
+  return [
+    headField(link),
+    trackField(link),
+    ...(hours ? [hoursField(link)] : []),
+    ...blocks('slots'),
+    ...counters.flatMap(blocks),
+  ];
 }
 
 export function savedFields(link: string, saved: Saved): string[] {
-  return [...fieldsOf(link, saved), ...[...saved.inbox.keys()].map((end) => inboxField(link, end))];
+  return [
+    ...fieldsOf(link, { ...saved, hours: saved.hours !== NO_HOURS }),
+    ...[...saved.inbox.keys()].map((end) => inboxField(link, end)),
+  ];
 }

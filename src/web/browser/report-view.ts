@@ -4,11 +4,13 @@ import type { Warning } from '../../units/warning.js';
 import { advice } from '../advice.js';
 import { majorWarnings, minorWarnings } from '../caveats.js';
 import { detailFigures, forecastFigures, modelNotes, modelTable, type Figure } from '../figures.js';
+import { outlookFigures } from '../outlook-figures.js';
 import { slotFigures, trafficFigures } from '../traffic-figures.js';
 import type { Traffic } from '../traffic.js';
 import { verdictLine } from '../verdict.js';
 import { Chart, type Picture } from './chart.js';
 import { element, fill } from './dom.js';
+import { outlookPicture } from './outlook-picture.js';
 import { autocorrelationPicture, idcPicture, spectrumPicture, waveletPicture } from './statistics-pictures.js';
 import { modelTailsPicture, tailPicture } from './tail-picture.js';
 import { trafficPicture } from './traffic-picture.js';
@@ -43,7 +45,9 @@ export class ReportView {
   private readonly lead = element('div');
   private readonly details = element('div');
   private readonly models = element('section', 'card');
+  private readonly dayAhead = new Chart('The last week and the day ahead', 'card wide', 220);
   private readonly charts: Drawing[] = [
+    [this.dayAhead, outlookPicture],
     [new Chart('Traffic', 'card wide', 220), trafficPicture],
     [new Chart('Queue tail', 'card wide', 200), tailPicture],
   ];
@@ -95,6 +99,7 @@ export class ReportView {
         step !== '' && element('p', 'advice', element('b', '', 'What to do:'), ' ', step),
       ),
       figureList(`Forecast for the next ${horizon}`, forecastFigures(report)),
+      figureList('The day ahead', outlookFigures(report)),
       warningList(majorWarnings(report)),
       figureList('Measured traffic', trafficFigures(report)),
     );
@@ -105,6 +110,7 @@ export class ReportView {
       figureList('Slots', slotFigures(report)),
     );
     fill(this.models, ...modelList(report));
+    this.dayAhead.root.hidden = !report.outlook || state === 'stale';
     for (const [chart, picture] of this.charts) chart.draw(picture(report, traffic));
     this.drawFoldedCharts();
   }
