@@ -51,7 +51,8 @@ export class TopicWriter {
       createPartitioner,
       allowAutoTopicCreation: false,
       metadataMaxAge: METADATA_MAX_AGE_MS,
-      retry: { retries: 1 },
+      // Its retry skips each broker that has answered, and so drops in silence a partition that has moved to one of them.
+      retry: { retries: 0 },
     });
     await producer.connect().catch((error: unknown) => {
       void producer.disconnect();
@@ -79,8 +80,10 @@ export class TopicWriter {
       const led = placed.filter(({ partition }) => partitions[partition].leader >= 0);
       // A leader that waits for a follower says so in time, and is not taken to hang.
       const timeout = Math.round(this.kafka.requestTimeout / 2);
-      if (led.length > 0)
-        await producer.send({ topic, messages: led, timeout, compression: kafkajs.CompressionTypes.GZIP });
+      const request = { topic, messages: led, timeout, compression: kafkajs.CompressionTypes.GZIP };
+      const acknowledged = new Set((led.length > 0 ? await producer.send(request) : []).map((each) => each.partition));
+      const dropped = led.find(({ partition }) => !acknowledged.has(partition));
+      if (dropped) throw new Error(`partition ${dropped.partition} did not acknowledge its records`);
       return placed.filter(({ partition }) => partitions[partition].leader < 0);
     } catch (error) {
       this.described = undefined;
