@@ -19,6 +19,8 @@ export interface TrafficModel<Spec extends ModelSpec = ModelSpec> {
   autocovariance: (maxLag: number) => Float64Array;
   /** A stationary stretch of counts. */
   generate: (slots: number, random: Random) => Float64Array;
+  /** Where `generate` draws arrivals one by one, so that its cost grows with the rate: how many a slot. */
+  drawsPerSlot?: number;
   queue: QueueSolver;
   /** What only this kind of model can say, as plain JSON for `solve`. */
   details?: (query: DetailQuery) => Record<string, unknown>;

@@ -1,4 +1,6 @@
 import type { Random } from '../../numeric/random.js';
+import { formatNumber } from '../../units/format.js';
+import { InputError } from '../../units/input-error.js';
 import type { TrafficModel } from '../model.js';
 import { Arrivals } from './arrivals.js';
 import type { TesSpec } from './schema.js';
@@ -10,6 +12,8 @@ const LISTED_LAGS = 256;
 const SERVICE_RATES = [0.001, 0.01, 0.1, 1, 10];
 /** About two seconds' worth. */
 const SIMULATED_ARRIVALS = 4e7;
+/** A minute's worth or two. */
+const MOST_ARRIVALS_DRAWN = 1e9;
 
 /** Whether a slot holds so many spells of the process's memory that its count is normal, and all but independent. */
 export function countsAreNormal({ settled }: Arrivals): boolean {
@@ -37,6 +41,7 @@ export function intervalsModel(spec: TesSpec): TrafficModel<TesSpec> {
     hurst: 0.5,
     autocovariance: (maxLag) => arrivals.autocovariance(maxLag).map((covariance) => covariance * scale ** 2),
     generate,
+    ...(!normal && { drawsPerSlot: arrivals.rate }),
     queue: simulatedQueue(arrivals.rate * scale, (random) => generate(affordable, random)),
     details: ({ times }) => {
       const later = times.map((time) => arrivals.after(time));
@@ -59,7 +64,13 @@ export function intervalsModel(spec: TesSpec): TrafficModel<TesSpec> {
 }
 
 /** Arrival by arrival. It starts early enough for slot 0 to be like any other. */
-function exactCounts(sequence: Sequence, { settled }: Arrivals, slots: number, random: Random): Float64Array {
+function exactCounts(sequence: Sequence, { settled, rate }: Arrivals, slots: number, random: Random): Float64Array {
+  if (slots * rate > MOST_ARRIVALS_DRAWN) {
+    throw new InputError(
+      `this tes model draws its ${formatNumber(rate)} arrivals a slot one by one, and at most ` +
+        `${formatNumber(MOST_ARRIVALS_DRAWN)} in all: ask for at most ${Math.floor(MOST_ARRIVALS_DRAWN / rate)} slots`,
+    );
+  }
   const counts = new Float64Array(slots);
   const next = sequence.walk(random);
   // Time is counted from the start of the current slot, so that short intervals keep their digits.
