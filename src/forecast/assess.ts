@@ -15,6 +15,7 @@ import { isSaturated, portWarnings } from './port/port-warnings.js';
 import { OFFERED, type Port } from './port/port.js';
 import { publishAccuracy, publishCandidate, publishForecast } from './report/publish.js';
 import { FROM_HORIZONS } from './candidates/scenarios.js';
+import { outlierWarnings, withoutOutlier } from './scoring/outlier.js';
 import { neededByCandidate } from './scoring/score-capacity.js';
 import { reportStatistics } from './report/statistics.js';
 import type { TrackRecord } from './scoring/track-record.js';
@@ -83,7 +84,9 @@ function predict(window: PortWindow, record: TrackRecord, job: AssessJob): Predi
     state: sample.mean === 0 ? 'idle' : 'ready',
     warnings: [
       ...settingWarnings(sample, record, answered),
-      ...(answered ? forecastWarnings(blend, sample, record, leastMisfit) : []),
+      ...(answered
+        ? [...outlierWarnings(record, counts), ...forecastWarnings(blend, sample, record, leastMisfit)]
+        : []),
       ...rangeWarnings(sample, settings.capacity, range),
     ],
     models: [
@@ -112,7 +115,7 @@ export function assess(job: AssessJob): { assessment: Assessment; record: TrackR
   const { horizon, capacity, buffer, target, confidence, slotSeconds } = forecastSettings;
   // Candidates are still weighed on a link with no buffer: by one slot of capacity or, with none, by no buffer at all.
   const settings = { horizon, capacity, buffer: buffer ?? capacity ?? 0, target, confidence };
-  const traffic = recoverOffered(job.counts, port, forecastSettings);
+  const traffic = recoverOffered(withoutOutlier(job.counts, job.slot, job.record), port, forecastSettings);
   const counts = measuredCounts(traffic.offered);
   const sample = counts.length > 0 ? describeSample(traffic.offered) : null;
   const observed = observePort(traffic.possible.counts, traffic.possible.port, traffic, sample, forecastSettings);

@@ -2,6 +2,8 @@ import { average } from '../weighted.js';
 
 /** Before a link shows its own, levels are taken to correlate by one half, with the weight of this many horizons. */
 const PRIOR_HORIZONS = 4;
+/** Among fewer steps between levels, none can be called odd. */
+const FEWEST_STEPS = 5;
 
 export function newest(counts: Float64Array, slots: number): Float64Array {
   return counts.subarray(-Math.ceil(slots));
@@ -17,10 +19,14 @@ export function recentLevel(counts: Float64Array, horizon: number): number {
   return average([1, 2, 4, 8, 16, 32].map((parts) => average(newest(counts, horizon / parts))));
 }
 
-/** The standard deviation of the log of a horizon's level, from the steps between successive `levels`. */
+/**
+ * The standard deviation of the log of a horizon's level, from the steps between successive `levels`. One odd horizon
+ * makes two steps, which count as no more than twice the third largest.
+ */
 export function levelSpread(levels: number[]): number {
-  const steps = levels.slice(1).map((level, index) => relativeGap(level, levels[index]) ** 2);
-  return Math.sqrt(average(steps) / 2) || 0;
+  const steps = levels.slice(1).map((level, index) => relativeGap(level, levels[index]));
+  const most = steps.length < FEWEST_STEPS ? Infinity : 2 * steps.toSorted((one, other) => other - one)[2];
+  return Math.sqrt(average(steps.map((step) => Math.min(step, most) ** 2)) / 2) || 0;
 }
 
 /** The correlation of successive `levels`, by von Neumann's ratio: about 0 on a stationary link with short memory. */

@@ -1,6 +1,6 @@
 import { neededCapacity } from '../../queue/replay.js';
 import type { ScoredSettings, CapacityRecord } from './track-record.js';
-import { average, meanBetween, middle, weightedMean } from '../weighted.js';
+import { average, meanBetween, middle, weightedMean, weightedQuantile } from '../weighted.js';
 
 /** The window's spread is measured on this many quarter horizons, and counts as much as half as many past errors. */
 const PIECES = 16;
@@ -9,6 +9,13 @@ const DIRECT_SHARE = 1 / 3;
 /** A miss widens the margin by about 5%: slow enough not to chase chance, and enough to correct a wrong shape. */
 const STRETCH_STEP = 0.05;
 const [LEAST_STRETCH, MOST_STRETCH] = [Math.log(1 / 2), Math.log(8)];
+/** No one horizon counts as further from the forecast than this many times the upper quartile of past needs. */
+const MOST_ERROR = 4;
+
+function mostError({ horizons }: CapacityRecord): number {
+  const needs = horizons.flatMap(({ needed }) => (needed > 0 ? [{ value: needed, weight: 1 }] : []));
+  return needs.length > 0 ? MOST_ERROR * weightedQuantile(needs, 0.75) : Infinity;
+}
 
 /** The mean distance from their median of the capacities that the newest pieces of the window needed. */
 function spreadInWindow(counts: Float64Array, { horizon, buffer, target }: ScoredSettings): number {
@@ -45,13 +52,15 @@ export function safeMargin(
   record: CapacityRecord,
   settings: ScoredSettings,
 ): number {
-  const errors = pastErrors(record);
+  const most = mostError(record);
+  const errors = pastErrors(record).map((error) => Math.min(error, most));
   const lately = weightedMean(errors.map((value, age) => ({ value, weight: 1 / (age + 4) }))) || 0;
   const evidence = errors.length + PIECES / 2;
   const size = (errors.length * lately + (PIECES / 2) * spreadInWindow(counts, settings)) / evidence;
   // A size that is itself estimated widens the quantile, as in Student's t.
   const laplace = Math.max(0, -Math.log(2 * (1 - settings.confidence))) * size * (1 + 1 / evidence);
-  const direct = errors.length > 0 ? Math.max(0, pastNeedsQuantile(record, settings.confidence) - blend) : laplace;
+  const direct =
+    errors.length > 0 ? Math.min(Math.max(0, pastNeedsQuantile(record, settings.confidence) - blend), most) : laplace;
   return ((1 - DIRECT_SHARE) * laplace + DIRECT_SHARE * direct) * Math.exp(record.stretch);
 }
 

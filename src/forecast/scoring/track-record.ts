@@ -67,20 +67,32 @@ const keptFits = z.object({
   ),
 });
 
-export const trackRecordSchema = z.object({
+const learned = z.object({
   /** The boundary at which it was written. */
   slot: amount,
   /** The settings that it was made under. */
   asked: z.object({ horizon: amount, capacity: amount.nullable(), buffer: amount, target: amount, confidence: amount }),
   capacities: capacityRecord,
   queues: queueRecord.nullable(),
-  fits: keptFits.optional(),
 });
+
+/** The last horizon, or two in a row, that needed far more than all the others. */
+const outlier = z.object({
+  /** Its slots, from `from` to before `to`. */
+  from: amount,
+  to: amount,
+  needed: amount,
+  /** Until it is forgotten: the need that another horizon must stay within, and the record to go back to. */
+  waiting: z.object({ fence: amount, before: learned.nullable() }).optional(),
+});
+
+export const trackRecordSchema = learned.extend({ fits: keptFits.optional(), outlier: outlier.optional() });
 
 /** What a link remembers of its past horizons and of how its forecasts fared. */
 export type TrackRecord = z.infer<typeof trackRecordSchema>;
 export type CapacityRecord = z.infer<typeof capacityRecord>;
 export type QueueRecord = z.infer<typeof queueRecord>;
+export type Outlier = z.infer<typeof outlier>;
 export type KeptFits = z.infer<typeof keptFits>;
 /** The settings on which forecasts depend. */
 export type ScoredSettings = TrackRecord['asked'];

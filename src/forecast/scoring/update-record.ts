@@ -2,6 +2,7 @@ import { measuredCounts, replayQueue } from '../../queue/replay.js';
 import { bufferGrid } from '../buffer-grid.js';
 import { realisedLoss } from '../port/loss.js';
 import type { PortTraffic } from '../port/offered.js';
+import { isForgotten, nextOutlier } from './outlier.js';
 import { NO_CAPACITIES, scoreCapacity } from './score-capacity.js';
 import {
   addToMean,
@@ -83,16 +84,9 @@ function stillApplying(
   return { capacities: same('target') ? capacities : null, queues: same('capacity') ? queues : null };
 }
 
-/**
- * The record brought up to `slot`, with nothing pending. The last forecast is scored if its horizon ends here. Horizons
- * of the window that the record lacks, as on a first look or after the settings changed, are learned by hindcasts.
- */
-export function updateRecord(
-  record: TrackRecord | null,
-  traffic: Pick<PortTraffic, 'offered' | 'lost'>,
-  slot: number,
-  settings: ScoredSettings,
-): TrackRecord {
+type Traffic = Pick<PortTraffic, 'offered' | 'lost'>;
+
+function learn(record: TrackRecord | null, traffic: Traffic, slot: number, settings: ScoredSettings): TrackRecord {
   const window = traffic.offered;
   const { horizon, capacity, buffer } = settings;
   const kept = stillApplying(record, slot, settings);
@@ -118,4 +112,43 @@ export function updateRecord(
     queues = { ...scoreQueue(queues, counts, capacity, buffer), loss };
   }
   return { slot, asked: settings, capacities, queues: withPending(queues, null, null) };
+}
+
+/** How forecasts fared is a matter of fact, so it stays when the horizon that they missed is forgotten. */
+function withAccuracyOf({ capacities, queues }: TrackRecord, record: TrackRecord): TrackRecord {
+  const { missed, error } = capacities;
+  const history = record.queues?.loss?.history ?? EMPTY_MEAN;
+  const scores = queues && {
+    predicted: queues.predicted,
+    realised: queues.realised,
+    loss: { ...(queues.loss ?? NO_LOSSES), history },
+  };
+  return {
+    ...record,
+    capacities: { ...record.capacities, missed, error },
+    queues: record.queues && { ...record.queues, ...scores },
+  };
+}
+
+/**
+ * The record brought up to `slot`, with nothing pending. The last forecast is scored if its horizon ends here. Horizons
+ * of the window that the record lacks, as on a first look or after the settings changed, are learned by hindcasts.
+ * An outlier is forgotten by going back to the record before it, and learning the horizons since.
+ */
+export function updateRecord(
+  record: TrackRecord | null,
+  traffic: Traffic,
+  slot: number,
+  settings: ScoredSettings,
+): TrackRecord {
+  const next = learn(record, traffic, slot, settings);
+  if (!record || !stillApplying(record, slot, settings).capacities) return next;
+  const { outlier } = record;
+  if (outlier?.waiting && isForgotten(outlier, slot, settings.horizon)) {
+    const { waiting, ...forgotten } = outlier;
+    return { ...withAccuracyOf(next, learn(waiting.before, traffic, slot, settings)), outlier: forgotten };
+  }
+  const learnedOne = slot === record.slot + settings.horizon && next.capacities.horizons !== record.capacities.horizons;
+  const kept = learnedOne ? nextOutlier(record, next) : outlier;
+  return kept ? { ...next, outlier: kept } : next;
 }

@@ -50,7 +50,7 @@ describe('the record', () => {
 
   it('keeps what still applies when the question changes', () => {
     const same = next({}).assessment.accuracy;
-    const noOverflows = { predictedOverflow: null, realisedOverflow: null };
+    const noOverflows = { predictedOverflow: null, realisedOverflow: null, predictedLoss: null, realisedLoss: null };
     const noCapacities = { horizons: 0, missRate: null, capacityError: null };
     expect(next({ window: 2048 }).assessment.accuracy).toEqual(same);
     expect(next({ capacity: 120 }).assessment.accuracy).toEqual({ ...same, ...noOverflows });
