@@ -9,10 +9,14 @@
 import { readFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { Headroom, holdSlots } from '../src/admission/headroom.js';
+import { Multiplexer } from '../src/admission/multiplex.js';
 import { measuredProfile } from '../src/admission/profile.js';
+import { ReservedLoad } from '../src/admission/reserved.js';
 import { assess } from '../src/forecast/assess.js';
+import { OFFERED } from '../src/forecast/port/port.js';
 import { nextBoundary } from '../src/forecast/schedule.js';
 import { seededRandom } from '../src/numeric/random.js';
+import { figuresToJudgeBy } from '../src/service/admission/decide.js';
 
 const { values: flags } = parseArgs({
   options: {
@@ -28,6 +32,8 @@ const LINK_FLOWS = 100;
 const OFFERED_FLOWS = 150;
 /** With 10 ms slots: a refresh every 10 s, and flows of five minutes. */
 const REFRESH_SLOTS = 1024;
+/** Decisions also see the slots that have been saved since: a second's worth at a time, half a second late. */
+const SAVE_SLOTS = 100;
 const LIFETIME = Number(flags.lifetime) * SCOPE.horizon;
 /** Overflow is counted from the start, when the link is empty and all flows come at once. Utilisation from here. */
 const SETTLED = 3 * LIFETIME;
@@ -104,22 +110,39 @@ function measuredSum() {
   };
 }
 
-/** The service's own forecast and rule. A flow is described as like the source, and releases its reservation on leaving. */
+/**
+ * The service's own forecast, verdict and rule. A flow is described as like the source, and releases its reservation on
+ * leaving. The counts are exact, so the link has `assumeSmooth`.
+ */
 function tailcast() {
   const forecastSettings = { ...SCOPE, capacity, buffer };
+  const port = { ...OFFERED, assumeSmooth: true };
   const profile = measuredProfile(source.subarray(0, 65_536), SCOPE);
-  let [seen, record, headroom] = [0, null, null];
-  return ({ start }, active, traffic) => {
-    while (seen + REFRESH_SLOTS <= start) {
-      const boundary = nextBoundary(seen, SCOPE) === seen + REFRESH_SLOTS;
-      seen += REFRESH_SLOTS;
-      const counts = traffic.slice(Math.max(0, seen - SCOPE.window), seen);
-      const result = assess({ counts, slot: seen, forecastSettings, record, boundary });
+  const reserved = new ReservedLoad(new Multiplexer(forecastSettings));
+  const flowsOf = ({ start }) => ({ profile, count: 1, since: 1000 * start });
+  const one = reserved.loadOf(profile);
+  let [refreshed, saved, record, figures, headroom, standing] = [0, 0, null, null, null, []];
+  return (flow, _, traffic) => {
+    const windowTo = (end) => traffic.subarray(Math.max(0, end - SCOPE.window), end);
+    const seen = SAVE_SLOTS * Math.floor(flow.start / SAVE_SLOTS - 0.5);
+    while (refreshed + REFRESH_SLOTS <= seen) {
+      const boundary = nextBoundary(refreshed, SCOPE) === refreshed + REFRESH_SLOTS;
+      refreshed += REFRESH_SLOTS;
+      const result = assess({ counts: windowTo(refreshed), port, slot: refreshed, forecastSettings, record, boundary });
       record = result.record;
-      headroom = new Headroom({ ...forecastSettings, counts, safeCapacity: result.assessment.forecast.safeCapacity });
+      figures = figuresToJudgeBy({ ...result.assessment, settings: forecastSettings });
     }
-    const reserved = active.filter((flow) => flow.start + holdSlots(SCOPE.horizon) > seen).length;
-    return headroom !== null && headroom.fit([{ profile, count: reserved }], { profile, count: 1 }).headroom >= 0;
+    if (!figures || 'admit' in figures) return false;
+    if (seen > saved) headroom = new Headroom(reserved.multiplexer, figures, windowTo(seen), seen - refreshed);
+    saved = seen;
+    const stands = ({ start, end }) => end > flow.start && start + holdSlots(SCOPE.horizon) > seen;
+    for (const each of standing) if (!stands(each)) reserved.remove(flowsOf(each));
+    standing = standing.filter(stands);
+    const cohorts = reserved.cohorts((time) => Math.max(0, seen - time / 1000));
+    if (headroom.fit(cohorts, one, 1).maxCount < 1) return false;
+    reserved.add(flowsOf(flow));
+    standing.push(flow);
+    return true;
   };
 }
 

@@ -27,10 +27,18 @@ export const decisionSchema = z.object({
   heldUntil: z
     .string()
     .nullable()
-    .describe("The reservation lapses once the link's measurements reach this time; later, if they have gaps."),
+    .describe(
+      "When the reservation lapses: by the clock with holdFor, and otherwise once the link's measurements get there.",
+    ),
+});
+
+/** A decision as the caller gets it. */
+export const answerSchema = decisionSchema.extend({
+  warnings: z.array(z.object({ code: z.string(), message: z.string() })).describe("Those of the link's report."),
 });
 
 export type Decision = z.infer<typeof decisionSchema>;
+export type Answer = z.infer<typeof answerSchema>;
 
 /** A decision made without knowing the link's headroom. */
 export function refusal(code: Decision['code'], reason: string): Decision {

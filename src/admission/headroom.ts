@@ -1,80 +1,145 @@
-import { measuredCounts, neededCapacity } from '../queue/replay.js';
-import { Multiplexer, plus, type Bandwidths } from './multiplex.js';
-import { linkProfile, type Profile, type Scope } from './profile.js';
+import { LEAST_PROBABILITY } from '../forecast/blend.js';
+import { average } from '../forecast/weighted.js';
+import { neededCapacity } from '../queue/replay.js';
+import { plus, type Load, type Multiplexer } from './multiplex.js';
+import { linkProfile } from './profile.js';
 
-/** What admission needs to know of a link with a forecast. Capacities are per second. */
-export interface LinkLoad extends Scope {
-  /** The window; NaN is a slot that was not measured. */
-  counts: Float64Array;
-  capacity: number;
-  buffer: number;
+/** What admission takes from a link's report. Capacities are per second. */
+export interface ForecastFigures {
+  requiredCapacity: number;
   safeCapacity: number;
+  overflowProbability: number;
+  /** The link misses its target, so it has nothing to spare, whatever its safe capacity. */
+  failing: boolean;
 }
 
-/** `count` independent flows of one profile. */
-export interface Flows {
-  profile: Profile;
-  count: number;
+/** Reserved flows of about one age: how many slots have been measured since they were admitted. */
+export interface Cohort {
+  load: Load;
+  age: number;
 }
 
 /** Per second. A headroom is negative by as much as the link would fall short. */
 export interface Fit {
   headroomBefore: number;
   headroom: number;
-  /** The most flows of this profile that fit. */
+  /** The most flows of this kind that fit. */
   maxCount: number;
+  overflowProbability: { before: number; after: number };
 }
 
 export const MOST_FLOWS = 1e9;
+/** The link's present level is the mean of this share of a horizon. */
+const LEVEL_SHARE = 1 / 8;
 
-/**
- * How many slots an admitted flow is reserved for. {@link Headroom} reads the link's need from as many of its newest
- * slots, so by then it sees the flow whole. Until then the flow counts twice, which is why it is no longer.
- */
+/** How many slots an admitted flow is reserved for. {@link Headroom} replays as many, so by then it sees the flow whole. */
 export function holdSlots(horizon: number): number {
   return Math.ceil(horizon / 2);
 }
 
 /** The capacity that a link has to spare, less what new flows add to its need when multiplexed with its traffic. */
 export class Headroom {
-  /** With no flows reserved. */
-  readonly free: number;
-  private readonly multiplexer: Multiplexer;
-  private readonly measured: Bandwidths;
+  private readonly measured: Load;
   private readonly measuredNeed: number;
+  private readonly newest: Float64Array;
+  private readonly levelSlots: number;
+  /** Per second: how far the present level is above that of the last horizon that the forecast saw. */
+  private readonly rise: number;
 
-  constructor(link: LinkLoad) {
-    const { capacity, buffer, target, horizon, slotSeconds } = link;
-    const counts = measuredCounts(link.counts);
-    const last = counts.subarray(-holdSlots(horizon));
-    // A forecast may take a rise for a passing one, but a rise that admission caused is here to stay. And a deep
-    // buffer hides an overload for one horizon, but not for good.
-    const lastNeed = Math.max(
-      neededCapacity(last, buffer, target),
-      last.reduce((sum, count) => sum + count, 0) / last.length,
-    );
-    this.free = capacity - Math.max(link.safeCapacity, lastNeed / slotSeconds);
-    this.multiplexer = new Multiplexer(link, capacity, buffer);
-    this.measured = this.multiplexer.bandwidthsOf(linkProfile(counts.subarray(-2 * horizon), link));
-    this.measuredNeed = this.multiplexer.needed(this.measured);
+  /** `counts` are the window's measured ones, of which the last `sinceForecast` are newer than the forecast. */
+  constructor(
+    readonly multiplexer: Multiplexer,
+    private readonly forecast: ForecastFigures,
+    counts: Float64Array,
+    sinceForecast = 0,
+  ) {
+    const { queue } = multiplexer;
+    this.measured = multiplexer.loadOf(linkProfile(counts.subarray(-2 * queue.horizon), queue));
+    this.measuredNeed = multiplexer.needed(this.measured);
+    this.newest = counts.slice(-holdSlots(queue.horizon));
+    this.levelSlots = Math.ceil(LEVEL_SHARE * queue.horizon);
+    const forecastSaw = counts.subarray(0, Math.max(0, counts.length - sinceForecast)).subarray(-queue.horizon);
+    this.rise = (average(counts.subarray(-this.levelSlots)) - (average(forecastSaw) || 0)) / queue.slotSeconds;
   }
 
-  /** How `asked` would fit beside the `reserved` flows, which the measurements do not show yet. */
-  fit(reserved: Flows[], requested: Flows): Fit {
-    const { multiplexer } = this;
-    const before = reserved.reduce(
-      (sum, { profile, count }) => plus(sum, multiplexer.bandwidthsOf(profile), count),
-      this.measured,
-    );
-    const one = multiplexer.bandwidthsOf(requested.profile);
-    const headroomWith = (count: number): number =>
-      this.free - (multiplexer.needed(plus(before, one, count)) - this.measuredNeed);
-    let [fits, tooMany] = [0, MOST_FLOWS + 1];
+  /** How `count` flows, each of `one` load, would fit beside the `reserved` ones. */
+  fit(reserved: Cohort[], one: Load, count: number): Fit {
+    const { multiplexer, forecast } = this;
+    const { capacity } = multiplexer.queue;
+    const { replayed, whole } = this.replay(reserved);
+    const before = this.withReserved(reserved, whole);
+    const takenBefore = this.taken(before);
+    // Each of these is a limit of its own on what the link needs before the new flows.
+    const need = Math.max(forecast.safeCapacity + takenBefore, replayed, forecast.failing ? capacity : 0);
+    const headroomWith = (flows: number): number =>
+      capacity - need - (multiplexer.needed(before, one, flows) - this.measuredNeed - takenBefore);
+    let [fits, tooMany] = [0, forecast.failing ? 1 : MOST_FLOWS + 1];
     while (tooMany - fits > 1) {
-      const count = Math.floor((fits + tooMany) / 2);
-      if (headroomWith(count) >= 0) fits = count;
-      else tooMany = count;
+      const flows = Math.floor((fits + tooMany) / 2);
+      if (headroomWith(flows) >= 0) fits = flows;
+      else tooMany = flows;
     }
-    return { headroomBefore: headroomWith(0), headroom: headroomWith(requested.count), maxCount: fits };
+    const overflowProbability = { before: this.overflow(before), after: this.overflow(plus(before, one, count)) };
+    return { headroomBefore: headroomWith(0), headroom: headroomWith(count), maxCount: fits, overflowProbability };
+  }
+
+  /** The capacity that the flows in `load` take beyond the measured traffic in it. */
+  private taken(load: Load): number {
+    return this.multiplexer.needed(load) - this.measuredNeed;
+  }
+
+  /**
+   * What the newest slots would have needed had the reserved flows been there all along. Each flow is added to the slots
+   * before its admission, as the later ones hold its traffic. Also gives the measured traffic with those flows whole.
+   */
+  private replay(reserved: Cohort[]): { replayed: number; whole: Load } {
+    const { buffer, target, slotSeconds } = this.multiplexer.queue;
+    const counts = this.newest.slice();
+    let [whole, added] = [this.measured, 0];
+    for (const { load, age } of reserved.toSorted((one, other) => one.age - other.age)) {
+      whole = plus(whole, load);
+      const step = this.taken(whole) - added;
+      for (let slot = 0; slot < counts.length - age; slot++) counts[slot] += step * slotSeconds;
+      added += step;
+    }
+    // A deep buffer hides an overload for a while, but not for good.
+    return { replayed: Math.max(neededCapacity(counts, buffer, target), average(counts)) / slotSeconds, whole };
+  }
+
+  /**
+   * The measured traffic with as much of the reserved flows as the forecast lacks. A flow that no slot has measured counts
+   * whole. It then passes into the present level, and counts as far as that level has risen above the forecast's. Flows
+   * that raised no level took the place of others that left, and those still passing are taken to do the same.
+   */
+  private withReserved(reserved: Cohort[], whole: Load): Load {
+    const { multiplexer } = this;
+    let [unmeasured, passing] = [this.measured, multiplexer.noLoad()];
+    for (const { load, age } of reserved) {
+      const beyondSlots = age === 0 ? load : multiplexer.withinSlots(load);
+      unmeasured = plus(unmeasured, beyondSlots);
+      if (age > 0 && age < this.levelSlots)
+        passing = plus(passing, plus(load, beyondSlots, -1), 1 - age / this.levelSlots);
+    }
+    if (reserved.every(({ age }) => age === 0)) return unmeasured;
+    const passed = plus(plus(whole, unmeasured, -1), passing, -1);
+    const replaced = Math.max(0, passed.mean - this.rise);
+    const share = (part: number, { mean }: Load): number => (mean > 0 ? Math.min(Math.max(part / mean, 0), 1) : 0);
+    return plus(plus(unmeasured, passed, share(this.rise, passed)), passing, 1 - share(replaced, passing));
+  }
+
+  /**
+   * The bound on the overflow of `load`, tied to the forecast at two points: it is the forecast's own with no flows, and
+   * the target where flows take all that the required capacity leaves.
+   */
+  private overflow(load: Load): number {
+    const { multiplexer, measured, measuredNeed } = this;
+    const { capacity, target } = multiplexer.queue;
+    const { requiredCapacity, overflowProbability: own } = this.forecast;
+    if (load === measured) return own;
+    const [without, bound] = [measured, load].map((each) =>
+      Math.max(multiplexer.overflow(each, measuredNeed + capacity - requiredCapacity), LEAST_PROBABILITY),
+    );
+    if (bound >= target || own >= target) return Math.max(own, bound);
+    return own * (target / own) ** Math.max(0, Math.log(bound / without) / Math.log(target / without));
   }
 }

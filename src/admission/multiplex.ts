@@ -1,21 +1,35 @@
-import { spanSlots, totalOver, type Profile, type Scope, type Span } from './profile.js';
+import { meanRate, spanSlots, totalOver, type Profile, type Scope, type Span } from './profile.js';
 
 /** Half an octave apart, from where a source counts as little more than its mean to where it counts as its peak. */
 const TILTS = 40;
+const TILT_STEPS = Array.from({ length: TILTS }, (_, step) => 2 ** (step / 2 - 2));
+/** Spans go down to this share of the time that the buffer takes to drain, or to a microsecond. */
+const [SHORTEST_SHARE, SHORTEST_SECONDS] = [1 / 16, 1e-6];
+
+/** A link's queue. `capacity` is per second. */
+export interface Queue extends Scope {
+  capacity: number;
+  buffer: number;
+}
 
 /**
- * A source's effective bandwidth (Kelly 1996), per second, at each span of time and tilt of a {@link Multiplexer}.
- * Those of independent sources add up, so a million flows cost no more to judge than one.
+ * What some sources send, per second: their mean, and their effective bandwidth (Kelly 1996) at each span of time and
+ * tilt of a {@link Multiplexer}. Those of independent sources add up, so a million flows cost no more to judge than one.
  */
-export type Bandwidths = Float64Array;
+export interface Load {
+  mean: number;
+  bandwidths: Float64Array;
+}
 
 /** log E[exp(tilt × total)] / tilt: from the mean towards the largest total as the tilt grows. */
 function effectiveTotal({ values, shares, variance }: Span, tilt: number): number {
   const top = values[values.length - 1];
-  let [mean, belowTop] = [0, 0];
+  let mean = 0;
+  let belowTop = 0;
   for (let index = 0; index < values.length; index++) {
+    const exponent = tilt * (values[index] - top);
     mean += shares[index] * values[index];
-    belowTop += shares[index] * Math.expm1(tilt * (values[index] - top));
+    belowTop += shares[index] * (exponent < -40 ? -1 : Math.expm1(exponent));
   }
   const tilted = top + Math.log1p(Math.max(belowTop, shares[shares.length - 1] - 1)) / tilt;
   return Math.max(tilted, mean + (tilt * variance) / 2);
@@ -23,40 +37,75 @@ function effectiveTotal({ values, shares, variance }: Span, tilt: number): numbe
 
 /** The capacity that independent sources need together, by the many-sources bound (Courcoubetis and Weber 1996). */
 export class Multiplexer {
-  private readonly spans: { seconds: number; tilts: number[] }[];
+  /** In seconds, an octave apart: from the buffer's time scale, however long a slot is, to the horizon. */
+  private readonly spans: number[];
+  private readonly spansWithinSlot: number;
+  private readonly tilts: Float64Array;
 
-  /** `capacity` is per second. */
-  constructor(
-    private readonly scope: Scope,
-    capacity: number,
-    private readonly buffer: number,
-  ) {
-    this.spans = spanSlots(scope.horizon).map((slots) => {
-      const seconds = slots * scope.slotSeconds;
-      const room = buffer + capacity * seconds;
-      return { seconds, tilts: Array.from({ length: TILTS }, (_, step) => 2 ** (step / 2 - 2) / room) };
+  constructor(readonly queue: Queue) {
+    const { capacity, buffer, slotSeconds, horizon } = queue;
+    const shortest = Math.max((SHORTEST_SHARE * buffer) / capacity, SHORTEST_SECONDS);
+    const length = (this.spansWithinSlot = Math.max(0, Math.ceil(Math.log2(slotSeconds / shortest))));
+    const fractions = Array.from({ length }, (_, index) => 2 ** (index - length));
+    this.spans = [...fractions, ...spanSlots(horizon)].map((slots) => slots * slotSeconds);
+    this.tilts = new Float64Array(this.spans.length * TILTS);
+    for (let at = 0; at < this.tilts.length; at++)
+      this.tilts[at] = TILT_STEPS[at % TILTS] / (buffer + capacity * this.spans[Math.floor(at / TILTS)]);
+  }
+
+  noLoad(): Load {
+    return { mean: 0, bandwidths: new Float64Array(this.tilts.length) };
+  }
+
+  loadOf(profile: Profile): Load {
+    const { bandwidths } = this.noLoad();
+    this.spans.forEach((seconds, span) => {
+      const total = totalOver(profile, seconds, this.queue.capacity);
+      for (let at = span * TILTS; at < (span + 1) * TILTS; at++)
+        bandwidths[at] = effectiveTotal(total, this.tilts[at]) / seconds;
     });
+    return { mean: meanRate(profile), bandwidths };
   }
 
-  bandwidthsOf(profile: Profile): Bandwidths {
-    return Float64Array.from(
-      this.spans.flatMap(({ seconds, tilts }) => {
-        const total = totalOver(profile, seconds);
-        return tilts.map((tilt) => effectiveTotal(total, tilt) / seconds);
-      }),
-    );
+  /** The part of `load` that slots never show: its bursts within them. */
+  withinSlots({ mean, bandwidths }: Load): Load {
+    const hidden = this.noLoad();
+    for (let at = 0; at < this.spansWithinSlot * TILTS; at++) hidden.bandwidths[at] = bandwidths[at] - mean;
+    return hidden;
   }
 
-  /** Per second: enough at the worst span, each span bounded by its best tilt. */
-  needed(bandwidths: Bandwidths): number {
-    const rarity = -Math.log(this.scope.target);
-    const bySpan = this.spans.map(({ seconds, tilts }, span) =>
-      Math.min(...tilts.map((tilt, step) => bandwidths[span * TILTS + step] + (rarity / tilt - this.buffer) / seconds)),
-    );
-    return Math.max(...bySpan);
+  /** Per second, for `load` and `count` times `added`: enough at the worst span, each span bounded by its best tilt. */
+  needed(load: Load, added = load, count = 0): number {
+    const { spans, tilts, queue } = this;
+    const rarity = -Math.log(queue.target);
+    let worst = -Infinity;
+    for (let span = 0; span < spans.length; span++) {
+      let best = Infinity;
+      for (let at = span * TILTS; at < (span + 1) * TILTS; at++) {
+        const margin = (rarity / tilts[at] - queue.buffer) / spans[span];
+        best = Math.min(best, load.bandwidths[at] + count * added.bandwidths[at] + margin);
+      }
+      worst = Math.max(worst, best);
+    }
+    return worst;
+  }
+
+  /** The inverse of {@link needed}: the bound on the overflow probability at this capacity. */
+  overflow({ bandwidths }: Load, capacity: number): number {
+    const { spans, tilts, queue } = this;
+    let worst = Infinity;
+    for (let span = 0; span < spans.length; span++) {
+      let best = 0;
+      for (let at = span * TILTS; at < (span + 1) * TILTS; at++)
+        best = Math.max(best, tilts[at] * ((capacity - bandwidths[at]) * spans[span] + queue.buffer));
+      worst = Math.min(worst, best);
+    }
+    return Math.exp(-worst);
   }
 }
 
-export function plus(base: Bandwidths, source: Bandwidths, count: number): Bandwidths {
-  return base.map((value, index) => value + count * source[index]);
+export function plus(base: Load, added: Load, count = 1): Load {
+  const bandwidths = base.bandwidths.slice();
+  for (let at = 0; at < bandwidths.length; at++) bandwidths[at] += count * added.bandwidths[at];
+  return { mean: base.mean + count * added.mean, bandwidths };
 }

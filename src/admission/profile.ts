@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { average } from '../forecast/weighted.js';
 import type { TrafficModel } from '../models/model.js';
 import { seededRandom } from '../numeric/random.js';
 
@@ -25,6 +26,8 @@ export type Span = z.infer<typeof spanSchema>;
 /** Equal groups for the body of a distribution; above them each group is half of what is left. */
 const BODY_GROUPS = 16;
 const MODEL_SLOTS = 32_768;
+/** A model that draws its arrivals one by one gets a shorter run: about a second's worth. */
+const MODEL_DRAWS = 1e7;
 
 /** 1, 2, 4, … slots, up to the first that covers the horizon. */
 export function spanSlots(horizon: number): number[] {
@@ -38,18 +41,20 @@ function spanOf(
   variance: (seen: number) => number,
 ): Span {
   const stride = Math.ceil(slots / 2);
-  const totals = new Float64Array(Math.floor((runningTotal.length - 1 - slots) / stride) + 1)
-    .map((_, index) => runningTotal[index * stride + slots] - runningTotal[index * stride])
-    .sort();
+  const totals = new Float64Array(Math.floor((runningTotal.length - 1 - slots) / stride) + 1);
+  for (let index = 0; index < totals.length; index++)
+    totals[index] = runningTotal[index * stride + slots] - runningTotal[index * stride];
+  totals.sort();
   const [values, shares]: number[][] = [[], []];
   for (let first = 0, size; first < totals.length; first += size) {
     size = Math.ceil(Math.min(totals.length / BODY_GROUPS, (totals.length - first) / 2));
-    values.push(Math.max(0, totals.subarray(first, first + size).reduce((sum, total) => sum + total) / size));
+    values.push(Math.max(0, average(totals.subarray(first, first + size))));
     shares.push(size / totals.length);
   }
-  const mean = totals.reduce((sum, total) => sum + total) / totals.length;
-  const seen = totals.reduce((sum, total) => sum + (total - mean) ** 2, 0) / totals.length;
-  return { seconds: slots * slotSeconds, values, shares, variance: variance(seen) };
+  const mean = average(totals);
+  let squares = 0;
+  for (let index = 0; index < totals.length; index++) squares += (totals[index] - mean) ** 2;
+  return { seconds: slots * slotSeconds, values, shares, variance: variance(squares / totals.length) };
 }
 
 export interface Scope {
@@ -64,7 +69,7 @@ function sampledProfile(
   floor: (slots: number, seen: number) => number,
 ): Profile {
   const runningTotal = new Float64Array(counts.length + 1);
-  counts.forEach((count, slot) => (runningTotal[slot + 1] = runningTotal[slot] + count));
+  for (let slot = 0; slot < counts.length; slot++) runningTotal[slot + 1] = runningTotal[slot] + counts[slot];
   const seenOften = spanSlots(horizon).filter((slots) => slots <= Math.max(1, counts.length / 4));
   return { spans: seenOften.map((slots) => spanOf(runningTotal, slots, slotSeconds, (seen) => floor(slots, seen))) };
 }
@@ -81,9 +86,10 @@ export function measuredProfile(counts: Float64Array, scope: Scope): Profile {
 
 /** A seeded run of the model, moved to its true mean. Its closed-form variance stands in for what the run missed. */
 export function modelProfile(model: TrafficModel, scope: Scope): Profile {
-  const run = model.generate(MODEL_SLOTS, seededRandom(1)).map((count) => Math.max(0, count));
+  const length = Math.min(MODEL_SLOTS, Math.ceil(MODEL_DRAWS / (model.drawsPerSlot ?? 1)));
+  const run = model.generate(length, seededRandom(1)).map((count) => Math.max(0, count));
   const shortfall = model.mean - run.reduce((sum, count) => sum + count) / run.length;
-  const covariance = model.autocovariance(Math.min(2 * scope.horizon, MODEL_SLOTS / 4));
+  const covariance = model.autocovariance(Math.min(2 * scope.horizon, Math.ceil(length / 4)));
   const varianceOver = (slots: number): number =>
     covariance.subarray(0, slots).reduce((sum, value, lag) => sum + (lag === 0 ? 1 : 2) * (slots - lag) * value, 0);
   return sampledProfile(
@@ -91,17 +97,42 @@ export function modelProfile(model: TrafficModel, scope: Scope): Profile {
     scope,
     (slots, seen) => {
       const variance = Math.max(0, varianceOver(slots));
-      return scope.target * MODEL_SLOTS < slots || seen < variance / 2 ? variance : 0;
+      return scope.target * length < slots || seen < variance / 2 ? variance : 0;
     },
   );
 }
 
-/** The distribution of the source's total over `seconds`; where that is not known, the worst that the profile allows. */
-export function totalOver(profile: Profile, seconds: number): Span {
+/** Per second. */
+export function meanRate(profile: Profile): number {
+  if ('rate' in profile) return profile.rate;
+  const [{ values, shares, seconds }] = profile.spans;
+  return values.reduce((sum, value, index) => sum + value * shares[index], 0) / seconds;
+}
+
+/**
+ * The most that a token bucket sends in `seconds`. Spans are an octave apart, and a burst that ends between two leaves
+ * its longest queue there. So it is charged to the longer span, with all that the link could serve of it in the rest.
+ */
+function mostOver(
+  { rate, peak, burst }: Extract<Profile, { rate: number }>,
+  seconds: number,
+  capacity: number,
+): number {
+  const [top, depth] = [peak ?? Infinity, burst ?? Infinity];
+  const lasts = depth / (top - rate);
+  const endsWithin = lasts > seconds / 2 && lasts < seconds;
+  if (endsWithin) return top * lasts + Math.min(top, Math.max(rate, capacity)) * (seconds - lasts);
+  return Math.min(top * seconds, rate * seconds + depth);
+}
+
+/**
+ * The distribution of the source's total over `seconds`, on a link of this capacity. Where that is not known, it is the
+ * worst that the profile allows. Counts are taken as even within their slots.
+ */
+export function totalOver(profile: Profile, seconds: number, capacity: number): Span {
   if ('rate' in profile) {
     // Of all sources with this mean and bound, all or nothing has the heaviest tail (Hoeffding 1963).
-    const mean = profile.rate * seconds;
-    const most = Math.min((profile.peak ?? Infinity) * seconds, mean + (profile.burst ?? Infinity));
+    const [mean, most] = [profile.rate * seconds, mostOver(profile, seconds, capacity)];
     return { seconds, values: [0, most], shares: [1 - mean / most, mean / most], variance: 0 };
   }
   const span = profile.spans.findLast((each) => each.seconds <= seconds * (1 + 1e-9)) ?? profile.spans[0];

@@ -38,7 +38,7 @@ const LAST_REQUESTS_MS = 1500;
 
 async function run(
   dependencies: Dependencies,
-  { reservations, urgent }: { reservations: Reservations; urgent: Assessor },
+  reservations: Reservations,
   sources$: Observable<SlotRecord>,
   stopped: Promise<unknown>,
   reloads$: Observable<() => Config>,
@@ -63,7 +63,7 @@ async function run(
   );
   const splits = new SplitWatch(manager, directory, dependencies);
   const monitor = new Monitor(manager, transport, splits, dependencies);
-  const controller = new AdmissionController(directory, reservations, urgent);
+  const controller = new AdmissionController(directory, reservations);
   const routes = [
     ...pageRoutes(directory),
     ...probeRoutes(monitor),
@@ -93,6 +93,7 @@ async function run(
     // Requests finish first, so that what they bring is in the last checkpoint.
     await within(LAST_REQUESTS_MS, server.close()).catch(() => server.server.closeAllConnections());
     ending.abort();
+    await controller.close();
     await running;
   }
 }
@@ -116,7 +117,7 @@ export async function serve(
   try {
     await run(
       { config, log, reportError, metrics, store, assessor, scheduler: new Scheduler(pool.capacity) },
-      { reservations, urgent: pool.urgent },
+      reservations,
       sources$,
       once(stop, 'abort'),
       reloads$,

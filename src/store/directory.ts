@@ -113,13 +113,20 @@ export class Directory {
     return Promise.all(this.partitions().map(async (id) => [id, await this.store.read(id, table, fields)]));
   }
 
+  /** The head of a link's saved state. It changes whenever the link's slots do. */
+  async headOf({ report: { link }, partition }: StoredReport): Promise<Buffer | null> {
+    return (await this.store.read(partition, 'state', [headField(link)]))[0];
+  }
+
   /** A copy of a link's window and track record as last saved, which may be a few seconds newer than its report. */
-  async stateOf({ report: { link }, partition }: StoredReport): Promise<Link> {
+  async stateOf(found: StoredReport, head?: Buffer | null): Promise<Link> {
+    const { partition } = found;
+    const { link } = found.report;
     const read = async (names: string[]): Promise<Map<string, Buffer | null>> => {
       const values = await this.store.read(partition, 'state', names);
       return new Map(names.map((name, index) => [name, values[index]]));
     };
-    let fields = await read([headField(link)]);
+    let fields = new Map([[headField(link), head ?? (await this.headOf(found))]]);
     // The head says which blocks to read, and a checkpoint may move it on in between.
     for (let attempt = 0; attempt < READ_ATTEMPTS; attempt++) {
       try {

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { Headroom } from '../../src/admission/headroom.js';
+import { Multiplexer, plus } from '../../src/admission/multiplex.js';
 import { measuredProfile, modelProfile } from '../../src/admission/profile.js';
 import { modelFromSpec } from '../../src/models/spec.js';
 import { seededRandom } from '../../src/numeric/random.js';
@@ -9,21 +10,37 @@ import { simulateQueue } from '../support/simulate-queue.js';
 import { burstyCounts } from '../support/traffic.js';
 
 const SCOPE = { slotSeconds: 1, horizon: 2048, target: 0.001 };
-const idleLink = (capacity, buffer) =>
-  new Headroom({ ...SCOPE, counts: new Float64Array(4096), capacity, buffer, safeCapacity: 0 });
-const busyLink = new Headroom({
-  ...SCOPE,
+
+/** A link whose `fit` takes flows as `{profile, count}`, and reserved ones with their `age` too. */
+function linkOf({ counts, safeCapacity, sinceForecast = 0, ...queue }) {
+  const multiplexer = new Multiplexer({ ...SCOPE, ...queue });
+  const forecast = { safeCapacity, requiredCapacity: safeCapacity, overflowProbability: 1e-15, failing: false };
+  const headroom = new Headroom(multiplexer, forecast, counts, sinceForecast);
+  const cohortOf = ({ profile, count, age = 0 }) => ({
+    load: plus(multiplexer.noLoad(), multiplexer.loadOf(profile), count),
+    age,
+  });
+  return {
+    fit: (reserved, { profile, count }) => headroom.fit(reserved.map(cohortOf), multiplexer.loadOf(profile), count),
+  };
+}
+
+const steady = (rate) => ({ rate, peak: rate, burst: null });
+const idleLink = (capacity, buffer, scope = {}) =>
+  linkOf({ ...scope, counts: new Float64Array(4096), capacity, buffer, safeCapacity: 0 });
+const busyLink = linkOf({
   counts: Float64Array.from(burstyCounts(8192)),
   capacity: 130,
   buffer: 100,
   safeCapacity: 30,
 });
 const mostOf = (link, profile) => link.fit([], { profile, count: 1 }).maxCount;
+const freeOn = (link, reserved = []) => link.fit(reserved, { profile: steady(1), count: 1 }).headroomBefore;
 
 it('charges a constant flow its rate, and reserved ones theirs', () => {
   const profile = { rate: 3, peak: 3, burst: null };
   const fit = busyLink.fit([{ profile, count: 10 }], { profile, count: 2 });
-  expect(fit).toEqual({ headroomBefore: expect.closeTo(70, 6), headroom: expect.closeTo(64, 6), maxCount: 23 });
+  expect(fit).toMatchObject({ headroomBefore: expect.closeTo(70, 6), headroom: expect.closeTo(64, 6), maxCount: 23 });
 });
 
 it('lets in as many on/off flows as the Chernoff bound allows with no buffer, which the binomial law confirms', () => {
@@ -65,7 +82,7 @@ it('does not take a rare burst that a run of the model missed for no burst at al
 
 it('believes a rise in the newest slots before the forecast does', () => {
   const counts = new Float64Array(8192).fill(10).fill(90, -1024);
-  expect(new Headroom({ ...SCOPE, counts, capacity: 100, buffer: 1e6, safeCapacity: 10 }).free).toBe(10);
+  expect(freeOn(linkOf({ counts, capacity: 100, buffer: 1e6, safeCapacity: 10 }))).toBe(10);
 });
 
 it('charges any flow at least its mean and at most its peak, and more for more of them or for a longer burst', () => {
@@ -77,7 +94,7 @@ it('charges any flow at least its mean and at most its peak, and more for more o
     fc.integer({ min: 1, max: 1000 }),
     (rate, excess, burst, count) => {
       const cost = (changes, flows = count) =>
-        busyLink.free -
+        freeOn(busyLink) -
         busyLink.fit([], { profile: { rate, peak: rate + excess, burst, ...changes }, count: flows }).headroom;
       const slack = 1e-6 * cost({});
       expect(cost({})).toBeGreaterThan(count * rate - slack);
@@ -95,11 +112,42 @@ it('gives the same answer in any unit and slot width', () => {
   const mostAt = (size, slotSeconds) => {
     const rate = size / slotSeconds;
     const link = { ...SCOPE, slotSeconds, counts: counts.map((count) => count * size), buffer: 50 * size };
-    return mostOf(new Headroom({ ...link, capacity: 100 * rate, safeCapacity: 30 * rate }), {
+    return mostOf(linkOf({ ...link, capacity: 100 * rate, safeCapacity: 30 * rate }), {
       rate: rate / 7,
       peak: rate,
       burst: 9 * size,
     });
   };
   expect(mostAt(1e7, 0.01)).toBe(mostAt(1, 1));
+});
+
+it.each([0.01, 10, 300])("judges a flow's bursts against the buffer when slots are %d s", (slotSeconds) => {
+  // In gigabits. At a peak of 40 the queue grows by 30 a second, so a buffer of 0.5 holds a burst of 16.7 ms.
+  const link = idleLink(10, 0.5, { slotSeconds });
+  const fitOf = (seconds) => link.fit([], { profile: { rate: 1, peak: 40, burst: 39 * seconds }, count: 1 });
+  for (const seconds of [0.018, 0.02, 0.025, 0.03, 0.1, 1]) expect(fitOf(seconds).headroom).toBeLessThan(0);
+  for (const seconds of [0.001, 0.01, 0.016]) expect(fitOf(seconds).headroom).toBeGreaterThan(0);
+  expect(fitOf(1).overflowProbability.after).toBeGreaterThan(1 / 40);
+});
+
+it('gives an overflow within the target for flows that fit an idle link, and above it for one more', () => {
+  const [link, profile] = [idleLink(100, 5), { rate: 0.25, peak: 1, burst: null }];
+  const after = (count) => link.fit([], { profile, count }).overflowProbability.after;
+  const most = mostOf(link, profile);
+  expect(after(most - 10)).toBeLessThan(after(most));
+  expect(after(most)).toBeLessThan(0.001);
+  expect(after(most + 1)).toBeGreaterThan(0.001);
+  expect(link.fit([], { profile: steady(99.9), count: 1 }).overflowProbability.after).toBeLessThan(0.001);
+});
+
+it.each([0, 1, 100, 256, 600, 1023])('counts a flow once when %i slots have shown it', (age) => {
+  const counts = new Float64Array(8192).fill(10).fill(40, 8192 - age);
+  const link = linkOf({ counts, capacity: 100, buffer: 0, safeCapacity: 10, sinceForecast: age });
+  expect(freeOn(link, [{ profile: steady(30), count: 1, age }])).toBeCloseTo(60);
+});
+
+it('keeps the safe margin above a flow that the forecast has yet to see', () => {
+  const counts = new Float64Array(8192).fill(10).fill(40, -600);
+  const link = linkOf({ counts, capacity: 100, buffer: 0, safeCapacity: 25, sinceForecast: 600 });
+  expect(freeOn(link, [{ profile: steady(30), count: 1, age: 600 }])).toBeCloseTo(45);
 });

@@ -1,5 +1,8 @@
+import { once } from 'node:events';
+import { connect } from 'node:net';
 import { expect, it } from 'vitest';
-import { askAtOnce, askToAdmit, release } from '../support/admission.js';
+import { eventually } from '../harness/eventually.js';
+import { askAtOnce, askToAdmit, release, reservationsOf } from '../support/admission.js';
 import { LINK_DEFAULTS, startService } from '../support/service.js';
 import { recordsOf } from '../support/traffic.js';
 
@@ -9,8 +12,8 @@ const CONFIG = {
 };
 const STEADY = Array(1024).fill(10);
 
-async function steadyLink() {
-  const service = await startService(CONFIG);
+async function steadyLink(settings = {}) {
+  const service = await startService({ defaults: { ...CONFIG.defaults, ...settings } });
   const end = Date.now();
   await service.post(recordsOf('a/0', STEADY, { start: end - 10_240 }));
   await service.reportAt('a/0', 1024);
@@ -55,14 +58,67 @@ it('shares headroom out once among simultaneous requests, and reserves once for 
 });
 
 it('lets a reservation lapse once measured slots have had time to show the flow, and not through a gap', async () => {
-  const { service, ask, end } = await steadyLink();
-  const { heldUntil } = await ask({ rate: '600pps' });
+  // The gap is as long as the machine is slow, and must not push the measured slots out of the window.
+  const { service, ask, end } = await steadyLink({ window: 32_768 });
+  const retry = () => ask({ rate: '600pps' }, {}, { 'idempotency-key': 'k' });
+  const { heldUntil, id } = await retry();
   const slots = Math.ceil((Date.parse(heldUntil) - end) / 10) + 1;
   const headroom = async () => (await ask({ rate: '1pps' }, { dryRun: true })).headroomBefore;
   await service.post(recordsOf('a/0', [...Array(slots).fill(null), 10], { start: end }));
-  expect(await headroom()).toBeCloseTo(400);
+  expect(await headroom()).toBeCloseTo(400, -1);
+  expect(await reservationsOf(service, 'a/0')).toEqual([{ id, count: 1, rate: 600, heldUntil }]);
   await service.post(recordsOf('a/0', Array(128).fill(10), { start: end + 10 * (slots + 1) }));
   expect(await headroom()).toBeCloseTo(1000);
+  expect(await reservationsOf(service, 'a/0')).toEqual([]);
+
+  // A retry that comes too late is a new request.
+  const other = await ask({ rate: '500pps' });
+  expect((await retry()).code).toBe('no-headroom');
+  await release(service, 'a/0', other.id);
+  expect((await retry()).admit).toBe(true);
+  expect(await headroom()).toBeCloseTo(400);
+});
+
+it('holds a reservation whole for as long as the caller asks, whatever is measured', async () => {
+  const { service, ask, end } = await steadyLink();
+  const long = await ask({ rate: '600pps' }, { holdFor: '1h' });
+  expect(Date.parse(long.heldUntil) - Date.now()).toBeCloseTo(3.6e6, -6);
+  const short = await ask({ rate: '300pps' }, { holdFor: '200ms' });
+  await eventually(() => Date.now() > Date.parse(short.heldUntil));
+  expect((await reservationsOf(service, 'a/0')).map(({ id }) => id)).toEqual([long.id]);
+  await service.post(recordsOf('a/0', Array(Math.ceil((Date.now() - end) / 10) + 200).fill(10), { start: end }));
+  expect((await ask({ rate: '1pps' }, { dryRun: true })).headroomBefore).toBeCloseTo(400);
+  expect((await ask({ rate: '1pps' }, { holdFor: 5 })).error).toMatch(/holdFor.*not a duration/);
+  expect((await service.request('/v1/links/nobody/admissions')).status).toBe(404);
+});
+
+it('reserves nothing for a caller that has hung up', async () => {
+  const { service, ask } = await steadyLink();
+  const body = JSON.stringify({ flow: { rate: '10pps' } });
+  const { host, hostname, port } = new URL(service.url);
+  // The service is held still, so that the request and the hang-up have both arrived when it looks.
+  service.child.kill('SIGSTOP');
+  for (const key of ['', 'Idempotency-Key: k\r\n']) {
+    const socket = connect(Number(port), hostname);
+    const headers = `Host: ${host}\r\n${key}Content-Type: application/json\r\nContent-Length: ${body.length}`;
+    await once(socket.end(`POST /v1/links/a%2F0/admissions HTTP/1.1\r\n${headers}\r\n\r\n${body}`), 'finish');
+    socket.destroy();
+  }
+  service.child.kill('SIGCONT');
+  await eventually(async () => (await service.metric('tailcast_admission_answers_total')) === 2);
+  expect((await ask({ rate: '1pps' })).headroomBefore).toBeCloseTo(1000);
+});
+
+it('answers others while it works out a costly model', async () => {
+  const { service, ask } = await steadyLink();
+  const marginal = { kind: 'lognormal', mean: 1e-4, variance: 2e-7 };
+  const model = { kind: 'tes', of: 'intervals', marginal, innovation: { kind: 'uniform', low: -0.004, high: 0.004 } };
+  const costly = ask({ model }, { dryRun: true });
+  for (let turn = 0; turn < 3; turn++) expect((await Promise.race([costly, ask({ rate: '1pps' })])).code).toBe('fits');
+  service.child.kill();
+  await costly.catch(() => undefined);
+  await service.exited;
+  expect(service.child.exitCode).toBe(0);
 });
 
 it('takes a flow as a model or as like a link, and names what is wrong with a bad one', async () => {
@@ -79,6 +135,9 @@ it('takes a flow as a model or as like a link, and names what is wrong with a ba
     [{ rate: '2pps', peek: '9pps' }, /nearest known one is "peak"/],
     [{ rate: '2pps', like: 'like' }, /exactly one/],
     [{ model: { kind: 'poisson', rate: -1 } }, /flow.model.*rate/],
+    [{ rate: '1e308Tpps' }, /flow.rate: must be from/],
+    [{ rate: '1pps', burst: '1e308Tpkt' }, /flow.burst: must be at most/],
+    [{ model: { kind: 'poisson', rate: [[[[[1]]]]] } }, /flow.model: is nested more deeply/],
     [{ like: 'nobody' }, /no link named "nobody"/],
   ]) {
     expect(await askToAdmit(service, 'a/0', { flow })).toEqual({
@@ -113,8 +172,9 @@ it('follows the verdict: it refuses where that is unknown or at risk, however mu
   await service.post([...records('unseen', null), ...records('dropping', 1), ...records('clean', 0)]);
   const answers = {};
   for (const link of ['unseen', 'dropping', 'clean']) {
-    const { verdict } = await service.reportAt(link, 1024);
-    const { code, maxCount } = (await askToAdmit(service, link, { flow: { rate: '300pps' } })).body;
+    const { verdict, warnings } = await service.reportAt(link, 1024);
+    const { code, maxCount, ...rest } = (await askToAdmit(service, link, { flow: { rate: '300pps' } })).body;
+    expect(rest.warnings).toEqual(warnings);
     expect(await service.metric('tailcast_link_verdict', { link, status: verdict.status })).toBe(1);
     answers[verdict.status] = [code, maxCount];
   }

@@ -13,6 +13,10 @@ export async function release(service, link, id) {
   return (await service.request(`${routeOf(link)}/${id}`, { method: 'DELETE' })).status;
 }
 
+export async function reservationsOf(service, link) {
+  return (await service.request(routeOf(link))).body.reservations;
+}
+
 /** Asks for `flow` so many times at once, spread over the replicas, and gives the decisions. */
 export async function askAtOnce(services, link, flow, times, headers) {
   const asks = Array.from({ length: times }, (_, index) =>

@@ -1,33 +1,41 @@
 import { createHash, randomUUID } from 'node:crypto';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setTimeout as sleep, setImmediate as yieldToIo } from 'node:timers/promises';
+import { refusal, type Answer, type Decision } from '../../admission/decision.js';
 import { holdSlots } from '../../admission/headroom.js';
-import type { Assessor } from '../../pipeline/forecast-each.js';
-import { presentView } from '../../pipeline/roll-window.js';
+import type { Profile } from '../../admission/profile.js';
+import { Unavailable } from '../../runtime/errors.js';
+import type { Directory, StoredReport } from '../../store/directory.js';
+import type { Reservation } from '../../store/reservations/format.js';
+import type { Reservations } from '../../store/reservations/reservations.js';
 import { requestedLink } from '../http/link-routes.js';
 import { HttpError } from '../http/route.js';
-import type { Directory, StoredReport } from '../../store/directory.js';
-import { Unavailable } from '../../runtime/errors.js';
-import { serialQueue } from '../../runtime/timing.js';
-import { figuresToJudgeBy, decide } from './decide.js';
+import { decide, figuresToJudgeBy } from './decide.js';
 import { flowProfile } from './flow-profile.js';
-import { LinkHeadroom, type ForecastFigures } from './link-headroom.js';
-import { refusal, type Decision } from '../../admission/decision.js';
-import { type AdmissionRequest } from './request.js';
-import { grouped, readReservation } from '../../store/reservations/format.js';
-import type { Reservations } from '../../store/reservations/reservations.js';
+import { LinkAdmissions } from './link-admissions.js';
+import { ModelProfiler } from './model-profiler.js';
+import type { AdmissionRequest } from './request.js';
+import type { Standing } from './reservation-book.js';
 
 const MOST_RESERVATIONS = 10_000;
-/** How long a request may wait behind others for its link, here or on other replicas. */
+/** How long a request may wait behind others, here or on other replicas. */
 const MOST_WAIT_MS = 30_000;
-const MOST_LINKS_KEPT = 200;
-/** A link's headroom holds two copies of a window, and on a live link is soon out of date. */
-const HEADROOM_KEPT_MS = 3000;
+/** What is prepared for a link goes when this many others have been asked about since, or after this long. */
+const [MOST_LINKS_KEPT, KEPT_MS] = [200, 300_000];
+const BUSY = refusal('busy', 'Too many requests are waiting.');
 
-/** What is kept for a link that has had requests lately. */
-interface LinkRequests {
-  enqueue: ReturnType<typeof serialQueue>;
-  last?: { version: string; linkHeadroom: LinkHeadroom };
-  forget: NodeJS.Timeout;
+export interface Caller {
+  /** A retry with the same key gets the first answer for as long as its reservation stands. */
+  key: string | undefined;
+  /** False once it has hung up. */
+  isWaiting: () => boolean;
+}
+
+interface Asking extends AdmissionRequest, Caller {
+  id: string;
+  /** A digest of what was asked for. */
+  asked: string;
+  /** The caller is still waiting, and has not waited too long. */
+  isWanted: () => boolean;
 }
 
 function digest(text: string): string {
@@ -36,102 +44,124 @@ function digest(text: string): string {
 
 /** Answers admission requests. Those for one link take turns here; between replicas, the reservations' revision decides. */
 export class AdmissionController {
-  private readonly byLink = new Map<string, LinkRequests>();
+  private readonly byLink = new Map<string, { admissions: LinkAdmissions; forget: NodeJS.Timeout }>();
+  private readonly models = new ModelProfiler();
 
   constructor(
     private readonly directory: Directory,
     private readonly reservations: Reservations,
-    private readonly assessor: Assessor,
   ) {}
 
-  /** A retry with the same `key` gets the first answer for as long as its reservation stands. */
-  async ask(link: string, request: AdmissionRequest, key: string | undefined): Promise<Decision> {
-    const id = key === undefined || request.dryRun ? randomUUID() : digest(key);
+  async ask(link: string, request: AdmissionRequest, caller: Caller): Promise<Answer> {
     const deadline = performance.now() + MOST_WAIT_MS;
-    const requests = this.requestsOf(link);
+    const asking = {
+      ...request,
+      ...caller,
+      id: caller.key === undefined || request.dryRun ? randomUUID() : digest(caller.key),
+      asked: digest(JSON.stringify(request.flow) + String(request.holdFor ?? '')),
+      isWanted: () => caller.isWaiting() && performance.now() < deadline,
+    };
     try {
-      return await requests.enqueue(async () => {
-        while (performance.now() < deadline) {
-          const decision = await this.attempt(link, request, id, requests);
-          if (decision) return decision;
+      // A model may take seconds, so it is worked out before the link's turn, which then finds it kept.
+      if (request.flow.model) await this.prepareModel(link, asking);
+      const admissions = this.admissionsOf(link);
+      return await admissions.enqueue(async () => {
+        while (asking.isWanted()) {
+          const found = await admissions.read();
+          const decision = await this.attempt(admissions, found, asking);
+          if (decision) return { ...decision, warnings: found.report.warnings };
           await sleep(10 * Math.random());
         }
-        return refusal('busy', 'Too many requests are waiting for this link.');
+        return { ...BUSY, warnings: [] };
       });
     } catch (error) {
-      if (error instanceof Unavailable)
-        return refusal('unavailable', `The headroom cannot be known: ${error.message}.`);
-      throw error;
+      if (!(error instanceof Unavailable)) throw error;
+      return { ...refusal('unavailable', `The headroom cannot be known: ${error.message}.`), warnings: [] };
     }
   }
 
-  private requestsOf(link: string): LinkRequests {
-    const requests: LinkRequests = this.byLink.get(link) ?? {
-      enqueue: serialQueue(),
-      forget: setTimeout(() => (requests.last = undefined), HEADROOM_KEPT_MS).unref(),
-    };
+  list(link: string): Promise<Standing[]> {
+    const admissions = this.admissionsOf(link);
+    return admissions.enqueue(async () => {
+      await admissions.look(await admissions.read());
+      return admissions.book.list();
+    });
+  }
+
+  close(): Promise<void> {
+    return this.models.close();
+  }
+
+  private admissionsOf(link: string): LinkAdmissions {
+    const admissions = this.byLink.get(link)?.admissions ?? new LinkAdmissions(link, this.directory, this.reservations);
+    this.forget(link);
+    this.byLink.set(link, { admissions, forget: setTimeout(() => this.forget(link), KEPT_MS).unref() });
+    if (this.byLink.size > MOST_LINKS_KEPT) this.forget([...this.byLink.keys()][0]);
+    return admissions;
+  }
+
+  private forget(link: string): void {
+    clearTimeout(this.byLink.get(link)?.forget);
     this.byLink.delete(link);
-    this.byLink.set(link, requests);
-    if (this.byLink.size > MOST_LINKS_KEPT) this.byLink.delete([...this.byLink.keys()][0]);
-    return requests;
   }
 
-  private async headroomOf(
-    found: StoredReport,
-    figures: ForecastFigures,
-    requests: LinkRequests,
-  ): Promise<LinkHeadroom> {
-    const link = await this.directory.stateOf(found);
-    const view = presentView(link);
-    const version = JSON.stringify([view.newest, view.measured, figures]);
-    if (requests.last?.version !== version)
-      requests.last = { version, linkHeadroom: new LinkHeadroom(link, view, figures, this.assessor) };
-    requests.forget.refresh();
-    return requests.last.linkHeadroom;
+  private profileOf({ flow, isWanted }: Asking, { report }: StoredReport): Promise<Profile | undefined> {
+    return flowProfile(flow, report, { directory: this.directory, models: this.models }, isWanted);
   }
 
-  /** Undefined where another replica reserved first. */
-  private async attempt(
-    link: string,
-    { flow, dryRun }: AdmissionRequest,
-    id: string,
-    requests: LinkRequests,
-  ): Promise<Decision | undefined> {
-    // In this order, the slots are at least as new as those by which any missing reservation was found to have lapsed.
-    const { revision, entries } = await this.reservations.read(link);
+  private async prepareModel(link: string, asking: Asking): Promise<void> {
     const found = await requestedLink(this.directory, link);
-    const all = [...entries].map(([each, stored]) => ({ id: each, ...readReservation(each, stored) }));
-    const asked = digest(JSON.stringify(flow));
-    const earlier = all.find((each) => each.id === id);
-    if (earlier?.asked === asked) return earlier.decision;
-    if (earlier) throw new HttpError(409, 'this Idempotency-Key was used for another flow');
+    if (!('admit' in figuresToJudgeBy(found.report))) await this.profileOf(asking, found);
+  }
 
+  /** Undefined where another replica changed the reservations first. */
+  private async attempt(
+    admissions: LinkAdmissions,
+    found: StoredReport,
+    asking: Asking,
+  ): Promise<Decision | undefined> {
+    const { book } = admissions;
     const { report } = found;
+    const { id, asked, flow, holdFor } = asking;
+    if (book.standing.has(id)) await admissions.look(found);
+    const earlier = book.standing.get(id);
+    if (earlier?.asked === asked) return earlier.decision;
+    if (earlier) throw new HttpError(409, 'this Idempotency-Key was used for another flow or holdFor');
+
     const figures = figuresToJudgeBy(report);
     if ('admit' in figures) return figures;
-    const flows = { profile: await flowProfile(flow, report, this.directory), count: flow.count };
-    const linkHeadroom = await this.headroomOf(found, figures, requests);
-    const held = all.filter(({ since }) => since > linkHeadroom.showsFrom);
-    if (held.length >= MOST_RESERVATIONS) {
-      return refusal(
-        'too-many-reservations',
-        `The link already has ${MOST_RESERVATIONS} reservations; ask for flows by count.`,
-      );
+    const profile = await this.profileOf(asking, found);
+    if (!profile) return BUSY;
+    const { view, fit } = await admissions.judge(found, figures, { profile, count: flow.count });
+    if (book.standing.size >= MOST_RESERVATIONS) {
+      const reason = `The link already has ${MOST_RESERVATIONS} reservations; ask for flows by count.`;
+      return refusal('too-many-reservations', reason);
     }
-    const judged = await decide(report, linkHeadroom, grouped(held), flows);
-    if (!judged.admit || dryRun) return judged;
+    const judged = decide(report, fit);
+    if (!judged.admit || asking.dryRun) return judged;
 
     // A link's clock may run ahead of this one.
-    const since = Math.max(Date.now(), linkHeadroom.view.newest);
-    const until = since + 1000 * report.slotSeconds * holdSlots(report.settings.horizon);
-    const decision = { ...judged, id, heldUntil: new Date(until).toISOString() };
-    const lapsed = all.filter((each) => each.since <= linkHeadroom.showsFrom).map((each) => each.id);
-    const added = await this.reservations.add(
-      link,
-      revision,
-      [id, JSON.stringify({ ...flows, since, asked, decision })],
-      lapsed,
-    );
-    return added ? decision : undefined;
+    const since = Math.max(Date.now(), view.newest);
+    const until = holdFor === undefined ? undefined : Date.now() + holdFor;
+    const heldUntil = new Date(until ?? since + 1000 * report.slotSeconds * holdSlots(report.settings.horizon));
+    const decision = { ...judged, id, heldUntil: heldUntil.toISOString() };
+    return this.reserve(admissions, { profile, count: flow.count, since, until, asked, decision }, asking);
+  }
+
+  private async reserve(
+    { link, book }: LinkAdmissions,
+    reservation: Reservation,
+    { id, key, isWaiting }: Asking,
+  ): Promise<Decision | undefined> {
+    // A hang-up that came with the request is heard only when the event loop has polled again.
+    await yieldToIo().then(() => yieldToIo());
+    if (!isWaiting()) return BUSY;
+    const keepUntil = Math.max(book.keepUntil, reservation.until ?? 0);
+    const entry = { id, value: JSON.stringify(reservation), keepUntil };
+    if (!(await this.reservations.add(link, book.revision, entry, [...book.lapsed]))) return undefined;
+    // With a key, a retry may have been given this reservation already.
+    if (isWaiting() || key !== undefined) return reservation.decision;
+    await this.reservations.release(link, id);
+    return BUSY;
   }
 }

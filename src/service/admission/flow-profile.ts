@@ -1,12 +1,12 @@
-import { measuredProfile, modelProfile, type Profile } from '../../admission/profile.js';
-import { modelFromSpec } from '../../models/spec.js';
+import { measuredProfile, type Profile } from '../../admission/profile.js';
 import { offeredTraffic } from '../../pipeline/port-settings.js';
 import type { Report } from '../../pipeline/report.js';
 import { presentView } from '../../pipeline/roll-window.js';
 import { measuredCounts } from '../../queue/replay.js';
-import { at, InputError, quoted } from '../../units/input-error.js';
+import { InputError, quoted } from '../../units/input-error.js';
 import { ratePerSlot, type Rate, type Size } from '../../units/quantity.js';
 import type { Directory } from '../../store/directory.js';
+import type { ModelProfiler } from './model-profiler.js';
 import type { AdmissionRequest } from './request.js';
 
 type Flow = AdmissionRequest['flow'];
@@ -50,11 +50,19 @@ async function countsLike(
   return { counts: measuredCounts(offeredTraffic(link.settings, presentView(link)).offered), slotSeconds };
 }
 
-/** One of the request's flows, in the terms of the link that `report` describes. */
-export async function flowProfile(flow: Flow, report: Report, directory: Directory): Promise<Profile> {
-  const scope = { ...report.settings, slotSeconds: report.slotSeconds };
+/**
+ * One of the request's flows, in the terms of the link that `report` describes. Undefined for a model whose turn came
+ * only when it was no longer `wanted`.
+ */
+export async function flowProfile(
+  flow: Flow,
+  report: Report,
+  { directory, models }: { directory: Directory; models: ModelProfiler },
+  wanted: () => boolean,
+): Promise<Profile | undefined> {
+  const scope = { slotSeconds: report.slotSeconds, horizon: report.settings.horizon, target: report.settings.target };
   if (flow.rate) return bucketProfile(flow.rate, flow, report);
-  if (flow.like === undefined) return at('flow.model', () => modelProfile(modelFromSpec(flow.model), scope));
+  if (flow.like === undefined) return models.profileOf({ spec: flow.model, scope }, wanted);
   const { counts, slotSeconds } = await countsLike(flow.like, report, directory);
   return measuredProfile(counts, { ...scope, slotSeconds, horizon: (scope.horizon * scope.slotSeconds) / slotSeconds });
 }

@@ -5,7 +5,7 @@ import type { PartitionManager } from '../partitions/manager.js';
 import { decisionSchema, type Decision } from '../../admission/decision.js';
 import type { Reservations } from '../../store/reservations/reservations.js';
 
-export type CountDecision = (link: string, decision: Decision) => Promise<void>;
+export type CountDecision = (link: string, decision: Decision) => void;
 
 const OUTCOMES = ['admitted', 'refused'];
 /** A scrape goes without the links' counts sooner than wait for Redis. */
@@ -43,10 +43,10 @@ export function admissionMetrics(
     },
   });
 
-  return async (link, { admit, code }) => {
+  return (link, { admit, code }) => {
     answers.inc({ code });
     // These two are given without looking for the link, and a made-up name must not take up room.
     if (code === 'unavailable' || code === 'busy') return;
-    await reservations.countAnswer(`${admit ? 'admitted' : 'refused'}:${link}`).catch(() => undefined);
+    reservations.countAnswer(`${admit ? 'admitted' : 'refused'}:${link}`).catch(() => undefined);
   };
 }

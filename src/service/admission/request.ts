@@ -3,16 +3,37 @@ import { MOST_FLOWS } from '../../admission/headroom.js';
 import { parseRate, parseSize } from '../../units/quantity.js';
 import { InputError, messageOf } from '../../units/input-error.js';
 import { explainIssue } from '../../config/explain.js';
-import { parsed } from '../../config/fields.js';
+import { duration, parsed } from '../../config/fields.js';
+
+/** Far beyond any link either way, and well within what a double can multiply. */
+const [LEAST_RATE, MOST_AMOUNT] = [1e-12, 1e24];
+const LONGEST_HOLD_MS = 366 * 86_400_000;
+/** The deepest spec has a list within an object. */
+const DEEPEST_MODEL = 4;
+
+const rate = parsed(parseRate).refine(
+  ({ amount }) => amount >= LEAST_RATE && amount <= MOST_AMOUNT,
+  `must be from ${LEAST_RATE} to ${MOST_AMOUNT} bytes or packets`,
+);
+
+function isWithinDepth(value: unknown, depth: number): boolean {
+  if (typeof value !== 'object' || value === null) return true;
+  return depth > 0 && Object.values(value).every((inner) => isWithinDepth(inner, depth - 1));
+}
 
 const flowSchema = z
   .strictObject({
-    rate: parsed(parseRate).optional().describe('The mean rate, such as 2Mbit/s. Alone, a constant rate.'),
-    peak: parsed(parseRate).optional().describe('The highest rate.'),
+    rate: rate.optional().describe('The mean rate, such as 2Mbit/s. Alone, a constant rate.'),
+    peak: rate.optional().describe('The highest rate.'),
     burst: parsed(parseSize)
+      .refine(({ amount }) => amount <= MOST_AMOUNT, `must be at most ${MOST_AMOUNT}`)
       .optional()
       .describe('The most that it sends beyond its rate: a size, or a time at the peak.'),
-    model: z.record(z.string(), z.unknown()).optional().describe("A model spec, in the link's unit and slots."),
+    model: z
+      .record(z.string(), z.unknown())
+      .refine((model) => isWithinDepth(model, DEEPEST_MODEL), 'is nested more deeply than any model spec')
+      .optional()
+      .describe("A model spec, in the link's unit and slots."),
     like: z.string().optional().describe('A link whose measured traffic the flow resembles.'),
     count: z.int().min(1).max(MOST_FLOWS).default(1).describe('How many such flows, independent of each other.'),
   })
@@ -24,6 +45,10 @@ const flowSchema = z
 
 export const requestSchema = z.strictObject({
   flow: flowSchema,
+  holdFor: duration(1)
+    .refine((ms) => ms <= LONGEST_HOLD_MS, 'must be at most 366 d')
+    .optional()
+    .describe('How long the reservation stands if it is not released, such as 10min.'),
   dryRun: z.boolean().default(false).describe('Answer, and reserve nothing.'),
 });
 

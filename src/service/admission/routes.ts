@@ -1,8 +1,10 @@
+import { z } from 'zod';
 import { quoted } from '../../units/input-error.js';
 import { HttpError, type Route } from '../http/route.js';
 import type { AdmissionController } from './controller.js';
+import { standingSchema } from './reservation-book.js';
 import type { CountDecision } from './metrics.js';
-import { decisionSchema } from '../../admission/decision.js';
+import { answerSchema } from '../../admission/decision.js';
 import { readRequest, requestSchema } from './request.js';
 import type { Reservations } from '../../store/reservations/reservations.js';
 
@@ -19,15 +21,23 @@ export function admissionRoutes(
       body: { schema: requestSchema, types: ['application/json'] },
       headers: { 'Idempotency-Key': 'A retry with the same key reserves once.' },
       responses: {
-        200: { description: 'The decision, for or against.', schema: decisionSchema },
+        200: { description: 'The decision, for or against.', schema: answerSchema },
         409: { description: 'The key was used for another flow.' },
       },
-      handle: async ({ params: { link }, body, headers }) => {
+      handle: async ({ params: { link }, body, headers, socket }) => {
         const request = readRequest(body);
-        const decision = await controller.ask(link, request, headers['idempotency-key']?.toString() || undefined);
-        if (!request.dryRun) await count(link, decision);
-        return decision;
+        const key = headers['idempotency-key']?.toString() || undefined;
+        const answer = await controller.ask(link, request, { key, isWaiting: () => socket.writable });
+        if (!request.dryRun) count(link, answer);
+        return answer;
       },
+    },
+    {
+      method: 'GET',
+      path: '/v1/links/{link}/admissions',
+      summary: "A link's standing reservations",
+      responses: { 200: { description: 'Oldest first.', schema: z.object({ reservations: z.array(standingSchema) }) } },
+      handle: async ({ params: { link } }) => ({ reservations: await controller.list(link) }),
     },
     {
       method: 'DELETE',

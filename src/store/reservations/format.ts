@@ -1,5 +1,4 @@
 import { z } from 'zod';
-import type { Flows } from '../../admission/headroom.js';
 import { profileSchema } from '../../admission/profile.js';
 import { Unavailable } from '../../runtime/errors.js';
 import { decisionSchema } from '../../admission/decision.js';
@@ -10,6 +9,8 @@ const reservationSchema = z.object({
   count: z.int().min(1),
   /** When it was admitted, in epoch milliseconds. */
   since: z.number(),
+  /** Where the caller said how long it stands: the time at which it ends. The first release wrote none. */
+  until: z.number().optional(),
   /** A digest of the request, and the answer that a retry of it gets. */
   asked: z.string(),
   decision: decisionSchema,
@@ -24,14 +25,4 @@ export function readReservation(id: string, stored: string): Reservation {
   } catch {
     throw new Unavailable(`the reservation ${id} cannot be read; release it`);
   }
-}
-
-/** Flows with equal profiles as one entry, so that the cost of judging grows with the kinds of flow. */
-export function grouped(reservations: Reservation[]): Flows[] {
-  const groups = new Map<string, Flows>();
-  for (const { profile, count } of reservations) {
-    const key = JSON.stringify(profile);
-    groups.set(key, { profile, count: count + (groups.get(key)?.count ?? 0) });
-  }
-  return [...groups.values()];
 }

@@ -1,17 +1,31 @@
-/** A link's reservations as stored, by id, and a mark that changes whenever one is added. */
-export interface ReservationSet {
+import { randomUUID } from 'node:crypto';
+
+/** What has become of a link's reservations since the reader's revision. */
+export interface ReservationChanges {
+  /** A mark that changes whenever a reservation is added or removed. */
   revision: string;
-  entries: Map<string, string>;
+  /** The reader's revision is no longer known, so these are all the entries. */
+  whole: boolean;
+  /** As stored, by id; null for one that is gone. */
+  entries: Map<string, string | null>;
+}
+
+export interface NewEntry {
+  id: string;
+  value: string;
+  /** The last time that a caller asked any of the link's reservations to stand until, in epoch milliseconds. */
+  keepUntil: number;
 }
 
 /** Where reservations are kept: Redis, or its in-process twin. */
 export interface Reservations {
-  read(link: string): Promise<ReservationSet>;
+  /** `known` is the revision that the reader last saw, or empty. */
+  read(link: string, known: string): Promise<ReservationChanges>;
   /**
-   * Adds an entry and removes the `lapsed` ones, unless one has been added since `revision` was read. That is what
-   * keeps two requests from being judged against the same headroom.
+   * Removes the `lapsed` entries and adds one, unless any has changed since `revision` was read. That is what keeps two
+   * requests from being judged against the same headroom.
    */
-  add(link: string, revision: string, entry: [id: string, value: string], lapsed: string[]): Promise<boolean>;
+  add(link: string, revision: string, entry: NewEntry, lapsed: string[]): Promise<boolean>;
   /** Whether it was there. */
   release(link: string, id: string): Promise<boolean>;
   /** Removes all of a link's reservations, and its counts of answers. */
@@ -24,29 +38,51 @@ export interface Reservations {
 /** The names under which a link's answers are counted. */
 export const countNames = (link: string): string[] => [`admitted:${link}`, `refused:${link}`];
 
+interface LinkEntries {
+  entries: Map<string, string>;
+  /** Newest first: each revision, and the ids that it changed. */
+  log: { revision: string; ids: string[] }[];
+}
+
+const REVISIONS_LOGGED = 100;
+
 export class MemoryReservations implements Reservations {
-  private readonly byLink = new Map<string, ReservationSet>();
+  private readonly byLink = new Map<string, LinkEntries>();
   private readonly counts = new Map<string, number>();
 
-  private reservationsOf(link: string): ReservationSet {
-    return this.byLink.get(link) ?? { revision: '0', entries: new Map() };
+  private reservationsOf(link: string): LinkEntries {
+    return this.byLink.get(link) ?? { entries: new Map(), log: [] };
   }
 
-  read(link: string): Promise<ReservationSet> {
-    const { revision, entries } = this.reservationsOf(link);
-    return Promise.resolve({ revision, entries: new Map(entries) });
+  private logChange(link: string, { entries, log }: LinkEntries, ids: string[]): void {
+    this.byLink.set(link, { entries, log: [{ revision: randomUUID(), ids }, ...log.slice(0, REVISIONS_LOGGED)] });
   }
 
-  add(link: string, revision: string, [id, value]: [string, string], lapsed: string[]): Promise<boolean> {
-    const { revision: current, entries } = this.reservationsOf(link);
-    if (current !== revision) return Promise.resolve(false);
-    for (const each of lapsed) entries.delete(each);
-    this.byLink.set(link, { revision: String(Number(current) + 1), entries: entries.set(id, value) });
+  read(link: string, known: string): Promise<ReservationChanges> {
+    const { entries, log } = this.reservationsOf(link);
+    const behind = log.findIndex(({ revision }) => revision === known);
+    const ids = behind < 0 ? [...entries.keys()] : log.slice(0, behind).flatMap((change) => change.ids);
+    return Promise.resolve({
+      revision: log.at(0)?.revision ?? '',
+      whole: behind < 0,
+      entries: new Map(ids.map((id) => [id, entries.get(id) ?? null])),
+    });
+  }
+
+  add(link: string, revision: string, { id, value }: NewEntry, lapsed: string[]): Promise<boolean> {
+    const held = this.reservationsOf(link);
+    if ((held.log.at(0)?.revision ?? '') !== revision) return Promise.resolve(false);
+    for (const each of lapsed) held.entries.delete(each);
+    held.entries.set(id, value);
+    this.logChange(link, held, [id, ...lapsed]);
     return Promise.resolve(true);
   }
 
   release(link: string, id: string): Promise<boolean> {
-    return Promise.resolve(this.reservationsOf(link).entries.delete(id));
+    const held = this.reservationsOf(link);
+    const found = held.entries.delete(id);
+    if (found) this.logChange(link, held, [id]);
+    return Promise.resolve(found);
   }
 
   forget(link: string): Promise<void> {

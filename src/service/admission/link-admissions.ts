@@ -1,0 +1,63 @@
+import { Headroom, type Fit } from '../../admission/headroom.js';
+import type { Flows } from '../../admission/reserved.js';
+import { serialQueue } from '../../runtime/timing.js';
+import type { Directory, StoredReport } from '../../store/directory.js';
+import type { Reservations } from '../../store/reservations/reservations.js';
+import { requestedLink } from '../http/link-routes.js';
+import type { LinkFigures } from './decide.js';
+import { LinkView } from './link-view.js';
+import { ReservationBook } from './reservation-book.js';
+
+/** What a replica keeps of a link while it is asked about. Nothing is prepared for the other links. */
+export class LinkAdmissions {
+  /** Requests for the link take turns. */
+  readonly enqueue = serialQueue();
+  readonly book = new ReservationBook();
+  private saved: { head: string; view: LinkView } | undefined;
+  private prepared: { view: LinkView; version: string; headroom: Headroom } | undefined;
+
+  constructor(
+    readonly link: string,
+    private readonly directory: Directory,
+    private readonly reservations: Reservations,
+  ) {}
+
+  /** Brings the book up to date, and gives the link's report. */
+  async read(): Promise<StoredReport> {
+    const reading = this.reservations.read(this.link, this.book.revision);
+    const [changes, found] = await Promise.all([reading, requestedLink(this.directory, this.link)]);
+    await this.book.update(changes);
+    return found;
+  }
+
+  /**
+   * The link's newest slots, by which reservations lapse. Call it after {@link read}: the slots are then at least as new
+   * as those by which another replica removed a reservation.
+   */
+  async look(found: StoredReport): Promise<LinkView> {
+    const stored = await this.directory.headOf(found);
+    const head = JSON.stringify(found.report.settings) + String(stored);
+    if (this.saved?.head !== head) {
+      const link = await this.directory.stateOf(found, stored);
+      this.saved = { head, view: new LinkView(link, found.report.settings.horizon) };
+    }
+    await this.book.lapse(this.saved.view.showsFrom, Date.now());
+    return this.saved.view;
+  }
+
+  /** How the flows would fit beside the measured traffic and the standing reservations. */
+  async judge(found: StoredReport, figures: LinkFigures, flows: Flows): Promise<{ view: LinkView; fit: Fit }> {
+    const { slots, slotSeconds, settings } = found.report;
+    const { capacity, buffer } = figures;
+    const queue = { slotSeconds, horizon: settings.horizon, target: settings.target, capacity, buffer };
+    const view = await this.look(found);
+    const reserved = await this.book.sumFor(queue);
+    const version = JSON.stringify([slots, queue, figures]);
+    if (this.prepared?.view !== view || this.prepared.version !== version) {
+      const headroom = new Headroom(reserved.multiplexer, figures, view.counts, Math.max(0, view.measured - slots));
+      this.prepared = { view, version, headroom };
+    }
+    const cohorts = reserved.cohorts((time) => view.measuredSince(time));
+    return { view, fit: this.prepared.headroom.fit(cohorts, reserved.loadOf(flows.profile), flows.count) };
+  }
+}

@@ -1,0 +1,113 @@
+import { setImmediate as yieldToIo } from 'node:timers/promises';
+import { z } from 'zod';
+import { Multiplexer, type Queue } from '../../admission/multiplex.js';
+import { meanRate } from '../../admission/profile.js';
+import { ReservedLoad } from '../../admission/reserved.js';
+import { readReservation, type Reservation } from '../../store/reservations/format.js';
+import type { ReservationChanges } from '../../store/reservations/reservations.js';
+
+/** A reservation as it is listed. */
+export const standingSchema = z.object({
+  id: z.string(),
+  count: z.int().describe('How many flows it is for.'),
+  rate: z.number().describe("The mean rate of each, per second in the link's unit."),
+  heldUntil: z.string().nullable(),
+});
+export type Standing = z.infer<typeof standingSchema>;
+
+/** Long work, such as a first look at thousands of reservations, gives way to other requests this often. */
+const TURN_MS = 10;
+
+async function inTurns<Item>(items: Iterable<Item>, work: (item: Item) => void): Promise<void> {
+  let began = performance.now();
+  for (const item of items) {
+    work(item);
+    if (performance.now() - began > TURN_MS) began = await yieldToIo().then(() => performance.now());
+  }
+}
+
+/** A replica's copy of one link's reservations, with their sum. It reads only what has changed. One caller at a time. */
+export class ReservationBook {
+  revision = '';
+  /** The latest time until which a caller asked for a reservation. */
+  keepUntil = 0;
+  readonly standing = new Map<string, Reservation>();
+  /** Those that have lapsed, and are still in the store. */
+  readonly lapsed = new Set<string>();
+  private readonly stored = new Map<string, string>();
+  private sum: ReservedLoad | undefined;
+  /** No standing reservation lapses before the slots, or the clock, reach these. */
+  private due = { since: Infinity, until: Infinity };
+
+  async update({ revision, whole, entries }: ReservationChanges): Promise<void> {
+    if (whole) await inTurns(this.stored.keys(), (id) => entries.has(id) || this.remove(id));
+    await inTurns(entries, ([id, value]) => {
+      if (value === this.stored.get(id)) return;
+      this.remove(id);
+      if (value !== null) this.add(id, value);
+    });
+    this.revision = revision;
+  }
+
+  /** Lets go of those that slots from `showsFrom` show whole, and of those whose set time is over. */
+  async lapse(showsFrom: number, now: number): Promise<void> {
+    if (showsFrom < this.due.since && now < this.due.until) return;
+    this.due = { since: Infinity, until: Infinity };
+    const over: string[] = [];
+    for (const [id, reservation] of this.standing) {
+      const { since, until } = reservation;
+      if (until === undefined ? since <= showsFrom : until <= now) over.push(id);
+      else this.noteDue(reservation);
+    }
+    await inTurns(over, (id) => {
+      this.withdraw(id);
+      this.lapsed.add(id);
+    });
+  }
+
+  /** The standing reservations, summed for this queue. */
+  async sumFor(queue: Queue): Promise<ReservedLoad> {
+    if (this.sum && JSON.stringify(this.sum.multiplexer.queue) === JSON.stringify(queue)) return this.sum;
+    const sum = new ReservedLoad(new Multiplexer(queue));
+    await inTurns(this.standing.values(), (reservation) => sum.add(reservation));
+    return (this.sum = sum);
+  }
+
+  /** Oldest first. */
+  list(): Standing[] {
+    return [...this.standing]
+      .sort(([, one], [, other]) => one.since - other.since)
+      .map(([id, { count, profile, decision }]) => ({
+        id,
+        count,
+        rate: meanRate(profile),
+        heldUntil: decision.heldUntil,
+      }));
+  }
+
+  private add(id: string, value: string): void {
+    const reservation = readReservation(id, value);
+    this.stored.set(id, value);
+    this.standing.set(id, reservation);
+    this.sum?.add(reservation);
+    this.noteDue(reservation);
+    this.keepUntil = Math.max(this.keepUntil, reservation.until ?? 0);
+  }
+
+  private noteDue({ since, until }: Reservation): void {
+    if (until === undefined) this.due.since = Math.min(this.due.since, since);
+    else this.due.until = Math.min(this.due.until, until);
+  }
+
+  private withdraw(id: string): void {
+    const reservation = this.standing.get(id);
+    if (reservation) this.sum?.remove(reservation);
+    this.standing.delete(id);
+  }
+
+  private remove(id: string): void {
+    this.withdraw(id);
+    this.lapsed.delete(id);
+    this.stored.delete(id);
+  }
+}
