@@ -17,6 +17,7 @@ import { OFFERED } from '../src/forecast/port/port.js';
 import { nextBoundary } from '../src/forecast/schedule.js';
 import { seededRandom } from '../src/numeric/random.js';
 import { figuresToJudgeBy } from '../src/service/admission/decide.js';
+import { measuredSum } from './measured-sum.js';
 
 const { values: flags } = parseArgs({
   options: {
@@ -91,22 +92,13 @@ function bestFixedLimit() {
   return good;
 }
 
-/**
- * Jamin, Shenker and Danzig (1997), with their utilisation target of 0.9 and a window of ten samples. The estimate is
- * the window's highest sample; an admission raises it by the flow's rate and starts the window again.
- */
-function measuredSum() {
-  const SAMPLE_SLOTS = 100;
-  let [sampled, estimate, highest, samples] = [0, 0, 0, 0];
+function byMeasuredSum() {
+  const [SAMPLE_SLOTS, estimator] = [100, measuredSum(capacity)];
+  let sampled = 0;
   return ({ start }, _, traffic) => {
-    for (; sampled + SAMPLE_SLOTS <= start; sampled += SAMPLE_SLOTS) {
-      highest = Math.max(highest, sum(traffic.subarray(sampled, sampled + SAMPLE_SLOTS)) / SAMPLE_SLOTS);
-      estimate = Math.max(estimate, highest);
-      if (++samples === 10) [estimate, highest, samples] = [highest, 0, 0];
-    }
-    if (estimate + rate > 0.9 * capacity) return false;
-    [estimate, highest, samples] = [estimate + rate, 0, 0];
-    return true;
+    for (; sampled + SAMPLE_SLOTS <= start; sampled += SAMPLE_SLOTS)
+      estimator.sample(sum(traffic.subarray(sampled, sampled + SAMPLE_SLOTS)) / SAMPLE_SLOTS);
+    return estimator.admit(rate);
   };
 }
 
@@ -151,7 +143,7 @@ const hindsight = run(fixedLimit(limit));
 const rows = {
   tailcast: run(tailcast()),
   'peak rate': run(fixedLimit(Math.floor(capacity / peak))),
-  'Measured Sum': run(measuredSum()),
+  'Measured Sum': run(byMeasuredSum()),
   [`${limit} flows, in hindsight`]: hindsight,
 };
 console.log(`${arrivals.length} flows over ${SLOTS} slots; the target is ${SCOPE.target}`);

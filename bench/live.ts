@@ -112,6 +112,7 @@ async function measure(links) {
         ).toFixed(1),
       )
       .join(', ');
+  const median = (replies) => quantile(replies.map(({ ms }) => ms), 0.5);
   const megabytes = (key) => [before, after].map((memory) => (memory[key] / 1e6).toFixed(0)).join(' to ');
   const cores = (1000 * (last.cpu - first.cpu)) / (last.at - first.at);
   const halves = [looks.slice(0, looks.length / 2), looks.slice(looks.length / 2)];
@@ -126,6 +127,7 @@ async function measure(links) {
     'admission, median and p99, ms': times(admissions),
     'admissions judged': `${admissions.filter(({ body }) => typeof body.headroom === 'number').length} of ${admissions.length}`,
     'idle /healthz, median and p99, ms': times(idle),
+    'median admission over idle /healthz (goal: 5)': (median(admissions) / median(idle)).toFixed(1),
     'cores used by the replica': cores.toFixed(2),
     "processor time taken by this machine's host": stolen(),
     'main thread after collection, MB': megabytes('kept'),

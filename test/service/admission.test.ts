@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
 import { expect, it } from 'vitest';
+import { sendIfAdmitted } from '../../examples/controller.mjs';
 import { eventually } from '../harness/eventually.js';
 import { askAtOnce, askToAdmit, release, reservationsOf } from '../support/admission.js';
 import { LINK_DEFAULTS, startService } from '../support/service.js';
@@ -90,6 +91,17 @@ it('holds a reservation whole for as long as the caller asks, whatever is measur
   expect((await ask({ rate: '1pps' }, { dryRun: true })).headroomBefore).toBeCloseTo(400);
   expect((await ask({ rate: '1pps' }, { holdFor: 5 })).error).toMatch(/holdFor.*not a duration/);
   expect((await service.request('/v1/links/nobody/admissions')).status).toBe(404);
+});
+
+it('serves the example controller, which sends only when admitted and always releases', async () => {
+  const { service } = await steadyLink();
+  const held = [];
+  const send = async () => held.push((await reservationsOf(service, 'a/0')).length);
+  expect((await sendIfAdmitted(service, 'a/0', { rate: '600pps' }, send)).admit).toBe(true);
+  expect((await sendIfAdmitted(service, 'a/0', { rate: '2kpps' }, send)).admit).toBe(false);
+  const failing = sendIfAdmitted(service, 'a/0', { rate: '600pps' }, () => Promise.reject(new Error('no route')));
+  await expect(failing).rejects.toThrow('no route');
+  expect([held, await reservationsOf(service, 'a/0')]).toEqual([[1], []]);
 });
 
 it('reserves nothing for a caller that has hung up', async () => {
