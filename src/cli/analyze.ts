@@ -18,7 +18,7 @@ interface AnalyzeFlags extends ForecastFlags {
 
 async function analyze(file: string, { html, verbose, ...flags }: AnalyzeFlags): Promise<void> {
   if (html !== undefined) checkOut(html, file);
-  const { series, warnings } = await readSeries(file, flags);
+  const { series, warnings, reading } = await readSeries(file, flags);
   const window = flags.window ?? Math.max(series.counts.length, flags.horizon ?? 0, DEFAULT_SETTINGS.horizon);
   const settings = completeSettings({ ...flags, window, unit: series.unit });
   const progress = startProgress('forecasting', series.counts.length);
@@ -39,7 +39,7 @@ async function analyze(file: string, { html, verbose, ...flags }: AnalyzeFlags):
       filePage({ file: file === '-' ? 'standard input' : basename(file), report, traffic: { ...traffic, hours } }),
     );
   }
-  process.stdout.write(flags.json ? `${JSON.stringify(report)}\n` : reportText(report, verbose));
+  process.stdout.write(flags.json ? `${JSON.stringify(report)}\n` : reportText(report, verbose, reading));
 }
 
 export function register(program: Command): void {

@@ -65,9 +65,16 @@ export function addForecastFlags(command: Command, defaultWindow: string): Comma
 }
 
 /** Reads a file in the unit that the flags imply. A slot width is assumed only where no answer hangs on it. */
-export async function readSeries(file: string, flags: ForecastFlags): Promise<{ series: Series; warnings: Warning[] }> {
+export async function readSeries(
+  file: string,
+  flags: ForecastFlags,
+): Promise<{ series: Series; warnings: Warning[]; reading: string }> {
   const stated = statedUnit({ capacity: flags.capacity, buffer: flags.buffer });
-  const { counts, values, port, unit, slotMs, start, link, warnings } = await readInput(file, flags, stated ?? null);
+  const { counts, values, port, unit, slotMs, start, link, warnings, reading } = await readInput(
+    file,
+    flags,
+    stated ?? null,
+  );
   if (stated && stated !== unit)
     throw new InputError(`the file counts ${unit}, so give the capacity and buffer in ${unit} too`);
   if (slotMs === null && (flags.capacity?.per === 'second' || flags.buffer?.unit === 'seconds')) {
@@ -89,5 +96,6 @@ export async function readSeries(file: string, flags: ForecastFlags): Promise<{ 
       warnings: warnings.filter(bearsOnVerdict),
     },
     warnings: slotMs === null ? [...warnings, assumed] : warnings,
+    reading,
   };
 }

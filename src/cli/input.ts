@@ -18,6 +18,8 @@ export type InputFlags = ReadFlags;
 
 interface Input extends Series {
   warnings: Warning[];
+  /** What was read, and as what. */
+  reading: string;
 }
 
 function checkUnit(text: string): string {
@@ -36,6 +38,7 @@ export function addInputFlags(command: Command): Command {
   return command
     .option('--slot <duration>', 'slot width, such as 10ms (default: the time between rows)', flag(parseSlot))
     .option('--column <name>', 'the column, series, link or captured interface to read')
+    .option('--series <name>', 'the interface or label to read, where --column names the field')
     .option('--drops <name>', "a table's column of discarded packets")
     .option('--unit <unit>', 'packets or bytes, or what the values are in, such as kB or Mbit/s', flag(checkUnit))
     .addOption(choice('--values <kind>', 'what a table holds, where that is in doubt', VALUE_KINDS))
@@ -99,12 +102,16 @@ export async function readInput(file: string, flags: InputFlags, preferred: Unit
     return block;
   };
   const requested = flags.unit === undefined ? null : measureOfFlag(flags.unit).unit;
-  const series = await withInput(file, { ...flags, preferred, live: false, warn }, (blocks) =>
+  let reading = '';
+  const describe = (text: string): void => {
+    reading = text;
+  };
+  const series = await withInput(file, { ...flags, preferred, live: false, warn, describe }, (blocks) =>
     assemble(mapStream(blocks, noteWarnings), requested, preferred),
   );
   const warnings = [...seen].map(([code, { message, times }]) => ({
     code,
     message: times > 1 ? `${message} (and ${times - 1} more like it)` : message,
   }));
-  return { ...series, warnings };
+  return { ...series, warnings, reading };
 }

@@ -16,8 +16,11 @@ function section(title: string, lines: string[]): string[] {
   return lines.length > 0 ? ['', title, ...lines.map((line) => `  ${line}`)] : [];
 }
 
-/** A report for the terminal: the verdict and what to do, then the figures behind them. `verbose` adds the method's. */
-export function reportText(report: Report, verbose = false): string {
+/**
+ * A report for the terminal: the verdict and what to do, then the figures behind them. `verbose` adds the method's.
+ * `reading` says how a file was read.
+ */
+export function reportText(report: Report, verbose = false, reading = ''): string {
   const { link, slots, unit, slotSeconds, settings } = report;
   const horizon = formatDuration(settings.horizon * slotSeconds);
   const step = advice(report);
@@ -28,6 +31,7 @@ export function reportText(report: Report, verbose = false): string {
     `${printable(link)}: ${slots} slot${slots === 1 ? '' : 's'} of ${formatDuration(slotSeconds)}, in ${unit}`,
     verdictLine(report.verdict),
     ...(step ? [`What to do: ${step}`] : []),
+    ...(reading ? [`Read ${printable(reading)}, in slots of ${formatDuration(slotSeconds)}.`] : []),
     ...section(`Forecast for the next ${horizon}`, figureLines(forecast)),
     ...section('The day ahead', figureLines(outlookFigures(report))),
     ...warningLines(warnings),

@@ -9,9 +9,15 @@ export async function read(content, { chunk = 2 ** 16, preferred = null, ...flag
   }
   const warnings = new Map();
   const warn = (code, message) => warnings.has(code) || warnings.set(code, message);
-  const series = await assemble(readBlocks(chunks(), { ...flags, preferred, live: false, warn }), null, preferred);
+  let reading;
+  const describe = (text) => (reading = text);
+  const series = await assemble(
+    readBlocks(chunks(), { ...flags, preferred, live: false, warn, describe }),
+    null,
+    preferred,
+  );
   const counts = series.counts.length > 1e5 ? series.counts : [...series.counts];
-  return { ...series, counts, codes: [...warnings.keys()], warnings: Object.fromEntries(warnings) };
+  return { ...series, counts, reading, codes: [...warnings.keys()], warnings: Object.fromEntries(warnings) };
 }
 
 export const lines = (...rows) => `${rows.flat().join('\n')}\n`;

@@ -1,9 +1,10 @@
 import { InputError } from '../../units/input-error.js';
 import { FILE_LIMITS } from '../files/source.js';
 import { FRAMING } from '../port-facts.js';
+import type { Frame } from './ip-header.js';
 
-/** Takes a packet's time, in whole seconds and the rest, its length on the wire, and the framing beyond that length. */
-export type OnPacket = (seconds: number, nanoseconds: number, length: number, overhead?: number) => void;
+/** Takes a packet's time, in whole seconds and the rest, its length on the wire, its framing, and what was captured of it. */
+export type OnPacket = (seconds: number, nanoseconds: number, length: number, overhead?: number, frame?: Frame) => void;
 
 /** A capture is a row of pieces, each of which tells its own size near its start. */
 export interface CaptureFormat {

@@ -1,9 +1,14 @@
 import { InputError } from '../../units/input-error.js';
 import { type Block, BLOCK_SLOTS, checkGap, checkLength, type ReadOptions } from '../files/source.js';
-import { addToSlot, newGrid, takeSlots } from '../slots/grid.js';
+import { addToSlot, newGrid, openFrom, takeSlots } from '../slots/grid.js';
+import { ClockWatcher } from './clock-jumps.js';
+import { DuplicateWatcher } from './duplicates.js';
+import { type Frame, sequenceOf } from './ip-header.js';
 
 /** How far out of order a packet may be, by its own time. A live pipe is kept waiting less. */
 const LATENESS_MS = { file: 10_000, live: 250 };
+/** How long before the first packet another may be. */
+const EARLINESS_MS = 1000;
 
 /** Counts packets and their bytes into slots, on a grid that starts at the first packet. */
 export class PacketSlots {
@@ -14,6 +19,10 @@ export class PacketSlots {
   private readonly bytes = newGrid(0, 1);
   private origin: { seconds: number; nanoseconds: number } | null = null;
   private newest = -1;
+  private taken = false;
+  private readonly duplicates: DuplicateWatcher;
+  /** By interface, since those of one capture are written in turns. */
+  private readonly clocks: (ClockWatcher | undefined)[] = [];
 
   /** `dated` is false where times count from an unknown moment, and `sized` where packets have no length. */
   constructor(
@@ -22,15 +31,24 @@ export class PacketSlots {
   ) {
     if (options.slot === undefined) throw new InputError('packets need a slot to be counted in, such as --slot 10ms');
     this.slotMs = options.slot;
+    this.duplicates = new DuplicateWatcher(options.warn);
   }
 
   /** The time comes in two parts, because a double cannot hold epoch nanoseconds. */
-  add(seconds: number, nanoseconds: number, length: number, place: () => string): void {
+  add(seconds: number, nanoseconds: number, length: number, place: () => string, frame?: Frame): void {
     this.origin ??= { seconds, nanoseconds };
     const elapsed = (seconds - this.origin.seconds) * 1e9 + (nanoseconds - this.origin.nanoseconds);
     // Half a nanosecond keeps a packet on a slot's edge from being rounded into the slot before.
-    const slot = Math.floor((elapsed + 0.5) / (this.slotMs * 1e6));
+    const position = (elapsed + 0.5) / (this.slotMs * 1e6);
+    // A packet just before the first is not worth a slot that would be all but empty.
+    const slot = position > -1 ? Math.max(0, Math.floor(position)) : Math.floor(position);
     checkGap(Math.abs(slot - this.newest), this.slotMs, place);
+    const clock = (this.clocks[frame?.port ?? 0] ??= new ClockWatcher(this.options.warn));
+    clock.add(elapsed / 1e9, frame ? sequenceOf(frame) : NaN, place);
+    if (frame) this.duplicates.add(elapsed / 1e9, frame);
+    if (slot < this.packets.first && !this.taken && elapsed >= -1e6 * EARLINESS_MS) {
+      for (const grid of [this.packets, this.bytes]) openFrom(grid, slot);
+    }
     if (slot > this.newest) {
       checkLength(slot - this.packets.first);
       this.newest = slot;
@@ -41,9 +59,12 @@ export class PacketSlots {
 
   /** The slots that no later packet can change; at the `end` of the input, all, the last and partial one too. */
   *take(end: boolean): Generator<Block> {
+    if (end) this.duplicates.judge();
+    if (end) for (const clock of this.clocks) clock?.finish();
     const lateness = Math.ceil(LATENESS_MS[this.options.live ? 'live' : 'file'] / this.slotMs);
     const until = this.newest + (end ? 1 : -lateness);
     while (this.origin && this.packets.first < until) {
+      this.taken = true;
       const start = this.origin.seconds * 1e3 + this.origin.nanoseconds / 1e6 + this.packets.first * this.slotMs;
       const next = Math.min(until, this.packets.first + BLOCK_SLOTS);
       const [packets, bytes] = [takeSlots(this.packets, next, 'zero'), takeSlots(this.bytes, next, 'zero')];

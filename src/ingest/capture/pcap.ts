@@ -15,17 +15,24 @@ export function pcapFormat(opening: Buffer, onPacket: OnPacket): CaptureFormat |
   const variant = VARIANTS.get(little ? opening.readUInt32LE() : opening.readUInt32BE());
   if (!variant) return null;
   let opened = false;
-  let overhead: number | undefined;
+  let linkType = 0;
   return {
     prefix: 16,
     sizeOf: (view, at) =>
       opened ? variant.header + checkSize('a packet', view.getUint32(at + 8, little)) : FILE_HEADER,
-    read(view, at) {
+    read(view, at, size) {
       if (opened) {
         const nanoseconds = view.getUint32(at + 4, little) * variant.tick;
         if (nanoseconds > 1e9) throw new InputError('a packet has an impossible time; the capture is damaged');
-        onPacket(view.getUint32(at, little), nanoseconds, view.getUint32(at + 12, little), overhead);
-      } else overhead = LINK_OVERHEAD[view.getUint32(at + 20, little) & 0xffff];
+        const frame = { view, from: at + variant.header, end: at + size, linkType, port: 0 };
+        onPacket(
+          view.getUint32(at, little),
+          nanoseconds,
+          view.getUint32(at + 12, little),
+          LINK_OVERHEAD[linkType],
+          frame,
+        );
+      } else linkType = view.getUint32(at + 20, little) & 0xffff;
       opened = true;
     },
   };

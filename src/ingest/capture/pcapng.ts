@@ -19,7 +19,7 @@ interface Port {
   name: string;
   ticksPerSecond: bigint;
   offsetSeconds: number;
-  overhead?: number;
+  linkType: number;
 }
 
 function damaged(what: string): InputError {
@@ -27,7 +27,7 @@ function damaged(what: string): InputError {
 }
 
 function readPort(view: DataView, from: number, end: number, little: boolean, name: string): Port {
-  const port = { name, ticksPerSecond: 1_000_000n, offsetSeconds: 0 };
+  const port = { name, linkType: view.getUint16(from - 8, little), ticksPerSecond: 1_000_000n, offsetSeconds: 0 };
   for (let at = from; at + 4 <= end;) {
     const [code, length, value] = [view.getUint16(at, little), view.getUint16(at + 2, little), at + 4];
     if (value + length > end) throw damaged('an option runs past its block');
@@ -44,8 +44,8 @@ function readPort(view: DataView, from: number, end: number, little: boolean, na
   return port;
 }
 
-/** pcapng (IETF draft-ietf-opsawg-pcapng). Its interfaces add up, unless `--column` names one. */
-export function pcapngFormat({ column, warn }: ReadOptions, onPacket: OnPacket): CaptureFormat {
+/** pcapng (IETF draft-ietf-opsawg-pcapng). Its interfaces add up, unless `--series` or `--column` names one. */
+export function pcapngFormat({ series, column = series, live, warn }: ReadOptions, onPacket: OnPacket): CaptureFormat {
   let little = true;
   let ports: Port[] = [];
   const heard = new Set<string>();
@@ -53,23 +53,30 @@ export function pcapngFormat({ column, warn }: ReadOptions, onPacket: OnPacket):
   /** The lengths of packets with no time that wait for the first packet with one. */
   const untimed: number[] = [];
 
+  function warnOfSeveral(names: string[]): void {
+    if (column === undefined)
+      warn('several-interfaces', `the interfaces were added up; --column takes one of ${listNames(names)}`);
+  }
+
   function isWanted(id: number): boolean {
     if (id >= ports.length) throw damaged(`a packet is on interface ${id}, which is not described`);
     const { name } = ports[id];
-    if (!heard.has(name) && heard.add(name).size === 2 && column === undefined) {
-      warn('several-interfaces', `the interfaces were added up; --column takes one of ${listNames([...heard])}`);
-    }
+    // A pipe may never end, so it cannot wait to see which interfaces have packets.
+    if (!heard.has(name) && heard.add(name).size === 2 && live) warnOfSeveral(ports.map((port) => port.name));
     return column === undefined || column === name;
   }
 
-  function readPacket(view: DataView, at: number, id: number): void {
+  function readPacket(view: DataView, at: number, size: number, id: number): void {
     if (!isWanted(id)) return;
-    const { ticksPerSecond, offsetSeconds, overhead } = ports[id];
+    const { ticksPerSecond, offsetSeconds, linkType, name } = ports[id];
     const ticks = (BigInt(view.getUint32(at + 12, little)) << 32n) | BigInt(view.getUint32(at + 16, little));
     const nanoseconds = Number(ticks % ticksPerSecond) * (1e9 / Number(ticksPerSecond));
     last = [Number(ticks / ticksPerSecond) + offsetSeconds, nanoseconds];
     while (untimed.length > 0) onPacket(...last, untimed.pop() ?? 0);
-    onPacket(...last, view.getUint32(at + 24, little), overhead);
+    const end = Math.min(at + 28 + view.getUint32(at + 20, little), at + size - 4);
+    // Linux gives its loopback the link type of Ethernet.
+    const overhead = name === 'lo' ? 0 : LINK_OVERHEAD[linkType];
+    onPacket(...last, view.getUint32(at + 24, little), overhead, { view, from: at + 28, end, linkType, port: id });
   }
 
   function readSimplePacket(length: number): void {
@@ -94,19 +101,18 @@ export function pcapngFormat({ column, warn }: ReadOptions, onPacket: OnPacket):
     read(view, at, size) {
       if (view.getUint32(at + size - 4, little) !== size) throw damaged('the two lengths of a block differ');
       const type = view.getUint32(at, little);
-      if (type === PACKET) readPacket(view, at, view.getUint32(at + 8, little));
-      else if (type === OLD_PACKET) readPacket(view, at, view.getUint16(at + 8, little));
+      if (type === PACKET) readPacket(view, at, size, view.getUint32(at + 8, little));
+      else if (type === OLD_PACKET) readPacket(view, at, size, view.getUint16(at + 8, little));
       else if (type === SIMPLE_PACKET) readSimplePacket(view.getUint32(at + 8, little));
       else if (type === SECTION) ports = [];
       else if (type === INTERFACE) {
         if (ports.length === MOST_INTERFACES) throw damaged(`a section has over ${MOST_INTERFACES} interfaces`);
-        const port = readPort(view, at + 16, at + size - 4, little, `interface ${ports.length}`);
-        // Linux gives its loopback the link type of Ethernet.
-        ports.push({ ...port, overhead: port.name === 'lo' ? 0 : LINK_OVERHEAD[view.getUint16(at + 8, little)] });
+        ports.push(readPort(view, at + 16, at + size - 4, little, `interface ${ports.length}`));
       }
     },
     finish() {
       if (untimed.length > 0) throw new InputError('the packets of this capture have no times');
+      if (heard.size > 1 && !live) warnOfSeveral([...heard]);
       if (last || heard.size === 0) return;
       throw new InputError(`--column must be the name of an interface with packets: ${listNames([...heard])}`);
     },

@@ -23,12 +23,13 @@ export async function* readCapture(
     options.warn('slot-assumed', `there is no --slot, so the packets were counted in slots of ${slot} ms`);
   }
   const slots = new PacketSlots({ ...options, slot }, { dated: true, sized: true });
+  options.describe?.('a capture, each packet by its length on the wire');
   let packets = 0;
   const place = (): string => `packet ${packets}`;
-  const onPacket: OnPacket = (seconds, nanoseconds, length, overhead) => {
+  const onPacket: OnPacket = (seconds, nanoseconds, length, overhead, frame) => {
     packets++;
     if (overhead !== undefined) slots.overhead = Math.max(overhead, slots.overhead ?? 0);
-    slots.add(seconds, nanoseconds, length, place);
+    slots.add(seconds, nanoseconds, length, place, frame);
   };
   const format = pcapFormat(opening, onPacket) ?? pcapngFormat(options, onPacket);
   let held: Buffer[] = [];

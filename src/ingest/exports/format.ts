@@ -1,14 +1,22 @@
 import type { Table } from '../table/table.js';
 
-/** A tool's own text layout, as tab-separated lines: `rewrite` gives null for a line that is not data. */
-export interface TextLayout extends Pick<Table, 'names' | 'kind' | 'unit' | 'stepMs' | 'timesEndSlots'> {
-  rewrite: (text: string) => string | null;
+/** Takes the lines of a file in order, and gives each one's cells, or null for a line that is not data. */
+export type RowReader = (text: string, line: number) => string[] | null;
+
+/** A tool's own text layout. */
+export interface TextLayout extends Omit<Table, 'head' | 'rows' | 'rowWord'> {
+  /** Makes a reader that starts at the first line. */
+  rowReader: () => RowReader;
 }
 
 /** One named series of [time, value] pairs. */
-export interface NamedSeries extends Pick<Table, 'likely' | 'timesEndSlots' | 'computed'> {
+export interface NamedSeries extends Pick<Table, 'kind' | 'likely' | 'timesEndSlots' | 'computed'> {
   name: string;
   points: string[][];
+  /** Such as `bit/s`. It overrules the name. */
+  statedUnit?: string;
+  /** Why this series cannot be used, for when it is the one chosen. */
+  fault?: string;
 }
 
 /**

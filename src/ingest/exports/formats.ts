@@ -1,11 +1,38 @@
+import { azureMonitor } from './azure-monitor.js';
 import { cloudWatch } from './cloudwatch.js';
+import { dstat } from './dstat.js';
 import type { ExportFormat } from './format.js';
+import { ifstat } from './ifstat.js';
+import { iperf3 } from './iperf3.js';
+import { mrtg } from './mrtg.js';
 import { prometheus } from './prometheus.js';
+import { prtg } from './prtg.js';
+import { rrdtoolXport } from './rrdtool-xport.js';
 import { rrdtool } from './rrdtool.js';
+import { sadf } from './sadf.js';
+import { sar } from './sar.js';
 import { tshark } from './tshark.js';
+import { vnstat } from './vnstat.js';
+import { zabbix } from './zabbix.js';
 
 /** Tried in this order. */
-export const EXPORT_FORMATS: ExportFormat[] = [tshark, rrdtool, prometheus, cloudWatch];
+export const EXPORT_FORMATS: ExportFormat[] = [
+  tshark,
+  rrdtool,
+  rrdtoolXport,
+  sar,
+  sadf,
+  ifstat,
+  dstat,
+  mrtg,
+  prtg,
+  prometheus,
+  cloudWatch,
+  azureMonitor,
+  vnstat,
+  zabbix,
+  iperf3,
+];
 
 /** What the first format that knows the input makes of it. */
 export function readExport<Result>(read: (format: ExportFormat) => Result | null | undefined): Result | null {

@@ -22,7 +22,7 @@ function readText(head: string[]): TextLayout | null {
     names,
     stepMs,
     kind: 'counts',
-    rewrite: (text) => (/^\| *\d[^|]*\|.*\d/.test(text) ? between(text).join('\t') : null),
+    rowReader: () => (text) => (/^\| *\d[^|]*\|.*\d/.test(text) ? between(text) : null),
   };
 }
 

@@ -10,14 +10,35 @@ export function listNames(names: string[], places = [...names.keys()]): string {
 
 const plain = (name: string): string => name.normalize('NFKC').trim().toLowerCase();
 
-/** Finds what `--column` means among `names`: a whole name, a number from 1, or a part of just one name. Else -1. */
+/** Finds what `--column` means among `names`: a whole name, a number from 1, or words or a part of just one name. Else -1. */
 export function findName(names: string[], wanted: string): number {
   const where = (test: (name: string) => boolean): number[] => names.flatMap((name, at) => (test(name) ? [at] : []));
   const exact = where((name) => name === wanted);
   const whole = exact.length > 0 ? exact : where((name) => plain(name) === plain(wanted));
   if (whole.length === 0 && /^[1-9]\d*$/.test(wanted)) return Number(wanted) <= names.length ? Number(wanted) - 1 : -1;
-  const found = whole.length > 0 ? whole : where((name) => plain(name).includes(plain(wanted)));
+  if (whole.length > 0) return whole.length === 1 ? whole[0] : -1;
+  const parts = where((name) => plain(name).includes(plain(wanted)));
+  const hasWords = (name: string): boolean =>
+    plain(wanted)
+      .split(' ')
+      .every((word) => plain(name).split(' ').includes(word));
+  const found = parts.length === 1 ? parts : where(hasWords);
   return found.length === 1 ? found[0] : -1;
+}
+
+/** The places of the names that hold all of an interface's name: `eth1` is in `eth1 rx`, but not in `eth10` or `eth1.5`. */
+export function findSeries(names: string[], series: string): number[] {
+  const holds = (name: string, label: string, before: RegExp, after: RegExp): boolean => {
+    const [text, part] = [plain(name), plain(label)];
+    for (let at = text.indexOf(part); at >= 0 && part !== ''; at = text.indexOf(part, at + 1)) {
+      if (!before.test(text.charAt(at - 1)) && !after.test(text.slice(at + part.length))) return true;
+    }
+    return false;
+  };
+  const between = (before: RegExp, after: RegExp): number[] =>
+    [...names.keys()].filter((at) => series.split(',').every((label) => holds(names[at], label, before, after)));
+  const strict = between(/[\p{L}\d.-]/u, /^([\p{L}\d-]|[./:]\d)/u);
+  return strict.length > 0 ? strict : between(/[\p{L}\d]/u, /^([\p{L}\d]|[./]\d)/u);
 }
 
 /** For when `flag` is absent, or does not pick one of `names`. `what` is their kind, in the plural. */

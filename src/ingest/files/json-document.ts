@@ -1,11 +1,11 @@
-import { at, InputError, messageOf } from '../../units/input-error.js';
+import { at, InputError, messageOf, quoted } from '../../units/input-error.js';
 import type { NamedSeries } from '../exports/format.js';
 import { EXPORT_FORMATS, readExport } from '../exports/formats.js';
 import { readSlotRecord } from '../slot-record.js';
 import { findCompanions } from '../table/companions.js';
 import { readTable } from '../table/read-table.js';
 import type { Table } from '../table/table.js';
-import { choiceError, findDrops, findName } from './choose.js';
+import { choiceError, findDrops, findName, findSeries, listNames } from './choose.js';
 import { selectRecords } from './records.js';
 import { type Block, FILE_LIMITS, type ReadOptions } from './source.js';
 
@@ -17,12 +17,18 @@ export function isJsonDocument(opening: string): boolean {
   );
 }
 
-function seriesIn(document: unknown): NamedSeries[] {
-  const found = readExport(({ readJson }) => readJson?.(document));
-  if (found?.length) return found;
-  if (found) throw new InputError('the reply holds no series');
+function unknownJson(): InputError {
   const known = EXPORT_FORMATS.filter(({ readJson }) => readJson).map(({ description }) => description);
-  throw new InputError(`this JSON is not slot records, ${known.slice(0, -1).join(', ')} or ${known.at(-1) ?? ''}`);
+  return new InputError(`this JSON is not slot records, ${known.slice(0, -1).join(', ')} or ${known.at(-1) ?? ''}`);
+}
+
+function narrowTo(all: NamedSeries[], { series }: ReadOptions): NamedSeries[] {
+  if (all.length === 0) throw new InputError('the reply holds no series');
+  if (series === undefined) return all;
+  const names = all.map(({ name }) => name);
+  const found = findSeries(names, series);
+  if (found.length > 0) return found.map((index) => all[index]);
+  throw new InputError(`--series ${quoted(series)} is in the name of no series; there are ${listNames(names)}`);
 }
 
 async function parseDocument(chunks: AsyncIterable<string>): Promise<unknown> {
@@ -57,21 +63,26 @@ function chooseSeries(series: NamedSeries[], options: ReadOptions): NamedSeries[
 /** Reads a tool's JSON export, or slot records as one document. */
 export async function* readJsonDocument(chunks: AsyncIterable<string>, options: ReadOptions): AsyncGenerator<Block> {
   const document = await parseDocument(chunks);
-  if (Array.isArray(document) || 'link' in (document as object)) {
+  const isRecord = 'link' in (document as object);
+  const found = isRecord ? null : readExport(({ readJson }) => readJson?.(document));
+  if (!found) {
+    if (!isRecord && !Array.isArray(document)) throw unknownJson();
     const records = [document].flat().map((record, index) => at(`record ${index + 1}`, () => readSlotRecord(record)));
     yield* selectRecords(records, options);
     return;
   }
-  const series = seriesIn(document);
-  const [traffic, ...beside] = chooseSeries(series, options);
-  const { name, points, ...hints } = traffic;
+  const [traffic, ...beside] = chooseSeries(narrowTo(found, options), options);
+  const { name, points, statedUnit, fault, ...hints } = traffic;
+  if (fault) throw new InputError(fault);
+  if (points.length === 0) throw new InputError(`the series ${quoted(name)} is empty`);
   const byTime = beside.map((each) => new Map(each.points.map(([time, value]) => [time, value])));
   const head = points.map((cells, index) => ({
     line: index + 1,
     cells: [...cells, ...byTime.map((values) => values.get(cells[0]) ?? '')],
   }));
   const names = ['timestamp', name, ...beside.map((each) => each.name)];
-  const table: Table = { names, head, rows: [head], rowWord: 'sample', decimal: 'point', ...hints };
+  const units = [undefined, statedUnit, ...beside.map((each) => each.statedUnit)];
+  const table: Table = { names, units, head, rows: [head], rowWord: 'sample', decimal: 'point', ...hints };
   const drops = options.drops === undefined ? undefined : String(names.length);
-  yield* readTable(table, { ...options, column: beside.length > 0 ? '2' : undefined, drops });
+  yield* readTable(table, { ...options, series: undefined, column: beside.length > 0 ? '2' : undefined, drops });
 }

@@ -12,13 +12,14 @@ export async function* parseRecordLines(batches: AsyncIterable<Lines>): AsyncGen
   }
 }
 
-/** Slot records as they are: those of every link, or of the one that `--column` names. */
+/** Slot records as they are: those of every link, or of the one that `--column` or `--series` names. */
 export async function* selectRecords(
   records: AsyncIterable<SlotRecord> | SlotRecord[],
   options: ReadOptions,
 ): AsyncGenerator<SlotRecord> {
   refuseDrops(options, 'slot records carry their own drops');
-  const { column, slot } = options;
+  const { series, column = series, slot } = options;
+  options.describe?.('slot records');
   const others = new Set<string>();
   let found = false;
   for await (const record of records) {

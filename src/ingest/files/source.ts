@@ -12,6 +12,8 @@ export interface ReadFlags {
   /** In milliseconds. */
   slot?: number;
   column?: string;
+  /** The interface or label, where `column` names the field. */
+  series?: string;
   /** The column of discards. */
   drops?: string;
   /** `packets`, `bytes`, or a scaled unit or a rate such as `kB` or `Mbit/s`. */
@@ -29,6 +31,8 @@ export interface ReadOptions extends ReadFlags {
   live: boolean;
   /** Called at every occurrence. */
   warn: (code: string, message: string) => void;
+  /** Told what is being read, and as what: `column "in" as rates, in Mbit/s`. */
+  describe?: (reading: string) => void;
 }
 
 /** What every reader yields: a slot record, less what the file does not say. With no `start` it follows the last. */

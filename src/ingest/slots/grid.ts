@@ -26,6 +26,12 @@ export function positionOf(grid: Grid, time: number): number {
   return Math.abs(position - Math.round(position)) < ROUNDING ? Math.round(position) : position;
 }
 
+/** Opens the slots from number `slot` up to the oldest open one. */
+export function openFrom(grid: Grid, slot: number): void {
+  const empty = Array<number>(grid.first - slot).fill(0);
+  [grid.amounts, grid.covered, grid.first] = [empty.concat(grid.amounts), empty.concat(grid.covered), slot];
+}
+
 /** Adds `amount` to slot number `slot`. False, and nothing added, if that slot is closed. */
 export function addToSlot(grid: Grid, slot: number, amount: number): boolean {
   const index = slot - grid.first;

@@ -4,7 +4,8 @@ import type { ReadOptions } from '../files/source.js';
 import { type Companion, findCompanions, isDiscardName } from './companions.js';
 import { dateShape } from './date-cells.js';
 import { columnKind } from './header.js';
-import { measureOfFlag, measureOfName, readMeasure } from './measure.js';
+import { measureOfFlag, readMeasure } from './measure.js';
+import { measureOfName } from './name-measure.js';
 import type { Table } from './table.js';
 import { epochUnit, isTimeName } from './time-cells.js';
 
@@ -17,11 +18,11 @@ export interface Columns {
   companions: Companion[];
   /** Every column of numbers but the times. */
   numeric: number[];
-  /** In a table that lists several series row by row, the column of labels and the label chosen. */
-  series?: { column: number; label: string };
 }
 
-export const PACKET_SIZE = /^((frame|packet|pkt|ip|wire)[ ._-]?)?(len|length|size)\b/i;
+export const PACKET_SIZE = /^(_ws\.col\.|(frame|packet|pkt|ip|wire)[ ._-]?)?(len|length|size)\b/i;
+/** tshark's name for the whole packet, which comes before the lengths of its parts. */
+const FRAME_SIZE = /^frame[ ._-]?len/i;
 
 /** A year beside other numbers. */
 const STAMP = /^(19|20)\d\d\D\d\d?\D|\d\D+(19|20)\d\d\D+\d/;
@@ -105,6 +106,8 @@ function warnOfUnreadTimes(table: Table, values: number[], { warn }: ReadOptions
 function findValues(table: Table, numeric: number[], { unit, values }: ReadOptions): number[] {
   const { names } = table;
   const sizes = numeric.filter((column) => PACKET_SIZE.test(names[column]));
+  const frames = sizes.filter((column) => FRAME_SIZE.test(names[column]));
+  if (frames.length === 1) return frames;
   if (numeric.length === 1 || sizes.length === 1) return sizes.length === 1 ? sizes : numeric;
   if (numeric.length === 0 && (names.length === 1 || values === 'packet-times')) return [];
   if (numeric.length === 0) {
@@ -127,22 +130,19 @@ function findValues(table: Table, numeric: number[], { unit, values }: ReadOptio
 /** Which columns hold the time, the traffic and its discards. */
 export function chooseColumns(table: Table, options: ReadOptions): Columns {
   const { names, head } = table;
-  if (head.length === 0) throw new InputError('the table has no rows of data');
   const kinds = names.map((_, column) => columnKind(head, column));
   const ofKind = (kind: string): number[] => kinds.flatMap((found, column) => (found === kind ? [column] : []));
   const drops = findDrops('columns', names, options);
   const numbers = ofKind('number').filter((column) => column !== drops && (column > 0 || !isRowNumber(table)));
   const { column: label } = options;
-  const labels = ofKind('text').find((at) => label !== undefined && cellsOf(table, at).includes(label));
-  const chosen = label === undefined || labels !== undefined ? -1 : findName(names, label);
+  const chosen = label === undefined ? -1 : findName(names, label);
   const others = (columns: number[]): number[] => columns.filter((column) => column !== chosen);
   const found = findTime(table, numbers, ofKind('date'), options);
   const time = names[chosen] === '' ? others(found) : found;
   const numeric = numbers.filter((column) => !time.includes(column));
   if (time.includes(chosen))
     throw new InputError(`--column names the times; the counts are in ${listNames(names, numeric)}`);
-  if (chosen < 0 && label !== undefined && labels === undefined) throw choiceError('columns', names, label);
-  const series = label === undefined || labels === undefined ? undefined : { column: labels, label };
+  if (chosen < 0 && label !== undefined) throw choiceError('columns', names, label);
   if (time.includes(drops)) throw new InputError('--drops names the times');
   if (drops >= 0 && (drops === chosen || (chosen < 0 && numeric.length === 0))) {
     throw new InputError(`--drops names ${listNames(names, [drops])}, which leaves no column for the traffic`);
@@ -154,5 +154,5 @@ export function chooseColumns(table: Table, options: ReadOptions): Columns {
   const companions = findCompanions(names, numeric, values, drops, options);
   if (time.length === 0 && table.stepMs === undefined)
     warnOfUnreadTimes(table, [...values, ...companions.map(({ index }) => index)], options);
-  return { time, numeric, series, values, companions };
+  return { time, numeric, values, companions };
 }

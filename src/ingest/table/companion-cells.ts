@@ -16,7 +16,7 @@ export function companionColumn(
   others: number[],
   options: ReadOptions,
 ): CompanionColumn {
-  const column = valueColumn(table, index, others, { ...options, unit: undefined });
+  const column = valueColumn({ ...table, notedUnit: undefined }, index, others, { ...options, unit: undefined });
   const named = field === 'drops' && options.drops !== undefined;
   if (named && (column.measure.unit === 'bytes' || /%|percent/i.test(column.name))) {
     throw new InputError(`--drops must count packets, and the column ${quoted(column.name)} does not`);

@@ -1,6 +1,7 @@
 import { listNames } from '../files/choose.js';
 import type { ReadOptions } from '../files/source.js';
-import { measureOfName, readMeasure } from './measure.js';
+import { readMeasure } from './measure.js';
+import { measureOfName } from './name-measure.js';
 
 /** A column that is read beside the traffic: its other unit, or its discards. Those of one field add up. */
 export interface Companion {

@@ -1,11 +1,15 @@
 import { InputError } from '../../units/input-error.js';
 import { PacketSlots } from '../capture/packet-slots.js';
 import { type Block, type ReadOptions, refuseDrops } from '../files/source.js';
+import { FRAMING } from '../port-facts.js';
 import { chooseColumns } from './columns.js';
+import { describeColumns } from './describe.js';
 import { packetOverhead, warnOfSmoothing } from './provenance.js';
 import { type Readings, readReadings } from './readings.js';
+import { listLabels, selectSeries } from './select-series.js';
 import { slotBlocks } from './slot-blocks.js';
 import { findSpacing } from './spacing.js';
+import { unitInColumn } from './stated-units.js';
 import type { Table } from './table.js';
 import { findKind } from './value-kind.js';
 
@@ -21,12 +25,15 @@ async function* packetBlocks(
   }
   const slots = new PacketSlots(options, { dated: time.base !== null, sized: values.length > 0 });
   slots.overhead = packetOverhead(values.at(0)?.name ?? '');
+  // tshark leaves `ip.len` empty for a packet that is not IP.
+  const unsized = slots.overhead === FRAMING.ipBytes ? 0 : NaN;
   let line = 0;
   const place = (): string => `${table.rowWord} ${line}`;
   for await (const batch of all) {
     for (const row of batch) {
       line = row.line;
-      slots.add(time.base ?? 0, Math.round(row.time * 1e6), Number(row.values[0]), place);
+      const length = Number(row.values[0]);
+      slots.add(time.base ?? 0, Math.round(row.time * 1e6), Number.isNaN(length) ? unsized : length, place);
     }
     yield* slots.take(false);
   }
@@ -34,15 +41,17 @@ async function* packetBlocks(
 }
 
 /** Turns a table into slots, as its rows arrive. */
-export async function* readTable(table: Table, options: ReadOptions): AsyncGenerator<Block> {
-  const columns = chooseColumns(table, options);
+export async function* readTable(whole: Table, options: ReadOptions): AsyncGenerator<Block> {
+  const selected = selectSeries(whole, options);
+  const table = { ...selected.table, notedUnit: unitInColumn(selected.table) ?? whole.notedUnit };
+  const columns = chooseColumns(table, { ...options, column: selected.column });
   const readings = await readReadings(table, columns, options);
   const { time, values, head } = readings;
   const spacing = time && findSpacing(head);
   const timeName = time && table.names[columns.time[0]];
   const kinds = values.map((column, at) => {
     const own = at === 0 ? head : head.map((row) => ({ ...row, values: [row.values[at]] }));
-    return options.values ?? findKind({ table, column, head: own, spacing, timeName }, options);
+    return findKind({ table, column, head: own, spacing, timeName }, options);
   });
   if (new Set(kinds).size > 1)
     throw new InputError(`the columns hold ${kinds.join(' and ')}; choose one with --column`);
@@ -53,13 +62,20 @@ export async function* readTable(table: Table, options: ReadOptions): AsyncGener
   }
   const [kind = 'packet-times'] = kinds;
   if (kind === 'packet-times') {
+    describeColumns(
+      values.map((column) => ({ ...column, measure: { ...column.measure, unit: 'bytes' } })),
+      kind,
+      'bytes',
+      options,
+    );
     yield* packetBlocks(readings, table, options);
     return;
   }
   if (spacing?.repeats || (time && !spacing && head.length > 1)) {
+    const labels = listLabels(table);
     throw new InputError(
-      'most times come more than once; if the rows are of several series, name one with --column, and if each is a ' +
-        'packet, give --values packet-times. A spreadsheet may also have cut the seconds off the times',
+      `most times come more than once; if the rows are of several series, name one with --series${labels && ` (${labels})`}, ` +
+        'and if each is a packet, give --values packet-times. A spreadsheet may also have cut the seconds off the times',
     );
   }
   warnOfSmoothing(table, values[0].name, kind, options);

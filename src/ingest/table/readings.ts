@@ -57,7 +57,6 @@ function timeReader(table: Table, columns: Columns, options: ReadOptions): TimeC
 }
 
 export async function readReadings(table: Table, columns: Columns, options: ReadOptions): Promise<Readings> {
-  const { series } = columns;
   const time = timeReader(table, columns, options);
   const isEmpty = ({ cells }: Row): boolean =>
     time ? cells.every(isMissing) : table.names.length > 1 && cells.every((cell) => cell === '');
@@ -71,7 +70,7 @@ export async function readReadings(table: Table, columns: Columns, options: Read
     try {
       for (const row of rows) {
         line = row.line;
-        if (isEmpty(row) || (series && row.cells[series.column] !== series.label)) continue;
+        if (isEmpty(row)) continue;
         const read = wanted.map((column) => column.read(row.cells[column.index] ?? ''));
         readings.push({ line, time: time ? time.read(timeCell(row, columns)) : NaN, values: read });
       }

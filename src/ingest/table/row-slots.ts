@@ -64,6 +64,9 @@ function stepSlots(perRow: number, { origin, stepMs, slotMs, place, warn }: RowT
 export function counterSlots(rules: CounterRules, { origin, stepMs, slotMs, place, warn }: RowTiming): ColumnSlots {
   const grid = newGrid(origin, slotMs);
   const counter = newCounter();
+  let lastRise = 0;
+  /** A reading that was left out, to which the counter ran on while the clock went back. */
+  let ranOnTo = Infinity;
   return {
     reached: 0,
     take(until) {
@@ -75,8 +78,10 @@ export function counterSlots(rules: CounterRules, { origin, stepMs, slotMs, plac
       if (Number.isNaN(value)) return;
       const before = counter.last?.time ?? origin;
       checkGap((time - before) / slotMs, slotMs, () => place(line));
-      if (counter.last && time <= before)
+      if (counter.last && time <= before) {
         warn('repeated-time', `${place(line)} repeats an earlier time, and was left out`);
+        if (Number(value) - Number(counter.last.value) > lastRise / 2) ranOnTo = Number(value);
+      }
       const step = advanceCounter(counter, time, value, rules);
       if (!step) return;
       if (step.fault === 'reset') {
@@ -85,7 +90,10 @@ export function counterSlots(rules: CounterRules, { origin, stepMs, slotMs, plac
       }
       this.reached = Math.floor(positionOf(grid, time));
       checkLength(this.reached - grid.first);
-      spread(grid, step.from, step.to, step.amount);
+      // A rise past that reading took longer than the times say.
+      const amount = value > ranOnTo ? NaN : step.amount;
+      spread(grid, step.from, step.to, amount);
+      [lastRise, ranOnTo] = [amount || lastRise, Infinity];
     },
   };
 }

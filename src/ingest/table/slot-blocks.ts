@@ -5,10 +5,12 @@ import { portOfCounter } from '../counter-names.js';
 import { type Block, BLOCK_SLOTS, type ReadOptions, type ValueKind } from '../files/source.js';
 import { RECORD_LIMITS } from '../slot-record.js';
 import { addCompanions, companionSlots } from './companion-slots.js';
+import { describeColumns } from './describe.js';
 import type { Readings } from './readings.js';
 import { columnSlots } from './row-slots.js';
 import type { Spacing } from './spacing.js';
 import type { Table } from './table.js';
+import { beatWatcher } from '../slots/sampling-beat.js';
 import { Movement, risingError } from './value-kind.js';
 
 /** The time between rows and the slot, which `--slot` may make several rows long. Null where nothing tells. */
@@ -34,6 +36,15 @@ function settleSlot(
   );
 }
 
+function checkCounts(counts: Float64Array, first: number, mayBeCounter: boolean): void {
+  const slot = counts.findIndex((count) => count > RECORD_LIMITS.count);
+  if (slot < 0) return;
+  const advice = mayBeCounter
+    ? 'if the values are a counter, give --values counter'
+    : 'check the unit, or write NaN for that value';
+  throw new InputError(`slot ${first + slot + 1} holds more than the limit of 1e18; ${advice}`);
+}
+
 /** Rows of counts, rates or a counter, as slots. */
 export async function* slotBlocks(
   readings: Readings,
@@ -54,13 +65,24 @@ export async function* slotBlocks(
   const companions = companionSlots({ ...readings, head: timedHead }, kind, timing, options);
   const assumed = table.unit ?? options.preferred ?? (time ? 'bytes' : 'packets');
   const units = values.map(({ measure }): Unit => measure.unit ?? assumed);
-  const known = portOfCounter(values[0].name);
+  describeColumns(values, kind, assumed, options);
+  const named = portOfCounter(values[0].name);
+  // Framing is paid by the packet, so bytes with no packets beside them stay as the file has them.
+  const hasPackets = units.includes('packets') || companions.some(({ field }) => field === 'packets');
+  const known = named && !hasPackets ? { counted: named.counted } : named;
   // The other unit may only have come along with the column that was chosen.
   const port = units.length === 1 && companions.length > 0 ? { ...known, unit: units[0] } : known;
+  const guessed = kind === 'counts' && !options.values && !table.kind;
+  const mayBeCounter = guessed && new Movement(head).neverFell && head[0].values[0] > RECORD_LIMITS.count;
+  // Counters are not polled in less than a second, and traffic that fine has rhythms of its own.
+  const findBeat = time && stepMs >= 1000 ? beatWatcher() : null;
+  const watchBeat = (counts: Float64Array | null): void => {
+    const warning = findBeat?.(counts);
+    if (warning) options.warn(warning.code, warning.message);
+  };
   const block = (first: number, counts: Float64Array[], beside: Float64Array[] = []): Block => {
-    if (counts.some((part) => part.some((count) => count > RECORD_LIMITS.count))) {
-      throw new InputError('a slot holds more than 1e18; if the values are a counter, give --values counter');
-    }
+    for (const part of counts) checkCounts(part, first, mayBeCounter);
+    watchBeat(counts[0]);
     const byUnit = Object.fromEntries(units.map((unit, at) => [unit, counts[at]]));
     return {
       link: null,
@@ -71,7 +93,6 @@ export async function* slotBlocks(
       port,
     };
   };
-  const guessed = kind === 'counts' && !options.values && !table.kind;
   const movement = new Movement();
   let [rows, taken] = [0, 0];
   for await (const batch of all) {
@@ -81,7 +102,8 @@ export async function* slotBlocks(
       // Each row is a slot as it stands: the common case, kept fast.
       const counts = values.map(() => new Float64Array(batch.length));
       counts.forEach((part, at) => batch.forEach((row, slot) => (part[slot] = Number(row.values[at]))));
-      if (batch.length > 0) yield block(0, counts);
+      if (batch.length > 0) yield block(taken, counts);
+      taken += batch.length;
       continue;
     }
     for (const row of batch) {
@@ -100,4 +122,5 @@ export async function* slotBlocks(
       taken = until;
     }
   }
+  watchBeat(null);
 }

@@ -79,7 +79,7 @@ export function splitRows(rows: Row[], delimiter: string): Row[] {
   const records = quoted ? parseQuoted(texts, delimiter) : texts.map((text) => text.split(delimiter));
   return rows.map(({ line }, index) => {
     const cells = records?.[index] ?? parseQuoted([texts[index]], delimiter)?.[0];
-    if (!cells) throw new InputError(`line ${line}: a quoted cell does not end on its line`);
+    if (!cells) throw new InputError(`line ${line}: a quoted cell does not end`);
     return { line, cells: cells.map((cell) => cell.trim()) };
   });
 }

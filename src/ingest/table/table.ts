@@ -22,6 +22,10 @@ export interface Table {
   kind?: ValueKind;
   likely?: ValueKind;
   unit?: Unit;
+  /** By column: the unit that the format fixes, such as `KiB/s`, whatever the name says. */
+  units?: (string | undefined)[];
+  /** The unit that a note above the table gives to the columns whose names state none. */
+  notedUnit?: string;
   /** The time between rows, where they carry no times. */
   stepMs?: number;
   /** A row's time is the end of its slot, not the start. */

@@ -1,11 +1,13 @@
 import { InputError } from '../../units/input-error.js';
-import type { TextLayout } from '../exports/format.js';
+import type { RowReader, TextLayout } from '../exports/format.js';
 import { readExport } from '../exports/formats.js';
 import { lookAhead, mapStream } from '../files/look-ahead.js';
 import { FILE_LIMITS, type ReadOptions } from '../files/source.js';
 import type { Lines } from '../text.js';
 import { columnKind, filledWidth, findHeader } from './header.js';
+import { joinQuotedLines } from './quoted-lines.js';
 import { findDelimiter, NONE, SPACES, splitRows } from './split-cells.js';
+import { unitInPreamble } from './stated-units.js';
 import type { Row, Table } from './table.js';
 
 const HEAD = { lines: 10_000, characters: 2 ** 20, liveMs: 1000 };
@@ -43,13 +45,17 @@ function isSummary({ cells }: Row, labels: boolean[]): boolean {
   return at >= 0 && !(labels[at] && cells.some((cell) => /\d[:-]\d|^\d{10}(\d{3})*([.,]\d+)?$/.test(cell)));
 }
 
+function widthError({ line, cells }: Row, names: string[]): InputError {
+  return new InputError(`line ${line}: ${cells.length} cells, where the table has ${names.length} columns`);
+}
+
 /** Keeps the rows of data, and refuses one whose cells cannot be matched to the columns. */
-function dataRows(rows: Row[], names: string[], delimiter: string, labels: boolean[] = []): Row[] {
+function dataRows(rows: Row[], names: string[], delimiter: string, labels: boolean[]): Row[] {
   return rows.filter((row) => {
-    const { line, cells } = row;
+    const { cells } = row;
     if (isSummary(row, labels) || cells.every((cell, at) => cell === names[at])) return false;
     if (delimiter === SPACES ? cells.length === names.length : filledWidth(cells) <= names.length) return true;
-    throw new InputError(`line ${line}: ${cells.length} cells, where the table has ${names.length} columns`);
+    throw widthError(row, names);
   });
 }
 
@@ -66,15 +72,21 @@ function skipWatcher({ warn }: ReadOptions): (rows: Row[]) => Row[] {
   };
 }
 
-function toolTable({ rewrite, ...layout }: TextLayout, opening: Lines, all: AsyncIterable<Lines>): Table {
-  const toRows = ({ first, texts }: Lines): Row[] => {
-    const rows = texts.flatMap((text, at) => {
-      const cells = rewrite(text)?.split('\t');
-      return cells ? [{ line: first + at, cells }] : [];
-    });
-    return dataRows(rows, layout.names, SPACES);
-  };
-  return { ...layout, head: toRows(opening), rows: mapStream(all, toRows), rowWord: 'line' };
+function toolTable({ rowReader, ...layout }: TextLayout, opening: Lines, all: AsyncIterable<Lines>): Table {
+  const toRows =
+    (read: RowReader) =>
+    ({ first, texts }: Lines): Row[] => {
+      const rows = texts.flatMap((text, at) => {
+        const cells = read(text, first + at);
+        return cells ? [{ line: first + at, cells }] : [];
+      });
+      const uneven = rows.find(({ cells }) => cells.length !== layout.names.length);
+      if (uneven) throw widthError(uneven, layout.names);
+      return rows;
+    };
+  if (layout.names.length > FILE_LIMITS.columns)
+    throw new InputError(`more than the limit of ${FILE_LIMITS.columns} columns`);
+  return { ...layout, head: toRows(rowReader())(opening), rows: mapStream(all, toRows(rowReader())), rowWord: 'line' };
 }
 
 function delimitedTable(opening: Lines, all: AsyncIterable<Lines>, options: ReadOptions): Table {
@@ -98,17 +110,25 @@ function delimitedTable(opening: Lines, all: AsyncIterable<Lines>, options: Read
   const keep =
     delimiter === NONE ? skipWatcher(options) : (found: Row[]): Row[] => dataRows(found, names, delimiter, labels);
   const head = delimiter === NONE ? data : keep(data);
-  return { names, head, rows: mapStream(all, (lines) => keep(below(split(lines)))), rowWord: 'line', delimiter };
+  const notedUnit = unitInPreamble(opening.texts.slice(0, firstLine - 1));
+  return {
+    names,
+    head,
+    rows: mapStream(all, (lines) => keep(below(split(lines)))),
+    rowWord: 'line',
+    delimiter,
+    notedUnit,
+  };
 }
 
 /** Finds the layout of a text table from its first lines. */
 export async function textTable(batches: AsyncIterable<Lines>, options: ReadOptions): Promise<Table> {
   let began: number | undefined;
-  const { head, all } = await lookAhead(batches, (seen, paused) => {
+  const { head, all } = await lookAhead(joinQuotedLines(batches), (seen, paused) => {
     began ??= performance.now();
     return hasHead(seen, options.live && (paused || performance.now() - began > HEAD.liveMs));
   });
   const opening = { first: 1, texts: head.flatMap(({ texts }) => texts).slice(0, HEAD.lines) };
-  const tool = readExport(({ readText }) => readText?.(opening.texts.slice(0, 200)));
+  const tool = readExport(({ readText }) => readText?.(opening.texts));
   return tool ? toolTable(tool, opening, all) : delimitedTable(opening, all, options);
 }

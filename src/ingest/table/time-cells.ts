@@ -28,7 +28,7 @@ const LONG_UNITS: [RegExp, number][] = [
 ];
 const TIME_WORD = /^(time|timestamp|stamp|datetime|date|epoch|unixtime|clock|ts|zeit|zeitstempel|datum|fecha|heure)$/;
 /** The days from the spreadsheets' day 0, 30 December 1899, to 1970. */
-const SPREADSHEET_EPOCH = 25_569;
+export const SPREADSHEET_EPOCH = 25_569;
 
 function wordsOf(name: string): string[] {
   const spaced = name.normalize('NFKC').replace(/([a-z])([A-Z])/g, '$1 $2');

@@ -1,7 +1,9 @@
 import { InputError, quoted } from '../../units/input-error.js';
 import type { ReadOptions } from '../files/source.js';
-import { doubtfulSymbol, type Measure, measureOfFlag, measureOfName } from './measure.js';
+import { type Measure, measureOfFlag } from './measure.js';
+import { doubtfulSymbol, measureOfName } from './name-measure.js';
 import { digitsReader, isMissing, likelyMark, type Mark, provenMark, splitNumber } from './number-cells.js';
+import { unitText } from './stated-units.js';
 import type { Table } from './table.js';
 
 export interface ValueColumn {
@@ -12,6 +14,9 @@ export interface ValueColumn {
   described: boolean;
   /** Whether the cells are in a larger unit, such as kB, and so have fractions whatever they hold. */
   scaled: boolean;
+  /** Whether the cells carry their own units. */
+  suffixed: boolean;
+  mark: Mark | undefined;
   /** In packets or bytes, or those a second; NaN if missing. */
   read: (cell: string) => number | bigint;
 }
@@ -21,8 +26,7 @@ const WHOLE = /^\d{1,15}$/;
 const WITH_POINT = /^\d{1,15}\.\d+$/;
 
 /** What the column is in: its cells' own suffixes win over `--unit`, and that over its name. */
-function settleMeasure(name: string, suffix: Measure | undefined, flag: string | undefined): Measure {
-  const named = measureOfName(name);
+function settleMeasure(name: string, named: Measure, suffix: Measure | undefined, flag: string | undefined): Measure {
   const flagged = flag === undefined ? null : measureOfFlag(flag);
   const own = suffix?.unit ?? named.unit;
   if (flagged && own && flagged.unit !== own) {
@@ -43,14 +47,23 @@ function guessMark(cells: string[], { delimiter }: Table, whole: boolean, { warn
   return mark;
 }
 
+/** A graph may draw one direction below its axis. One negative value alone, such as -1, may mark a missing count. */
+function isDrawnNegative(cells: string[]): boolean {
+  const isSigned = (cell: string): boolean => /^[-−]/.test(cell);
+  if (cells.some((cell) => !isSigned(cell) && /[1-9]/.test(cell))) return false;
+  return new Set(cells.filter((cell) => /[1-9]/.test(cell))).size > 1;
+}
+
 /** The reader of column `index`, set up from the table's head. `others` lend their proof of the decimal mark. */
 export function valueColumn(table: Table, index: number, others: number[], options: ReadOptions): ValueColumn {
   const cellsOf = (column: number): string[] => table.head.map(({ cells }) => cells[column] ?? '');
   const name = table.names[index];
   const suffixes = cellsOf(index).flatMap((cell) => splitNumber(cell)?.measure ?? []);
   const suffix = suffixes.find(({ unit }) => unit);
-  const measure = settleMeasure(name, suffix, options.unit);
-  const symbol = suffix || options.unit ? undefined : doubtfulSymbol(name);
+  const stated = unitText(table, index);
+  const named = measureOfName(stated);
+  const measure = settleMeasure(name, named, suffix, options.unit);
+  const symbol = suffix || options.unit ? undefined : doubtfulSymbol(stated);
   if (symbol) options.warn('assumed-bits', `${quoted(symbol)} was read as bits; --unit, such as MB, settles that`);
   const whole = measure.unit !== null && measure.factor === 1 && !measure.perSecond && suffixes.length === 0;
   const mark =
@@ -60,16 +73,20 @@ export function valueColumn(table: Table, index: number, others: number[], optio
     guessMark(cellsOf(index), table, whole, options);
   const readDigits = digitsReader(mark);
   const needsSuffix = suffix !== undefined && suffix.factor !== 1 && measure.factor === 1;
+  const negated = isDrawnNegative(cellsOf(index));
+  if (negated)
+    options.warn('negative-values', 'every value is negative, as a graph draws one direction, so its size was read');
 
   function read(cell: string): number | bigint {
     const plain = WHOLE.test(cell) || (mark === 'point' && WITH_POINT.test(cell));
-    if (plain && !needsSuffix) return Number(cell) * measure.factor;
+    if (plain && !needsSuffix && !negated) return Number(cell) * measure.factor;
     if (isMissing(cell)) return NaN;
     const parts = splitNumber(cell);
     if (!parts) throw new InputError(`${quoted(cell)} is not a count`);
-    const amount = readDigits(parts.digits);
+    const amount = negated ? -readDigits(parts.digits) : readDigits(parts.digits);
     const own = parts.measure?.unit ? parts.measure : null;
-    if (amount < 0) throw new InputError(`the count ${quoted(cell)} is negative`);
+    if (amount < 0)
+      throw new InputError(`the count ${quoted(cell)} is ${negated ? 'positive, unlike those above it' : 'negative'}`);
     if (own ? own.unit !== measure.unit || (own.perSecond && !measure.perSecond) : needsSuffix && amount > 0) {
       throw new InputError(`${quoted(cell)} is not in the unit of the rest of its column`);
     }
@@ -78,6 +95,7 @@ export function valueColumn(table: Table, index: number, others: number[], optio
     if (value > LARGEST) throw new InputError(`the count ${quoted(cell)} is too large`);
     return value === 0 ? 0 : value;
   }
-  const described = (suffix?.unit ?? measureOfName(name).unit) !== null;
-  return { index, name, measure, described, scaled: suffixes.length > 0 || measure.factor > 1, read };
+  const described = (suffix?.unit ?? named.unit) !== null;
+  const scaled = suffixes.length > 0 || measure.factor > 1;
+  return { index, name, measure, described, scaled, suffixed: suffix !== undefined, mark, read };
 }

@@ -5,6 +5,7 @@ import { readMeasure } from './measure.js';
 import type { Spacing } from './spacing.js';
 import type { Reading, Table } from './table.js';
 import type { ValueColumn } from './value-cells.js';
+import { isWrapping, wrapRate } from './wraps.js';
 
 /** How a column has moved so far. A collapse is a fall by half or more, as at a counter's reset or wrap. */
 export class Movement {
@@ -73,13 +74,14 @@ function likeGrafana({ table, column, head, timeName }: Evidence): boolean {
     return false;
   if (/\bincrease\(/.test(column.name)) return false;
   const beside = table.head.flatMap(({ cells }) => cells.filter((_, at) => table.names[at] !== timeName));
-  return head.some(({ values }) => isFraction(values[0])) || beside.some(isFraction);
+  const hasFraction = (cell: string): boolean =>
+    isFraction(column.mark === 'comma' ? cell.replaceAll('.', '').replace(',', '.') : cell);
+  return head.some(({ values }) => isFraction(values[0])) || beside.some(hasFraction);
 }
 
 /** What the values are, where `--values` does not say. Anything short of proof comes with a warning. */
-export function findKind(evidence: Evidence, { warn, slot }: ReadOptions): ValueKind {
+function guessKind(evidence: Evidence, { warn, slot }: ReadOptions): ValueKind {
   const { table, column, head, spacing, timeName } = evidence;
-  if (table.kind) return table.kind;
   const timed = timeName !== null;
   const movement = new Movement(head);
   const warning = (kind: ValueKind): void =>
@@ -132,4 +134,20 @@ export function findKind(evidence: Evidence, { warn, slot }: ReadOptions): Value
     warn('assumed-counts', 'the values were read as counts a row; --values counts, rates or packet-times settles that');
   }
   return kind;
+}
+
+export function findKind(evidence: Evidence, options: ReadOptions): ValueKind {
+  const { table, column, head, spacing } = evidence;
+  const stated = options.values ?? table.kind;
+  const stepMs = spacing?.stepMs ?? options.slot ?? 1000;
+  const mayWrap = stated ? stated.startsWith('counter') : spacing !== null || COUNTER_NAME.test(column.name);
+  if (!mayWrap || !isWrapping(column, head, stepMs)) return stated ?? guessKind(evidence, options);
+  if (stated !== 'counter32') {
+    options.warn(
+      'read-as-counter',
+      `the values were read as a 32-bit counter that wraps, which cannot show more than ${wrapRate(column, stepMs)}; ` +
+        '--values counts undoes that',
+    );
+  }
+  return 'counter32';
 }

@@ -1,4 +1,5 @@
 // Captures written field by field from the IETF drafts. A packet is [nanoseconds after EPOCH, length on the wire].
+// In a pcap file a third entry gives its captured bytes.
 export const EPOCH = 1_700_000_000;
 const SNAPPED = 16;
 
@@ -13,9 +14,15 @@ const halves = (little, first, second) => (little ? first + second * 2 ** 16 : f
 export function pcap(packets, { little = true, nano = false, linkType = 1 } = {}) {
   return Buffer.concat([
     words(little, nano ? 0xa1b23c4d : 0xa1b2c3d4, halves(little, 2, 4), 0, 0, SNAPPED, linkType),
-    ...packets.flatMap(([time, length]) => [
-      words(little, EPOCH + Math.floor(time / 1e9), Math.floor((time % 1e9) / (nano ? 1 : 1000)), SNAPPED, length),
-      Buffer.alloc(SNAPPED),
+    ...packets.flatMap(([time, length, bytes]) => [
+      words(
+        little,
+        EPOCH + Math.floor(time / 1e9),
+        Math.floor((time % 1e9) / (nano ? 1 : 1000)),
+        Buffer.isBuffer(bytes) ? bytes.length : SNAPPED,
+        length,
+      ),
+      Buffer.isBuffer(bytes) ? bytes : Buffer.alloc(SNAPPED),
     ]),
   ]);
 }

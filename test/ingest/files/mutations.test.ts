@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 import { FILE_LIMITS } from '../../../src/ingest/files/source.js';
 import { InputError } from '../../../src/units/input-error.js';
 import { pcap, pcapng } from '../capture/build.js';
+import { EXPORTS } from '../exports/samples.js';
 import { lines, read } from '../read.js';
 import { PROMETHEUS, RECORDS, RRDTOOL, TSHARK } from './samples.js';
 
@@ -85,7 +86,8 @@ test.each([
   ['rrdtool', RRDTOOL, { column: 'in' }],
   ['Prometheus', PROMETHEUS, { column: 'eth0' }],
   ['records', RECORDS, { column: 'a' }],
-])('damaged %s gives sound counts or a clear error', async (_, sample, flags) => {
+  ...EXPORTS.map(([name, sample, flags]) => [name, sample, flags, 25]),
+])('damaged %s gives sound counts or a clear error', async (_, sample, flags, runs = 200) => {
   const property = fc.asyncProperty(edits, async (list) => {
     const result = await read(list.reduce(mutate, Buffer.from(sample)), flags).catch((error) => {
       if (!(error instanceof InputError)) throw error;
@@ -97,5 +99,5 @@ test.each([
     expect([result.start ?? 0, result.slotMs ?? 0].every(Number.isFinite)).toBe(true);
   });
   // SEED and RUNS give a longer search by hand.
-  await fc.assert(property, { seed: Number(process.env.SEED ?? 1), numRuns: Number(process.env.RUNS ?? 200) });
+  await fc.assert(property, { seed: Number(process.env.SEED ?? 1), numRuns: Number(process.env.RUNS ?? runs) });
 });

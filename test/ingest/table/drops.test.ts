@@ -112,8 +112,9 @@ const sent = (overhead) => ({ counted: 'sent', overhead });
 test.each([
   ['bare counts', lines(9, 4, 7), undefined],
   ['a column of bytes', table('bytes', 9, 4), undefined],
-  ['SNMP octets', table('IF-MIB::ifHCInOctets.3', 4, 9), sent(20)],
-  ['Linux counters', table('tx_bytes', 9, 4), sent(24)],
+  ['SNMP octets alone', table('IF-MIB::ifHCInOctets.3', 4, 9), sent(undefined)],
+  ['SNMP octets and packets', table('ifHCInOctets,ifHCInUcastPkts', '400,2', '900,3'), sent(20), { column: 'Octets' }],
+  ['Linux counters', table('tx_bytes,tx_packets', '900,3', '400,2'), sent(24)],
   ['frames', lines('time,frame.len', '0.1,60', '0.35,70'), sent(24)],
   ['IP packets', lines('time,ip.len', '0.1,60', '0.35,70'), sent(38)],
   ['Ethernet', pcap([[0, 60]], { little: false }), sent(24)],
@@ -123,8 +124,9 @@ test.each([
   ['Wi-Fi', pcap([[0, 60]], { linkType: 127 }), sent(undefined)],
   ['pcapng', pcapng([[0, 60]], { little: false }), sent(24)],
   ["Linux's loopback", pcapng([[0, 60]], { names: ['lo'] }), sent(0)],
-])('what is known of the port from %s', async (_, content, port) => {
-  expect((await read(content, { slot: 10_000 })).port).toEqual(port);
+])('what is known of the port from %s', async (_, content, port, flags = {}) => {
+  const { counted, overhead } = (await read(content, { slot: 10_000, ...flags })).port ?? {};
+  expect({ counted, overhead }).toEqual(port ?? {});
 });
 
 test.each([

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { measureOfName } from '../../../src/ingest/table/measure.js';
+import { measureOfName } from '../../../src/ingest/table/name-measure.js';
 import { seededRandom } from '../../../src/numeric/random.js';
 import { lines, read } from '../read.js';
 
@@ -114,7 +114,7 @@ test('a long table is read whole when newest first', async () => {
 test.each([
   ['ifHCInOctets', 'bytes', 1, false],
   ['NetworkPacketsIn', 'packets', 1, false],
-  ['rxkB/s', 'bytes', 1000, true],
+  ['rxkB/s', 'bytes', 1024, true],
   ['In (Mbps)', 'bytes', 125_000, true],
   ['IN MBPS', 'bytes', 125_000, true],
   ['out MBps', 'bytes', 1e6, true],

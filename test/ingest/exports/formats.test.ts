@@ -1,0 +1,22 @@
+import { expect, test } from 'vitest';
+import { lines, read } from '../read.js';
+import { azure, EXPORTS } from './samples.js';
+
+test.each(EXPORTS)('%s', async (_, text, flags, holds) => {
+  expect(await read(text, flags)).toMatchObject({ unit: 'bytes', codes: [], ...holds });
+  expect(await read(`\ufeff${text.replaceAll('\n', '\r\n')}`, { ...flags, chunk: 50 })).toMatchObject(holds);
+});
+
+const [[, SAR]] = EXPORTS;
+
+test.each([
+  ['no interface', SAR, { column: 'rxkB/s' }, /--series \("lo", "eth0"\)/],
+  ['a wrong interface', SAR, { series: 'eth9' }, /"eth9" is no label.*"lo", "eth0"/],
+  ['a cut row', SAR.replace('1.00      0.50', ''), { series: 'eth0', column: 'rxkB/s' }, /line 11: 4 cells/],
+  ['the average of a count', azure('Bytes', 'average'), { series: 'a' }, /--aggregation total/],
+  ['a failed test', '{"start":{},"intervals":[],"error":"refused"}', {}, /failed: "refused"/],
+  ['a failed call', '{"jsonrpc":"2.0","error":{"message":"No.","data":"Not authorised."}}', {}, /"Not authorised."/],
+  ['sadf -dh', lines('# hostname;interval;timestamp;IFACE;rxpck/s[...]', 'gw;1;5;lo;1;eth0;2'), {}, /without -h/],
+])('%s is refused with the cause', async (_, text, flags, message) => {
+  await expect(read(text, flags)).rejects.toThrow(message);
+});
