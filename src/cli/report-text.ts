@@ -31,10 +31,10 @@ export function reportText(report: Report, verbose = false, reading = ''): strin
     `${printable(link)}: ${slots} slot${slots === 1 ? '' : 's'} of ${formatDuration(slotSeconds)}, in ${unit}`,
     verdictLine(report.verdict),
     ...(step ? [`What to do: ${step}`] : []),
-    ...(reading ? [`Read ${printable(reading)}, in slots of ${formatDuration(slotSeconds)}.`] : []),
     ...section(`Forecast for the next ${horizon}`, figureLines(forecast)),
     ...section('The day ahead', figureLines(outlookFigures(report))),
     ...warningLines(warnings),
+    ...(reading ? ['', `Read ${printable(reading)}, in slots of ${formatDuration(slotSeconds)}.`] : []),
     ...section('Traffic', figureLines(traffic)),
     ...(verbose
       ? section('Models', [...columns(modelTable(report)), ...modelNotes(report)])

@@ -54,6 +54,7 @@ describe('analyze', () => {
       expect.stringMatching(/^ {2}Capacity needed +[\d.]+ kpps/),
     ]);
     expect(stdout).not.toContain('Models');
+    expect(stdout).toMatch(/^Read column 1 as counts a row, in packets .* in slots of 10 ms\.$/m);
   });
 
   it('adds the models and every warning with --verbose, which leaves JSON alone', async () => {

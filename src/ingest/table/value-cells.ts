@@ -62,7 +62,9 @@ export function valueColumn(table: Table, index: number, others: number[], optio
   const suffix = suffixes.find(({ unit }) => unit);
   const stated = unitText(table, index);
   const named = measureOfName(stated);
-  const measure = settleMeasure(name, named, suffix, options.unit);
+  const settled = settleMeasure(name, named, suffix, options.unit);
+  // A format's own unit is as sure as one in the cells.
+  const measure = table.units?.[index] ? named : settled;
   const symbol = suffix || options.unit ? undefined : doubtfulSymbol(stated);
   if (symbol) options.warn('assumed-bits', `${quoted(symbol)} was read as bits; --unit, such as MB, settles that`);
   const whole = measure.unit !== null && measure.factor === 1 && !measure.perSecond && suffixes.length === 0;

@@ -232,7 +232,12 @@ export const EXPORTS = [
     { counts: [6, 2], slotMs: 2000 },
   ],
   ['MRTG', MRTG, { column: 'in' }, { counts: [900, 300, 600], start: 1_700_001_300_000 }],
-  ["PRTG's speed", PRTG, { column: 'Traffic In (Geschwindigkeit)' }, { counts: [3e5, NaN, 300], start: MARCH }],
+  [
+    "PRTG's speed",
+    PRTG,
+    { column: 'Traffic In (Geschwindigkeit)', unit: 'kbit/s' },
+    { counts: [3e5, NaN, 300], start: MARCH },
+  ],
   ["PRTG's raw volume", PRTG, { column: '4' }, { counts: [3e5, NaN, 300], start: MARCH }],
   ['PRTG with no raw columns', PRTG_SHOWN, {}, { counts: [1500 * KIB, 20 * KIB], start: MARCH - 3.6e6 }],
   [
