@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { ExportFormat, NamedSeries } from './format.js';
-import { cell } from './json-cell.js';
+import { cell, parseOwn } from './json-cell.js';
 
 const statistic = z.number().nullish();
 const TIME_SERIES = z.object({
@@ -28,5 +28,5 @@ function metricSeries({ name, unit, timeseries }: z.infer<typeof METRIC>): Named
 export const azureMonitor: ExportFormat = {
   description: "Azure Monitor's metrics",
   firstKeys: ['cost', 'timespan', 'interval', 'value'],
-  readJson: (document) => METRICS.safeParse(document).data?.value.flatMap(metricSeries) ?? null,
+  readJson: (document) => parseOwn(METRICS, document, 'timespan')?.value.flatMap(metricSeries) ?? null,
 };

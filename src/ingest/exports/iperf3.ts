@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { InputError, quoted } from '../../units/input-error.js';
 import type { ExportFormat, NamedSeries, TextLayout } from './format.js';
+import { parseOwn } from './json-cell.js';
 
 const SUM = z.object({ start: z.number(), seconds: z.number(), bytes: z.number(), omitted: z.boolean().optional() });
 const TEST = z.object({
@@ -27,7 +28,7 @@ function sumSeries(name: string, sums: z.infer<typeof SUM>[], began: number): Na
 
 /** `iperf3 --json`: the payload of all streams together. `--bidir` gives a second series. */
 function readJson(document: unknown): NamedSeries[] | null {
-  const test = TEST.safeParse(document).data;
+  const test = parseOwn(TEST, document, 'intervals');
   if (!test) return null;
   const { start, intervals, error } = test;
   if (error && intervals.length === 0) throw new InputError(`the test failed: ${quoted(error)}`);

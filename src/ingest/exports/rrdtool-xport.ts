@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { InputError } from '../../units/input-error.js';
 import type { ExportFormat, NamedSeries, RowReader, TextLayout } from './format.js';
-import { cell } from './json-cell.js';
+import { cell, parseOwn } from './json-cell.js';
 
 const XPORT = z.object({
   meta: z.object({ start: z.number(), step: z.number().positive(), legend: z.array(z.string()) }),
@@ -12,7 +12,7 @@ const HINTS = { likely: 'rates', timesEndSlots: true } as const;
 
 /** With `--showtime`, each row begins with its time. */
 function readJson(document: unknown): NamedSeries[] | null {
-  const xport = XPORT.safeParse(document).data;
+  const xport = parseOwn(XPORT, document, 'about');
   if (!xport) return null;
   const { start, step, legend } = xport.meta;
   const rows = xport.data.map((row, at) => (row.length > legend.length ? row : [String(start + at * step), ...row]));

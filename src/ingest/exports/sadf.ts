@@ -1,9 +1,10 @@
 import { z } from 'zod';
 import { InputError } from '../../units/input-error.js';
 import type { ExportFormat, NamedSeries, RowReader, TextLayout } from './format.js';
+import { parseOwn } from './json-cell.js';
 import { csvCells, delimiterOf, toWidth } from './text-cells.js';
 
-const HEADER = /^"?(# ?)?hostname\W{1,3}interval\W{1,3}timestamp\W/;
+const HEADER = /^"?(# ?)?hostname\W{1,3}interval\W{1,3}timestamp\W/i;
 const RATES = { kind: 'rates', timesEndSlots: true } as const;
 
 const DEVICE = z.object({
@@ -44,7 +45,7 @@ function valueLines(head: string[]): TextLayout | null {
 
 /** `sadf -d -- -n DEV`: rates, each under the time at which its interval ends. */
 function readText(head: string[]): TextLayout | null {
-  const header = head.find((text) => HEADER.test(text) && /IFACE.*[rt]x(pck|kB)\/s/.test(text))?.trim();
+  const header = head.find((text) => HEADER.test(text) && /IFACE.*[rt]x(pck|kB)\/s/i.test(text))?.trim();
   if (header === undefined) return valueLines(head);
   if (header.endsWith('[...]')) throw new InputError('sadf has put all interfaces on one line; run it without -h');
   const delimiter = delimiterOf(header);
@@ -54,7 +55,7 @@ function readText(head: string[]): TextLayout | null {
 
 /** `sadf -j -- -n DEV`. */
 function readJson(document: unknown): NamedSeries[] | null {
-  const samples = DOCUMENT.safeParse(document).data?.sysstat.hosts.flatMap(({ statistics }) => statistics);
+  const samples = parseOwn(DOCUMENT, document, 'sysstat')?.sysstat.hosts.flatMap(({ statistics }) => statistics);
   if (!samples) return null;
   const series = new Map<string, NamedSeries>();
   for (const { timestamp, network } of samples) {

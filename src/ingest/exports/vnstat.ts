@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { ExportFormat, NamedSeries } from './format.js';
+import { parseOwn } from './json-cell.js';
 
 const MOMENT = z.object({
   date: z.object({ year: z.number(), month: z.number(), day: z.number() }),
@@ -49,7 +50,7 @@ function interfaceSeries({ name, id, updated, traffic }: z.infer<typeof INTERFAC
 
 /** `vnstat --json`: the finest list of each interface. Version 1 counts KiB, and version 2 bytes. */
 function readJson(document: unknown): NamedSeries[] | null {
-  const found = VNSTAT.safeParse(document).data;
+  const found = parseOwn(VNSTAT, document, 'vnstatversion');
   return (
     found?.interfaces.flatMap((each) => interfaceSeries(each, found.jsonversion === '1' ? 'KiB' : 'bytes')) ?? null
   );

@@ -11,7 +11,9 @@ import { type Block, FILE_LIMITS, type ReadOptions } from './source.js';
 
 /** Tells one JSON document from slot records, one a line. */
 export function isJsonDocument(opening: string): boolean {
-  const firstKey = /^\{\s*"([^"]*)"/.exec(opening)?.[1] ?? '';
+  // A record may begin with its `start`, and a reply whose keys are sorted with its `id`.
+  const key = /^\{\s*(?:"(?:start|id)"\s*:[^,{]*,\s*)?"([^"]*)"/.exec(opening)?.[1] ?? '';
+  const firstKey = opening.includes('"slotMs"') ? '' : key;
   return (
     /^(\[\s*(\{|$)|\{\s*\n)/.test(opening) || EXPORT_FORMATS.some(({ firstKeys }) => firstKeys?.includes(firstKey))
   );

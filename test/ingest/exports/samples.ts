@@ -231,6 +231,12 @@ export const EXPORTS = [
     { column: 'recv' },
     { counts: [6, 2], slotMs: 2000 },
   ],
+  [
+    'PCP dstat, cut down to its table',
+    lines('"time","net/total:recv","net/total:send"', '31-12 23:59:55,3,1', '01-01 00:00:00,1,1'),
+    { column: 'recv' },
+    { counts: [15, 5] },
+  ],
   ['MRTG', MRTG, { column: 'in' }, { counts: [900, 300, 600], start: 1_700_001_300_000 }],
   [
     "PRTG's speed",
@@ -270,7 +276,7 @@ export const EXPORTS = [
   ['vnstat 1', JSON.stringify(VNSTAT_1), { column: 'rx' }, { counts: [7 * KIB, 2 * KIB], start: MARCH - 3.6e6 }],
   [
     "Zabbix's history",
-    JSON.stringify({ jsonrpc: '2.0', result: ZABBIX }),
+    JSON.stringify({ id: 1, jsonrpc: '2.0', result: ZABBIX }),
     { series: '7', unit: 'bit/s' },
     { counts: [15, 5, 10], start: 1000 * T },
   ],
