@@ -1,5 +1,6 @@
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { createTopic, eventually, lacks, shared, startKafka, uniqueName } from '../../harness/services.js';
+import { program, run } from '../../harness/programs.js';
 import { analyzed } from '../../support/service.js';
 import {
   COUNTS,
@@ -18,7 +19,7 @@ import {
   untilNotReady,
 } from './deployment.js';
 
-const LACKING = await lacks('kafka', 'redis');
+const LACKING = await lacks('kafka', 'redis', 'kcat');
 
 describe.skipIf(LACKING)('a broker', () => {
   let kafka;
@@ -168,9 +169,25 @@ describe.skipIf(LACKING)('offsets', () => {
   });
 
   it('of a batch of 140,000 records are all read', async () => {
-    const { start, produce, untilCommitted } = await deploy({ partitions: 1 });
+    const { start, topic, untilCommitted } = await deploy({ partitions: 1 });
     const value = JSON.stringify(traffic(0, 1)[0]);
-    await produce(Array(140_000).fill({ value }));
+    // kafkajs would take minutes to write it.
+    const oneBatch = ['batch.num.messages=140000', 'linger.ms=60000', 'queue.buffering.max.messages=200000'];
+    const settings = [...oneBatch, 'batch.size=50000000', 'message.max.bytes=50000000'].flatMap((each) => ['-X', each]);
+    const writing = run(await program('kcat'), [
+      '-P',
+      '-b',
+      shared.brokers,
+      '-t',
+      topic,
+      '-p',
+      '0',
+      '-z',
+      'gzip',
+      ...settings,
+    ]);
+    writing.child.stdin.end(`${value}\n`.repeat(140_000));
+    await writing;
     const service = await start();
     await untilCommitted();
     expect(await service.metric('tailcast_records_total')).toBe(140_000);
