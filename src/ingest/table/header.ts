@@ -47,7 +47,7 @@ function firstDataRow(rows: Row[], body: Row[]): number {
   // pandas heads an unnamed series with `,0`.
   const isHeader = (row: Row): boolean =>
     (row === rows[0] && row.cells.join() === ',0' && rows[1]?.cells[0] !== '') ||
-    typed.some((column) => isTimeName(row.cells[column] ?? ''));
+    typed.some((column) => kindOf(row.cells[column]) === 'text' && isTimeName(row.cells[column]));
   let first = rows.findIndex((row) => clean(row) && fits(row) && !isHeader(row));
   if (first < 0) first = rows.findIndex(fits);
   for (; first > 0; first--) {

@@ -188,3 +188,12 @@ test('a count past the limit is named, with no advice about counters', async () 
     /^slot 3 holds more than the limit of 1e18; check the unit/,
   );
 });
+
+test('the T of a time does not make its row a header', async () => {
+  const text = lines(
+    'Step,60',
+    'Date,bytes,note',
+    rows((count) => `${count},x`),
+  ).replaceAll('01 00:', '01T00:');
+  expect((await read(text)).counts).toEqual(COUNTS);
+});
