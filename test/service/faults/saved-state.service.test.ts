@@ -27,6 +27,8 @@ async function saved(records, options = {}) {
   const service = await deployment.start();
   await deployment.send(records);
   await deployment.untilCommitted();
+  const links = new Set(records.map(({ link }) => link)).size;
+  await eventually(async () => expect((await service.request('/v1/links')).body.links).toHaveLength(links));
   await service.stop();
   return { ...deployment, redis: deployment.openRedis() };
 }
