@@ -4,12 +4,12 @@ import { backtestOutlook, type OutlookBacktest } from '../pipeline/backtest-outl
 import type { BacktestSummary } from '../pipeline/backtest-score.js';
 import { backtest } from '../pipeline/backtest.js';
 import { offeredSeries } from '../pipeline/run-series.js';
-import { completeSettings, DEFAULT_SETTINGS, type LinkSettings } from '../pipeline/settings.js';
+import { DEFAULT_SETTINGS, type LinkSettings } from '../pipeline/settings.js';
 import { formatCount, formatNumber, formatPercent } from '../units/format.js';
 import { InputError } from '../units/input-error.js';
 import type { Warning } from '../units/warning.js';
 import { columns, shown, warningLines } from './columns.js';
-import { addForecastFlags, readSeries, type ForecastFlags } from './forecast-flags.js';
+import { addForecastFlags, readSeries, seriesSettings, type ForecastFlags } from './forecast-flags.js';
 import { startProgress } from './progress.js';
 
 function summaryText(summary: BacktestSummary, { horizon, confidence }: LinkSettings, warnings: Warning[]): string {
@@ -54,7 +54,8 @@ function outlookText({ summary }: OutlookBacktest, { confidence }: LinkSettings,
 
 async function run(file: string, flags: ForecastFlags & { outlook?: boolean }): Promise<void> {
   const { series, warnings } = await readSeries(file, flags);
-  const settings = completeSettings({ ...flags, unit: series.unit });
+  const settings = seriesSettings(flags, series);
+  if (settings.adjusted) warnings.push(settings.adjusted);
   const { traffic, forecastSettings } = offeredSeries(series, settings);
   warnings.push(...impossibleWarnings(traffic.possible, series.counts.length, forecastSettings));
   if (flags.outlook) {

@@ -5,25 +5,27 @@ import { bearsOnVerdict } from '../pipeline/port-settings.js';
 import type { Series } from '../pipeline/run-series.js';
 import {
   DEFAULT_SETTINGS,
-  SHORTEST_HORIZON,
-  SHORTEST_WINDOW,
+  completeSettings,
+  settingsOnGrid,
+  type GivenSettings,
   statedUnit,
   type LinkSettings,
 } from '../pipeline/settings.js';
+import { isDuration, SHORTEST_HORIZON, SHORTEST_WINDOW } from '../pipeline/spans.js';
 import { InputError } from '../units/input-error.js';
-import { parseOverhead, parseRate, parseSize } from '../units/quantity.js';
+import { parseOverhead, parseRate, parseSize, parseSpan } from '../units/quantity.js';
 import type { Warning } from '../units/warning.js';
-import { flag, numberFlag, wholeNumberFlag } from './flags.js';
+import { flag, numberFlag } from './flags.js';
 import { addInputFlags, readInput, type InputFlags } from './input.js';
 
-type LinkFlags = Partial<Omit<LinkSettings, 'unit' | 'lateness' | 'staleAfter'>>;
+type LinkFlags = Omit<GivenSettings, 'unit' | 'lateness' | 'staleAfter'>;
 
 /** The flags that `analyze` and `backtest` share. */
 export interface ForecastFlags extends InputFlags, LinkFlags {
   json?: boolean;
 }
 
-const LONGEST_WINDOW = 100_000_000;
+export const LONGEST_FILE_WINDOW = 100_000_000;
 
 export function addForecastFlags(command: Command, defaultWindow: string): Command {
   const { horizon, target, confidence } = DEFAULT_SETTINGS;
@@ -52,16 +54,21 @@ export function addForecastFlags(command: Command, defaultWindow: string): Comma
       numberFlag('from 0.5 to below 1', (value) => value >= 0.5 && value < 1),
     )
     .option(
-      '--window <slots>',
-      `the recent slots that are used (default: ${defaultWindow})`,
-      wholeNumberFlag(SHORTEST_WINDOW, LONGEST_WINDOW),
+      '--window <length>',
+      `the recent past that is used, in slots or like 7d (default: ${defaultWindow})`,
+      flag((text) => parseSpan(text, SHORTEST_WINDOW, LONGEST_FILE_WINDOW)),
     )
     .option(
-      '--horizon <slots>',
-      `the coming slots that a forecast speaks for (default: ${horizon})`,
-      wholeNumberFlag(SHORTEST_HORIZON, LONGEST_WINDOW),
+      '--horizon <length>',
+      `the time that a forecast speaks for, in slots or like 1h (default: ${horizon})`,
+      flag((text) => parseSpan(text, SHORTEST_HORIZON, LONGEST_FILE_WINDOW)),
     )
     .option('--json', 'print one JSON document');
+}
+
+/** What the flags, and else the file, say of its link. */
+export function seriesSettings(flags: LinkFlags, { unit, slotMs, port }: Series): LinkSettings {
+  return settingsOnGrid(completeSettings({ ...flags, unit }), slotMs, port);
 }
 
 /** Reads a file in the unit that the flags imply. A slot width is assumed only where no answer hangs on it. */
@@ -77,7 +84,8 @@ export async function readSeries(
   );
   if (stated && stated !== unit)
     throw new InputError(`the file counts ${unit}, so give the capacity and buffer in ${unit} too`);
-  if (slotMs === null && (flags.capacity?.per === 'second' || flags.buffer?.unit === 'seconds')) {
+  const timed = flags.capacity?.per === 'second' || flags.buffer?.unit === 'seconds';
+  if (slotMs === null && (timed || [flags.window, flags.horizon].some(isDuration))) {
     throw new InputError('the file has no times, so give its slot width, such as --slot 10ms');
   }
   const assumed = {

@@ -1,12 +1,11 @@
 import { z } from 'zod';
 import { COUNTED } from '../forecast/port/port.js';
-import { SHORTEST_HORIZON, SHORTEST_WINDOW } from '../pipeline/settings.js';
-import { parseOverhead, parseRate, parseSize } from '../units/quantity.js';
+import { LONGEST_WINDOW, SHORTEST_HORIZON, SHORTEST_WINDOW } from '../pipeline/spans.js';
+import { parseOverhead, parseRate, parseSize, parseSpan } from '../units/quantity.js';
 import { sourceSchema } from './bridge-source.js';
 import { duration, parsed } from './fields.js';
 import { saslSchema } from './sasl.js';
 
-const LONGEST_WINDOW = 2 ** 22;
 const share = z.number().gt(0).lt(1);
 const kafkaName = z.string().regex(/^[\w.-]{1,240}$/, 'use up to 240 letters, digits, dots, hyphens and underscores');
 const address = z.string().regex(/^[^\s@/]+:\d{1,5}$/, 'write it as host:port');
@@ -30,8 +29,8 @@ const linkSettings = z
     assumeSmooth: z.boolean(),
     target: share,
     confidence: z.number().min(0.5).lt(1),
-    window: z.int().min(SHORTEST_WINDOW).max(LONGEST_WINDOW),
-    horizon: z.int().min(SHORTEST_HORIZON),
+    window: parsed((text) => parseSpan(text, SHORTEST_WINDOW, LONGEST_WINDOW)),
+    horizon: parsed((text) => parseSpan(text, SHORTEST_HORIZON, LONGEST_WINDOW)),
     lateness: duration(0),
     staleAfter: duration(1000),
   })

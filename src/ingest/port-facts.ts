@@ -1,3 +1,4 @@
+import { WARM_UP_SLOTS } from '../forecast/assessment.js';
 import { COUNTED, type Counted } from '../forecast/port/port.js';
 import { InputError, messageOf, quoted } from '../units/input-error.js';
 import { parseOverhead, parseRate, parseSize, type Rate, type Size, type Unit } from '../units/quantity.js';
@@ -11,6 +12,9 @@ export interface PortFacts {
   counted?: Counted;
   /** Which of `packets` and `bytes` to read, where a record has both. */
   unit?: Unit;
+  /** In slots. Only the record that begins a link's history sets these. */
+  window?: number;
+  horizon?: number;
 }
 
 /** The bytes that a packet takes of an Ethernet port's line rate, beyond those that each kind of source counts. */
@@ -30,7 +34,7 @@ export type PortText = Partial<Record<keyof PortFacts, string>>;
 
 const SUFFIXES = { packets: 'pkt', bytes: 'B', seconds: 's' };
 
-export function formatPortFacts({ capacity, buffer, overhead, counted, unit }: PortFacts): PortText {
+export function formatPortFacts({ capacity, buffer, overhead, counted, unit, window, horizon }: PortFacts): PortText {
   const amount = ({ amount, unit }: Rate | Size): string => `${amount}${unit ? SUFFIXES[unit] : ''}`;
   return {
     capacity: capacity && `${amount(capacity)}/${capacity.per === 'slot' ? 'slot' : 's'}`,
@@ -38,6 +42,8 @@ export function formatPortFacts({ capacity, buffer, overhead, counted, unit }: P
     overhead: overhead === undefined ? undefined : `${overhead}B`,
     counted,
     unit,
+    window: window?.toString(),
+    horizon: horizon?.toString(),
   };
 }
 
@@ -51,6 +57,17 @@ function either<Word extends string>(words: readonly [Word, Word]): (text: strin
 
 export const parseCounted = either(COUNTED);
 const parseUnit = either(['packets', 'bytes']);
+
+/** These bound the memory and the processor time that a sender can ask for. */
+export const SUGGESTED_SLOTS = { leastHorizon: 24, most: 16_384 };
+
+function slotsFrom(least: number): (text: string) => number {
+  const { most } = SUGGESTED_SLOTS;
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+    throw new InputError(`${quoted(text)} is not a number of slots from ${least} to ${most}`);
+  };
+}
 
 /** A fact that cannot be read goes to `onFault` and is left out: it must not cost a record its counts. */
 export function readPortFacts(value: unknown, onFault: (message: string) => void): PortFacts | undefined {
@@ -71,5 +88,7 @@ export function readPortFacts(value: unknown, onFault: (message: string) => void
     overhead: read('overhead', parseOverhead),
     counted: read('counted', parseCounted),
     unit: read('unit', parseUnit),
+    window: read('window', slotsFrom(WARM_UP_SLOTS)),
+    horizon: read('horizon', slotsFrom(SUGGESTED_SLOTS.leastHorizon)),
   };
 }

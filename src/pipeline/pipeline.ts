@@ -6,7 +6,7 @@ import { orderSlots, REFRESH, type Refresh } from './order-slots.js';
 import type { Reject } from './place-record.js';
 import { roll, rollWindow } from './roll-window.js';
 import { Scheduler } from './scheduler.js';
-import type { LinkSettings } from './settings.js';
+import { settingsOnGrid, type LinkSettings } from './settings.js';
 
 export interface PipelineOptions {
   /** For a link seen for the first time. It may refuse the link with a {@link BadRecord}. */
@@ -108,7 +108,8 @@ export class Pipeline {
     const settings = link?.settings ?? this.options.settingsFor(record.link);
     checkUnit(record, settings);
     if (!link) {
-      link = { name: record.link, settings, history: startHistory(record, settings), rival: null };
+      const onGrid = settingsOnGrid(settings, record.slotMs, record.port);
+      link = { name: record.link, settings: onGrid, history: startHistory(record, onGrid), rival: null };
       this.links.set(link.name, link);
     }
     this.options.onRecord?.(link);

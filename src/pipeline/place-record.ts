@@ -13,6 +13,7 @@ import {
   type Link,
   type Run,
 } from './link.js';
+import { settingsOnGrid } from './settings.js';
 
 /** Told of a record that was not used, or used only in part. */
 export type Reject = (record: SlotRecord, fault: BadRecord) => void;
@@ -131,7 +132,8 @@ function placeOffGrid(link: Link, record: SlotRecord, reject: Reject): void {
   link.rival = agreed.length === 1 && slotCount(record) < WARM_UP_SLOTS ? record : null;
   if (link.rival) return;
 
-  link.history = { ...startHistory(agreed[0], settings), unit: grid.unit };
+  link.settings = settingsOnGrid(settings, grid.slotMs, agreed[0].port);
+  link.history = { ...startHistory(agreed[0], link.settings), unit: grid.unit };
   addNotice(link.history, 0, { code: 'restarted', message: `The link changed ${change}, so its history began again.` });
   for (const each of agreed) placeOnGrid(link, each, reject);
 }

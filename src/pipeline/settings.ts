@@ -1,13 +1,20 @@
-import { WARM_UP_SLOTS, type ForecastSettings } from '../forecast/assessment.js';
+import type { ForecastSettings } from '../forecast/assessment.js';
 import type { Counted } from '../forecast/port/port.js';
+import type { PortFacts } from '../ingest/port-facts.js';
 import { InputError } from '../units/input-error.js';
 import { ratePerSlot, type Rate, type Size, type Unit } from '../units/quantity.js';
 import type { Warning } from '../units/warning.js';
+import { checkSpans, DEFAULT_SPANS, isDuration, spansInSlots, type Span, type Spans } from './spans.js';
 
-/** What the user says about a link, before its slot width is known. */
+/** What the user says about a link. */
 export interface LinkSettings {
+  /** In slots. They hold for a link only once {@link settingsOnGrid} has seen its slot width. */
   window: number;
   horizon: number;
+  /** Those two as the user gave them, and as the record that began the link's history did. */
+  stated: Partial<Spans<Span>>;
+  suggested?: Partial<Spans>;
+  adjusted?: Warning;
   target: number;
   confidence: number;
   capacity?: Rate;
@@ -26,19 +33,19 @@ export interface LinkSettings {
   staleAfter: number;
 }
 
+/** As the configuration and the flags have them. */
+export type GivenSettings = Partial<Omit<LinkSettings, keyof Spans | 'stated' | 'suggested' | 'adjusted'> & Spans<Span>>;
+
 export const DEFAULT_SETTINGS = {
-  window: 8192,
-  horizon: 2048,
+  ...DEFAULT_SPANS,
   target: 0.001,
   confidence: 0.9,
   lateness: 30_000,
   staleAfter: 120_000,
 };
-export const SHORTEST_WINDOW = WARM_UP_SLOTS;
-export const SHORTEST_HORIZON = 16;
 
 /** The unit that the user's quantities name, if any does. */
-export function statedUnit({ unit, capacity, buffer }: Partial<LinkSettings>): Unit | undefined {
+export function statedUnit({ unit, capacity, buffer }: GivenSettings): Unit | undefined {
   const named = Object.entries({ unit, capacity: capacity?.unit, buffer: buffer?.unit }).filter(
     (entry): entry is [string, Unit] => entry[1] === 'packets' || entry[1] === 'bytes',
   );
@@ -49,13 +56,15 @@ export function statedUnit({ unit, capacity, buffer }: Partial<LinkSettings>): U
 }
 
 /** Fills in the defaults, and refuses settings that contradict each other. */
-export function completeSettings(given: Partial<LinkSettings>): LinkSettings {
-  const window = given.window ?? DEFAULT_SETTINGS.window;
-  const horizon = given.horizon ?? Math.min(DEFAULT_SETTINGS.horizon, window);
-  if (horizon > window) throw new InputError(`the horizon (${horizon}) must not be longer than the window (${window})`);
+export function completeSettings(given: GivenSettings): LinkSettings {
+  const stated = { window: given.window, horizon: given.horizon };
+  checkSpans(stated);
+  const window = typeof given.window === 'number' ? given.window : DEFAULT_SPANS.window;
+  const horizon = typeof given.horizon === 'number' ? given.horizon : Math.min(DEFAULT_SPANS.horizon, window);
   return {
     window,
     horizon,
+    stated,
     target: given.target ?? DEFAULT_SETTINGS.target,
     confidence: given.confidence ?? DEFAULT_SETTINGS.confidence,
     capacity: given.capacity,
@@ -69,6 +78,15 @@ export function completeSettings(given: Partial<LinkSettings>): LinkSettings {
   };
 }
 
+/** The settings for slots of this width. The window and horizon of the `source` stand where the user gives none. */
+export function settingsOnGrid(settings: LinkSettings, slotMs: number, source?: PortFacts): LinkSettings {
+  const { stated } = settings;
+  const suggested = (source?.window ?? source?.horizon) ? { window: source?.window, horizon: source?.horizon } : undefined;
+  if (!suggested && !settings.suggested && !isDuration(stated.window) && !isDuration(stated.horizon)) return settings;
+  const { window = DEFAULT_SPANS.window, horizon = DEFAULT_SPANS.horizon } = suggested ?? {};
+  return { ...settings, suggested, adjusted: undefined, ...spansInSlots(stated, slotMs, { window, horizon }) };
+}
+
 export function forecastSettingsFor(settings: LinkSettings, slotMs: number): ForecastSettings {
   const { window, horizon, target, confidence } = settings;
   const slotSeconds = slotMs / 1000;
@@ -79,7 +97,7 @@ export function forecastSettingsFor(settings: LinkSettings, slotMs: number): For
 }
 
 /** Names what {@link questionFor} had to assume. */
-export function settingsWarnings({ capacity, buffer }: LinkSettings): Warning[] {
-  if (!capacity || buffer) return [];
-  return [{ code: 'buffer-assumed', message: 'No buffer is set, so it is taken as one slot of traffic at capacity.' }];
+export function settingsWarnings({ capacity, buffer, adjusted }: LinkSettings): Warning[] {
+  const message = 'No buffer is set, so it is taken as one slot of traffic at capacity.';
+  return [...(capacity && !buffer ? [{ code: 'buffer-assumed', message }] : []), ...(adjusted ? [adjusted] : [])];
 }

@@ -62,6 +62,14 @@ export function parseDuration(text: string): number {
   return Number((amount * factor).toPrecision(15));
 }
 
+/** A window or horizon: a bare number of slots from `least` to `most`, or a duration. */
+export function parseSpan(text: string, least: number, most: number): number | { ms: number } {
+  const { amount, suffix } = split(text);
+  if (suffix === '' && Number.isInteger(amount) && amount >= least && amount <= most) return amount;
+  if (amount > 0 && milliseconds(suffix) !== undefined) return { ms: parseDuration(text) };
+  throw new InputError(`${quoted(text)} is not a whole number from ${least} to ${most}, or a duration like 30s or 7d`);
+}
+
 /** A slot width, in milliseconds. */
 export function parseSlot(text: string): number {
   const slotMs = parseDuration(text);

@@ -1,11 +1,13 @@
 import { settingsFor } from '../../config/link-rules.js';
 import type { Config } from '../../config/schema.js';
-import { BadRecord, parseSlotRecord } from '../../ingest/slot-record.js';
+import { BadRecord, parseSlotRecord, type SlotRecord } from '../../ingest/slot-record.js';
 import type { TopicDescription } from '../../kafka/topic.js';
+import { settingsOnGrid } from '../../pipeline/settings.js';
 import { formatDuration } from '../../units/format.js';
 import { quoted } from '../../units/input-error.js';
 import { note, problem, type Finding } from './finding.js';
 
+type Grid = Pick<SlotRecord, 'link' | 'slotMs' | 'port'>;
 type Settings = Partial<Record<string, string>>;
 
 /** The track record is rebuilt from this many horizons before the window. */
@@ -45,7 +47,7 @@ export function compaction(name: string, settings: Settings): Finding[] {
 }
 
 /** The links and slot widths among these record values. */
-function slotWidths(values: Buffer[]): { link: string; slotMs: number }[] {
+function slotWidths(values: Buffer[]): Grid[] {
   return values.flatMap((value) => {
     try {
       return [parseSlotRecord(value)];
@@ -62,8 +64,8 @@ export function retention(config: Config, settings: Settings, newest: Buffer[]):
   if (!(keptMs >= 0)) return [];
   const seen = [...slotWidths(newest), ...config.bridge.sources.map(({ slot }) => ({ link: '', slotMs: slot }))];
   const assumed = ['', ...config.links.map(({ match }) => match)].map((link) => ({ link, slotMs: ASSUMED_SLOT_MS }));
-  const needs = (seen.length > 0 ? seen : assumed).map(({ link, slotMs }) => {
-    const { window, horizon } = settingsFor(config, link);
+  const needs = (seen.length > 0 ? seen : assumed).map(({ link, slotMs, port }: Grid) => {
+    const { window, horizon } = settingsOnGrid(settingsFor(config, link), slotMs, port);
     return { link, slotMs, windowMs: window * slotMs, wholeMs: (window + HORIZONS_KEPT * horizon) * slotMs };
   });
   const time = (ms: number): string => formatDuration(ms / 1000);

@@ -12,7 +12,7 @@ import {
 import type { Reported } from '../../pipeline/forecast-each.js';
 import type { Link } from '../../pipeline/link.js';
 import { Pipeline } from '../../pipeline/pipeline.js';
-import type { LinkSettings } from '../../pipeline/settings.js';
+import { settingsOnGrid, type LinkSettings } from '../../pipeline/settings.js';
 import { messageOf } from '../../units/input-error.js';
 import { figuresOf, type Figures } from '../metrics/link-families.js';
 import { publish } from '../../store/published.js';
@@ -193,7 +193,7 @@ export class Partition {
   reconfigure(): void {
     const { config, metrics } = this.dependencies;
     for (const { link } of this.tracked.values()) {
-      const settings = configuredFor(config, link.name);
+      const settings = settingsOnGrid(configuredFor(config, link.name), link.history.slotMs, link.settings.suggested);
       if (isDeepStrictEqual(settings, link.settings)) continue;
       if (settings.unit && settings.unit !== link.history.unit) {
         metrics.statesDropped.inc();

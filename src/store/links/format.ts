@@ -40,6 +40,8 @@ export const headSchema = z.object({
   hours: z.boolean().optional(),
   counters: z.array(counter).default([]),
   port,
+  /** The window and horizon of the record that began the history, in slots. */
+  suggested: z.object({ window: z.int().min(1), horizon: z.int().min(1) }).partial().optional(),
   inbox: z.array(slotNumber).default([]),
   atBoundary: z.boolean().default(false),
   held: z.array(run),

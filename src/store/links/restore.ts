@@ -5,7 +5,7 @@ import { mapSlotValues, parseSlotRecord, RECORD_LIMITS } from '../../ingest/slot
 import { Inbox } from '../../pipeline/inbox.js';
 import { rememberWindow } from '../../pipeline/hours.js';
 import type { Link, Run } from '../../pipeline/link.js';
-import type { LinkSettings } from '../../pipeline/settings.js';
+import { settingsOnGrid, type LinkSettings } from '../../pipeline/settings.js';
 import { SlotWindow } from '../../pipeline/slot-window.js';
 import {
   blockField,
@@ -98,10 +98,11 @@ export function restoreWithoutInbox(name: string, fields: Fields, settings: Link
 export function restoreLink(
   name: string,
   fields: Fields,
-  settings: LinkSettings,
+  configured: LinkSettings,
   head = readHead(name, fields),
 ): Restored {
   const { unit, slotMs, origin, latest, notices, seenAt } = head;
+  const settings = settingsOnGrid(configured, slotMs, head.suggested);
   if (settings.unit && settings.unit !== unit)
     throw new Error(`it counts ${unit}, and is now configured in ${settings.unit}`);
   const window = restoreWindow(name, head, fields, settings.window);

@@ -56,7 +56,7 @@ function formatRun({ first, counts, counters, port }: Run): SavedRun {
   };
 }
 
-function headOf({ history, rival }: Link, seenAt: number): Head {
+function headOf({ history, settings, rival }: Link, seenAt: number): Head {
   const { unit, slotMs, origin, latest, notices } = history;
   const { start, end, measured, measuredEnd } = history.window;
   return {
@@ -70,6 +70,7 @@ function headOf({ history, rival }: Link, seenAt: number): Head {
     hours: history.hours !== NO_HOURS,
     counters: countersIn(history),
     port: history.port && formatPortFacts(history.port),
+    suggested: settings.suggested,
     inbox: history.inbox.runs.map(endOf),
     atBoundary: history.inbox.atBoundary,
     held: history.held.map(formatRun),
