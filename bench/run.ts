@@ -3,7 +3,18 @@ import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 
 const SPEED = ['peers', 'refresh', 'files', 'ingest', 'live'];
-const STUDIES = ['admission', 'admission-port', 'decisions', 'extrapolation', 'growth', 'hurst-accuracy', 'neighbours', 'port', 'soak'];
+const STUDIES = [
+  'admission',
+  'admission-port',
+  'decisions',
+  'extrapolation',
+  'growth',
+  'hurst-accuracy',
+  'neighbours',
+  'port',
+  'prometheus',
+  'soak',
+];
 
 const [chosen, ...flags] = process.argv.slice(2);
 if (chosen !== undefined && ![...SPEED, ...STUDIES].includes(chosen)) {

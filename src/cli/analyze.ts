@@ -7,7 +7,13 @@ import { DEFAULT_SETTINGS } from '../pipeline/settings.js';
 import { isDuration } from '../pipeline/spans.js';
 import { filePage } from '../web/document.js';
 import { thinTraffic } from '../web/traffic.js';
-import { addForecastFlags, LONGEST_FILE_WINDOW, readSeries, seriesSettings, type ForecastFlags } from './forecast-flags.js';
+import {
+  addForecastFlags,
+  LONGEST_FILE_WINDOW,
+  readSeries,
+  seriesSettings,
+  type ForecastFlags,
+} from './forecast-flags.js';
 import { checkOut, writeOut } from './html-out.js';
 import { startProgress } from './progress.js';
 import { reportText } from './report-text.js';
@@ -21,7 +27,9 @@ async function analyze(file: string, { html, verbose, ...flags }: AnalyzeFlags):
   if (html !== undefined) checkOut(html, file);
   const { series, warnings, reading } = await readSeries(file, flags);
   const horizon = isDuration(flags.horizon) ? Math.round(flags.horizon.ms / series.slotMs) : flags.horizon;
-  const window = flags.window ?? Math.max(series.counts.length, Math.min(horizon ?? 0, LONGEST_FILE_WINDOW), DEFAULT_SETTINGS.horizon);
+  const window =
+    flags.window ??
+    Math.max(series.counts.length, Math.min(horizon ?? 0, LONGEST_FILE_WINDOW), DEFAULT_SETTINGS.horizon);
   const settings = seriesSettings({ ...flags, window }, series);
   const progress = startProgress('forecasting', series.counts.length);
   const last = await runSeries(series, settings, ({ snapshot }) => progress.update(snapshot.slot)).finally(() =>

@@ -12,8 +12,9 @@ import { at, InputError, quoted } from '../units/input-error.js';
 import type { Warning } from '../units/warning.js';
 import { flag, numberFlag } from './flags.js';
 import { addInputFlags, type InputFlags, withInput } from './input.js';
+import { addPrometheusFlags, publishPaced, sourceOfFlags, type PrometheusFlags } from './prometheus-flags.js';
 
-interface PublishFlags extends InputFlags {
+interface PublishFlags extends InputFlags, PrometheusFlags {
   interface?: string;
   link?: string;
   start?: number;
@@ -79,10 +80,17 @@ function summarise(links: Map<string, number>, last: SlotRecord): string {
 }
 
 async function publish(file: string | undefined, flags: PublishFlags): Promise<void> {
-  if ((file === undefined) === (flags.interface === undefined)) {
-    throw new InputError('give one source: a file, - for standard input, or --interface');
+  if ([file, flags.interface, flags.prometheus].filter((source) => source !== undefined).length !== 1) {
+    throw new InputError('give one source: a file, - for standard input, --interface or --prometheus');
   }
   const config = loadConfig(flags.config);
+  const prometheus = sourceOfFlags(flags, config, {
+    info: (message) => process.stderr.write(`tailcast: ${message}\n`),
+    warn: (message) => warn({ code: 'prometheus', message }),
+  });
+  if (prometheus && [flags.link, flags.slot, flags.start, flags.speed].some((given) => given !== undefined)) {
+    throw new InputError('Prometheus names and dates its links; leave out --link, --slot, --start and --speed');
+  }
   process.on('SIGHUP', () => warn({ code: 'sighup', message: 'SIGHUP ignored; SIGINT or SIGTERM stops publish' }));
   const sink = await openRecordSink(config, flags.url);
   const links = new Map<string, number>();
@@ -99,7 +107,9 @@ async function publish(file: string | undefined, flags: PublishFlags): Promise<v
     }
   };
   try {
-    if (file === undefined) {
+    if (prometheus) {
+      await publishPaced(prometheus, send, (message) => warn({ code: 'rejected', message }));
+    } else if (file === undefined) {
       await lastValueFrom(interfaceRecords(flags.interface ?? '', flags).pipe(concatMap(send)), { defaultValue: null });
     } else {
       await sendFile(file, flags, config, send);
@@ -114,11 +124,11 @@ async function publish(file: string | undefined, flags: PublishFlags): Promise<v
 export function register(program: Command): void {
   const command = program
     .command('publish')
-    .description('send a file, standard input or an interface to Kafka, or to a service')
+    .description('send a file, standard input, an interface or the links of a Prometheus to Kafka, or to a service')
     .argument('[file]', 'a capture, table or list of counts; - for standard input')
     .option('--interface <name>', "a Linux interface's counters, as the links NAME/rx and NAME/tx, until interrupted")
     .option('--link <name>', 'the name of the link', flag(checkLinkName));
-  addInputFlags(command)
+  addInputFlags(addPrometheusFlags(command))
     .option(
       '--start <time>',
       'when the first slot begins, as RFC 3339 or epoch milliseconds',
@@ -137,6 +147,7 @@ export function register(program: Command): void {
 Examples:
   tailcast publish counts.txt --link edge1/eth0 --slot 10ms --url http://127.0.0.1:9477
   tailcast publish --interface eth0 --link edge1/eth0 --config tailcast.yaml
+  tailcast publish --prometheus http://127.0.0.1:9090 --config tailcast.yaml
   tcpdump -i en0 -s 64 -U -w - | tailcast publish - --link en0 --slot 10ms --config tailcast.yaml`,
     )
     .action(publish);

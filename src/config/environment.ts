@@ -11,6 +11,7 @@ const OVERRIDES: Record<string, string[]> = {
   TAILCAST_KAFKA_GROUP: ['kafka', 'group'],
   TAILCAST_REDIS_URL: ['redis', 'url'],
   TAILCAST_REDIS_PREFIX: ['redis', 'prefix'],
+  TAILCAST_PROMETHEUS_USERNAME: ['prometheus', 'username'],
   TAILCAST_LOG_LEVEL: ['logLevel'],
 };
 
@@ -43,5 +44,7 @@ export function readSecrets(env: NodeJS.ProcessEnv): Secrets {
     kafkaPassword: secret(env, 'TAILCAST_KAFKA_PASSWORD'),
     redisPassword: secret(env, 'TAILCAST_REDIS_PASSWORD'),
     sentinelPassword: secret(env, 'TAILCAST_SENTINEL_PASSWORD'),
+    prometheusToken: secret(env, 'TAILCAST_PROMETHEUS_TOKEN'),
+    prometheusPassword: secret(env, 'TAILCAST_PROMETHEUS_PASSWORD'),
   };
 }

@@ -81,6 +81,14 @@ export const configSchema = z.strictObject({
       sentinelUsername: z.string().min(1).optional(),
     })
     .prefault({}),
+  prometheus: z
+    .strictObject({
+      selector: z.string().default(''),
+      history: duration(60_000).default(28 * 86_400_000),
+      username: z.string().min(1).optional(),
+      tls: tls.default(false),
+    })
+    .prefault({}),
   bridge: z
     .strictObject({
       group: kafkaName.optional(),
@@ -98,6 +106,8 @@ export interface Secrets {
   kafkaPassword?: string;
   redisPassword?: string;
   sentinelPassword?: string;
+  prometheusToken?: string;
+  prometheusPassword?: string;
 }
 
 export type Config = z.output<typeof configSchema> & { secrets: Secrets };

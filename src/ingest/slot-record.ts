@@ -229,7 +229,7 @@ export function cutRecord(record: SlotRecord, slots: number): SlotRecord[] {
   });
 }
 
-const SLOTS_A_PIECE = 8192;
+export const SLOTS_A_PIECE = 8192;
 
 /** Cuts a long record into pieces small enough for a Kafka message and for one step of the pipeline. */
 export function splitRecord(record: SlotRecord): SlotRecord[] {

@@ -34,7 +34,9 @@ export interface LinkSettings {
 }
 
 /** As the configuration and the flags have them. */
-export type GivenSettings = Partial<Omit<LinkSettings, keyof Spans | 'stated' | 'suggested' | 'adjusted'> & Spans<Span>>;
+export type GivenSettings = Partial<
+  Omit<LinkSettings, keyof Spans | 'stated' | 'suggested' | 'adjusted'> & Spans<Span>
+>;
 
 export const DEFAULT_SETTINGS = {
   ...DEFAULT_SPANS,
@@ -81,7 +83,8 @@ export function completeSettings(given: GivenSettings): LinkSettings {
 /** The settings for slots of this width. The window and horizon of the `source` stand where the user gives none. */
 export function settingsOnGrid(settings: LinkSettings, slotMs: number, source?: PortFacts): LinkSettings {
   const { stated } = settings;
-  const suggested = (source?.window ?? source?.horizon) ? { window: source?.window, horizon: source?.horizon } : undefined;
+  const suggested =
+    (source?.window ?? source?.horizon) ? { window: source?.window, horizon: source?.horizon } : undefined;
   if (!suggested && !settings.suggested && !isDuration(stated.window) && !isDuration(stated.horizon)) return settings;
   const { window = DEFAULT_SPANS.window, horizon = DEFAULT_SPANS.horizon } = suggested ?? {};
   return { ...settings, suggested, adjusted: undefined, ...spansInSlots(stated, slotMs, { window, horizon }) };

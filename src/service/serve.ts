@@ -10,7 +10,7 @@ import { admissionRoutes } from './admission/routes.js';
 import { warnOfProblems } from './checks/run-checks.js';
 import { settingsFor } from '../config/link-rules.js';
 import type { Config } from '../config/schema.js';
-import { feedFrom } from './transport/feed.js';
+import { destinationOf, feedFrom } from './transport/feed.js';
 import { deleteRoute } from './http/delete-route.js';
 import { linkRoutes } from './http/link-routes.js';
 import { pageRoutes } from './http/page-routes.js';
@@ -27,6 +27,7 @@ import { PartitionManager } from './partitions/manager.js';
 import { SplitWatch } from './partitions/split-watch.js';
 import { reload } from './reload.js';
 import { clockSteps$ } from '../runtime/clock.js';
+import type { PacedSource } from '../sources/prometheus/source.js';
 import { Directory } from '../store/directory.js';
 import { openStores } from '../store/open.js';
 import { within } from '../runtime/timing.js';
@@ -42,6 +43,7 @@ async function run(
   sources$: Observable<SlotRecord>,
   stopped: Promise<unknown>,
   reloads$: Observable<() => Config>,
+  paced: PacedSource[],
 ): Promise<void> {
   const { config, log, metrics, store } = dependencies;
   const onKafka = config.kafka.brokers.length > 0;
@@ -86,7 +88,15 @@ async function run(
   void warnOfProblems(config, log, () => !monitor.problem(), ending.signal);
   void splits.run(ending.signal);
   try {
-    await Promise.race([stopped, failed, running, feedFrom(sources$, transport, dependencies, ending.signal)]);
+    const destination = destinationOf(transport, directory, dependencies, ending.signal);
+    const feeds = paced.map((source) => source(destination, ending.signal));
+    await Promise.race([
+      stopped,
+      failed,
+      running,
+      feedFrom(sources$, transport, dependencies, ending.signal),
+      ...feeds,
+    ]);
   } finally {
     log.info('stopping');
     watching.unsubscribe();
@@ -99,7 +109,7 @@ async function run(
 }
 
 /**
- * Runs the service until `stop` aborts, then saves its state. `sources$` are records that the process makes itself.
+ * Runs the service until `stop` aborts, then saves its state. `sources$` and `paced` give the process's own records.
  * Each of `reloads$` reads a new configuration. Rejects on a fault that trying again cannot cure.
  */
 export async function serve(
@@ -108,6 +118,7 @@ export async function serve(
   sources$: Observable<SlotRecord>,
   stop: AbortSignal,
   reloads$: Observable<() => Config> = NEVER,
+  paced: PacedSource[] = [],
 ): Promise<void> {
   const reportError = rateLimited(log);
   const metrics = new ServiceMetrics();
@@ -121,6 +132,7 @@ export async function serve(
       sources$,
       once(stop, 'abort'),
       reloads$,
+      paced,
     );
   } finally {
     close();

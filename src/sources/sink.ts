@@ -11,7 +11,7 @@ export interface RecordSink {
 }
 
 /** The longest pieces, with every field, keep a request under the service's limit. */
-const RECORDS_A_REQUEST = 16;
+export const RECORDS_A_REQUEST = 16;
 const ATTEMPTS = 10;
 const REQUEST_TIMEOUT_MS = 120_000;
 /** Nobody sends again what `publish` gives up on, so it outwaits the loss of a broker. */

@@ -34,7 +34,10 @@ it('keeps durations and suggestions through a change of slot width and a restore
     pipeline.feed(readSlotRecord({ link: 'a', start, slotMs, bytes: Array(512).fill(1), port }));
     const link = pipeline.links.get('a');
     const fields = new Map(linkWrites(link, 0, undefined).map(({ field, value }) => [field, Buffer.from(value)]));
-    return [link, restoreLink('a', fields, settings).link].map((each) => [each.history.window.size, each.settings.horizon]);
+    return [link, restoreLink('a', fields, settings).link].map((each) => [
+      each.history.window.size,
+      each.settings.horizon,
+    ]);
   };
   expect(spansAfter(0, MINUTE, { horizon: 1440 })).toEqual(Array(2).fill([10_080, 1440]));
   expect(spansAfter(DAY, 2 * MINUTE)).toEqual(Array(2).fill([5040, 2048]));
@@ -43,11 +46,13 @@ it('keeps durations and suggestions through a change of slot width and a restore
 it('takes durations as flags', async () => {
   const input = burstyCounts(1200).join('\n');
   const analyze = (...flags) => tailcastJson(['analyze', '-', '--slot', '10ms', ...flags], { input });
-  expect(await analyze('--window', '10s', '--horizon', '2s')).toEqual(await analyze('--window', 1000, '--horizon', 200));
-  expect((await tailcast(['analyze', '-', '--window', '10s'], { input })).stderr).toContain('give its slot width');
-  expect((await tailcast(['analyze', '-', '--window', '1h', '--horizon', '1d', '--slot', '1s'], { input })).stderr).toContain(
-    'must not be longer than the window',
+  expect(await analyze('--window', '10s', '--horizon', '2s')).toEqual(
+    await analyze('--window', 1000, '--horizon', 200),
   );
+  expect((await tailcast(['analyze', '-', '--window', '10s'], { input })).stderr).toContain('give its slot width');
+  expect(
+    (await tailcast(['analyze', '-', '--window', '1h', '--horizon', '1d', '--slot', '1s'], { input })).stderr,
+  ).toContain('must not be longer than the window');
 });
 
 it('takes durations as link keys, and again on SIGHUP', async () => {

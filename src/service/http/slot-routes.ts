@@ -34,6 +34,8 @@ const recordSchema = z.object({
       overhead: z.string(),
       counted: z.enum(COUNTED),
       unit: z.enum(['packets', 'bytes']),
+      window: z.union([z.int(), z.string()]),
+      horizon: z.union([z.int(), z.string()]),
     })
     .partial()
     .optional()

@@ -41,7 +41,10 @@ export const headSchema = z.object({
   counters: z.array(counter).default([]),
   port,
   /** The window and horizon of the record that began the history, in slots. */
-  suggested: z.object({ window: z.int().min(1), horizon: z.int().min(1) }).partial().optional(),
+  suggested: z
+    .object({ window: z.int().min(1), horizon: z.int().min(1) })
+    .partial()
+    .optional(),
   inbox: z.array(slotNumber).default([]),
   atBoundary: z.boolean().default(false),
   held: z.array(run),

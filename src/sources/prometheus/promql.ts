@@ -1,0 +1,31 @@
+/** Builds selectors. Users' text enters a query only through here, as a label's name or a quoted value. */
+import { InputError, quoted } from '../../units/input-error.js';
+
+const MATCHER = /\s*([a-zA-Z_]\w*)\s*(=~|!~|!=|=)\s*("(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'|`[^`]*`)\s*(?:,\s*|$)/y;
+
+/** The matchers of a selector such as `job="snmp", ifName=~"Te.*"`, with or without its braces. */
+export function parseSelector(text: string): string[] {
+  const list = text
+    .trim()
+    .replace(/^\{(.*)\}$/s, '$1')
+    .trim();
+  const pattern = new RegExp(MATCHER);
+  const matchers: string[] = [];
+  while (pattern.lastIndex < list.length) {
+    const rest = list.slice(pattern.lastIndex);
+    const match = pattern.exec(list);
+    if (!match) throw new InputError(`${quoted(rest)} is not a label matcher; write it like job="snmp",ifName=~"Te.*"`);
+    if (match[1] === '__name__') throw new InputError('a selector chooses interfaces by their labels, not by __name__');
+    matchers.push(match.slice(1).join(''));
+  }
+  return matchers;
+}
+
+/** Every escape that JSON writes means the same in PromQL. */
+export function equals(label: string, value: string): string {
+  return `${label}=${JSON.stringify(value)}`;
+}
+
+export function selectorOf(metrics: string[], matchers: string[]): string {
+  return `{${[`__name__=~"${metrics.join('|')}"`, ...matchers].join(',')}}`;
+}
