@@ -84,7 +84,7 @@ export function completeSettings(given: GivenSettings): LinkSettings {
 export function settingsOnGrid(settings: LinkSettings, slotMs: number, source?: PortFacts): LinkSettings {
   const { stated } = settings;
   const suggested =
-    (source?.window ?? source?.horizon) ? { window: source?.window, horizon: source?.horizon } : undefined;
+    (source?.window ?? source?.horizon) ? { window: source.window, horizon: source.horizon } : undefined;
   if (!suggested && !settings.suggested && !isDuration(stated.window) && !isDuration(stated.horizon)) return settings;
   const { window = DEFAULT_SPANS.window, horizon = DEFAULT_SPANS.horizon } = suggested ?? {};
   return { ...settings, suggested, adjusted: undefined, ...spansInSlots(stated, slotMs, { window, horizon }) };
