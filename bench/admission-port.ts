@@ -43,7 +43,8 @@ async function run(rule) {
     const options = { rule, service, capacity: CAPACITY, seconds, lifetime, seed };
     const sender = port.sender.start([...FLOWS, JSON.stringify(options)]);
     await eventually(() => sender.output.stdout !== '' || sender.child.exitCode !== null);
-    const countersAfter = (wait) => sleep(1000 * wait).then(async () => ({ ...(await port.counters()), at: Date.now() }));
+    const countersAfter = (wait) =>
+      sleep(1000 * wait).then(async () => ({ ...(await port.counters()), at: Date.now() }));
     // Loss is counted from the start, when the link is empty, and utilisation once a flow's life has passed.
     const [settled, last] = await Promise.all([countersAfter(lifetime), countersAfter(seconds)]);
     const { status, stdout, stderr } = await sender.exited;

@@ -10,7 +10,10 @@ const [SLOTS, TURNS] = [8192, 100];
 const STANDING = { 'link-0': 5, 'link-4': Number(flags.many) };
 
 const redis = await startRedis();
-const config = { defaults: { ...LINK_SETTINGS, capacity: '30kpps', staleAfter: '1h' }, http: { requestsPerSecond: 1e5 } };
+const config = {
+  defaults: { ...LINK_SETTINGS, capacity: '30kpps', staleAfter: '1h' },
+  http: { requestsPerSecond: 1e5 },
+};
 const replica = await startReplica({ brokers: [], redisUrl: redis.url }, config);
 const post = async (path, body) =>
   (await replica.request(path, { method: 'POST', headers: { 'content-type': 'application/json' }, body })).json();

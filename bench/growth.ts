@@ -12,7 +12,8 @@ for (const days of [28, 56]) {
     [0.03, 0.015],
   ]) {
     for (const growth of [0, 0.005, 0.015]) {
-      let [given, covered, ratios] = [0, 0, []];
+      let [given, covered] = [0, 0];
+      const ratios = [];
       for (let seed = 0; seed < LINKS; seed++) {
         const hours = dailyTraffic({ days: days + FUTURE_DAYS, slotMinutes: 60, seed, noise, wander, growth });
         const capacity = 1.5 * 3600 * 1000 * Math.exp(growth * days);

@@ -112,7 +112,11 @@ async function measure(links) {
         ).toFixed(1),
       )
       .join(', ');
-  const median = (replies) => quantile(replies.map(({ ms }) => ms), 0.5);
+  const median = (replies) =>
+    quantile(
+      replies.map(({ ms }) => ms),
+      0.5,
+    );
   const megabytes = (key) => [before, after].map((memory) => (memory[key] / 1e6).toFixed(0)).join(' to ');
   const cores = (1000 * (last.cpu - first.cpu)) / (last.at - first.at);
   const halves = [looks.slice(0, looks.length / 2), looks.slice(looks.length / 2)];

@@ -56,7 +56,14 @@ export function rememberPiece({ history, settings }: Link, from: number, to: num
   const { offered, possible } = recoverOffered(counts, port, forecastSettings);
   // The buffer that is assumed, a whole slot, would swallow much of an hour of polls.
   const buffer = port.bufferStated ? (forecastSettings.buffer ?? 0) : 0;
-  const piece = { start: startOf(history, from), slotMs, counts: possible.counts, offered, buffer, target: settings.target };
+  const piece = {
+    start: startOf(history, from),
+    slotMs,
+    counts: possible.counts,
+    offered,
+    buffer,
+    target: settings.target,
+  };
   history.hours = closeHour(remember(history.hours, piece), startOf(history, to));
 }
 

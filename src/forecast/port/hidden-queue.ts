@@ -46,7 +46,7 @@ export function hiddenQueue(sent: Float64Array, lost: Float64Array, { capacity, 
   const busy = capacity - busyTolerance(capacity, unit);
   const spread = slotSpread(sent, lost);
   const queue = new Float64Array(sent.length).fill(NaN);
-  for (let first = 0, end = 0; first < sent.length; first = end + 1) {
+  for (let first = 0, end: number; first < sent.length; first = end + 1) {
     let known = -1;
     for (end = first; end < sent.length && !Number.isNaN(sent[end]); end++) {
       if (sent[end] >= busy && !(lost[end] > 0)) continue;
