@@ -1,16 +1,17 @@
 /**
  * Asks tailcast whether `flow` fits `link`. If it does, runs `send` and then releases the reservation. Gives the decision.
+ * `terms` may hold `duration` and `holdFor`.
  *
  *   const service = { url: 'http://127.0.0.1:9477', token: process.env.TAILCAST_TOKEN };
  *   const { admit, reason } = await sendIfAdmitted(service, 'eth0/tx', { rate: '2Mbit/s' }, () => streamVideo());
  */
-export async function sendIfAdmitted({ url, token }, link, flow, send) {
+export async function sendIfAdmitted({ url, token }, link, flow, send, terms = {}) {
   const route = `${url}/v1/links/${encodeURIComponent(link)}/admissions`;
   const headers = token ? { authorization: `Bearer ${token}` } : {};
   const response = await globalThis.fetch(route, {
     method: 'POST',
     headers: { ...headers, 'content-type': 'application/json' },
-    body: JSON.stringify({ flow }),
+    body: JSON.stringify({ flow, ...terms }),
   });
   const decision = await response.json();
   if (!response.ok) throw new Error(decision.error);

@@ -28,13 +28,15 @@ export const decisionSchema = z.object({
     .string()
     .nullable()
     .describe(
-      "When the reservation lapses: by the clock with holdFor, and otherwise once the link's measurements get there.",
+      "When the reservation lapses: by the clock with a duration or holdFor, and otherwise once the link's measurements get there.",
     ),
 });
 
 /** A decision as the caller gets it. */
 export const answerSchema = decisionSchema.extend({
-  warnings: z.array(z.object({ code: z.string(), message: z.string() })).describe("Those of the link's report."),
+  warnings: z
+    .array(z.object({ code: z.string(), message: z.string() }))
+    .describe("Those of the link's report, and beyond-forecast where the duration is longer than can be judged."),
 });
 
 export type Decision = z.infer<typeof decisionSchema>;

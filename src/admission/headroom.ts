@@ -1,6 +1,7 @@
 import { LEAST_PROBABILITY } from '../forecast/blend.js';
 import { average } from '../forecast/weighted.js';
 import { neededCapacity } from '../queue/replay.js';
+import type { HourAhead } from './hours-ahead.js';
 import { plus, type Load, type Multiplexer } from './multiplex.js';
 import { linkProfile } from './profile.js';
 
@@ -19,22 +20,56 @@ export interface Cohort {
   age: number;
 }
 
+/** An hour ahead, with the reserved flows that will be there and that its figures lack. */
+export interface BookedHour extends HourAhead {
+  booked: Load;
+}
+
+/** The hours that new flows span, in order, and whether they `alone` decide, without the next horizon. */
+export interface Ahead {
+  hours: BookedHour[];
+  alone: boolean;
+}
+
 /** Per second. A headroom is negative by as much as the link would fall short. */
 export interface Fit {
   headroomBefore: number;
   headroom: number;
   /** The most flows of this kind that fit. */
   maxCount: number;
-  overflowProbability: { before: number; after: number };
+  /** Of the next horizon. There is none `after` for flows that are judged by their hours alone. */
+  overflowProbability: { before: number; after: number | null };
+  /** The hour that leaves least, unless the next horizon leaves less. */
+  tightestHour?: HourAhead;
+}
+
+/** What an hour, or else the next horizon, has to spare with so many new flows. */
+interface Limit {
+  hour?: HourAhead;
+  headroomWith: (flows: number) => number;
 }
 
 export const MOST_FLOWS = 1e9;
 /** The link's present level is the mean of this share of a horizon. */
 const LEVEL_SHARE = 1 / 8;
+/** Beside the outlook, the link's present need is that of this time, or of half a horizon if that is shorter. */
+const PRESENT_SECONDS = 900;
 
 /** How many slots an admitted flow is reserved for. {@link Headroom} replays as many, so by then it sees the flow whole. */
 export function holdSlots(horizon: number): number {
   return Math.ceil(horizon / 2);
+}
+
+/** The most flows that the limit has room for, up to `most`. */
+function mostWithin(most: number, { headroomWith }: Limit): number {
+  if (headroomWith(most) >= 0) return most;
+  let [fits, tooMany] = [0, most];
+  while (tooMany - fits > 1) {
+    const flows = Math.floor((fits + tooMany) / 2);
+    if (headroomWith(flows) >= 0) fits = flows;
+    else tooMany = flows;
+  }
+  return fits;
 }
 
 /** The capacity that a link has to spare, less what new flows add to its need when multiplexed with its traffic. */
@@ -62,8 +97,8 @@ export class Headroom {
     this.rise = (average(counts.subarray(-this.levelSlots)) - (average(forecastSaw) || 0)) / queue.slotSeconds;
   }
 
-  /** How `count` flows, each of `one` load, would fit beside the `reserved` ones. */
-  fit(reserved: Cohort[], one: Load, count: number): Fit {
+  /** How `count` flows, each of `one` load, would fit beside the `reserved` ones, in the next horizon and the hours `ahead`. */
+  fit(reserved: Cohort[], one: Load, count: number, ahead: Ahead = { hours: [], alone: false }): Fit {
     const { multiplexer, forecast } = this;
     const { capacity } = multiplexer.queue;
     const { replayed, whole } = this.replay(reserved);
@@ -71,21 +106,47 @@ export class Headroom {
     const takenBefore = this.taken(before);
     // Each of these is a limit of its own on what the link needs before the new flows.
     const need = Math.max(forecast.safeCapacity + takenBefore, replayed, forecast.failing ? capacity : 0);
-    const headroomWith = (flows: number): number =>
-      capacity - need - (multiplexer.needed(before, one, flows) - this.measuredNeed - takenBefore);
-    let [fits, tooMany] = [0, forecast.failing ? 1 : MOST_FLOWS + 1];
-    while (tooMany - fits > 1) {
-      const flows = Math.floor((fits + tooMany) / 2);
-      if (headroomWith(flows) >= 0) fits = flows;
-      else tooMany = flows;
-    }
-    const overflowProbability = { before: this.overflow(before), after: this.overflow(plus(before, one, count)) };
-    return { headroomBefore: headroomWith(0), headroom: headroomWith(count), maxCount: fits, overflowProbability };
+    const horizon: Limit = { headroomWith: (flows) => capacity - need + takenBefore - this.taken(before, one, flows) };
+    const byHorizon = forecast.failing || !ahead.alone;
+    const limits = [...(byHorizon ? [horizon] : []), ...this.hourlyLimits(ahead.hours, one)];
+    const headrooms = limits.map(({ headroomWith }) => headroomWith(count));
+    const headroom = Math.min(...headrooms);
+    return {
+      headroomBefore: Math.min(...limits.map(({ headroomWith }) => headroomWith(0))),
+      headroom,
+      maxCount: limits.reduce(mostWithin, forecast.failing ? 0 : MOST_FLOWS),
+      overflowProbability: {
+        before: this.overflow(before),
+        after: byHorizon ? this.overflow(plus(before, one, count)) : null,
+      },
+      tightestHour: limits.at(headrooms.indexOf(headroom))?.hour,
+    };
   }
 
-  /** The capacity that the flows in `load` take beyond the measured traffic in it. */
-  private taken(load: Load): number {
-    return this.multiplexer.needed(load) - this.measuredNeed;
+  /**
+   * The outlook moves once an hour, so what the link now needs beyond the first of the hours is added to them all. An hour
+   * may be steadier than the measured traffic, whose lulls would then hide the flows' bursts, so the flows cost at least
+   * what they would alone.
+   */
+  private hourlyLimits(hours: BookedHour[], one: Load): Limit[] {
+    if (hours.length === 0) return [];
+    const { multiplexer } = this;
+    const { capacity, buffer, target, slotSeconds } = multiplexer.queue;
+    const present = this.newest.subarray(-Math.ceil(PRESENT_SECONDS / slotSeconds));
+    const presentNeed = Math.max(neededCapacity(present, buffer, target), average(present)) / slotSeconds;
+    const unforeseen = Math.max(0, presentNeed - hours[0].safeCapacity);
+    const idleNeed = multiplexer.needed(multiplexer.noLoad());
+    return hours.map((hour) => {
+      const together = plus(this.measured, hour.booked);
+      const cost = (flows: number): number =>
+        Math.max(this.taken(together, one, flows), multiplexer.needed(hour.booked, one, flows) - idleNeed);
+      return { hour, headroomWith: (flows) => capacity - hour.safeCapacity - unforeseen - cost(flows) };
+    });
+  }
+
+  /** The capacity that the flows in `load`, and `count` times `added`, take beyond the measured traffic in it. */
+  private taken(load: Load, added = load, count = 0): number {
+    return this.multiplexer.needed(load, added, count) - this.measuredNeed;
   }
 
   /**

@@ -151,3 +151,14 @@ it('keeps the safe margin above a flow that the forecast has yet to see', () => 
   const link = linkOf({ counts, capacity: 100, buffer: 0, safeCapacity: 25, sinceForecast: 600 });
   expect(freeOn(link, [{ profile: steady(30), count: 1, age: 600 }])).toBeCloseTo(45);
 });
+
+it('charges a flow in an hour ahead for bursts that the lulls of other hours would hide', () => {
+  // The link is busy for 1% of the time, and the flow on for 5%: both at once are rarer than the target, but not in that hour.
+  const counts = Float64Array.from({ length: 4096 }, (_, slot) => (slot % 1200 < 10 ? 80 : 10));
+  const multiplexer = new Multiplexer({ ...SCOPE, capacity: 100, buffer: 0 });
+  const forecast = { safeCapacity: 80, requiredCapacity: 80, overflowProbability: 0, failing: false };
+  const hours = [{ start: 0, safeCapacity: 80, booked: multiplexer.noLoad() }];
+  const one = multiplexer.loadOf({ rate: 1.5, peak: 30, burst: null });
+  const fit = new Headroom(multiplexer, forecast, counts).fit([], one, 1, { hours, alone: true });
+  expect(fit.headroom).toBeCloseTo(100 - 80 - 30, 1);
+});

@@ -15,6 +15,8 @@ export interface OutlookHour {
 
 export interface Outlook {
   hours: OutlookHour[];
+  /** In a report: the hour under way, where it began before the first of `hours`. */
+  thisHour?: OutlookHour | null;
   /** The hour of the UTC day that needed most over the last week, and what it needed on a usual day. */
   busyHour: { hourUtc: number; requiredCapacity: number };
   /** Of five-minute mean rates as counted, over the last 30 whole days. */
@@ -69,5 +71,7 @@ export function forecastOutlook({ memory, hour, capacity, confidence }: OutlookJ
 
 /** The outlook as a report gives it: for the next 24 whole hours at `time`. */
 export function outlookFrom(outlook: Outlook | null, time: number): Outlook | null {
-  return outlook && { ...outlook, hours: outlook.hours.filter(({ start }) => start >= time).slice(0, 24) };
+  if (!outlook) return null;
+  const hours = outlook.hours.filter(({ start }) => start >= time).slice(0, 24);
+  return { ...outlook, hours, thisHour: outlook.hours.findLast(({ start }) => start < time) ?? null };
 }

@@ -10,6 +10,7 @@ import type { Reservations } from '../../store/reservations/reservations.js';
 import { requestedLink } from '../http/link-routes.js';
 import { HttpError } from '../http/route.js';
 import { decide, figuresToJudgeBy } from './decide.js';
+import { durationWarnings } from './duration.js';
 import { flowProfile } from './flow-profile.js';
 import { LinkAdmissions } from './link-admissions.js';
 import { ModelProfiler } from './model-profiler.js';
@@ -42,6 +43,11 @@ function digest(text: string): string {
   return createHash('sha256').update(text).digest('hex').slice(0, 32);
 }
 
+/** For a lone flow this is what the first release compared, so a retry still matches a reservation that it made. */
+function termsOf({ flow, holdFor, duration }: AdmissionRequest): string {
+  return JSON.stringify(flow) + String(holdFor ?? '') + (duration === undefined ? '' : ` lasting ${duration}`);
+}
+
 /** Answers admission requests. Those for one link take turns here; between replicas, the reservations' revision decides. */
 export class AdmissionController {
   private readonly byLink = new Map<string, { admissions: LinkAdmissions; forget: NodeJS.Timeout }>();
@@ -58,7 +64,7 @@ export class AdmissionController {
       ...request,
       ...caller,
       id: caller.key === undefined || request.dryRun ? randomUUID() : digest(caller.key),
-      asked: digest(JSON.stringify(request.flow) + String(request.holdFor ?? '')),
+      asked: digest(termsOf(request)),
       isWanted: () => caller.isWaiting() && performance.now() < deadline,
     };
     try {
@@ -69,7 +75,8 @@ export class AdmissionController {
         while (asking.isWanted()) {
           const found = await admissions.read();
           const decision = await this.attempt(admissions, found, asking);
-          if (decision) return { ...decision, warnings: found.report.warnings };
+          const warnings = [...found.report.warnings, ...durationWarnings(found.report, request.duration)];
+          if (decision) return { ...decision, warnings };
           await sleep(10 * Math.random());
         }
         return { ...BUSY, warnings: [] };
@@ -122,30 +129,29 @@ export class AdmissionController {
   ): Promise<Decision | undefined> {
     const { book } = admissions;
     const { report } = found;
-    const { id, asked, flow, holdFor } = asking;
+    const { id, asked, flow, holdFor, duration } = asking;
     if (book.standing.has(id)) await admissions.look(found);
     const earlier = book.standing.get(id);
     if (earlier?.asked === asked) return earlier.decision;
-    if (earlier) throw new HttpError(409, 'this Idempotency-Key was used for another flow or holdFor');
+    if (earlier) throw new HttpError(409, 'this Idempotency-Key was used for another flow, duration or holdFor');
 
     const figures = figuresToJudgeBy(report);
     if ('admit' in figures) return figures;
     const profile = await this.profileOf(asking, found);
     if (!profile) return BUSY;
-    const { view, fit } = await admissions.judge(found, figures, { profile, count: flow.count });
+    const { since, fit } = await admissions.judge(found, figures, { profile, count: flow.count }, duration);
     if (book.standing.size >= MOST_RESERVATIONS) {
       const reason = `The link already has ${MOST_RESERVATIONS} reservations; ask for flows by count.`;
       return refusal('too-many-reservations', reason);
     }
-    const judged = decide(report, fit);
+    const judged = decide(report, fit, durationWarnings(report, duration));
     if (!judged.admit || asking.dryRun) return judged;
 
-    // A link's clock may run ahead of this one.
-    const since = Math.max(Date.now(), view.newest);
     const until = holdFor === undefined ? undefined : Date.now() + holdFor;
-    const heldUntil = new Date(until ?? since + 1000 * report.slotSeconds * holdSlots(report.settings.horizon));
+    const ends = duration === undefined ? undefined : (until ?? since + duration);
+    const heldUntil = new Date(ends ?? until ?? since + 1000 * report.slotSeconds * holdSlots(report.settings.horizon));
     const decision = { ...judged, id, heldUntil: heldUntil.toISOString() };
-    return this.reserve(admissions, { profile, count: flow.count, since, until, asked, decision }, asking);
+    return this.reserve(admissions, { profile, count: flow.count, since, until, ends, asked, decision }, asking);
   }
 
   private async reserve(
@@ -156,7 +162,7 @@ export class AdmissionController {
     // A hang-up that came with the request is heard only when the event loop has polled again.
     await yieldToIo().then(() => yieldToIo());
     if (!isWaiting()) return BUSY;
-    const keepUntil = Math.max(book.keepUntil, reservation.until ?? 0);
+    const keepUntil = Math.max(book.keepUntil, reservation.ends ?? reservation.until ?? 0);
     const entry = { id, value: JSON.stringify(reservation), keepUntil };
     if (!(await this.reservations.add(link, book.revision, entry, [...book.lapsed]))) return undefined;
     // With a key, a retry may have been given this reservation already.

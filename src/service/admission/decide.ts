@@ -1,9 +1,11 @@
 import { refusal, type Decision } from '../../admission/decision.js';
 import type { Fit, ForecastFigures } from '../../admission/headroom.js';
+import type { HourAhead } from '../../admission/hours-ahead.js';
 import { isFailing } from '../../forecast/verdict-status.js';
 import type { Report } from '../../pipeline/report.js';
 import { SPLIT_LINK } from '../../store/published.js';
 import { formatRate } from '../../units/format.js';
+import type { Warning } from '../../units/warning.js';
 
 export interface LinkFigures extends ForecastFigures {
   capacity: number;
@@ -24,19 +26,26 @@ export function figuresToJudgeBy({ state, verdict, warnings, settings, forecast 
   return { capacity, buffer, requiredCapacity, safeCapacity, overflowProbability, failing: isFailing(verdict.status) };
 }
 
-/** The answer for flows that fit the link like this. It reserves nothing. */
-export function decide({ unit, verdict }: Report, fit: Fit): Decision {
-  const failing = isFailing(verdict.status);
-  const admit = fit.headroom >= 0 && !failing;
-  const margin = formatRate(Math.abs(fit.headroom), unit);
+function inHour(hour: HourAhead | undefined): string {
+  return hour ? ` in the hour from ${new Date(hour.start).toISOString().slice(0, 16).replace('T', ' ')} UTC` : '';
+}
+
+function whyRefused({ verdict }: Report, margin: string, hour: HourAhead | undefined): string {
+  if (isFailing(verdict.status)) return `The link misses its target already. ${verdict.reason}`;
+  if (!hour?.full) return `With it, the safe capacity would exceed the link's by ${margin}${inHour(hour)}.`;
+  const day = new Date(hour.start).toISOString().slice(0, 10);
+  return `At its present growth the link may be full by ${day}, before the flow ends.`;
+}
+
+/** The answer for flows that fit the link like this. It reserves nothing. A yes repeats the `caveats` in its reason. */
+export function decide(report: Report, { tightestHour, ...fit }: Fit, caveats: Warning[]): Decision {
+  const admit = fit.headroom >= 0 && !isFailing(report.verdict.status);
+  const margin = formatRate(Math.abs(fit.headroom), report.unit);
+  const fits = [`It fits, with ${margin} to spare${inHour(tightestHour)}.`, ...caveats.map(({ message }) => message)];
   return {
     admit,
     code: admit ? 'fits' : 'no-headroom',
-    reason: admit
-      ? `It fits, with ${margin} to spare.`
-      : failing
-        ? `The link misses its target already. ${verdict.reason}`
-        : `With it, the safe capacity would exceed the link's by ${margin}.`,
+    reason: admit ? fits.join(' ') : whyRefused(report, margin, tightestHour),
     ...fit,
     id: null,
     heldUntil: null,

@@ -1,4 +1,5 @@
 import { Headroom, type Fit } from '../../admission/headroom.js';
+import { hoursSpanned, replaceHorizon } from '../../admission/hours-ahead.js';
 import type { Flows } from '../../admission/reserved.js';
 import { serialQueue } from '../../runtime/timing.js';
 import type { Directory, StoredReport } from '../../store/directory.js';
@@ -45,9 +46,17 @@ export class LinkAdmissions {
     return this.saved.view;
   }
 
-  /** How the flows would fit beside the measured traffic and the standing reservations. */
-  async judge(found: StoredReport, figures: LinkFigures, flows: Flows): Promise<{ view: LinkView; fit: Fit }> {
-    const { slots, slotSeconds, settings } = found.report;
+  /**
+   * How the flows would fit beside the measured traffic and the standing reservations, starting at `since`. With a
+   * `duration`, they must also fit the hours ahead.
+   */
+  async judge(
+    found: StoredReport,
+    figures: LinkFigures,
+    flows: Flows,
+    duration: number | undefined,
+  ): Promise<{ since: number; fit: Fit }> {
+    const { slots, slotSeconds, settings, outlook } = found.report;
     const { capacity, buffer } = figures;
     const queue = { slotSeconds, horizon: settings.horizon, target: settings.target, capacity, buffer };
     const view = await this.look(found);
@@ -58,6 +67,12 @@ export class LinkAdmissions {
       this.prepared = { view, version, headroom };
     }
     const cohorts = reserved.cohorts((time) => view.measuredSince(time));
-    return { view, fit: this.prepared.headroom.fit(cohorts, reserved.loadOf(flows.profile), flows.count) };
+    // A link's clock may run ahead of this one.
+    const since = Math.max(Date.now(), view.newest);
+    const period = { from: since, to: since + (duration ?? 0) };
+    const hours = duration === undefined ? [] : hoursSpanned(outlook, capacity, period);
+    const alone = replaceHorizon(hours, period, 1000 * slotSeconds * settings.horizon);
+    const ahead = { hours: reserved.bookedIn(hours), alone };
+    return { since, fit: this.prepared.headroom.fit(cohorts, reserved.loadOf(flows.profile), flows.count, ahead) };
   }
 }

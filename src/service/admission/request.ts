@@ -7,7 +7,7 @@ import { duration, parsed } from '../../config/fields.js';
 
 /** Far beyond any link either way, and well within what a double can multiply. */
 const [LEAST_RATE, MOST_AMOUNT] = [1e-12, 1e24];
-const LONGEST_HOLD_MS = 366 * 86_400_000;
+const LONGEST_MS = 366 * 86_400_000;
 /** The deepest spec has a list within an object. */
 const DEEPEST_MODEL = 4;
 
@@ -15,6 +15,8 @@ const rate = parsed(parseRate).refine(
   ({ amount }) => amount >= LEAST_RATE && amount <= MOST_AMOUNT,
   `must be from ${LEAST_RATE} to ${MOST_AMOUNT} bytes or packets`,
 );
+
+const period = duration(1).refine((ms) => ms <= LONGEST_MS, 'must be at most 366 d');
 
 function isWithinDepth(value: unknown, depth: number): boolean {
   if (typeof value !== 'object' || value === null) return true;
@@ -45,10 +47,10 @@ const flowSchema = z
 
 export const requestSchema = z.strictObject({
   flow: flowSchema,
-  holdFor: duration(1)
-    .refine((ms) => ms <= LONGEST_HOLD_MS, 'must be at most 366 d')
+  duration: period
     .optional()
-    .describe('How long the reservation stands if it is not released, such as 10min.'),
+    .describe('How long the flow will last, such as 3h. It must then fit the hours of the outlook that it spans.'),
+  holdFor: period.optional().describe('How long the reservation stands if it is not released, such as 10min.'),
   dryRun: z.boolean().default(false).describe('Answer, and reserve nothing.'),
 });
 

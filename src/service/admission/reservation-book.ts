@@ -2,7 +2,7 @@ import { setImmediate as yieldToIo } from 'node:timers/promises';
 import { z } from 'zod';
 import { Multiplexer, type Queue } from '../../admission/multiplex.js';
 import { meanRate } from '../../admission/profile.js';
-import { ReservedLoad } from '../../admission/reserved.js';
+import { ReservedLoad, type ReservedFlows } from '../../admission/reserved.js';
 import { readReservation, type Reservation } from '../../store/reservations/format.js';
 import type { ReservationChanges } from '../../store/reservations/reservations.js';
 
@@ -14,6 +14,8 @@ export const standingSchema = z.object({
   heldUntil: z.string().nullable(),
 });
 export type Standing = z.infer<typeof standingSchema>;
+
+type Held = Reservation & Pick<ReservedFlows, 'shown'>;
 
 /** Long work, such as a first look at thousands of reservations, gives way to other requests this often. */
 const TURN_MS = 10;
@@ -31,12 +33,12 @@ export class ReservationBook {
   revision = '';
   /** The latest time until which a caller asked for a reservation. */
   keepUntil = 0;
-  readonly standing = new Map<string, Reservation>();
+  readonly standing = new Map<string, Held>();
   /** Those that have lapsed, and are still in the store. */
   readonly lapsed = new Set<string>();
   private readonly stored = new Map<string, string>();
   private sum: ReservedLoad | undefined;
-  /** No standing reservation lapses before the slots, or the clock, reach these. */
+  /** No standing reservation lapses, or is shown, before the slots, or the clock, reach these. */
   private due = { since: Infinity, until: Infinity };
 
   async update({ revision, whole, entries }: ReservationChanges): Promise<void> {
@@ -49,19 +51,24 @@ export class ReservationBook {
     this.revision = revision;
   }
 
-  /** Lets go of those that slots from `showsFrom` show whole, and of those whose set time is over. */
+  /**
+   * Lets go of those that slots from `showsFrom` show whole, and of those whose set time is over. One with a duration
+   * stays until its end, for the hours ahead.
+   */
   async lapse(showsFrom: number, now: number): Promise<void> {
     if (showsFrom < this.due.since && now < this.due.until) return;
     this.due = { since: Infinity, until: Infinity };
-    const over: string[] = [];
-    for (const [id, reservation] of this.standing) {
-      const { since, until } = reservation;
-      if (until === undefined ? since <= showsFrom : until <= now) over.push(id);
-      else this.noteDue(reservation);
+    const changed: [string, Held][] = [];
+    for (const [id, held] of this.standing) {
+      const { since, until, ends = Infinity, shown } = held;
+      if (ends <= now || (!shown && (until === undefined ? since <= showsFrom : until <= now)))
+        changed.push([id, held]);
+      else this.noteDue(held);
     }
-    await inTurns(over, (id) => {
+    await inTurns(changed, ([id, held]) => {
       this.withdraw(id);
-      this.lapsed.add(id);
+      if ((held.ends ?? now) <= now) this.lapsed.add(id);
+      else this.stand(id, { ...held, shown: true });
     });
   }
 
@@ -88,13 +95,19 @@ export class ReservationBook {
   private add(id: string, value: string): void {
     const reservation = readReservation(id, value);
     this.stored.set(id, value);
-    this.standing.set(id, reservation);
-    this.sum?.add(reservation);
-    this.noteDue(reservation);
-    this.keepUntil = Math.max(this.keepUntil, reservation.until ?? 0);
+    this.stand(id, reservation);
+    this.keepUntil = Math.max(this.keepUntil, reservation.ends ?? reservation.until ?? 0);
   }
 
-  private noteDue({ since, until }: Reservation): void {
+  private stand(id: string, held: Held): void {
+    this.standing.set(id, held);
+    this.sum?.add(held);
+    this.noteDue(held);
+  }
+
+  private noteDue({ since, until, ends = Infinity, shown }: Held): void {
+    this.due.until = Math.min(this.due.until, ends);
+    if (shown) return;
     if (until === undefined) this.due.since = Math.min(this.due.since, since);
     else this.due.until = Math.min(this.due.until, until);
   }

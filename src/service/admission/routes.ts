@@ -22,7 +22,7 @@ export function admissionRoutes(
       headers: { 'Idempotency-Key': 'A retry with the same key reserves once.' },
       responses: {
         200: { description: 'The decision, for or against.', schema: answerSchema },
-        409: { description: 'The key was used for another flow.' },
+        409: { description: 'The key was used for another flow, duration or holdFor.' },
       },
       handle: async ({ params: { link }, body, headers, socket }) => {
         const request = readRequest(body);

@@ -11,6 +11,8 @@ const reservationSchema = z.object({
   since: z.number(),
   /** Where the caller said how long it stands: the time at which it ends. The first release wrote none. */
   until: z.number().optional(),
+  /** Where the caller gave a duration: the time until which the hours ahead are booked. Nor did it write this. */
+  ends: z.number().optional(),
   /** A digest of the request, and the answer that a retry of it gets. */
   asked: z.string(),
   decision: decisionSchema,
