@@ -17,6 +17,7 @@ import { publishAccuracy, publishCandidate, publishForecast } from './report/pub
 import { FROM_HORIZONS } from './candidates/scenarios.js';
 import { outlierWarnings, withoutOutlier } from './scoring/outlier.js';
 import { neededByCandidate } from './scoring/score-capacity.js';
+import { withoutSamplingNoise } from './report/sampling-noise.js';
 import { reportStatistics } from './report/statistics.js';
 import type { TrackRecord } from './scoring/track-record.js';
 import { updateRecord, withPending } from './scoring/update-record.js';
@@ -146,7 +147,7 @@ export function assess(job: AssessJob): { assessment: Assessment; record: TrackR
       ...(sample?.warnings ?? []),
     ],
     measured: { counted: traffic.counted, lossRatio: observed.lossRatio },
-    stats: reportStatistics(sample, slotSeconds),
+    stats: withoutSamplingNoise(reportStatistics(sample, slotSeconds), port, traffic.packetSize),
     outlook: job.outlook ? forecastOutlook(job.outlook) : null,
     accuracy: publishAccuracy(updated),
   };

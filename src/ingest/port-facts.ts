@@ -15,6 +15,10 @@ export interface PortFacts {
   /** In slots. Only the record that begins a link's history sets these. */
   window?: number;
   horizon?: number;
+  /** The counts are scaled up from a random 1 packet in this many. */
+  sampling?: number;
+  /** The size of the packet that the average sampled byte is in: the sizes' mean square over their mean. */
+  sampledSize?: number;
 }
 
 /** The bytes that a packet takes of an Ethernet port's line rate, beyond those that each kind of source counts. */
@@ -34,7 +38,8 @@ export type PortText = Partial<Record<keyof PortFacts, string>>;
 
 const SUFFIXES = { packets: 'pkt', bytes: 'B', seconds: 's' };
 
-export function formatPortFacts({ capacity, buffer, overhead, counted, unit, window, horizon }: PortFacts): PortText {
+export function formatPortFacts(facts: PortFacts): PortText {
+  const { capacity, buffer, overhead, counted, unit, window, horizon, sampling, sampledSize } = facts;
   const amount = ({ amount, unit }: Rate | Size): string => `${amount}${unit ? SUFFIXES[unit] : ''}`;
   return {
     capacity: capacity && `${amount(capacity)}/${capacity.per === 'slot' ? 'slot' : 's'}`,
@@ -44,6 +49,8 @@ export function formatPortFacts({ capacity, buffer, overhead, counted, unit, win
     unit,
     window: window?.toString(),
     horizon: horizon?.toString(),
+    sampling: sampling?.toString(),
+    sampledSize: sampledSize === undefined ? undefined : `${sampledSize}B`,
   };
 }
 
@@ -69,6 +76,17 @@ function slotsFrom(least: number): (text: string) => number {
   };
 }
 
+function parseSampling(text: string): number {
+  if (/^\d{1,10}(\.\d+)?$/.test(text) && Number(text) >= 1) return Number(text);
+  throw new InputError(`${quoted(text)} is not the N of sampling 1 packet in N`);
+}
+
+function parsePacketSize(text: string): number {
+  const { amount, unit } = parseSize(text);
+  if (unit === 'bytes') return amount;
+  throw new InputError(`${quoted(text)} is not a size in bytes`);
+}
+
 /** A fact that cannot be read goes to `onFault` and is left out: it must not cost a record its counts. */
 export function readPortFacts(value: unknown, onFault: (message: string) => void): PortFacts | undefined {
   if (typeof value !== 'object' || value === null || Array.isArray(value)) return undefined;
@@ -90,5 +108,7 @@ export function readPortFacts(value: unknown, onFault: (message: string) => void
     unit: read('unit', parseUnit),
     window: read('window', slotsFrom(WARM_UP_SLOTS)),
     horizon: read('horizon', slotsFrom(SUGGESTED_SLOTS.leastHorizon)),
+    sampling: read('sampling', parseSampling),
+    sampledSize: read('sampledSize', parsePacketSize),
   };
 }

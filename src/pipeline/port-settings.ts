@@ -57,6 +57,7 @@ export function portSettings(given: LinkSettings, view: View): PortSettings {
     assumeSmooth: given.assumeSmooth ?? false,
     smoothed: notices.some(({ code }) => SMOOTHING_CODES.includes(code)),
     partialDrops: notices.some(({ code }) => code === PARTIAL_DROPS_CODE),
+    ...(facts?.sampling && { sampling: { oneIn: facts.sampling, size: facts.sampledSize ?? null } }),
   };
   return { settings, forecastSettings: forecastSettingsFor(settings, slotMs), port };
 }

@@ -32,6 +32,8 @@ export interface Port {
   smoothed: boolean;
   /** The source may not see all of the queue's drops. */
   partialDrops: boolean;
+  /** The counts are scaled up from a random 1 packet in `oneIn`. `size` is the sizes' mean square over their mean. */
+  sampling?: { oneIn: number; size: number | null };
 }
 
 /** Counts of what was offered, with nothing beside them. */
