@@ -41,11 +41,14 @@ export interface Fit {
   overflowProbability: { before: number; after: number | null };
   /** The hour that leaves least, unless the next horizon leaves less. */
   tightestHour?: HourAhead;
+  /** What leaves least is one flow's declared burst. */
+  byBurst: boolean;
 }
 
 /** What an hour, or else the next horizon, has to spare with so many new flows. */
 interface Limit {
   hour?: HourAhead;
+  byBurst?: boolean;
   headroomWith: (flows: number) => number;
 }
 
@@ -70,6 +73,16 @@ function mostWithin(most: number, { headroomWith }: Limit): number {
     else tooMany = flows;
   }
   return fits;
+}
+
+/**
+ * A burst may be so rare that its overflow is within the target, but the flow has said that it will send it, and may at
+ * once. So it must fit in what is `spare` beside the other flows' mean rates.
+ */
+function burstLimit(spare: number, { mean, burstNeed }: Load, hour?: HourAhead): Limit {
+  const headroomWith = (flows: number): number =>
+    flows === 0 || burstNeed === undefined || burstNeed <= mean ? Infinity : spare - burstNeed - (flows - 1) * mean;
+  return { hour, byBurst: true, headroomWith };
 }
 
 /** The capacity that a link has to spare, less what new flows add to its need when multiplexed with its traffic. */
@@ -108,9 +121,13 @@ export class Headroom {
     const need = Math.max(forecast.safeCapacity + takenBefore, replayed, forecast.failing ? capacity : 0);
     const horizon: Limit = { headroomWith: (flows) => capacity - need + takenBefore - this.taken(before, one, flows) };
     const byHorizon = forecast.failing || !ahead.alone;
-    const limits = [...(byHorizon ? [horizon] : []), ...this.hourlyLimits(ahead.hours, one)];
+    const limits = [
+      ...(byHorizon ? [horizon, burstLimit(capacity - before.mean, one)] : []),
+      ...this.hourlyLimits(ahead.hours, one),
+    ];
     const headrooms = limits.map(({ headroomWith }) => headroomWith(count));
     const headroom = Math.min(...headrooms);
+    const tightest = limits[headrooms.indexOf(headroom)];
     return {
       headroomBefore: Math.min(...limits.map(({ headroomWith }) => headroomWith(0))),
       headroom,
@@ -119,7 +136,8 @@ export class Headroom {
         before: this.overflow(before),
         after: byHorizon ? this.overflow(plus(before, one, count)) : null,
       },
-      tightestHour: limits.at(headrooms.indexOf(headroom))?.hour,
+      tightestHour: tightest.hour,
+      byBurst: tightest.byBurst ?? false,
     };
   }
 
@@ -136,11 +154,12 @@ export class Headroom {
     const presentNeed = Math.max(neededCapacity(present, buffer, target), average(present)) / slotSeconds;
     const unforeseen = Math.max(0, presentNeed - hours[0].safeCapacity);
     const idleNeed = multiplexer.needed(multiplexer.noLoad());
-    return hours.map((hour) => {
+    return hours.flatMap((hour) => {
       const together = plus(this.measured, hour.booked);
       const cost = (flows: number): number =>
         Math.max(this.taken(together, one, flows), multiplexer.needed(hour.booked, one, flows) - idleNeed);
-      return { hour, headroomWith: (flows) => capacity - hour.safeCapacity - unforeseen - cost(flows) };
+      const spare = capacity - hour.safeCapacity - unforeseen;
+      return [{ hour, headroomWith: (flows) => spare - cost(flows) }, burstLimit(spare - hour.booked.mean, one, hour)];
     });
   }
 

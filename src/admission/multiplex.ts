@@ -19,6 +19,8 @@ export interface Queue extends Scope {
 export interface Load {
   mean: number;
   bandwidths: Float64Array;
+  /** Of one token bucket: the capacity at which its whole burst stays within the buffer. A sum has none. */
+  burstNeed?: number;
 }
 
 /** log E[exp(tilt × total)] / tilt: from the mean towards the largest total as the tilt grows. */
@@ -59,12 +61,14 @@ export class Multiplexer {
 
   loadOf(profile: Profile): Load {
     const { bandwidths } = this.noLoad();
+    let burstNeed = 0;
     this.spans.forEach((seconds, span) => {
       const total = totalOver(profile, seconds, this.queue.capacity);
+      burstNeed = Math.max(burstNeed, (total.values[total.values.length - 1] - this.queue.buffer) / seconds);
       for (let at = span * TILTS; at < (span + 1) * TILTS; at++)
         bandwidths[at] = effectiveTotal(total, this.tilts[at]) / seconds;
     });
-    return { mean: meanRate(profile), bandwidths };
+    return { mean: meanRate(profile), bandwidths, burstNeed: 'rate' in profile ? burstNeed : undefined };
   }
 
   /** The part of `load` that slots never show: its bursts within them. */

@@ -162,3 +162,13 @@ it('charges a flow in an hour ahead for bursts that the lulls of other hours wou
   const fit = new Headroom(multiplexer, forecast, counts).fit([], one, 1, { hours, alone: true });
   expect(fit.headroom).toBeCloseTo(100 - 80 - 30, 1);
 });
+
+it.each([0.01, 300])('refuses a burst that overflows the buffer, however rare, when slots are %d s', (slotSeconds) => {
+  // A burst at 40 fills a buffer of 0.5 at 40 - 10 a second, which takes 1/60 s.
+  const link = idleLink(10, 0.5, { slotSeconds });
+  for (const rate of [1e-2, 1e-4, 1e-20]) {
+    const fitOf = (seconds) => link.fit([], { profile: { rate, peak: 40, burst: 40 * seconds }, count: 1 });
+    expect(fitOf(1 / 80).headroom).toBeGreaterThan(0);
+    for (const seconds of [1 / 55, 1 / 20, 1]) expect(fitOf(seconds).maxCount).toBe(0);
+  }
+});

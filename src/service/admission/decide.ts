@@ -30,23 +30,30 @@ function inHour(hour: HourAhead | undefined): string {
   return hour ? ` in the hour from ${new Date(hour.start).toISOString().slice(0, 16).replace('T', ' ')} UTC` : '';
 }
 
-function whyRefused({ verdict }: Report, margin: string, hour: HourAhead | undefined): string {
+function whyRefused({ verdict }: Report, margin: string, { tightestHour: hour, byBurst }: Fit): string {
   if (isFailing(verdict.status)) return `The link misses its target already. ${verdict.reason}`;
-  if (!hour?.full) return `With it, the safe capacity would exceed the link's by ${margin}${inHour(hour)}.`;
-  const day = new Date(hour.start).toISOString().slice(0, 10);
-  return `At its present growth the link may be full by ${day}, before the flow ends.`;
+  if (hour?.full) {
+    const day = new Date(hour.start).toISOString().slice(0, 10);
+    return `At its present growth the link may be full by ${day}, before the flow ends.`;
+  }
+  if (byBurst) return `Its burst would overflow the buffer: the link is ${margin} short of carrying it${inHour(hour)}.`;
+  return `With it, the safe capacity would exceed the link's by ${margin}${inHour(hour)}.`;
 }
 
 /** The answer for flows that fit the link like this. It reserves nothing. A yes repeats the `caveats` in its reason. */
-export function decide(report: Report, { tightestHour, ...fit }: Fit, caveats: Warning[]): Decision {
-  const admit = fit.headroom >= 0 && !isFailing(report.verdict.status);
-  const margin = formatRate(Math.abs(fit.headroom), report.unit);
+export function decide(report: Report, fit: Fit, caveats: Warning[]): Decision {
+  const { headroomBefore, headroom, maxCount, overflowProbability, tightestHour } = fit;
+  const admit = headroom >= 0 && !isFailing(report.verdict.status);
+  const margin = formatRate(Math.abs(headroom), report.unit);
   const fits = [`It fits, with ${margin} to spare${inHour(tightestHour)}.`, ...caveats.map(({ message }) => message)];
   return {
     admit,
     code: admit ? 'fits' : 'no-headroom',
-    reason: admit ? fits.join(' ') : whyRefused(report, margin, tightestHour),
-    ...fit,
+    reason: admit ? fits.join(' ') : whyRefused(report, margin, fit),
+    headroomBefore,
+    headroom,
+    maxCount,
+    overflowProbability,
     id: null,
     heldUntil: null,
   };
