@@ -53,6 +53,24 @@ services:
     stop_grace_period: 15s
     restart: unless-stopped
 
+  # Only with --profile bridge. It waits for the topics that deploy/bridge.yaml names.
+  bridge:
+    profiles: [bridge]
+    build: { context: ., dockerfile: deploy/Dockerfile }
+    command: [bridge, --config, /etc/tailcast/tailcast.yaml, --port, '9477']
+    environment:
+      TAILCAST_KAFKA_BROKERS: kafka:19092
+      TAILCAST_REDIS_URL: redis://redis:6379
+    ports: ['127.0.0.1:9478:9477']
+    volumes: ['./deploy/bridge.yaml:/etc/tailcast/tailcast.yaml:ro']
+    depends_on:
+      kafka: { condition: service_healthy }
+      redis: { condition: service_healthy }
+    read_only: true
+    cap_drop: [ALL]
+    stop_grace_period: 15s
+    restart: unless-stopped
+
   prometheus:
     image: prom/prometheus:v3.13.2
     ports: ['127.0.0.1:9090:9090']

@@ -1,4 +1,4 @@
-# Has the Prometheus Operator scrape each replica, ready or not, as the job "tailcast".
+# Has the Prometheus Operator scrape each replica, ready or not, as the job "tailcast", and each bridge as "tailcast-bridge".
 apiVersion: monitoring.coreos.com/v1
 kind: PodMonitor
 metadata:
@@ -6,7 +6,8 @@ metadata:
 spec:
   jobLabel: app.kubernetes.io/name
   selector:
-    matchLabels: { app.kubernetes.io/name: tailcast }
+    matchExpressions:
+      - { key: app.kubernetes.io/name, operator: In, values: [tailcast, tailcast-bridge] }
   podMetricsEndpoints:
     - port: http
       interval: 15s

@@ -375,3 +375,90 @@ tests:
             exp_annotations:
               summary: flaky is failing to save its state to Redis.
               runbook: docs/alerts.md#tailcastcheckpointsfailing
+
+  - name: a topic that no bridge reads, but not one that a standby takes over
+    interval: 1m
+    input_series:
+      - series: tailcast_bridge_reading{instance="a",topic="handed-over"}
+        values: 1x4 stale
+      - series: tailcast_bridge_reading{instance="b",topic="handed-over"}
+        values: 0x5 1x15
+      - series: tailcast_bridge_reading{instance="a",topic="gone"}
+        values: 1x4 stale
+      - series: tailcast_bridge_reading{instance="b",topic="failing"}
+        values: 1x4 0x16
+    alert_rule_test:
+      - { eval_time: 7m, alertname: TailcastBridgeNotReading, exp_alerts: [] }
+      - eval_time: 15m
+        alertname: TailcastBridgeNotReading
+        exp_alerts:
+          - exp_labels: { topic: gone, severity: critical }
+            exp_annotations:
+              summary: No bridge reads gone, so its links are not being watched.
+              runbook: docs/alerts.md#tailcastbridgenotreading
+          - exp_labels: { topic: failing, severity: critical }
+            exp_annotations:
+              summary: No bridge reads failing, so its links are not being watched.
+              runbook: docs/alerts.md#tailcastbridgenotreading
+
+  - name: bridges that are not ready or not scraped, but not one that restarts
+    interval: 1m
+    input_series:
+      - series: tailcast_bridge_ready{instance="unready"}
+        values: 0x10
+      - series: up{instance="dead",job="tailcast-bridge"}
+        values: 0x10
+      - series: tailcast_bridge_ready{instance="restarted"}
+        values: 1x4 0 1x5
+    alert_rule_test:
+      - { eval_time: 2m, alertname: TailcastBridgeDown, exp_alerts: [] }
+      - eval_time: 6m
+        alertname: TailcastBridgeDown
+        exp_alerts:
+          - exp_labels: { instance: unready, severity: warning }
+            exp_annotations:
+              summary: The bridge unready is not ready, or cannot be scraped.
+              runbook: docs/alerts.md#tailcastbridgedown
+          - exp_labels: { instance: dead, severity: warning }
+            exp_annotations:
+              summary: The bridge dead is not ready, or cannot be scraped.
+              runbook: docs/alerts.md#tailcastbridgedown
+
+  - name: a bridge that falls behind or finds no counts, but not on a busy or an idle topic
+    interval: 1m
+    input_series:
+      - series: tailcast_bridge_lag_messages{topic="behind"}
+        values: 9000x20
+      - series: tailcast_bridge_messages_total{topic="behind"}
+        values: 0+6000x20
+      - series: tailcast_bridge_samples_total{topic="behind"}
+        values: 0+6000x20
+      - series: tailcast_bridge_lag_messages{topic="protobuf"}
+        values: 9000x20
+      - series: tailcast_bridge_messages_total{topic="protobuf"}
+        values: 0+600000x20
+      - series: tailcast_bridge_samples_total{topic="protobuf"}
+        values: 0x20
+      - series: tailcast_bridge_lag_messages{topic="idle"}
+        values: 0x20
+      - series: tailcast_bridge_messages_total{topic="idle"}
+        values: 7x20
+      - series: tailcast_bridge_samples_total{topic="idle"}
+        values: 0x20
+    alert_rule_test:
+      - { eval_time: 4m, alertname: TailcastBridgeLag, exp_alerts: [] }
+      - eval_time: 12m
+        alertname: TailcastBridgeLag
+        exp_alerts:
+          - exp_labels: { topic: behind, severity: warning }
+            exp_annotations:
+              summary: The bridge has more than a minute of reading left to do on behind.
+              runbook: docs/alerts.md#tailcastbridgelag
+      - { eval_time: 4m, alertname: TailcastBridgeUnreadable, exp_alerts: [] }
+      - eval_time: 12m
+        alertname: TailcastBridgeUnreadable
+        exp_alerts:
+          - exp_labels: { topic: protobuf, severity: warning }
+            exp_annotations:
+              summary: Messages arrive on protobuf, but the bridge finds no counts in them.
+              runbook: docs/alerts.md#tailcastbridgeunreadable

@@ -133,3 +133,44 @@ groups:
         annotations:
           summary: '{{ $labels.instance }} is failing to save its state to Redis.'
           runbook: docs/alerts.md#tailcastcheckpointsfailing
+
+  # Without a bridge, none of these has a series to fire on.
+  - name: tailcast-bridge
+    rules:
+      # A bridge that is gone takes its series with it, so a topic is remembered for an hour.
+      - alert: TailcastBridgeNotReading
+        expr: |
+          max by (topic) (max_over_time(tailcast_bridge_reading[1h]))
+            unless max by (topic) (tailcast_bridge_reading) == 1
+        for: 3m
+        labels: { severity: critical }
+        annotations:
+          summary: 'No bridge reads {{ $labels.topic }}, so its links are not being watched.'
+          runbook: docs/alerts.md#tailcastbridgenotreading
+
+      - alert: TailcastBridgeDown
+        expr: max by (instance) (tailcast_bridge_ready == 0 or up{job="tailcast-bridge"} == 0)
+        for: 3m
+        labels: { severity: warning }
+        annotations:
+          summary: 'The bridge {{ $labels.instance }} is not ready, or cannot be scraped.'
+          runbook: docs/alerts.md#tailcastbridgedown
+
+      - alert: TailcastBridgeLag
+        expr: max by (topic) (tailcast_bridge_lag_messages) / sum by (topic) (rate(tailcast_bridge_messages_total[5m])) > 60
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: 'The bridge has more than a minute of reading left to do on {{ $labels.topic }}.'
+          runbook: docs/alerts.md#tailcastbridgelag
+
+      # A topic may hold other metrics too, so unreadable messages beside good ones are no fault.
+      - alert: TailcastBridgeUnreadable
+        expr: |
+          sum by (topic) (rate(tailcast_bridge_messages_total[15m])) > 0
+            unless sum by (topic) (rate(tailcast_bridge_samples_total[15m])) > 0
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: 'Messages arrive on {{ $labels.topic }}, but the bridge finds no counts in them.'
+          runbook: docs/alerts.md#tailcastbridgeunreadable

@@ -105,10 +105,52 @@ const replicas = [
   ]),
 ];
 
+const bridgeFigures = [
+  figure(
+    {
+      title: 'Bridges ready',
+      description: 'Bridges that read, or stand by for, all their topics.',
+      unit: units.NoUnit,
+    },
+    'sum(tailcast_bridge_ready)',
+  ).thresholds(colours('red', [1, 'green'])),
+  figure(
+    { title: 'Topics not read', description: "Collectors' topics that no running bridge reads.", unit: units.NoUnit },
+    'sum(1 - max by (topic) (tailcast_bridge_reading))',
+  ).thresholds(colours('text', [1, 'red'])),
+  figure(
+    { title: 'Messages a second', description: "Collectors' messages read, good or bad.", unit: units.SiShort },
+    rate('bridge_messages_total'),
+  ),
+  figure(
+    { title: 'Records sent a second', description: 'Slot records that the bridges sent.', unit: units.SiShort },
+    rate('bridge_records_total'),
+  ),
+];
+
+const bridges = [
+  chart('Bridge lag', units.Short, "Messages on each collector's topic that are still to be read.", [
+    '{{topic}}',
+    'max by (topic) (tailcast_bridge_lag_messages)',
+  ]),
+  chart('Messages not read', units.RecordsPerSecond, "Collectors' messages, or lines of them, that were of no use.", [
+    '{{reason}}',
+    rate('bridge_unreadable_total', 'reason'),
+  ]),
+  chart(
+    'Warnings of the bridge',
+    units.OpsPerSecond,
+    "Warnings raised on links. Each link's report explains its own.",
+    ['{{code}}', rate('bridge_warnings_total', 'code')],
+  ),
+];
+
 export const service = dashboard('Service', 'Whether tailcast itself keeps up, and keeps its state.', [
   figures,
   intake,
   state,
   outcomes,
   replicas,
+  bridgeFigures,
+  bridges,
 ]);

@@ -92,6 +92,7 @@ export const configSchema = z.strictObject({
   bridge: z
     .strictObject({
       group: kafkaName.optional(),
+      port: z.int().min(0).max(65_535).optional(),
       sources: z
         .array(sourceSchema(kafkaName))
         .refine((all) => new Set(all.map(({ topic }) => topic)).size === all.length, 'name each topic once')

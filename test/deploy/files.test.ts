@@ -4,7 +4,7 @@ import { parse } from 'yaml';
 import { loadConfig } from '../../src/config/load.js';
 import { run } from '../harness/programs.js';
 import { lacks, program } from '../harness/services.js';
-import { COMPOSE, IMAGE, MANIFESTS, mountedFrom, pathOf, read, STAGES } from './files.js';
+import { BRIDGE_MANIFESTS, COMPOSE, IMAGE, MANIFESTS, mountedFrom, pathOf, read, STAGES } from './files.js';
 
 const PROMETHEUS = parse(read('deploy/prometheus/prometheus.yml'));
 
@@ -47,7 +47,7 @@ describe('the compose file', async () => {
 it("the manifests select the pods, scrape each at the image's port, and can tell that its user is not root", () => {
   const { Deployment, Service, PodDisruptionBudget, PodMonitor } = MANIFESTS;
   const { metadata, spec } = Deployment.spec.template;
-  for (const each of [Deployment, PodDisruptionBudget, PodMonitor]) {
+  for (const each of [Deployment, PodDisruptionBudget]) {
     expect(each.spec.selector.matchLabels).toEqual(metadata.labels);
   }
   expect(Service.spec.selector).toEqual(metadata.labels);
@@ -56,6 +56,24 @@ it("the manifests select the pods, scrape each at the image's port, and can tell
   expect([containerPort, Number(metadata.annotations['prometheus.io/port'])]).toEqual([IMAGE.port, IMAGE.port]);
   expect(metadata.labels[PodMonitor.spec.jobLabel]).toBe(PROMETHEUS.scrape_configs[0].job_name);
   expect(IMAGE.user).toMatch(/^[1-9]\d*:/);
+});
+
+it('the bridge has a configuration, probes and a scrape on its own port, in compose and in Kubernetes', () => {
+  const { ConfigMap, Deployment } = BRIDGE_MANIFESTS;
+  const { metadata, spec } = Deployment.spec.template;
+  const [{ args, ports, readinessProbe }] = spec.containers;
+  const { job_name, dns_sd_configs } = PROMETHEUS.scrape_configs[1];
+  const { jobLabel, selector } = MANIFESTS.PodMonitor.spec;
+  expect(args).toEqual(COMPOSE.bridge.command);
+  expect([Number(args.at(-1)), ports[0].containerPort, dns_sd_configs[0].port]).toEqual(Array(3).fill(IMAGE.port));
+  expect(readinessProbe.httpGet).toEqual({ path: '/readyz', port: ports[0].name });
+  expect(Deployment.spec.selector.matchLabels).toEqual({ [jobLabel]: job_name });
+  expect(metadata.labels).toEqual({ [jobLabel]: job_name });
+  expect(selector.matchExpressions).toEqual([{ key: jobLabel, operator: 'In', values: ['tailcast', job_name] }]);
+  expect(spec.volumes[0].configMap.name).toBe(ConfigMap.metadata.name);
+  const file = mountedFrom(COMPOSE[dns_sd_configs[0].names[0]], args[2]);
+  expect(loadConfig(file, {}).bridge.sources).toHaveLength(1);
+  expect(parse(ConfigMap.data['tailcast.yaml'])).toEqual(parse(read('deploy/bridge.yaml')));
 });
 
 describe('Prometheus', async () => {

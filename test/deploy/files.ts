@@ -7,12 +7,14 @@ export const read = (path) => readFileSync(pathOf(path), 'utf8');
 
 export const COMPOSE = parse(read('docker-compose.yml')).services;
 
-/** By kind. */
-export const MANIFESTS = Object.fromEntries(
-  ['tailcast', 'pod-monitor']
-    .flatMap((name) => parseAllDocuments(read(`deploy/kubernetes/${name}.yaml`)))
-    .map((document) => [document.get('kind'), document.toJS()]),
-);
+const byKind = (...names) =>
+  Object.fromEntries(
+    names
+      .flatMap((name) => parseAllDocuments(read(`deploy/kubernetes/${name}.yaml`)))
+      .map((document) => [document.get('kind'), document.toJS()]),
+  );
+export const MANIFESTS = byKind('tailcast', 'pod-monitor');
+export const BRIDGE_MANIFESTS = byKind('bridge');
 
 /** Each of the Dockerfile's stages, as a list of `[instruction, text]`. */
 export const STAGES = read('deploy/Dockerfile')

@@ -4,7 +4,8 @@ import { connect, createServer } from 'node:net';
 import { expect, onTestFinished, test } from 'vitest';
 import { parse } from 'yaml';
 import { read } from '../deploy/files.js';
-import { eventually, lacks, shared, startPrometheus, uniqueName } from '../harness/services.js';
+import { createTopic, eventually, freePort, lacks, shared, startPrometheus, uniqueName } from '../harness/services.js';
+import { startDaemon } from '../support/daemon.js';
 import { startService } from '../support/service.js';
 import { burstyCounts, recordsOf } from '../support/traffic.js';
 import { DASHBOARDS, interpolate, variableOptions } from './dashboards.js';
@@ -28,6 +29,15 @@ async function secondAddress(url) {
   return `127.0.0.1:${server.address().port}`;
 }
 
+/** Gives the address of a bridge that reads an empty topic. */
+async function startBridge(name) {
+  const [topic, port] = [`${name}-flows`, await freePort()];
+  await createTopic(shared.brokers, topic, 1);
+  const bridge = { port, sources: [{ topic, preset: 'goflow2', slot: '1s' }] };
+  startDaemon(['bridge'], { kafka: { brokers: shared.brokers, topic: name, group: name }, bridge });
+  return `127.0.0.1:${port}`;
+}
+
 /** A scraped service with links in both units: at risk and not, stale, and warming up. */
 async function startFleet() {
   const name = uniqueName('grafana');
@@ -41,7 +51,8 @@ async function startFleet() {
       { match: '*', capacity: '800pps', buffer: 40 },
     ],
   });
-  const prometheus = await startPrometheus([new URL(service.url).host, await secondAddress(service.url)], {
+  const bridge = await startBridge(name);
+  const prometheus = await startPrometheus([new URL(service.url).host, await secondAddress(service.url), bridge], {
     interval: '2s',
   });
   onTestFinished(prometheus.close);
@@ -69,7 +80,7 @@ async function startFleet() {
     });
     expect(answer.status).toBe(200);
   }
-  return { service, prometheus, reports };
+  return { service, bridge, prometheus, reports };
 }
 
 function unitOf({ fieldConfig }, refId) {
@@ -146,7 +157,7 @@ test.skipIf(await lacks('kafka', 'redis', 'prometheus'))(
   'every panel, variable and alert finds its data, and the manual lists every metric',
   { timeout: 300_000 },
   async () => {
-    const { service, prometheus, reports } = await startFleet();
+    const { service, bridge, prometheus, reports } = await startFleet();
     const soon = (check) => eventually(check, { interval: 1000 });
     await soon(() => checkFleet(prometheus));
     for (const report of reports) await soon(() => checkLink(prometheus, report));
@@ -158,12 +169,13 @@ test.skipIf(await lacks('kafka', 'redis', 'prometheus'))(
     // promtool tests the rules on made-up series, so it cannot tell that a name is wrong.
     const { groups } = parse(read('deploy/prometheus/alerts.yml'));
     const rules = groups.flatMap((group) => group.rules);
-    const scraped = new Set((await service.series()).map(({ name }) => name));
+    const text = (await service.request('/metrics')).body + (await (await fetch(`http://${bridge}/metrics`)).text());
+    const scraped = new Set(text.match(/^tailcast_\w+/gm));
     expect(rules.flatMap(({ expr }) => expr.match(/tailcast_\w+/g)).filter((name) => !scraped.has(name))).toEqual([]);
     const overflow = rules.find(({ alert }) => alert === 'TailcastOverflowForecast');
     expect(await prometheus.query(overflow.expr)).toMatchObject([{ labels: { link: PACKETS } }]);
 
-    const families = (await service.request('/metrics')).body.match(/(?<=^# TYPE )tailcast_(?!process_|nodejs_)\w+/gm);
+    const families = text.match(/(?<=^# TYPE )tailcast_(?!(bridge_)?(process|nodejs)_)\w+/gm);
     const listed = read('docs/metrics.md').match(/(?<=^\| `)tailcast_\w+/gm);
     expect(listed.sort()).toEqual(families.sort());
   },

@@ -3,10 +3,21 @@ import { InputError } from '../../units/input-error.js';
 /** The tags and fields of one metric, event or flow, by name. */
 export type Row = Record<string, unknown>;
 
+export const UNREADABLE_REASONS = [
+  'too-large',
+  'binary',
+  'syntax',
+  'no-counts',
+  'count',
+  'time',
+  'link',
+  'too-many-links',
+] as const;
+
 /** A message, or a part of one, that cannot be used. */
 export class UnreadableMessage extends InputError {
   constructor(
-    readonly reason: 'too-large' | 'binary' | 'syntax' | 'no-counts' | 'count' | 'time' | 'link' | 'too-many-links',
+    readonly reason: (typeof UNREADABLE_REASONS)[number],
     message: string,
   ) {
     super(message);

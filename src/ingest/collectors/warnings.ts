@@ -44,6 +44,7 @@ const MESSAGES = {
 };
 
 export type WarningCode = keyof typeof MESSAGES;
+export const WARNING_CODES = Object.keys(MESSAGES) as WarningCode[];
 
 /** Notes a warning about one link. `detail` is the figure that its message quotes. */
 export type RaiseWarning = (link: string, code: WarningCode, detail?: number, message?: string) => void;

@@ -1,7 +1,7 @@
 import type { Monitor } from '../metrics/monitor.js';
 import { HttpError, type Route } from './route.js';
 
-export function probeRoutes(monitor: Monitor): Route[] {
+export function probeRoutes(monitor: Pick<Monitor, 'problem' | 'scrape'>): Route[] {
   return [
     {
       method: 'GET',

@@ -11,6 +11,8 @@ import { pause, within } from '../../runtime/timing.js';
 import type { RelayJob } from './relay.js';
 import { groupOf, consumeWhileAssigned } from './consume.js';
 import { MessageCounters } from './message-counters.js';
+import type { BridgeMonitor } from './monitor.js';
+import { TopicHealth } from './topic-health.js';
 
 const RETRY_MS = 1000;
 const CLOSE_MS = 1000;
@@ -18,14 +20,15 @@ const TOTALS_MS = 60_000;
 
 /** Reading always begins at the last checkpoint, so after any failure it simply begins again. */
 async function keepRelaying(kafka: Kafka, job: RelayJob, stop: AbortSignal): Promise<void> {
-  const { counters } = job;
+  const { counters, health } = job;
   const reporting = setInterval(() => counters.report(), TOTALS_MS);
   try {
     while (!stop.aborted) {
       await consumeWhileAssigned(kafka, job, stop).catch((error: unknown) => {
         if (error instanceof FatalError) throw error;
         if (isAccessDenied(error)) throw new FatalError(`Kafka refused access: ${messageOf(error)}`);
-        counters.reportError('consume', { error: messageOf(error) }, 'not reading; trying again');
+        health.fail(messageOf(error));
+        counters.failure(messageOf(error));
       });
       await pause(RETRY_MS, stop);
     }
@@ -36,7 +39,7 @@ async function keepRelaying(kafka: Kafka, job: RelayJob, stop: AbortSignal): Pro
 }
 
 /** Turns every configured source into slot records until `stop` aborts. Rejects on a fault that no retry can cure. */
-export async function bridge(config: Config, log: Logger, stop: AbortSignal): Promise<void> {
+export async function bridge(config: Config, log: Logger, monitor: BridgeMonitor, stop: AbortSignal): Promise<void> {
   const { sources } = config.bridge;
   if (sources.length === 0) throw new InputError('the configuration has no bridge.sources; see tailcast bridge --help');
   if (config.kafka.brokers.length === 0) throw new InputError('set TAILCAST_KAFKA_BROKERS or kafka.brokers');
@@ -48,12 +51,15 @@ export async function bridge(config: Config, log: Logger, stop: AbortSignal): Pr
   const redis = connectRedis(config, rateLimited(log));
   if (!redis) log.warn('no Redis is configured, so every start reads the topics from their beginning');
   const failed = new AbortController();
-  const ended = AbortSignal.any([stop, failed.signal]);
   await Promise.all(
     sources.map((source) => {
       const namespace = `${config.redis.prefix}:bridge:${groupOf({ config, source })}:${config.kafka.topic}`;
       const store = redis ? new RedisStore(redis, namespace, rateLimited(log)) : new MemoryStore();
-      const job = { config, source, store, sink, counters: new MessageCounters(log.child({ topic: source.topic })) };
+      const counters = new MessageCounters(log.child({ topic: source.topic }));
+      const job = { config, source, store, sink, counters, health: new TopicHealth() };
+      monitor.jobs.push(job);
+      // A signal for each source: Node takes more than ten listeners on one for a leak.
+      const ended = AbortSignal.any([stop, failed.signal]);
       return keepRelaying(kafka, job, ended).catch((error: unknown) => failed.abort(error));
     }),
   );

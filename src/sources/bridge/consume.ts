@@ -15,7 +15,7 @@ export function groupOf({ config, source }: Pick<RelayJob, 'config' | 'source'>)
 
 /** Joins a topic's consumer group, stands by, then relays. Rejects on a failure, or on losing the topic. */
 export async function consumeWhileAssigned(kafka: Kafka, job: RelayJob, stop: AbortSignal): Promise<void> {
-  const { config, source, counters } = job;
+  const { config, source, counters, health } = job;
   const { topic } = source;
   const { sessionTimeout } = config.kafka;
   const consumer = new GroupConsumer(kafka, {
@@ -32,8 +32,11 @@ export async function consumeWhileAssigned(kafka: Kafka, job: RelayJob, stop: Ab
 
   const onJoin = ({ length: partitions }: number[]): void => {
     if (assigned > 0 && partitions !== assigned) failed.abort(new Error('the partitions were assigned anew'));
-    else if (partitions === 0) counters.log.info('standing by: another bridge in this group reads the topic');
-    else reader.seek();
+    else if (partitions > 0) reader.seek();
+    else {
+      health.standBy();
+      counters.log.info('standing by: another bridge in this group reads the topic');
+    }
     assigned = partitions;
   };
   try {

@@ -1,7 +1,9 @@
-import { warningOf, type LinkWarning } from '../../ingest/collectors/warnings.js';
-import type { UnreadableMessage } from '../../ingest/collectors/row.js';
-
+import { WARNING_CODES, warningOf, type LinkWarning } from '../../ingest/collectors/warnings.js';
+import { UNREADABLE_REASONS, type UnreadableMessage } from '../../ingest/collectors/row.js';
 import { rateLimited, type ErrorHandler, type Logger } from '../../runtime/log.js';
+import type { BridgeMetrics } from './metrics.js';
+
+const TOTALS = ['messages', 'samples', 'records'] as const;
 
 /** What lasts is logged at its first, tenth, hundredth… occurrence. */
 const isMilestone = (count: number): boolean => Number.isInteger(Math.log10(count));
@@ -12,6 +14,7 @@ export class MessageCounters {
   readonly reportError: ErrorHandler;
   private readonly unreadable: Partial<Record<UnreadableMessage['reason'], number>> = {};
   private readonly warnings: Partial<Record<LinkWarning['code'], number>> = {};
+  private failures = 0;
 
   constructor(readonly log: Logger) {
     this.reportError = rateLimited(log);
@@ -25,6 +28,11 @@ export class MessageCounters {
     this.reportError(reason, { reason, count, partition, offset, error: message }, 'message not read');
   }
 
+  failure(error: string): void {
+    this.failures++;
+    this.reportError('consume', { error }, 'not reading; trying again');
+  }
+
   readonly warning = (link: string, warning: LinkWarning): void => {
     const { code, count } = warning;
     this.warnings[code] = (this.warnings[code] ?? 0) + 1;
@@ -33,5 +41,13 @@ export class MessageCounters {
 
   report(): void {
     this.log.info({ ...this.counts, unreadable: this.unreadable, doubts: this.warnings }, 'totals');
+  }
+
+  /** Adds the counts, zeros too, to metrics that have been reset. A labelled metric is too slow to count each flow in. */
+  addTo(metrics: BridgeMetrics, topic: string): void {
+    for (const name of TOTALS) metrics[name].inc({ topic }, this.counts[name]);
+    for (const reason of UNREADABLE_REASONS) metrics.unreadable.inc({ topic, reason }, this.unreadable[reason] ?? 0);
+    for (const code of WARNING_CODES) metrics.warnings.inc({ topic, code }, this.warnings[code] ?? 0);
+    metrics.failures.inc({ topic }, this.failures);
   }
 }

@@ -12,6 +12,7 @@ import { pause } from '../../runtime/timing.js';
 import { Checkpoints } from '../../store/bridge-checkpoints.js';
 import { oldestBuffer, type Entry } from './partition-buffer.js';
 import type { MessageCounters } from './message-counters.js';
+import type { TopicHealth } from './topic-health.js';
 import type { TopicReader } from './topic-reader.js';
 
 export interface RelayJob {
@@ -20,6 +21,7 @@ export interface RelayJob {
   store: StateStore;
   sink: RecordSink;
   counters: MessageCounters;
+  health: TopicHealth;
 }
 
 const REST_MS = 250;
@@ -77,7 +79,8 @@ async function readRound(reader: TopicReader, maker: SlotMaker, job: RelayJob, s
  * they are sent. So whenever the process dies, a slot is at worst sent again with the same value.
  */
 export async function relay(reader: TopicReader, job: RelayJob, stop: AbortSignal): Promise<void> {
-  const { config, source, store, sink, counters } = job;
+  const { config, source, store, sink, counters, health } = job;
+  health.fail('opening its saved state');
   const checkpoints = new Checkpoints(store, source);
   const saved = await checkpoints.claim(counters.log);
   const maker = new SlotMaker(source, config, counters.warning, saved.senders, saved.position);
@@ -108,6 +111,7 @@ export async function relay(reader: TopicReader, job: RelayJob, stop: AbortSigna
         .commit()
         .catch((error: unknown) => counters.log.debug({ error: messageOf(error) }, 'offsets not committed'));
     }
+    health.endRound(reader.lag());
     reader.refill();
     if (caughtUp) await pause(REST_MS, stop);
   }

@@ -100,6 +100,13 @@ export class TopicReader {
     }
   }
 
+  /** The messages still to take, of those that the topic held when the round began. */
+  lag(): number {
+    const unread = ({ waiting, fetched, offset, range }: PartitionBuffer): number =>
+      Math.max(0, range.high - Math.max(waiting > 0 ? offset : fetched, range.low));
+    return this.buffers.reduce((sum, buffer) => sum + unread(buffer), 0);
+  }
+
   offsets(): Map<number, number> {
     return new Map(this.buffers.map(({ partition, offset }) => [partition, offset]));
   }

@@ -17,9 +17,26 @@ export async function fromRedis<T>(reply: Promise<T>): Promise<T> {
   }
 }
 
+interface Connection {
+  failure?: string;
+}
+
+const connections = new WeakMap<RedisClient, Connection>();
+
+/** A client is listened to once, however many stores share it. */
+function connectionOf(redis: RedisClient): Connection {
+  const known = connections.get(redis);
+  if (known) return known;
+  const connection: Connection = {};
+  connections.set(redis, connection);
+  redis.on('error', (error) => (connection.failure = reasonOf(error)));
+  redis.on('ready', () => (connection.failure = undefined));
+  return connection;
+}
+
 /** Each table is a hash. A partition's hashes share a hash tag, so that one script can write them on a cluster too. */
 export class RedisStore extends BoundStore implements StateStore {
-  private connectionFailure: string | undefined;
+  private readonly connection: Connection;
 
   /** `namespace` begins every key, and holds no braces. */
   constructor(
@@ -28,8 +45,7 @@ export class RedisStore extends BoundStore implements StateStore {
     private readonly reportError: ErrorHandler = () => undefined,
   ) {
     super();
-    redis.on('error', (error) => (this.connectionFailure = reasonOf(error)));
-    redis.on('ready', () => (this.connectionFailure = undefined));
+    this.connection = connectionOf(redis);
   }
 
   private key(partition: number, table: Table | 'checksums'): string {
@@ -44,7 +60,7 @@ export class RedisStore extends BoundStore implements StateStore {
   problem(): string | undefined {
     return this.redis.status === 'ready'
       ? undefined
-      : `not connected to Redis: ${this.connectionFailure ?? 'connecting'}`;
+      : `not connected to Redis: ${this.connection.failure ?? 'connecting'}`;
   }
 
   protected async claimState(partition: number, revision: string): Promise<Claim> {
