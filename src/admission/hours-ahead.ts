@@ -1,13 +1,14 @@
 /** The part of the day ahead that a flow with a duration must fit. */
 import { HOUR_MS } from '../forecast/outlook/hourly-memory.js';
 import type { Outlook } from '../forecast/outlook/outlook.js';
+import { highestSafeCapacity } from '../forecast/outlook/peak-hour.js';
 
 /** From `start`, in epoch milliseconds, the link needs this much per second without the reserved flows. */
 export interface HourAhead {
   start: number;
   safeCapacity: number;
-  /** It is not one of the outlook's hours, but the earliest time at which growth fills the link. */
-  full?: boolean;
+  /** It stands for all the time after the outlook, by the busiest hour as growth will leave it when the flow ends. */
+  grown?: boolean;
 }
 
 /** When a flow starts and ends, in epoch milliseconds. */
@@ -26,9 +27,12 @@ export function hoursSpanned(outlook: Outlook | null, capacity: number, { from, 
   if (!outlook) return [];
   const known = outlook.thisHour ? [outlook.thisHour, ...outlook.hours] : outlook.hours;
   const hours = known.filter(({ start }) => start < to && start + HOUR_MS > from);
-  // Within the outlook, the hours themselves show the growth.
-  const full = Math.max(from + 24 * HOUR_MS * (outlook.daysUntilFull?.low ?? Infinity), outlookEnd(outlook));
-  return full < to ? [...hours, { start: full, safeCapacity: capacity, full: true }] : hours;
+  const start = outlookEnd(outlook);
+  if (to <= start || !outlook.daysUntilFull) return hours;
+  // In a straight line to the capacity, at the earliest day that it may be reached.
+  const busiest = highestSafeCapacity(outlook);
+  const share = Math.min(1, (to - from) / (24 * HOUR_MS * outlook.daysUntilFull.low));
+  return [...hours, { start, safeCapacity: busiest + share * Math.max(0, capacity - busiest), grown: true }];
 }
 
 /**
@@ -36,7 +40,7 @@ export function hoursSpanned(outlook: Outlook | null, capacity: number, { from, 
  * the flow and the horizon runs on past them: it then holds busy hours that the flow will never meet.
  */
 export function replaceHorizon(hours: HourAhead[], { from, to }: Period, horizonMs: number): boolean {
-  if (hours.length === 0 || hours.some(({ full }) => full)) return false;
+  if (hours.length === 0 || hours.some(({ grown }) => grown)) return false;
   const end = hours[hours.length - 1].start + HOUR_MS;
   return hours[0].start <= from && to <= end && horizonMs > Math.max(end - from, HOUR_MS);
 }

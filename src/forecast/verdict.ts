@@ -33,7 +33,7 @@ function capacityAdvice({ forecast, forecastSettings, port, lowerBound }: Findin
 function whyUnknown({ forecastSettings, port, observed, mean }: Findings, capacity: number): string {
   const slot = formatDuration(forecastSettings.slotSeconds);
   const load = `The mean load is ${formatShare(mean / capacity)} of capacity`;
-  const countDrops = port.partialDrops ? "Count the queueing discipline's drops" : "Count the port's drops";
+  const countDrops = port.partialDrops ? "Count the drops at the sender's queue" : "Count the port's drops";
   const evenWithin = 'If traffic is even within a slot, set assumeSmooth.';
   switch (observed.blindSpot) {
     case 'saturated': {

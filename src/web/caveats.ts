@@ -37,7 +37,7 @@ function hidesBursts(report: Report): boolean {
 }
 
 /** The counts cannot show the queue, so the verdict rests on the port's drops. */
-function judgedByDrops(report: Report): boolean {
+export function judgedByDrops(report: Report): boolean {
   return report.measured.lossRatio !== null && hidesBursts(report);
 }
 

@@ -82,7 +82,8 @@ export function forecastFigures(report: Report): Figure[] {
     [
       'Capacity now',
       capacity !== null && formatRate(capacity, unit),
-      buffer !== null && `with a buffer of ${formatSize(buffer, unit)}`,
+      buffer !== null &&
+        `with ${warns(report, 'buffer-assumed') ? 'an assumed' : 'a'} buffer of ${formatSize(buffer, unit)}`,
     ],
     lossRow(report),
     [

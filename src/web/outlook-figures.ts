@@ -19,8 +19,9 @@ export function outlookIsLowerBound(report: Report): boolean {
 
 function fullRow({ outlook, settings }: Report): FigureRow {
   const days = outlook?.daysUntilFull;
+  if (days?.high === 0 || (outlook?.busyHour.requiredCapacity ?? 0) >= (settings.capacity ?? Infinity))
+    return ['Full in', 'now', 'the busy hour already needs the capacity'];
   if (!days) return ['Full in', settings.capacity !== null && 'no date', 'no growth can be told from the usual swings'];
-  if (days.high === 0) return ['Full in', 'now', 'the busy hour already needs the capacity'];
   return ['Full in', `${days.low} to ${formatCount(days.high, 'day')}`, 'at the present growth of the busy hour'];
 }
 

@@ -15,10 +15,10 @@ it('spans every hour that a flow touches, from the one under way', () => {
   expect(startsOf(9 * DAY)).toHaveLength(25);
 });
 
-it('leaves no room for a flow that lasts until growth may fill the link', () => {
+it('adds the growth until a flow ends, at its quickest', () => {
   const lastOf = (ms) => hoursSpanned({ ...OUTLOOK, daysUntilFull: { low: 5, high: 50 } }, 9, lasting(ms)).at(-1);
-  expect(lastOf(4 * DAY)).toEqual(hourAt(24));
-  expect(lastOf(6 * DAY)).toMatchObject({ safeCapacity: 9, full: true });
+  expect(lastOf(DAY)).toEqual(hourAt(24));
+  expect([2.5 * DAY, 6 * DAY].map((ms) => lastOf(ms).safeCapacity)).toEqual([5, 9]);
 });
 
 it.each([

@@ -76,3 +76,18 @@ it('keeps the hours booked after the slots have shown the flow, until it ends', 
   for (const duration of [0, '0s', 'soon', '400d'])
     expect((await ask('1pps', { duration })).error).toMatch(/^duration/);
 });
+
+it('counts on no buffer where polls have none set, and says that they hide bursts', async () => {
+  const service = await startService({
+    defaults: { window: 1024, horizon: 256, capacity: '1000pps', staleAfter: '1h' },
+  });
+  const records = recordsOf('a', Array(600).fill(300 * 200), { size: 600, slotMs: POLL });
+  await service.post(records.map((record) => ({ ...record, drops: Array(600).fill(0) })));
+  await service.reportAt('a', 600);
+  const ask = async (peak) => (await askToAdmit(service, 'a', { flow: { rate: '10pps', peak, burst: '1s' } })).body;
+  expect(await ask('5kpps')).toMatchObject({ admit: false, reason: expect.stringMatching(/No buffer is set/) });
+  expect(await ask('500pps')).toMatchObject({
+    admit: true,
+    reason: expect.stringMatching(/hide the link's own bursts/),
+  });
+});

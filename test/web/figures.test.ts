@@ -65,3 +65,13 @@ it.each([
     note: expect.stringContaining(meaning),
   });
 });
+
+it('says that a link is full now where its busy hour needs the capacity, with or without growth', () => {
+  const hours = [{ start: 0, requiredCapacity: 9, safeCapacity: 10 }];
+  const textAt = (requiredCapacity) => {
+    const outlook = { hours, busyHour: { hourUtc: 20, requiredCapacity }, percentile95: null, daysUntilFull: null };
+    return reportText({ ...clear, outlook }, false);
+  };
+  expect(textAt(19)).toMatch(/Full in +no date/);
+  expect(textAt(21)).toMatch(/Full in +now/);
+});

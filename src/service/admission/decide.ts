@@ -6,15 +6,25 @@ import type { Report } from '../../pipeline/report.js';
 import { SPLIT_LINK } from '../../store/published.js';
 import { formatRate } from '../../units/format.js';
 import type { Warning } from '../../units/warning.js';
+import { judgedByDrops, warns } from '../../web/caveats.js';
+
+const HIDDEN_BURSTS = "The slots hide the link's own bursts, which may take some or all of that: watch its drops.";
 
 export interface LinkFigures extends ForecastFigures {
   capacity: number;
   buffer: number;
 }
 
+/** The buffer that the forecast then assumes, a whole slot at capacity, would swallow any burst. */
+function lacksBuffer(report: Report): boolean {
+  return report.slotSeconds >= 1 && warns(report, 'buffer-assumed');
+}
+
 /** The figures to judge by or, where the link's headroom cannot be known, the refusal. */
-export function figuresToJudgeBy({ state, verdict, warnings, settings, forecast }: Report): LinkFigures | Decision {
-  const { capacity, buffer } = settings;
+export function figuresToJudgeBy(report: Report): LinkFigures | Decision {
+  const { state, verdict, warnings, settings, forecast } = report;
+  const { capacity } = settings;
+  const buffer = lacksBuffer(report) ? 0 : settings.buffer;
   const { requiredCapacity = null, safeCapacity = null, overflowProbability = null } = forecast ?? {};
   if (state === 'stale') return refusal('stale', 'The link is stale: it has no recent measurements.');
   if (warnings.some(({ code }) => code === SPLIT_LINK.code)) return refusal('split-link', SPLIT_LINK.message);
@@ -27,17 +37,17 @@ export function figuresToJudgeBy({ state, verdict, warnings, settings, forecast 
 }
 
 function inHour(hour: HourAhead | undefined): string {
+  if (hour?.grown) return " by the flow's end, at the link's present growth";
   return hour ? ` in the hour from ${new Date(hour.start).toISOString().slice(0, 16).replace('T', ' ')} UTC` : '';
 }
 
-function whyRefused({ verdict }: Report, margin: string, { tightestHour: hour, byBurst }: Fit): string {
+function whyRefused(report: Report, margin: string, { tightestHour, byBurst }: Fit): string {
+  const { verdict } = report;
   if (isFailing(verdict.status)) return `The link misses its target already. ${verdict.reason}`;
-  if (hour?.full) {
-    const day = new Date(hour.start).toISOString().slice(0, 10);
-    return `At its present growth the link may be full by ${day}, before the flow ends.`;
-  }
-  if (byBurst) return `Its burst would overflow the buffer: the link is ${margin} short of carrying it${inHour(hour)}.`;
-  return `With it, the safe capacity would exceed the link's by ${margin}${inHour(hour)}.`;
+  const cause = byBurst
+    ? `Its burst would overflow the buffer: the link is ${margin} short of carrying it`
+    : `With it, the safe capacity would exceed the link's by ${margin}`;
+  return `${cause}${inHour(tightestHour)}.${lacksBuffer(report) ? ' No buffer is set, so none is counted on.' : ''}`;
 }
 
 /** The answer for flows that fit the link like this. It reserves nothing. A yes repeats the `caveats` in its reason. */
@@ -45,7 +55,11 @@ export function decide(report: Report, fit: Fit, caveats: Warning[]): Decision {
   const { headroomBefore, headroom, maxCount, overflowProbability, tightestHour } = fit;
   const admit = headroom >= 0 && !isFailing(report.verdict.status);
   const margin = formatRate(Math.abs(headroom), report.unit);
-  const fits = [`It fits, with ${margin} to spare${inHour(tightestHour)}.`, ...caveats.map(({ message }) => message)];
+  const fits = [
+    `It fits, with ${margin} to spare${inHour(tightestHour)}.`,
+    ...(judgedByDrops(report) ? [HIDDEN_BURSTS] : []),
+    ...caveats.map(({ message }) => message),
+  ];
   return {
     admit,
     code: admit ? 'fits' : 'no-headroom',
