@@ -49,7 +49,7 @@ function layerRule(layer, index) {
 }
 
 export default defineConfig(
-  { ignores: ['dist/', '.cache/'] },
+  { ignores: ['dist/', '.cache/', 'src/numeric/kernel-code.ts'] },
   js.configs.recommended,
   ts.configs.recommended,
   {

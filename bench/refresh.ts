@@ -6,7 +6,7 @@ import { FAMILIES } from '../dist/models/families.js';
 import { describeSample } from '../dist/stats/describe.js';
 import { cpuMs, linksOf, mean, rounded, WINDOW } from './compute.js';
 
-const GOAL = 40;
+const GOAL = 25;
 const [HORIZON, BOUNDARIES, WARM_ROUNDS, ROUNDS, TRANSFORMS] = [2048, 16, 2, 2, 10];
 
 const fft = new FFT(WINDOW);
@@ -28,7 +28,7 @@ function walk({ counts }, target) {
   };
   let record = null;
   const refresh = (slot, boundary) =>
-    assess({ counts: counts.subarray(slot - WINDOW, slot), slot, forecastSettings, record, boundary, reuseFits: true });
+    assess({ counts: counts.subarray(slot - WINDOW, slot), slot, forecastSettings, record, boundary });
   record = refresh(WINDOW, true).record;
   return Array.from({ length: BOUNDARIES }, (_, step) => {
     const slot = WINDOW + (step + 1) * HORIZON;
@@ -67,9 +67,6 @@ const boundary = (step) => step.boundary;
 console.table({
   'At a boundary': row(all, boundary, { goal: `at most ${GOAL}` }),
   '  statistics': row(all, (step) => step.statistics),
-  '  fitting the models': row(all, (step) => step.fits),
-  "  the models' queues": row(all, (step) => step.models - step.fits),
-  '  scoring, replays, blend': row(all, (step) => step.boundary - step.statistics - step.models),
   ...Object.fromEntries(
     links.map(({ name }, link) => [
       `  on ${name}`,
@@ -79,6 +76,8 @@ console.table({
       ),
     ]),
   ),
+  'Fitting every model': row(all, (step) => step.fits),
+  'Solving every model': row(all, (step) => step.models - step.fits),
   'At a boundary, target 1e-6': row(beyond, boundary),
   'Between boundaries, live': row(all, (step) => step.between),
 });

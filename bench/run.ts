@@ -2,7 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 
-const SPEED = ['peers', 'refresh', 'files', 'ingest', 'live'];
+const SPEED = ['peers', 'refresh', 'backtest', 'files', 'ingest', 'live'];
 const STUDIES = [
   'admission',
   'admission-port',

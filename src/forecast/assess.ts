@@ -3,8 +3,7 @@ import { describeSample } from '../stats/describe.js';
 import { WARM_UP_SLOTS, type Assessment, type ForecastSettings } from './assessment.js';
 import { blendCandidates } from './blend.js';
 import { forecastWarnings, rangeWarnings, settingWarnings } from './report/warnings.js';
-import { keepFits, summarizeWindow, recallFits } from './candidates/kept-fits.js';
-import { measuredCandidates, replayedNeed } from './candidates/measured.js';
+import { measuredCandidates } from './candidates/measured.js';
 import { modelCandidates } from './candidates/models.js';
 import { impossibleWarnings, mayBeReal } from './port/impossible.js';
 import { forecastOutlook, type OutlookJob } from './outlook/outlook.js';
@@ -20,7 +19,7 @@ import { neededByCandidate } from './scoring/score-capacity.js';
 import { withoutSamplingNoise } from './report/sampling-noise.js';
 import { reportStatistics } from './report/statistics.js';
 import type { TrackRecord } from './scoring/track-record.js';
-import { updateRecord, withPending } from './scoring/update-record.js';
+import { keptModels, updateRecord, withPending } from './scoring/update-record.js';
 import { judge } from './verdict.js';
 
 export interface AssessJob {
@@ -36,11 +35,6 @@ export interface AssessJob {
   boundary: boolean;
   /** Given only when the day ahead is to be forecast anew. */
   outlook?: OutlookJob;
-  /**
-   * For a busy replica. A boundary keeps its models in the record, and a refresh before the next uses them while the window
-   * is much as it was. Without this every refresh fits its own window.
-   */
-  reuseFits?: boolean;
 }
 
 /** The part of an assessment that looks ahead, and the record with that forecast pending. */
@@ -65,12 +59,12 @@ function warmingUp(measured: number, record: TrackRecord): Prediction {
 
 function predict(window: PortWindow, record: TrackRecord, job: AssessJob): Prediction {
   const { sample, counts } = window;
-  const { forecastSettings, boundary, reuseFits } = job;
+  const { forecastSettings, boundary, slot } = job;
   const { asked: settings, capacities, queues } = record;
   const measured = measuredCandidates(counts, capacities.horizons, queues, settings);
-  const windowSummary = summarizeWindow(sample, replayedNeed(measured));
-  const recalled = reuseFits && !boundary ? recallFits(job.record, job.slot, windowSummary, settings) : null;
-  const models = recalled ?? modelCandidates(sample, counts, settings);
+  const kept = keptModels(job.record, slot, settings);
+  const history = { slot, boundary, windowSlots: forecastSettings.window, kept, measured, capacities };
+  const models = modelCandidates(sample, counts, settings, history);
   const { fitted, unfit, leastMisfit, range } = models;
   const blend = blendCandidates(measured, fitted, counts, capacities, settings);
   const answered = forecastSettings.buffer !== null || forecastSettings.capacity !== null;
@@ -102,7 +96,7 @@ function predict(window: PortWindow, record: TrackRecord, job: AssessJob): Predi
       ...record,
       capacities: { ...capacities, pending: answered ? pending : null },
       queues: queues && withPending(queues, forecast?.overflowProbability ?? null, forecast?.lossRatio ?? null),
-      ...(reuseFits && boundary && fitted.length > 0 && { fits: keepFits(models, windowSummary, settings) }),
+      models: models.record,
     },
   };
 }

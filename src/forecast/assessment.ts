@@ -47,6 +47,8 @@ export interface FittedCandidate {
   weight: number;
   /** Null for a candidate that replays measured slots. */
   model: ModelSpec | null;
+  /** How many slots have passed since the model was fitted; absent for a candidate that replays measured slots. */
+  fitAgeSlots?: number;
   method: string | null;
   /** Present where the answer comes from a simulation or a replay: the smallest probability that it could see. */
   resolution?: number;

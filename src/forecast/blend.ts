@@ -1,5 +1,5 @@
 import type { QueueAnswer } from '../queue/answer.js';
-import type { Candidate, WeightedCandidate } from './candidates/candidate.js';
+import { withWeight, type Candidate, type WeightedCandidate } from './candidates/candidate.js';
 import { replayedNeed } from './candidates/measured.js';
 import { safeMargin } from './scoring/safe-margin.js';
 import type { Scenario } from './candidates/scenarios.js';
@@ -34,11 +34,12 @@ function readQueues(
   candidates: WeightedCandidate[],
   read: (queue: QueueAnswer, candidate: Candidate) => number,
 ): Weighted[] {
-  return candidates.flatMap((candidate) =>
-    candidate.queue && candidate.weight > 0
-      ? { value: read(candidate.queue, candidate), weight: candidate.weight }
-      : [],
-  );
+  const figures = [];
+  for (const candidate of candidates) {
+    const { queue, weight } = candidate;
+    if (queue && weight > 0) figures.push({ value: read(queue, candidate), weight });
+  }
+  return figures;
 }
 
 /**
@@ -94,7 +95,7 @@ export function blendCandidates(
   const needed = blendNeeded(tracked);
   const margin = safeMargin(needed, counts, record, settings);
   const carried = extrapolated && models.length > 0;
-  const candidates = carried ? [...measured.map((candidate) => ({ ...candidate, weight: 0 })), ...models] : tracked;
+  const candidates = carried ? [...measured.map((candidate) => withWeight(candidate, 0)), ...models] : tracked;
 
   const byModels = models.map((model) => ({ value: model.needed, weight: model.weight }));
   const modelled = (probability: number): number => (carried ? weightedQuantile(byModels, probability) : 0);
@@ -112,11 +113,10 @@ export function blendCandidates(
   const safe = Math.max(required + margin, modelled(settings.confidence));
   // Loss is far noisier than the need by which weights are earned, so half of the weight is shared out evenly.
   const scenarios = seen
-    .map((candidate) => ({
-      ...candidate,
-      weight: surging ? candidate.weight : (candidate.weight + 1 / seen.length) / 2,
-    }))
-    .flatMap(({ scenarios = [], weight }) => scenarios.map((each) => ({ ...each, weight: weight * each.weight })))
+    .flatMap(({ scenarios = [], weight }) => {
+      const share = surging ? weight : (weight + 1 / seen.length) / 2;
+      return scenarios.map((each) => ({ ...each, weight: share * each.weight }));
+    })
     .filter(({ weight }) => weight > 0);
   return { candidates, needed, required, safe, extrapolated, surging, queue, measuredTail, scenarios };
 }

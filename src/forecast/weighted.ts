@@ -4,7 +4,9 @@ export interface Weighted {
 }
 
 export function sum(values: number[]): number {
-  return values.reduce((total, value) => total + value, 0);
+  let total = 0;
+  for (const value of values) total += value;
+  return total;
 }
 
 export function average(values: number[] | Float64Array): number {
@@ -19,7 +21,13 @@ function sumOfCounts(values: Float64Array): number {
 }
 
 export function weightedMean(items: Weighted[]): number {
-  return sum(items.map(({ value, weight }) => value * weight)) / sum(items.map(({ weight }) => weight));
+  let total = 0;
+  let weights = 0;
+  for (const { value, weight } of items) {
+    total += value * weight;
+    weights += weight;
+  }
+  return total / weights;
 }
 
 /** The items in ascending order, each with the shares of the total weight at which it starts and ends. */

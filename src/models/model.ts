@@ -43,6 +43,6 @@ export interface ModelFamily<Spec extends ModelSpec = ModelSpec> {
   /** Strict: it refuses unknown fields and values that `create` cannot serve. */
   schema: ZodType<Spec>;
   create(spec: Spec): TrafficModel<Spec>;
-  /** Called only with at least 512 measured counts that vary. It depends on the sample alone. */
-  fit(sample: Sample): Spec | Unfit;
+  /** Called only with at least 512 measured counts that vary. A search may start from `last`, a fit to a like window. */
+  fit(sample: Sample, last?: Spec): Spec | Unfit;
 }

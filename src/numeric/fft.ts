@@ -1,30 +1,33 @@
-import FFT from 'fft.js';
+import { KernelMemory } from './kernels.js';
+import { longTransform } from './long-fft.js';
 
-/** For a number of complex points. */
+/** The kernel's memory is never given back, so it takes the sizes of live windows, and fft.js those of whole files. */
+const LARGEST_IN_KERNEL = 1 << 16;
+
 interface Plan {
-  transformer: FFT;
-  input: Float64Array;
-  output: Float64Array;
-  /** Of the angles from 0 to a quarter turn, in steps of π over the points. */
-  cosines: Float64Array;
+  /** exp(−2πi k / size), real and imaginary parts interleaved. */
+  turns: Float64Array;
+  values: Float64Array;
+  taper: Float64Array;
+  bins: Float64Array;
+  sums: Float64Array;
 }
 
-/** fft.js is slow to construct, so plans are kept. A whole file's plan is too large to keep more than one of. */
-const LARGEST_KEPT_PLAN = 1 << 16;
+/** A plan takes under six doubles a point, and all plans together twice as many as the largest. */
+const memory = new KernelMemory(8 * 6 * 2 * LARGEST_IN_KERNEL);
 const plans = new Map<number, Plan>();
 
-function planFor(points: number): Plan {
-  let plan = plans.get(points);
-  if (!plan) {
-    for (const kept of plans.keys()) if (points > LARGEST_KEPT_PLAN && kept > LARGEST_KEPT_PLAN) plans.delete(kept);
-    plan = {
-      transformer: new FFT(points),
-      input: new Float64Array(2 * points),
-      output: new Float64Array(2 * points + 2),
-      cosines: new Float64Array(points / 2 + 1).map((_, step) => Math.sin(Math.PI * (0.5 - step / points))),
-    };
-    plans.set(points, plan);
+function planFor(size: number): Plan {
+  let plan = plans.get(size);
+  if (plan) return plan;
+  const turns = memory.doubles(1.5 * size);
+  for (let step = 0; 2 * step < turns.length; step++) {
+    turns[2 * step] = Math.sin(Math.PI * (0.5 - (2 * step) / size));
+    turns[2 * step + 1] = -Math.sin((2 * Math.PI * step) / size);
   }
+  const [values, taper, bins, sums] = [size + 2, size, size + 2, size / 2 + 1].map((each) => memory.doubles(each));
+  plan = { turns, values, taper, bins, sums };
+  plans.set(size, plan);
   return plan;
 }
 
@@ -33,46 +36,44 @@ export function nextPowerOfTwo(value: number): number {
   return 1 << Math.ceil(Math.log2(Math.max(value, 2)));
 }
 
+function transformInKernel(values: ArrayLike<number>, size: number, tapered: boolean): Float64Array {
+  const plan = planFor(size);
+  plan.values.set(values);
+  plan.values.fill(0, values.length);
+  if (tapered) memory.kernels.multiply(plan.values.byteOffset, plan.taper.byteOffset, values.length);
+  memory.kernels.realTransform(plan.values.byteOffset, plan.bins.byteOffset, plan.turns.byteOffset, size);
+  return plan.bins;
+}
+
 /**
  * The discrete Fourier transform of `values` padded with zeros to `size`, a power of two: real and imaginary parts
  * interleaved, for bins 0 to size / 2. The next transform of this size overwrites the result.
  */
 export function realTransform(values: ArrayLike<number>, size: number): Float64Array {
-  if (size === 2) {
-    const [first = 0, second = 0] = Array.from(values);
-    return Float64Array.of(first + second, 0, first - second, 0);
+  return size > LARGEST_IN_KERNEL ? longTransform(values, size) : transformInKernel(values, size, false);
+}
+
+/** The squared magnitudes of the transforms of `segments`, each times `taper` if there is one, summed in a new array. */
+export function summedSquares(segments: Float64Array[], size: number, taper?: Float64Array): Float64Array {
+  if (size > LARGEST_IN_KERNEL) {
+    const sums = new Float64Array(size / 2 + 1);
+    for (const segment of segments) {
+      const bins = longTransform(taper ? segment.map((value, slot) => value * taper[slot]) : segment, size);
+      for (let bin = 0; bin < sums.length; bin++) sums[bin] += bins[2 * bin] ** 2 + bins[2 * bin + 1] ** 2;
+    }
+    return sums;
   }
-  // The even and odd values go through one complex transform of half the size, which beats the library's real one.
-  const half = size / 2;
-  const { transformer, input, output, cosines } = planFor(half);
-  input.set(values);
-  input.fill(0, values.length);
-  transformer.transform(output, input);
-  output.copyWithin(size, 0, 2);
-  for (let bin = 0; 2 * bin <= half; bin++) {
-    const low = 2 * bin;
-    const high = size - low;
-    const evenReal = (output[low] + output[high]) / 2;
-    const evenImaginary = (output[low + 1] - output[high + 1]) / 2;
-    const oddReal = (output[low + 1] + output[high + 1]) / 2;
-    const oddImaginary = (output[high] - output[low]) / 2;
-    const sine = cosines[(half >> 1) - bin];
-    const turnedReal = cosines[bin] * oddReal + sine * oddImaginary;
-    const turnedImaginary = cosines[bin] * oddImaginary - sine * oddReal;
-    output[low] = evenReal + turnedReal;
-    output[low + 1] = turnedImaginary + evenImaginary;
-    output[high] = evenReal - turnedReal;
-    output[high + 1] = turnedImaginary - evenImaginary;
+  const plan = planFor(size);
+  if (taper) plan.taper.set(taper);
+  plan.sums.fill(0);
+  for (const segment of segments) {
+    const bins = transformInKernel(segment, size, taper !== undefined);
+    memory.kernels.addSquares(bins.byteOffset, plan.sums.byteOffset, plan.sums.length);
   }
-  return output;
+  return plan.sums.slice();
 }
 
 /** The squared magnitudes of {@link realTransform}, in a new array. */
-export function squaredMagnitudes(values: ArrayLike<number>, size: number): Float64Array {
-  const bins = realTransform(values, size);
-  const squares = new Float64Array(size / 2 + 1);
-  for (let bin = 0; bin < squares.length; bin++) {
-    squares[bin] = bins[2 * bin] * bins[2 * bin] + bins[2 * bin + 1] * bins[2 * bin + 1];
-  }
-  return squares;
+export function squaredMagnitudes(values: Float64Array, size: number): Float64Array {
+  return summedSquares([values], size);
 }

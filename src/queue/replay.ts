@@ -1,4 +1,7 @@
-import { workspace } from '../numeric/workspace.js';
+import { kernelMemory } from '../numeric/kernels.js';
+
+/** The doubles that `countBands` may use for its table. */
+const BAND_TABLE = 1 << 14;
 
 /** What a queue that starts empty did with some counts. The lists follow the buffers asked about. */
 export interface Replay {
@@ -16,56 +19,44 @@ export interface Replay {
  * neither drains nor fills it.
  */
 export function measuredCounts(counts: Float64Array): Float64Array {
-  let measured = 0;
-  while (measured < counts.length && !Number.isNaN(counts[measured])) measured++;
-  if (measured === counts.length) return counts;
+  if (!counts.includes(NaN)) return counts;
   const kept = counts.slice();
-  for (let slot = measured; slot < counts.length; slot++)
-    if (!Number.isNaN(counts[slot])) kept[measured++] = counts[slot];
+  let measured = 0;
+  for (let slot = 0; slot < counts.length; slot++) if (!Number.isNaN(counts[slot])) kept[measured++] = counts[slot];
   return kept.subarray(0, measured);
 }
 
-/** Runs one or more measured counts, each times `scale`, through a queue that holds at most `limit`. `buffers` ascend. */
+/** Runs one or more measured counts, each times `scale`, through a queue that holds at most `limit`. `buffers` ascend from 0 or more. */
 export function replayQueue(
   counts: Float64Array,
   capacity: number,
-  buffers: number[],
+  buffers: readonly number[],
   scale = 1,
   limit = Infinity,
 ): Replay {
-  const edges = [-Infinity, ...buffers, Infinity];
-  const slotsInBand = edges.map(() => 0);
-  const risesToBand = edges.map(() => 0);
-  let queue = 0;
-  let total = 0;
-  let band = 0;
-  let offered = 0;
-  let lost = 0;
-  for (let slot = 0; slot < counts.length; slot++) {
-    queue = queue + scale * counts[slot] - capacity;
-    // Its positive part, with no branch to mispredict.
-    queue = (queue + Math.abs(queue)) / 2;
-    if (queue > limit) {
-      lost += queue - limit;
-      queue = limit;
-    }
-    offered += counts[slot];
-    total += queue;
-    while (queue > edges[band + 1]) risesToBand[++band]++;
-    while (queue <= edges[band]) band--;
-    slotsInBand[band]++;
-  }
-  for (let index = buffers.length; index > 0; index--) slotsInBand[index - 1] += slotsInBand[index];
-  return {
-    mean: total / counts.length,
-    tail: buffers.map((_, index) => slotsInBand[index + 1] / counts.length),
-    rises: buffers.map((_, index) => risesToBand[index + 1]),
+  const bands = buffers.length + 1;
+  const memory = kernelMemory(counts.length + 2 * bands + BAND_TABLE);
+  const { runQueue, countBands } = memory.kernels;
+  const [lengths, totals] = [memory.copy(counts).byteOffset, memory.doubles(3)];
+  const kept = runQueue(lengths, counts.length, capacity, scale, limit, totals.byteOffset);
+  const [queued, offered, lost] = [totals[0], totals[1], totals[2]];
+  const replay: Replay = {
+    mean: queued / counts.length,
+    tail: [],
+    rises: [],
     lossRatio: lost && lost / (scale * offered),
   };
-}
+  if (buffers.length === 0) return replay;
 
-/** Each corner's slot, then its total. The first, (0, 0), is never written. */
-const hullSpace = workspace();
+  const [edges, table] = [memory.copy(buffers, Infinity), memory.doubles(BAND_TABLE)];
+  const [inBand, climbs] = [memory.integers(bands), memory.integers(bands)];
+  countBands(lengths, kept, edges.byteOffset, bands, table.byteOffset, inBand.byteOffset, climbs.byteOffset);
+  for (let band = 0, above = kept, rises = 0; band < buffers.length; band++) {
+    replay.tail.push((above -= inBand[band]) / counts.length);
+    replay.rises.push((rises += climbs[band]));
+  }
+  return replay;
+}
 
 /** The most slots that may overflow under `target`, and one. The nudge keeps 0.29 * 100 from rounding down. */
 export function overflowRank(slots: number, target: number): number {
@@ -87,51 +78,10 @@ export function neededCapacity(counts: Float64Array, buffer: number, target: num
  * those below the best bound so far are never worked out.
  */
 export function largestNeeds(counts: Float64Array, buffer: number, rank: number, least: number): Float64Array {
-  const slopes = new Float64Array(2 * rank);
-  const hull = hullSpace(2 * counts.length + 2);
-  let first = 0;
-  let last = 0;
-  let held = 0;
-  let bound = least;
-  let total = 0;
-  for (let slot = 1; slot <= counts.length; slot++) {
-    total += counts[slot - 1];
-    const queued = total - hull[first + 1] - bound * (slot - hull[first]);
-    if (queued > buffer) {
-      slopes[held++] = steepestSlope(hull, first, last, slot, total - buffer);
-      if (held === slopes.length) {
-        slopes.sort().copyWithin(0, rank);
-        bound = slopes[0];
-        held = rank;
-      }
-    }
-    // Where a queue served at the bound is empty, as it mostly is, no earlier corner can matter again.
-    if (queued <= 0) first = last + 2;
-    while (last > first && !belowChord(hull, last, slot, total)) last -= 2;
-    last += 2;
-    hull[last] = slot;
-    hull[last + 1] = total;
-    while (first < last && hull[first + 3] - hull[first + 1] <= bound * (hull[first + 2] - hull[first])) first += 2;
-  }
-  return slopes
-    .subarray(0, held)
-    .sort()
-    .subarray(Math.max(held - rank, 0));
-}
-
-/** Whether a corner of the hull lies below the line from the corner before it to the point (slot, height). */
-function belowChord(hull: Float64Array, corner: number, slot: number, height: number): boolean {
-  const fromSlot = hull[corner - 2];
-  const fromTotal = hull[corner - 1];
-  return (hull[corner + 1] - fromTotal) * (slot - fromSlot) < (height - fromTotal) * (hull[corner] - fromSlot);
-}
-
-/** The steepest slope from the corners `low` to `high` of the hull to the point (slot, height), by bisection. */
-function steepestSlope(hull: Float64Array, low: number, high: number, slot: number, height: number): number {
-  while (low < high) {
-    const middle = ((low + high + 2) >> 2) << 1;
-    if (belowChord(hull, middle, slot, height)) low = middle;
-    else high = middle - 2;
-  }
-  return (height - hull[low + 1]) / (slot - hull[low]);
+  const memory = kernelMemory(3 * counts.length + rank);
+  const [slots, needs] = [memory.copy(counts), memory.doubles(rank).fill(least)];
+  const hull = memory.doubles(2 * counts.length + 2);
+  memory.kernels.largestNeeds(slots.byteOffset, counts.length, buffer, needs.byteOffset, rank, hull.byteOffset);
+  const firstAbove = needs.sort().findIndex((need) => need > least);
+  return needs.slice(firstAbove < 0 ? rank : firstAbove);
 }

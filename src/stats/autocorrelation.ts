@@ -1,4 +1,5 @@
 import { nextPowerOfTwo, realTransform, squaredMagnitudes } from '../numeric/fft.js';
+import { kernelMemory } from '../numeric/kernels.js';
 import { evenTransform } from './even-transform.js';
 import type { Periodogram } from './periodogram.js';
 
@@ -13,22 +14,15 @@ export function autocorrelation(deviations: Float64Array, shared: Periodogram): 
   const size = nextPowerOfTwo(Math.max(length, 4 * LONGEST_LAG));
   const circular = evenTransform(size === shared.size ? shared.squares : squaredMagnitudes(deviations, size));
   const result = new Float64Array(Math.min(length, LONGEST_LAG + 1));
+  const memory = kernelMemory(2 * result.length);
+  const [head, tail] = [deviations.subarray(0, result.length), deviations.subarray(-result.length)];
+  const [first, last] = [memory.copy(head).byteOffset, memory.copy(tail).byteOffset];
   for (let lag = 0; lag < result.length; lag++) {
-    const wrapped = sumOfProducts(deviations, size - lag, length - (size - lag));
+    const count = Math.max(length - size + lag, 0);
+    const wrapped = memory.kernels.sumOfProducts(first, last + 8 * (tail.length - count), count);
     result[lag] = (circular[lag] - size * wrapped) / circular[0];
   }
   return result;
-}
-
-/** Of the first `count` values with those from `from` on. Two running sums do not wait for each other. */
-function sumOfProducts(values: Float64Array, from: number, count: number): number {
-  let even = count > 0 && count % 2 === 1 ? values[count - 1] * values[from + count - 1] : 0;
-  let odd = 0;
-  for (let at = 1; at < count; at += 2) {
-    even += values[at - 1] * values[from + at - 1];
-    odd += values[at] * values[from + at];
-  }
-  return even + odd;
 }
 
 /**

@@ -1,5 +1,5 @@
 import { minimize } from '../numeric/minimize.js';
-import { squareAt } from './periodogram.js';
+import { squaredTransform } from './periodogram.js';
 import type { Sample } from './sample.js';
 import type { Series } from './series.js';
 import type { SpectralLine } from './spectral-lines.js';
@@ -54,7 +54,8 @@ export function dominantPeriods(
 /** Where between the bins the transform is largest. */
 function peakNear(deviations: Float64Array, bin: number, size: number): number {
   if (2 * bin === size) return bin;
-  return minimize((at) => -squareAt(deviations, at / size), bin - 0.7, Math.min(bin + 0.7, size / 2), 0.002).at;
+  const squareAt = squaredTransform(deviations);
+  return minimize((at) => -squareAt(at / size), bin - 0.7, Math.min(bin + 0.7, size / 2), 0.002).at;
 }
 
 /** The reading of `anchor` as a harmonic that explains the most lines, even if the fundamental is not among them. */

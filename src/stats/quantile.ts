@@ -1,3 +1,5 @@
+import { kernelMemory } from '../numeric/kernels.js';
+
 const BUCKETS = 512;
 
 /**
@@ -15,22 +17,11 @@ export function quantileFunction(counts: Float64Array, measured: number): (proba
 }
 
 function orderStatistics(counts: Float64Array, measured: number): (rank: number) => number {
-  let least = Infinity;
-  let most = -Infinity;
-  for (let slot = 0; slot < counts.length; slot++) {
-    if (counts[slot] < least) least = counts[slot];
-    if (counts[slot] > most) most = counts[slot];
-  }
-  const perUnit = Math.min((BUCKETS - 1) / (most - least), Number.MAX_VALUE);
-  const starts = new Int32Array(BUCKETS + 1);
-  for (let slot = 0; slot < counts.length; slot++) {
-    if (!Number.isNaN(counts[slot])) starts[((counts[slot] - least) * perUnit) | 0]++;
-  }
-  for (let bucket = 1; bucket <= BUCKETS; bucket++) starts[bucket] += starts[bucket - 1];
-  const dealt = new Float64Array(measured);
-  for (let slot = 0; slot < counts.length; slot++) {
-    if (!Number.isNaN(counts[slot])) dealt[--starts[((counts[slot] - least) * perUnit) | 0]] = counts[slot];
-  }
+  const memory = kernelMemory(2 * counts.length);
+  const [slots, target] = [memory.copy(counts, NaN).byteOffset, memory.doubles(measured)];
+  const [places, scale] = [memory.integers(BUCKETS + 1), memory.doubles(2)];
+  memory.kernels.dealIntoBuckets(slots, counts.length, target.byteOffset, places.byteOffset, BUCKETS, scale.byteOffset);
+  const [dealt, starts, [least, perUnit]] = [target.slice(), places.slice(), scale];
   const sorted = new Uint8Array(BUCKETS);
   return (rank) => {
     // A bucket's counts stay within it, so the one at this rank names the bucket even before it is sorted.

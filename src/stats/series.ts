@@ -1,3 +1,5 @@
+import { kernelMemory } from '../numeric/kernels.js';
+
 /** Counts as the estimators take them: about their mean, from the first measured slot to the last. */
 export interface Series {
   /** 0 in a missing slot, so that it adds nothing to a sum. Each estimator then allows for `mask`. */
@@ -22,30 +24,13 @@ export interface Series {
 export function centre(counts: Float64Array): Series {
   const start = counts.findIndex((count) => !Number.isNaN(count));
   const span = counts.subarray(start, counts.findLastIndex((count) => !Number.isNaN(count)) + 1);
-  const pivot = span[0];
-  let measured = 0;
-  let total = 0;
-  let whole = true;
-  for (let slot = 0; slot < span.length; slot++) {
-    if (Number.isNaN(span[slot])) continue;
-    measured++;
-    whole &&= Number.isInteger(span[slot]);
-    total += span[slot] - pivot;
-  }
-  const offset = total / measured;
-  const deviations = new Float64Array(span.length);
-  const mask = measured < span.length ? new Float64Array(span.length) : null;
-  let squares = 0;
-  let cubes = 0;
-  for (let slot = 0; slot < span.length; slot++) {
-    if (Number.isNaN(span[slot])) continue;
-    const deviation = span[slot] - pivot - offset;
-    deviations[slot] = deviation;
-    if (mask) mask[slot] = 1;
-    squares += deviation * deviation;
-    cubes += deviation * deviation * deviation;
-  }
+  const memory = kernelMemory(2 * span.length);
+  const [centred, known, sums] = [memory.copy(span, NaN), memory.doubles(span.length + 1), memory.doubles(5)];
+  memory.kernels.centre(centred.byteOffset, span.length, known.byteOffset, sums.byteOffset);
+  const [measured, mean, squares, cubes, whole] = sums;
+  const deviations = centred.slice(0, span.length);
+  const mask = measured < span.length ? known.slice(0, span.length) : null;
   const variance = squares / measured;
   const skewness = variance > 0 ? cubes / squares / Math.sqrt(variance) : null;
-  return { deviations, mask, measured, mean: pivot + offset, variance, skewness, whole, start };
+  return { deviations, mask, measured, mean, variance, skewness, whole: whole === 1, start };
 }

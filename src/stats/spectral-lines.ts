@@ -1,4 +1,4 @@
-import { workspace } from '../numeric/workspace.js';
+import { kernelMemory } from '../numeric/kernels.js';
 import type { Periodogram } from './periodogram.js';
 import type { Series } from './series.js';
 
@@ -14,7 +14,7 @@ const BACKGROUND_RANK = 0.6;
 const LEAST_RATIO = 5;
 const LEAST_PROMINENCE = 12;
 const LEAST_SHARE = 1e-9;
-const space = workspace();
+const neighbours = new Float64Array(4 * FARTHEST);
 
 export interface SpectralLine {
   bin: number;
@@ -34,32 +34,26 @@ export function findLines(series: Series, { squares, size }: Periodogram, window
   const binsPerCycle = size / length;
   const nearest = Math.ceil(NEAREST * binsPerCycle) | 0;
   const last = squares.length - 1;
-  const at = (bin: number): number => squares[bin > last ? size - bin : bin];
+  const farthest = Math.floor(FARTHEST * binsPerCycle) | 0;
   // The squared transform of a sinusoid that held all the variance, summed over its bins.
   const whole = (series.variance * series.measured ** 2 * binsPerCycle) / 2;
-  const sums = runningSums(squares, size);
+  const memory = kernelMemory(3 * squares.length);
+  const [mirrored, sums] = [memory.doubles(last + farthest + 2), memory.doubles(last + farthest + 2)];
+  mirrored.set(squares);
+  for (let bin = last + 1; bin < mirrored.length; bin++) mirrored[bin] = squares[size - bin] ?? 0;
+  const peaks = memory.integers(squares.length);
+  const range = [Math.round(FEWEST_CYCLES * binsPerCycle), last, nearest, farthest];
+  const found = memory.kernels.findPeaks(mirrored.byteOffset, ...range, LEAST_RATIO, sums.byteOffset, peaks.byteOffset);
 
-  const neighbours = new Float64Array(4 * FARTHEST);
-  const farthest = Math.floor(FARTHEST * binsPerCycle) | 0;
   const lines = [];
-  for (let bin = Math.round(FEWEST_CYCLES * binsPerCycle) | 0; bin <= last; bin++) {
+  for (const bin of peaks.subarray(0, found)) {
     const square = squares[bin];
+    if (square < LEAST_SHARE * whole || !isHighest(mirrored, bin, nearest)) continue;
     const reach = Math.min(farthest, bin - 1);
     const count = 2 * (reach - nearest + 1);
+    const background = backgroundOf(mirrored, bin, nearest, reach);
+    if (background === null) continue;
     const own = sums[bin + nearest] - sums[bin - nearest + 1];
-    if (square * count <= LEAST_RATIO * (sums[bin + reach + 1] - sums[bin - reach] - own)) continue;
-    let highest = square >= LEAST_SHARE * whole;
-    for (let offset = 1; offset < nearest; offset++)
-      highest &&= square > at(bin - offset) && square >= at(bin + offset);
-    if (!highest) continue;
-
-    let faint = 0;
-    for (let index = 0; index < count; index++) {
-      neighbours[index] = at(index % 2 === 0 ? bin - nearest - (index >> 1) : bin + nearest + (index >> 1));
-      if (neighbours[index] * LEAST_PROMINENCE < square) faint++;
-    }
-    if (faint < BACKGROUND_RANK * count) continue;
-    const background = neighbours.subarray(0, count).sort()[Math.ceil(BACKGROUND_RANK * count) - 1];
     // At half a cycle a slot the transform is real, and so has twice the spread and all of a line's power.
     const sides = 2 * bin === size ? 2 : 1;
     const prominence = square / background / sides;
@@ -71,14 +65,25 @@ export function findLines(series: Series, { squares, size }: Periodogram, window
   return lines;
 }
 
-/** The sums of the ordinates before each bin, as far beyond half a cycle a slot as a neighbour can lie. */
-function runningSums(squares: Float64Array, size: number): Float64Array {
-  const sums = space(squares.length + 2 * FARTHEST + 1).fill(0);
-  let bin = 0;
-  let sum = 0;
-  for (; bin < squares.length; bin++) sums[bin + 1] = sum += squares[bin];
-  for (; bin < Math.min(sums.length - 1, size); bin++) sums[bin + 1] = sum += squares[size - bin];
-  return sums;
+function isHighest(squares: Float64Array, bin: number, nearest: number): boolean {
+  for (let offset = 1; offset < nearest; offset++) {
+    if (squares[bin] <= squares[bin - offset] || squares[bin] < squares[bin + offset]) return false;
+  }
+  return true;
+}
+
+/** From the bins `nearest` to `reach` away. Null where it is too high for this bin to be a line. */
+function backgroundOf(squares: Float64Array, bin: number, nearest: number, reach: number): number | null {
+  const count = 2 * (reach - nearest + 1);
+  let faint = 0;
+  for (let offset = nearest; offset <= reach; offset++) {
+    faint += +(squares[bin - offset] * LEAST_PROMINENCE < squares[bin]);
+    faint += +(squares[bin + offset] * LEAST_PROMINENCE < squares[bin]);
+  }
+  if (faint < BACKGROUND_RANK * count) return null;
+  neighbours.set(squares.subarray(bin - reach, bin - nearest + 1));
+  neighbours.set(squares.subarray(bin + nearest, bin + reach + 1), count / 2);
+  return neighbours.subarray(0, count).sort()[Math.ceil(BACKGROUND_RANK * count) - 1];
 }
 
 /** That an exponential ordinate is above `ratio` times the background of `count` others. */

@@ -1,4 +1,4 @@
-import { nextPowerOfTwo, realTransform, squaredMagnitudes } from '../numeric/fft.js';
+import { nextPowerOfTwo, squaredMagnitudes, summedSquares } from '../numeric/fft.js';
 import { evenTransform } from './even-transform.js';
 import { hann } from './hann.js';
 import type { Sample } from './sample.js';
@@ -37,17 +37,12 @@ export function lowFrequencyShare(spectrum: Sample['spectrum'], variance: number
 function segmentSquares(values: Float64Array, taper: Float64Array, size: number): Float64Array {
   const room = values.length - taper.length;
   const steps = Math.ceil(room / (size / 2));
-  const segment = new Float64Array(taper.length);
-  const sums = new Float64Array(size / 2 + 1);
+  const segments = [];
   for (let step = 0; step <= steps; step++) {
     const from = Math.round((step * room) / steps) | 0;
-    for (let slot = 0; slot < segment.length; slot++) segment[slot] = values[from + slot] * taper[slot];
-    const bins = realTransform(segment, size);
-    for (let bin = 0; bin < sums.length; bin++) {
-      sums[bin] += bins[2 * bin] * bins[2 * bin] + bins[2 * bin + 1] * bins[2 * bin + 1];
-    }
+    segments.push(values.subarray(from, from + taper.length));
   }
-  return sums;
+  return summedSquares(segments, size, taper);
 }
 
 /** Missing slots thin the pairs at each lag, which whitens a spectrum. This gives each lag its full weight again. */

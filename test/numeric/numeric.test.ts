@@ -1,7 +1,8 @@
 import erfc from '@stdlib/math-base-special-erfc';
 import fc from 'fast-check';
+import FFT from 'fft.js';
 import { describe, expect, it } from 'vitest';
-import { realTransform, squaredMagnitudes } from '../../src/numeric/fft.js';
+import { realTransform, squaredMagnitudes, summedSquares } from '../../src/numeric/fft.js';
 import { minimize } from '../../src/numeric/minimize.js';
 import { normalQuantile, normalTail } from '../../src/numeric/normal.js';
 import { seededRandom } from '../../src/numeric/random.js';
@@ -32,6 +33,24 @@ describe('Fourier transforms', () => {
         12,
       );
     });
+  });
+
+  it.each([4, 5, 6, 7, 10, 13, 16, 17])("equal fft.js's complex transform at size 2 ** %d", (power) => {
+    const size = 2 ** power;
+    const random = seededRandom(power);
+    const values = Float64Array.from({ length: size - 3 }, () => random.poisson(5) - 5);
+    const taper = values.map((_, slot) => slot / size);
+    const library = (series) => {
+      const [transformer, bins] = [new FFT(size), new Array(2 * size)];
+      transformer.transform(bins, transformer.toComplexArray([...series, 0, 0, 0]));
+      return bins;
+    };
+    const worst = (found, expected) =>
+      found.reduce((most, each, at) => Math.max(most, Math.abs(each - expected(at))), 0);
+    const [plain, tapered] = [library(values), library(values.map((value, slot) => value * taper[slot]))];
+    expect(worst(realTransform(values, size), (part) => plain[part])).toBeLessThan(1e-9);
+    const twice = (bin) => 2 * (tapered[2 * bin] ** 2 + tapered[2 * bin + 1] ** 2);
+    expect(worst(summedSquares([values, values], size, taper), twice)).toBeLessThan(1e-10 * size);
   });
 });
 

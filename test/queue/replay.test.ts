@@ -24,6 +24,32 @@ describe('replayQueue', () => {
     });
     fc.assert(property, { seed: 1 });
   });
+
+  it('counts the rises and the loss of a finite queue as a slot-by-slot walk does', () => {
+    const buffers = [0, 0.5, 3, 3.01, 400];
+    const property = fc.property(series, fc.integer({ min: 1, max: 300 }), fc.nat(900), (counts, capacity, limit) => {
+      const rises = buffers.map(() => 0);
+      let [queue, lost, offered] = [0, 0, 0];
+      for (const count of counts) {
+        const unlimited = Math.max(0, queue + count - capacity);
+        const next = Math.min(unlimited, limit);
+        buffers.forEach((buffer, index) => (rises[index] += Number(queue <= buffer && next > buffer)));
+        [queue, lost, offered] = [next, lost + unlimited - next, offered + count];
+      }
+      expect(replayQueue(counts, capacity, buffers, 1, limit)).toMatchObject({
+        rises,
+        lossRatio: lost && lost / offered,
+      });
+    });
+    fc.assert(property, { seed: 2 });
+  });
+
+  it('takes a series longer than any live window, and a short one after it', () => {
+    const random = seededRandom(3);
+    const long = Float64Array.from({ length: 600_001 }, () => random.poisson(3));
+    for (const counts of [long, long.subarray(0, 9), long.subarray(1)])
+      expect(replayQueue(counts, 4, [0, 5])).toMatchObject(simulateQueue(counts, 4, [0, 5]));
+  });
 });
 
 describe('neededCapacity', () => {

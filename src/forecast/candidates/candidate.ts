@@ -13,10 +13,18 @@ export interface Candidate {
   needed: number;
   /** The queue at the link's capacity, if the link has one. A model's tail is asked for only on `tailLadder`. */
   queue: QueueAnswer | null;
+  /** How many slots ago a model was fitted. */
+  fitAgeSlots?: number;
   /** What a measured candidate's queue was replayed from. */
   scenarios?: Scenario[];
 }
 
 export interface WeightedCandidate extends Candidate {
   weight: number;
+}
+
+/** Field by field, as a spread of objects of several shapes is ten times slower. */
+export function withWeight(candidate: Candidate, weight: number): WeightedCandidate {
+  const { kind, model, prior, needed, queue, fitAgeSlots, scenarios } = candidate;
+  return { kind, model, prior, needed, queue, fitAgeSlots, scenarios, weight };
 }

@@ -31,17 +31,15 @@ function queueOver(
 ): QueueAnswer {
   const grid = bufferGrid(capacity, buffer);
   // A new capacity starts the queue's history again, and gaps may leave the window with no horizon to start it from.
-  const answers = scenarios.map(({ slots, scale, distinct, recorded }) =>
-    recorded && queues.count > 0
-      ? { ...answerOnGrid(grid, queues), resolution: 1 / (queues.count * horizon) }
-      : { ...answerOnGrid(grid, replayQueue(slots, capacity, grid, scale)), resolution: 1 / distinct },
+  const replays = scenarios.map(({ slots, scale, recorded }) =>
+    recorded && queues.count > 0 ? queues : replayQueue(slots, capacity, grid, scale),
   );
-  if (answers.length === 1) return answers[0];
-  return {
-    ...answers[0],
-    mean: meanOver(scenarios, (_, index) => answers[index].mean),
-    tail: (size) => meanOver(scenarios, (_, index) => answers[index].tail(size)),
+  const mixed = {
+    mean: meanOver(scenarios, (_, index) => replays[index].mean),
+    tail: grid.map((_, point) => meanOver(scenarios, (_, index) => replays[index].tail[point])),
   };
+  const seen = replays[0] === queues ? queues.count * horizon : scenarios[0].distinct;
+  return { resolution: 1 / seen, ...answerOnGrid(grid, mixed) };
 }
 
 /** The candidates made of the window's measured counts and past horizons. Without `queues` they give no queue. */
@@ -53,14 +51,18 @@ export function measuredCandidates(
 ): Candidate[] {
   const { capacity, horizon } = settings;
   return Array.from(neededByKind(counts, horizons, settings), ([kind, needed]) => {
-    const candidate = { kind, model: null, prior: 1, needed, queue: null };
-    if (!queues || capacity === null) return candidate;
-    const scenarios = scenariosOf(kind, counts, horizons, horizon);
-    return { ...candidate, scenarios, queue: queueOver(scenarios, queues, settings, capacity) };
+    const scenarios = queues && capacity !== null ? scenariosOf(kind, counts, horizons, horizon) : undefined;
+    const queue = scenarios && queues && capacity !== null ? queueOver(scenarios, queues, settings, capacity) : null;
+    return { kind, model: null, prior: 1, needed, queue, scenarios };
   });
+}
+
+/** The candidate that is the window itself. */
+export function replayed(measured: Candidate[]): Candidate | undefined {
+  return measured.find(({ kind }) => kind === 'replay');
 }
 
 /** The capacity per slot that the window itself needed, from its measured candidates. */
 export function replayedNeed(measured: Candidate[]): number {
-  return measured.find(({ kind }) => kind === 'replay')?.needed ?? 0;
+  return replayed(measured)?.needed ?? 0;
 }

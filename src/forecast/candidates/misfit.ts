@@ -11,6 +11,8 @@ const BUFFERS = [0, ...Array.from({ length: 12 }, (_, step) => 2 ** (step - 2))]
 const DEPTHS = 4;
 /** The variance of a log probability that even a right model may be off by, as solvers approximate. */
 const TOLERANCE = 0.05;
+/** A model's share goes as (1 + misfit) to minus this power: gently, as the points of a tail are far from independent. */
+const SHARPNESS = 3;
 
 /** Overflow probabilities that the window showed at one capacity, each with the variance of its logarithm. */
 export interface Evidence {
@@ -48,4 +50,13 @@ export function misfit(solved: Solved[], evidence: Evidence[]): number {
     );
   });
   return squares.length > 0 ? average(squares) : 0;
+}
+
+export function leastMisfitOf(results: ({ misfit: number } | { unfit: string })[]): number {
+  return Math.min(...results.map((result) => ('misfit' in result ? result.misfit : Infinity)));
+}
+
+/** A model's standing beside the one with the `least` misfit, from 0 to 1. */
+export function againstBest(error: number, least: number): number {
+  return ((1 + least) / (1 + error)) ** SHARPNESS;
 }

@@ -21,6 +21,7 @@ interface Trial {
  * The smallest capacity per slot at which a model's long-run overflow probability meets the target, to about 1%;
  * Infinity if none does. Solving a queue is dear, so this starts from those already `solved` and takes secant steps on
  * log(-log(tail)), which is close to linear in the log of the excess capacity: two or three more, as a rule.
+ * `lastNeeded`, the answer of an earlier fit, is tried first.
  */
 export function modelCapacity(
   model: TrafficModel,
@@ -28,6 +29,7 @@ export function modelCapacity(
   target: number,
   solved: Solved[],
   effort: Effort = 'coarse',
+  lastNeeded = 0,
 ): number {
   const trial = ({ capacity, queue }: Solved): Trial => {
     const slack = Math.log(Math.log(Math.min(queue.tail(buffer), 1)) / Math.log(target));
@@ -35,6 +37,7 @@ export function modelCapacity(
     return { at: Math.log(capacity - model.mean), slack };
   };
   const trials = solved.filter(({ capacity }) => capacity > model.mean).map(trial);
+  if (lastNeeded > model.mean) trials.push(trial({ capacity: lastNeeded, queue: model.queue(lastNeeded, effort) }));
   const start = trials.at(0)?.at ?? Math.log(model.mean);
   for (let step = 0; ; step++) {
     const high = Math.min(...trials.filter(({ slack }) => slack >= 0).map(({ at }) => at));

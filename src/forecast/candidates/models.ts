@@ -1,115 +1,125 @@
+/** The models as candidates: their kept fits, with those that are due made anew. */
 import { FAMILIES } from '../../models/families.js';
 import { meanQueueRange, type MeanQueueRange } from '../../models/mean-queue-range.js';
-import type { ModelFamily, TrafficModel } from '../../models/model.js';
 import type { QueueAnswer } from '../../queue/answer.js';
 import type { Sample } from '../../stats/sample.js';
-import { messageOf } from '../../units/input-error.js';
 import type { UnfitCandidate } from '../assessment.js';
 import { tailLadder } from '../buffer-grid.js';
-import type { Candidate } from './candidate.js';
-import { gatherEvidence, misfit, type Evidence } from './misfit.js';
-import { modelCapacity, type Solved } from './model-capacity.js';
-import { isExtrapolated, type ScoredSettings } from '../scoring/track-record.js';
+import type { KeptQueue, ModelFit, ModelRecord } from '../scoring/model-record.js';
+import { isExtrapolated, type CapacityRecord, type ScoredSettings } from '../scoring/track-record.js';
+import { weighByRecord } from '../scoring/weights.js';
 import { sum } from '../weighted.js';
-import { NEGLIGIBLE } from '../scoring/weights.js';
-
-/** A model's share goes as (1 + misfit) to minus this power: gently, as the points of a tail are far from independent. */
-const SHARPNESS = 3;
+import type { Candidate } from './candidate.js';
+import { fitModels, type FitRequest } from './fit-models.js';
+import { replayed, replayedNeed } from './measured.js';
+import { againstBest, leastMisfitOf } from './misfit.js';
+import { dueFits, isNear, isRangeDue, summarizeWindow, type Moment, type Standing } from './refit-schedule.js';
 
 export interface ModelCandidates {
   fitted: Candidate[];
   unfit: UnfitCandidate[];
-  /** The misfit of the model that explains the window best; Infinity with none. */
+  /** The misfit of the model that explains its window best; Infinity with none. */
   leastMisfit: number;
   /** Null without a capacity, and where it is unknown. */
   range: MeanQueueRange | null;
+  record: ModelRecord;
 }
 
-/** A fitted model, held against the window's own queues. */
-interface Tried {
-  kind: string;
-  model: TrafficModel;
-  solved: Solved[];
-  misfit: number;
+/** What the schedule of refits goes by. */
+export interface ModelHistory extends Pick<Moment, 'slot' | 'boundary' | 'windowSlots'> {
+  /** Null where no fit holds for the present settings. */
+  kept: ModelRecord | null;
+  measured: Candidate[];
+  capacities: CapacityRecord | null;
 }
 
-type Answered = Omit<Candidate, 'prior'> & { misfit: number };
+function answerOnLadder(ladder: number[], { method, mean, tail, resolution }: KeptQueue): QueueAnswer {
+  return { method, mean: mean ?? Infinity, tail: (buffer) => tail[ladder.indexOf(buffer)], resolution };
+}
 
-function unfitOnError<Result>(kind: string, work: () => Result): Result | UnfitCandidate {
-  try {
-    return work();
-  } catch (error) {
-    return { kind, unfit: `It failed: ${messageOf(error)}.` };
+/** The models share the prior of one measured candidate, or less where even the best explains the window poorly. */
+function candidatesOf(fits: ModelFit[], slot: number, { capacity, buffer }: ScoredSettings): Candidate[] {
+  const ladder = tailLadder(capacity ?? 0, buffer);
+  const least = leastMisfitOf(fits.map(({ result }) => result));
+  const likelihoods = fits.map(({ result }) => ('unfit' in result ? 0 : againstBest(result.misfit, least)));
+  const candidates: Candidate[] = [];
+  for (const [index, { kind, result, slot: fittedAt }] of fits.entries()) {
+    if ('unfit' in result) continue;
+    const prior = (Math.min(1, 1 / least) * likelihoods[index]) / sum(likelihoods);
+    const queue = result.queue && answerOnLadder(ladder, result.queue);
+    candidates.push({ kind, model: result.model, prior, needed: result.needed, queue, fitAgeSlots: slot - fittedAt });
   }
+  return candidates;
 }
 
-function tryFamily(family: ModelFamily, sample: Sample, evidence: Evidence[]): Tried | UnfitCandidate {
-  const { kind } = family;
-  const spec = family.fit(sample);
-  if ('unfit' in spec) return { kind, unfit: spec.unfit };
-  const model = family.create(spec);
-  const solved = evidence.map(({ capacity }) => ({ capacity, queue: model.queue(capacity, 'coarse') }));
-  const error = misfit(solved, evidence);
-  if (Number.isNaN(error)) throw new Error('its queue tail is not a number');
-  return { kind, model, solved, misfit: error };
-}
-
-/** The answer with its mean and its tail on the ladder worked out now: once, and where a fault can be caught. */
-function onLadder({ method, mean, tail, resolution }: QueueAnswer, ladder: number[]): QueueAnswer {
-  const known = new Map(ladder.map((buffer) => [buffer, tail(buffer)]));
-  if ([mean, ...known.values()].some(Number.isNaN)) throw new Error('its queue answer is not a number');
-  return { method, mean, resolution, tail: (buffer) => known.get(buffer) ?? tail(buffer) };
-}
-
-/** A coarse search finds the capacity. Where the model `carries` a forecast beyond the data, a finer one goes on from there. */
-function answer(
-  { kind, model, solved, misfit }: Tried,
+function standingsOf(
+  fits: ModelFit[],
+  { slot, measured, capacities }: ModelHistory,
   settings: ScoredSettings,
-  carries: boolean,
-): Answered | UnfitCandidate {
-  const { capacity, buffer, target } = settings;
-  let needed = modelCapacity(model, buffer, target, solved);
-  if (carries && Number.isFinite(needed)) {
-    needed = modelCapacity(model, buffer, target, [{ capacity: needed, queue: model.queue(needed, 'quick') }], 'quick');
-  }
-  if (!Number.isFinite(needed)) return { kind, unfit: 'No capacity meets the target under this model.' };
-  const queue = capacity === null ? null : onLadder(model.queue(capacity, 'quick'), tailLadder(capacity, buffer));
-  return { kind, model: model.spec, needed, queue, misfit };
+): Standing[] {
+  const models = candidatesOf(fits, slot, settings);
+  const weighted = capacities ? weighByRecord([...measured, ...models], capacities, false) : [];
+  const priors = sum(models.map(({ prior }) => prior));
+  return fits.map((fit) => {
+    const { weight = 0, prior = 0 } = weighted.find(({ kind }) => kind === fit.kind) ?? {};
+    return { slot: fit.slot, window: fit.window, weight, share: prior && prior / priors };
+  });
 }
 
-function leastMisfitOf(results: ({ misfit: number } | UnfitCandidate)[]): number {
-  return Math.min(...results.map((result) => ('misfit' in result ? result.misfit : Infinity)));
+function refit(
+  sample: Sample,
+  counts: Float64Array,
+  history: ModelHistory,
+  now: Moment,
+  settings: ScoredSettings,
+): ModelFit[] {
+  const all = history.kept?.fits ?? [];
+  const due = all.length > 0 ? dueFits(standingsOf(all, history, settings), now) : [];
+  const requests = FAMILIES.flatMap((family): FitRequest | [] => {
+    const index = all.findIndex(({ kind }) => kind === family.kind);
+    if (index < 0) return { family };
+    const { result } = all[index];
+    return due[index] ? { family, last: 'model' in result && isNear(all[index], now) ? result : undefined } : [];
+  });
+  const fresh = fitModels(requests, sample, counts, settings).map((result, index) => ({
+    kind: requests[index].family.kind,
+    slot: now.slot,
+    window: now.window,
+    result,
+  }));
+  const known = [...fresh, ...all];
+  return FAMILIES.flatMap((family) => known.find(({ kind }) => kind === family.kind) ?? []);
 }
 
-function againstBest(error: number, least: number): number {
-  return ((1 + least) / (1 + error)) ** SHARPNESS;
+/** The window is itself a source with its mean and autocorrelation, so its own mean queue lies in the range. */
+function rangeWith(ends: MeanQueueRange | null, measured: Candidate[]): MeanQueueRange | null {
+  const own = replayed(measured)?.queue?.mean;
+  return ends && own !== undefined ? { low: Math.min(ends.low, own), high: Math.max(ends.high, own) } : ends;
 }
 
-/**
- * Every family fitted to a window, whose measured counts are `counts`. The models share the prior of one measured
- * candidate, or less where even the best explains the window poorly.
- */
-export function modelCandidates(sample: Sample, counts: Float64Array, settings: ScoredSettings): ModelCandidates {
-  if (sample.variance === 0) {
-    const unfit = FAMILIES.map(({ kind }) => ({ kind, unfit: 'The counts do not vary.' }));
-    return { fitted: [], unfit, leastMisfit: Infinity, range: null };
-  }
-  const evidence = gatherEvidence(sample, counts);
-  const tried = FAMILIES.map((family) => unfitOnError(family.kind, () => tryFamily(family, sample, evidence)));
-  const carries = (one: Tried): boolean =>
-    isExtrapolated(settings) && againstBest(one.misfit, leastMisfitOf(tried)) >= NEGLIGIBLE;
-  const results = tried.map((one) =>
-    'unfit' in one ? one : unfitOnError(one.kind, () => answer(one, settings, carries(one))),
-  );
+const NO_HISTORY = { slot: 0, boundary: true, windowSlots: 0, kept: null, measured: [], capacities: null };
 
-  const fitted = results.filter((result) => 'misfit' in result);
-  const leastMisfit = leastMisfitOf(fitted);
-  const likelihoods = fitted.map((result) => againstBest(result.misfit, leastMisfit));
-  const together = Math.min(1, 1 / leastMisfit);
+/** Every family, for a window whose measured counts are `counts`. Without a `history` each is fitted anew. */
+export function modelCandidates(
+  sample: Sample,
+  counts: Float64Array,
+  settings: ScoredSettings,
+  history: ModelHistory = NO_HISTORY,
+): ModelCandidates {
+  const { slot, boundary, windowSlots, kept, measured } = history;
+  const { horizon, capacity } = settings;
+  const window = summarizeWindow(sample, replayedNeed(measured));
+  const now = { slot, window, boundary, windowSlots, horizon, capacity, extrapolated: isExtrapolated(settings) };
+  const fits = refit(sample, counts, history, now, settings);
+  const range =
+    kept && !isRangeDue(kept.range, now)
+      ? kept.range
+      : { slot, window, ends: capacity === null ? null : meanQueueRange(sample, capacity) };
   return {
-    fitted: fitted.map((result, index) => ({ ...result, prior: (together * likelihoods[index]) / sum(likelihoods) })),
-    unfit: results.filter((result) => 'unfit' in result),
-    leastMisfit,
-    range: settings.capacity === null ? null : meanQueueRange(sample, settings.capacity),
+    fitted: candidatesOf(fits, slot, settings),
+    unfit: fits.flatMap(({ kind, result }) => ('unfit' in result ? { kind, unfit: result.unfit } : [])),
+    leastMisfit: leastMisfitOf(fits.map(({ result }) => result)),
+    range: rangeWith(range.ends, measured),
+    record: { fits, range },
   };
 }

@@ -1,7 +1,7 @@
 /** What each measured candidate takes the coming horizon to be like. Its queue and its loss both follow from that. */
 import { levelCorrelation, levelSpread, newest, recentLevel } from './level.js';
 import type { CapacityRecord } from '../scoring/track-record.js';
-import { average, weightedMean } from '../weighted.js';
+import { average } from '../weighted.js';
 
 /**
  * The candidates that need a past horizon, by how much of a move in level each expects to last: none, half or all.
@@ -75,5 +75,11 @@ export function scenariosOf(
 }
 
 export function meanOver(scenarios: Scenario[], value: (scenario: Scenario, index: number) => number): number {
-  return weightedMean(scenarios.map((scenario, index) => ({ value: value(scenario, index), weight: scenario.weight })));
+  let total = 0;
+  let weights = 0;
+  for (let index = 0; index < scenarios.length; index++) {
+    total += value(scenarios[index], index) * scenarios[index].weight;
+    weights += scenarios[index].weight;
+  }
+  return total / weights;
 }

@@ -53,16 +53,20 @@ export function publishForecast(
  * neither capacity nor buffer, which has no required capacity.
  */
 export function publishCandidate(
-  { kind, weight, model, queue, needed }: WeightedCandidate,
+  { kind, weight, model, queue, needed, fitAgeSlots }: WeightedCandidate,
   { asked: settings, capacities: { scores } }: TrackRecord,
   secondsPerSlot: number | null,
 ): FittedCandidate {
   const resolution = queue?.resolution;
-  const seen = queue && { ...queue, tail: (buffer: number) => Math.max(queue.tail(buffer), (resolution ?? 0) / 2) };
+  const seen = queue && {
+    mean: queue.mean,
+    tail: (buffer: number) => Math.max(queue.tail(buffer), (resolution ?? 0) / 2),
+  };
   return {
     kind,
     weight,
     model,
+    ...(fitAgeSlots !== undefined && { fitAgeSlots }),
     method: queue?.method ?? null,
     ...(resolution !== undefined && { resolution }),
     ...describeQueue(seen, settings),

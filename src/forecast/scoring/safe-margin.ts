@@ -1,5 +1,5 @@
 import { neededCapacity } from '../../queue/replay.js';
-import type { ScoredSettings, CapacityRecord } from './track-record.js';
+import { scoredHorizons, type ScoredSettings, type CapacityRecord } from './track-record.js';
 import { average, meanBetween, middle, weightedMean, weightedQuantile } from '../weighted.js';
 
 /** The window's spread is measured on this many quarter horizons, and counts as much as half as many past errors. */
@@ -13,7 +13,7 @@ const [LEAST_STRETCH, MOST_STRETCH] = [Math.log(1 / 2), Math.log(8)];
 const MOST_ERROR = 4;
 
 function mostError({ horizons }: CapacityRecord): number {
-  const needs = horizons.flatMap(({ needed }) => (needed > 0 ? [{ value: needed, weight: 1 }] : []));
+  const needs = horizons.filter(({ needed }) => needed > 0).map(({ needed }) => ({ value: needed, weight: 1 }));
   return needs.length > 0 ? MOST_ERROR * weightedQuantile(needs, 0.75) : Infinity;
 }
 
@@ -30,7 +30,7 @@ function spreadInWindow(counts: Float64Array, { horizon, buffer, target }: Score
 
 /** The blend's past absolute errors, newest first. */
 export function pastErrors({ horizons }: CapacityRecord): number[] {
-  return horizons.flatMap(({ needed, blend }) => (blend === null ? [] : [Math.abs(needed - blend)]));
+  return scoredHorizons(horizons).map(({ needed, blend }) => Math.abs(needed - blend));
 }
 
 /** The conformal quantile of past needs: rank (n + 1) × confidence of n, interpolated, and at most the largest. */

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { modelRecord } from './model-record.js';
 
 /** How many horizons a link remembers: enough to see a 90% quantile three times, and few enough to follow change. */
 export const MEMORY = 32;
@@ -42,31 +43,6 @@ const queueRecord = z.object({
   loss: z.object({ history: running, predicted: running, realised: running, pending: amount.nullable() }).optional(),
 });
 
-/** The models fitted at the boundary, with their answers. */
-const keptFits = z.object({
-  /** Of the window that they were fitted to. */
-  window: z.object({ mean: amount, deviation: amount, needed: amount }),
-  leastMisfit: amount,
-  range: z.object({ low: z.number(), high: z.number() }).nullable(),
-  unfit: z.array(z.object({ kind: z.string(), unfit: z.string() })),
-  fitted: z.array(
-    z.object({
-      model: z.looseObject({ kind: z.string() }),
-      prior: amount,
-      needed: amount,
-      /** The tail is at the buffers of `tailLadder`, and an infinite mean is null. */
-      queue: z
-        .object({
-          method: z.string(),
-          mean: z.number().nullable(),
-          tail: z.array(z.number()),
-          resolution: amount.optional(),
-        })
-        .nullable(),
-    }),
-  ),
-});
-
 const learned = z.object({
   /** The boundary at which it was written. */
   slot: amount,
@@ -86,14 +62,13 @@ const outlier = z.object({
   waiting: z.object({ fence: amount, before: learned.nullable() }).optional(),
 });
 
-export const trackRecordSchema = learned.extend({ fits: keptFits.optional(), outlier: outlier.optional() });
+export const trackRecordSchema = learned.extend({ models: modelRecord.optional(), outlier: outlier.optional() });
 
 /** What a link remembers of its past horizons and of how its forecasts fared. */
 export type TrackRecord = z.infer<typeof trackRecordSchema>;
 export type CapacityRecord = z.infer<typeof capacityRecord>;
 export type QueueRecord = z.infer<typeof queueRecord>;
 export type Outlier = z.infer<typeof outlier>;
-export type KeptFits = z.infer<typeof keptFits>;
 /** The settings on which forecasts depend. */
 export type ScoredSettings = TrackRecord['asked'];
 /** A plain mean of the first `MEMORY` values, which then forgets at that pace. */
@@ -109,4 +84,9 @@ export function addToMean({ count, mean }: RunningMean, value: number): RunningM
 /** Whether the target is too small for one horizon to show. */
 export function isExtrapolated({ target, horizon }: ScoredSettings): boolean {
   return target < 1 / horizon;
+}
+
+/** The horizons for which the blend made a forecast. */
+export function scoredHorizons(horizons: CapacityRecord['horizons']): { needed: number; blend: number }[] {
+  return horizons.filter((horizon): horizon is typeof horizon & { blend: number } => horizon.blend !== null);
 }

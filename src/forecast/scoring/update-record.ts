@@ -2,6 +2,7 @@ import { measuredCounts, replayQueue } from '../../queue/replay.js';
 import { bufferGrid } from '../buffer-grid.js';
 import { realisedLoss } from '../port/loss.js';
 import type { PortTraffic } from '../port/offered.js';
+import type { ModelRecord } from './model-record.js';
 import { isForgotten, nextOutlier } from './outlier.js';
 import { NO_CAPACITIES, scoreCapacity } from './score-capacity.js';
 import {
@@ -82,6 +83,14 @@ function stillApplying(
   }
   const queues = record.queues && (due ? record.queues : withPending(record.queues, null, null));
   return { capacities: same('target') ? capacities : null, queues: same('capacity') ? queues : null };
+}
+
+/** The models' last fits, if they hold for these settings at this slot. */
+export function keptModels(record: TrackRecord | null, slot: number, settings: ScoredSettings): ModelRecord | null {
+  const same = (['horizon', 'capacity', 'buffer', 'target'] as const).every(
+    (key) => record?.asked[key] === settings[key],
+  );
+  return same && record?.models && record.slot <= slot ? record.models : null;
 }
 
 type Traffic = Pick<PortTraffic, 'offered' | 'lost'>;

@@ -1,6 +1,6 @@
-import type { Candidate, WeightedCandidate } from '../candidates/candidate.js';
+import { withWeight, type Candidate, type WeightedCandidate } from '../candidates/candidate.js';
 import { relativeGap } from '../candidates/level.js';
-import type { CapacityRecord } from './track-record.js';
+import { scoredHorizons, type CapacityRecord } from './track-record.js';
 import { average, middle, sum } from '../weighted.js';
 
 /** Of exponential weighting. Scores on measured traces hardly change between 1 and 2. */
@@ -13,8 +13,10 @@ const FOLLOW_A_SURGE = ['replay', 'latest'];
 /** Weights in proportion to exp(`logWeight`) that sum to 1. */
 export function normalised(candidates: Candidate[], logWeight: (candidate: Candidate) => number): WeightedCandidate[] {
   const logs = candidates.map(logWeight);
-  const shares = logs.map((log) => Math.exp(log - Math.max(...logs))).map((share) => (share < NEGLIGIBLE ? 0 : share));
-  return candidates.map((candidate, index) => ({ ...candidate, weight: shares[index] / sum(shares) }));
+  const largest = Math.max(...logs);
+  const shares = logs.map((log) => Math.exp(log - largest)).map((share) => (share < NEGLIGIBLE ? 0 : share));
+  const total = sum(shares);
+  return candidates.map((candidate, index) => withWeight(candidate, shares[index] / total));
 }
 
 /**
@@ -28,7 +30,7 @@ export function weighByRecord(
   surging: boolean,
 ): WeightedCandidate[] {
   if (surging) return normalised(candidates, ({ kind }) => (FOLLOW_A_SURGE.includes(kind) ? 0 : -Infinity));
-  const losses = horizons.flatMap(({ needed, blend }) => (blend === null ? [] : [relativeGap(needed, blend)]));
+  const losses = scoredHorizons(horizons).map(({ needed, blend }) => relativeGap(needed, blend));
   const usualLoss = (average(losses) || 0) + 1e-6;
   return normalised(candidates, ({ kind, prior }) => {
     const { count, mean } = kind in scores ? scores[kind].regret : { count: 0, mean: 0 };

@@ -7,7 +7,7 @@ import { familyMember, highShareLimits, measureModulation, type Modulation, rate
 import { LEAST_SWITCH, type Mmpp2Spec } from './spec.js';
 
 /** A longer window earns more steps, since its answer can be more precise. */
-const STEPS = { least: 5, most: 30, slotsEach: 4096 };
+const STEPS = { least: 5, resumed: 2, most: 30, slotsEach: 4096 };
 /** Steps end once no parameter moves by more than this share of its standard error. */
 const SETTLED = 0.1;
 const FEWEST_SWITCHES = 3;
@@ -18,16 +18,18 @@ const ONE_STATE: Unfit = {
   unfit: 'the counts show no change of rate beyond Poisson noise, so there is no second state',
 };
 
-/** Mean, autocorrelation and skewness give a start, which the likelihood of the whole sequence then refines. */
-export function fitMmpp2(sample: Sample): Mmpp2Spec | Unfit {
+/** The `last` fit, or else mean, autocorrelation and skewness, give a start, which the likelihood then refines. */
+export function fitMmpp2(sample: Sample, last?: Mmpp2Spec): Mmpp2Spec | Unfit {
   const refusal = notArrivals(sample);
   if (refusal) return refusal;
   const modulation = measureModulation(sample);
   if (modulation.rateVariance === 0) return ONE_STATE;
   const { counts } = sample;
   const filtered = space(counts.length);
-  const steps = Math.min(Math.max(counts.length / STEPS.slotsEach, STEPS.least), STEPS.most);
-  let spec = fromMoments(modulation, sample);
+  // A low rate of 0 is one that the steps could never leave.
+  const resumed = last !== undefined && last.rates[0] > 0;
+  const steps = Math.min(Math.max(counts.length / STEPS.slotsEach, resumed ? STEPS.resumed : STEPS.least), STEPS.most);
+  let spec = resumed ? last : fromMoments(modulation, sample);
   for (let step = 0; step < steps; step++) {
     const sums = expectedSums(counts, spec, filtered);
     if (sums.switches < FEWEST_SWITCHES || Math.min(...sums.slots) < 1) {

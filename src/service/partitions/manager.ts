@@ -1,6 +1,5 @@
 import { Subject } from 'rxjs';
 import { BadRecord } from '../../ingest/slot-record.js';
-import type { Assessor } from '../../pipeline/forecast-each.js';
 import type { LinkSettings } from '../../pipeline/settings.js';
 import { messageOf } from '../../units/input-error.js';
 import { settingsFor } from '../../config/link-rules.js';
@@ -13,8 +12,6 @@ import { Partition } from './partition.js';
 const CHECKPOINT_MS = 1000;
 const TEND_MS = 250;
 const REOPEN_MS = 500;
-/** With more links than this, refreshes between boundaries may use the last boundary's models, at a quarter of the cost. */
-const MOST_LINKS_ALWAYS_FITTED = 200;
 const LAST_SAVE_MS = 5000;
 /** A partition that has gone this long with neither a checkpoint nor a failure is stuck. */
 const STUCK_MS = 60_000;
@@ -84,8 +81,7 @@ export class PartitionManager {
   private hold(id: number, revoked: AbortSignal): Promise<void> {
     const openAndWork = async (): Promise<void> => {
       if (!this.isMember()) return;
-      const dependencies = { ...this.dependencies, assessor: this.assess };
-      const partition = await Partition.open(id, dependencies, (link) => this.admitLink(link));
+      const partition = await Partition.open(id, this.dependencies, (link) => this.admitLink(link));
       await this.work(partition, revoked).finally(() => partition.close());
     };
     return repeat(REOPEN_MS, revoked, openAndWork, (error) => {
@@ -132,9 +128,6 @@ export class PartitionManager {
       repeat(CHECKPOINT_MS, working.signal, save, onError),
     ]);
   }
-
-  private readonly assess: Assessor = (job) =>
-    this.dependencies.assessor({ ...job, reuseFits: this.linkCount() > MOST_LINKS_ALWAYS_FITTED });
 
   private admitLink(link: string): LinkSettings {
     const { config } = this.dependencies;

@@ -18,7 +18,7 @@ export interface Bands {
   /** Takes a spectrum at `frequencies` to the mean periodogram that it gives through the missing slots. */
   observe: (spectrum: Float64Array) => Float64Array;
   /** The observed spectrum of fGn with variance 1, for each H of the grid. */
-  fgn: { spectrum: Float64Array; logSpectrum: Float64Array }[];
+  fgn: { spectrum: Float64Array; logSpectrum: Float64Array; inverse: Float64Array }[];
 }
 
 /** A periodogram averaged over {@link Bands}. */
@@ -51,7 +51,7 @@ function completeBands(size: number): Bands {
 }
 
 function withLogs(spectrum: Float64Array): Bands['fgn'][number] {
-  return { spectrum, logSpectrum: spectrum.map(Math.log) };
+  return { spectrum, logSpectrum: spectrum.map(Math.log), inverse: spectrum.map((power) => 1 / power) };
 }
 
 /**

@@ -1,4 +1,5 @@
-import { workspace } from '../../numeric/workspace.js';
+import { kernelMemory } from '../../numeric/kernels.js';
+import { workingCopy } from '../../numeric/workspace.js';
 import type { Series } from '../series.js';
 import type { FgnFit } from './whittle.js';
 
@@ -6,7 +7,7 @@ import type { FgnFit } from './whittle.js';
 const SHORTEST_LEVEL = 8;
 /** A step is preferred only if it beats the line clearly: on a true trend it explains 3/4 as much. */
 const TREND_PREFERENCE = 0.92;
-const space = workspace();
+const copyOf = workingCopy();
 
 /** A change of level over the window, fitted by least squares. */
 export interface Drift {
@@ -24,40 +25,26 @@ export interface Drift {
 /** The straight line or the single step that explains more of the series. Linear time. The next call overwrites the residual. */
 export function fitDrift(series: Series): { drift: Drift; residual: Series } {
   const { deviations, mask, measured } = series;
-  let middle = mask ? 0 : (measured * (measured - 1)) / 2;
-  for (let slot = 0; mask && slot < mask.length; slot++) middle += mask[slot] * slot;
-  middle /= measured;
-  let step: Drift = { kind: 'level-shift', change: 0, slot: 0, before: 0, explained: 0 };
-  let before = 0;
-  let total = 0;
-  let products = 0;
-  let squares = 0;
-  for (let slot = 0; slot < deviations.length; slot++) {
-    if (mask?.[slot] === 0) continue;
-    const after = measured - before;
-    if (total * total * measured > step.explained * before * after && Math.min(before, after) >= SHORTEST_LEVEL) {
-      const change = (-total * measured) / (before * after);
-      step = { kind: 'level-shift', change, slot, before, explained: -total * change };
-    }
-    before++;
-    total += deviations[slot];
-    products += (slot - middle) * deviations[slot];
-    squares += (slot - middle) * (slot - middle);
-  }
+  const slots = deviations.length;
+  const memory = kernelMemory(2 * slots);
+  const [rest, sums] = [memory.copy(deviations), memory.doubles(6)];
+  const weights = mask
+    ? memory.copy(mask)
+    : memory
+        .doubles(slots + 1)
+        .fill(1)
+        .fill(0, slots);
+  memory.kernels.findStep(rest.byteOffset, weights.byteOffset, slots, measured, SHORTEST_LEVEL, sums.byteOffset);
+  const [slot, before, total, middle, products, squares] = sums;
+  const change = before > 0 ? (-total * measured) / (before * (measured - before)) : 0;
+  const step: Drift = { kind: 'level-shift', change, slot, before, explained: -total * change };
   const slope = products / squares;
-  const line: Drift = { ...step, kind: 'trend', change: slope * deviations.length, explained: slope * products };
+  const line: Drift = { ...step, kind: 'trend', change: slope * slots, explained: slope * products };
   const drift = line.explained >= TREND_PREFERENCE * step.explained ? line : step;
 
-  const rest = space(deviations.length).fill(0);
-  const firstLevel = step.change * (step.before / measured - 1);
-  let restSquares = 0;
-  for (let slot = 0; slot < rest.length; slot++) {
-    if (mask?.[slot] === 0) continue;
-    const level = drift === line ? slope * (slot - middle) : firstLevel + (slot < step.slot ? 0 : step.change);
-    rest[slot] = deviations[slot] - level;
-    restSquares += rest[slot] * rest[slot];
-  }
-  return { drift, residual: { ...series, deviations: rest, variance: restSquares / measured } };
+  const fitted = drift === line ? [-slope * middle, slope, 0, 0] : [change * (before / measured - 1), 0, change, slot];
+  const left = memory.kernels.takeOutLevel(rest.byteOffset, weights.byteOffset, slots, ...fitted);
+  return { drift, residual: { ...series, deviations: copyOf(rest.subarray(0, slots)), variance: left / measured } };
 }
 
 /**

@@ -1,5 +1,5 @@
 import digamma from '@stdlib/math-base-special-digamma';
-import { workingCopy } from '../../numeric/workspace.js';
+import { kernelMemory } from '../../numeric/kernels.js';
 import type { Sample } from '../sample.js';
 import type { Series } from '../series.js';
 
@@ -18,7 +18,7 @@ const FEWEST_COEFFICIENTS = 4;
 /** The first two octaves of sampled fGn lie off its line; short series cannot spare them. */
 const FIRST_OCTAVE = 3;
 const FEWEST_OCTAVES = 6;
-const copyOf = workingCopy();
+const FILTERS = Float64Array.of(...SMOOTH, ...DETAIL);
 
 /**
  * H from the slope of the log variance of wavelet coefficients against octave, by the weighted and bias-corrected
@@ -63,28 +63,13 @@ function nextCount(count: number): number {
   return Math.floor((count - TAPS) / 2) + 1;
 }
 
-/** Mallat's pyramid. The six taps are written out, as a loop over them takes three times as long. */
+/** Mallat's pyramid. */
 function coefficientVariances(deviations: Float64Array): number[] {
-  const smooth = copyOf(deviations);
-  const [a, b, c, d, e, f] = SMOOTH;
+  const memory = kernelMemory(deviations.length);
+  const [smooth, filters] = [memory.copy(deviations).byteOffset, memory.copy(FILTERS).byteOffset];
   const variances = [];
-  for (let count = nextCount(smooth.length); count > 0; count = nextCount(count)) {
-    let squares = 0;
-    for (let index = 0; index < count; index++) {
-      const at = 2 * index;
-      const detail =
-        f * smooth[at] -
-        e * smooth[at + 1] +
-        d * smooth[at + 2] -
-        (c * smooth[at + 3] - b * smooth[at + 4] + a * smooth[at + 5]);
-      smooth[index] =
-        a * smooth[at] +
-        b * smooth[at + 1] +
-        c * smooth[at + 2] +
-        (d * smooth[at + 3] + e * smooth[at + 4] + f * smooth[at + 5]);
-      squares += detail * detail;
-    }
-    variances.push(squares / count);
+  for (let count = nextCount(deviations.length); count > 0; count = nextCount(count)) {
+    variances.push(memory.kernels.waveletOctave(smooth, count, filters) / count);
   }
   return variances;
 }

@@ -35,11 +35,11 @@ export function fitFgn({ fgn }: Bands, { powers, weights }: BandPowers, count: n
   let best = 0;
   const tryAt = (index: number): void => {
     if (index < 0 || index >= fgn.length || !Number.isNaN(costs[index])) return;
-    const { spectrum, logSpectrum } = fgn[index];
+    const { inverse, logSpectrum } = fgn[index];
     let ratios = 0;
     let logs = 0;
     for (let band = 0; band < count; band++) {
-      ratios += (weights[band] * powers[band]) / spectrum[band];
+      ratios += weights[band] * powers[band] * inverse[band];
       logs += weights[band] * logSpectrum[band];
     }
     variances[index] = ratios / ordinates;

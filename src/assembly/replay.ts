@@ -1,0 +1,90 @@
+import { firstOf, get, getInteger, getPair, positivePart, set, setInteger, sumOf } from './arrays';
+
+const BLOCK = 8;
+
+/**
+ * Lindley's recursion. `counts` become the queue's lengths, without the zeros that follow a zero, and the result is how
+ * many those are. `totals` gets the sums of the queue, of the counts and of what passed the `limit`.
+ */
+export function runQueue(counts: usize, slots: i32, capacity: f64, scale: f64, limit: f64, totals: usize): i32 {
+  const served = f64x2.splat(capacity);
+  const scales = f64x2.splat(scale);
+  const most = f64x2.splat(limit);
+  const limited = isFinite(limit);
+  let queue = f64x2.splat(0);
+  let queued = queue;
+  let offered = queue;
+  let lost = queue;
+  let busy = 0;
+  let kept = 0;
+  for (let slot = 0; slot < slots;) {
+    const end = min(slot + BLOCK, slots);
+    if (end - slot == BLOCK) {
+      const one = getPair(counts, slot);
+      const two = getPair(counts, slot + 2);
+      const three = getPair(counts, slot + 4);
+      const four = getPair(counts, slot + 6);
+      offered = f64x2.add(offered, f64x2.add(f64x2.add(one, two), f64x2.add(three, four)));
+      const peak = f64x2.mul(scales, f64x2.pmax(f64x2.pmax(one, two), f64x2.pmax(three, four)));
+      if ((busy | i64x2.bitmask(f64x2.gt(peak, served))) == 0) slot = end;
+    } else {
+      for (let last = slot; last < end; last++) offered = f64x2.add(offered, f64x2(get(counts, last), 0));
+    }
+    for (; slot < end; slot++) {
+      const arrived = f64x2.mul(scales, f64x2.splat(get(counts, slot)));
+      queue = positivePart(f64x2.sub(f64x2.add(queue, arrived), served));
+      if (limited) {
+        lost = f64x2.add(lost, positivePart(f64x2.sub(queue, most)));
+        queue = f64x2.pmin(queue, most);
+      }
+      queued = f64x2.add(queued, queue);
+      set(counts, kept, firstOf(queue));
+      const wasBusy = busy;
+      busy = i32(firstOf(queue) > 0);
+      kept += busy | wasBusy;
+    }
+  }
+  set(totals, 0, firstOf(queued));
+  set(totals, 1, sumOf(offered));
+  set(totals, 2, firstOf(lost));
+  return kept;
+}
+
+/** A double's first 16 bits, which rise with it in steps of a sixteenth of an octave. */
+function keyOf(value: f64): i32 {
+  return i32(reinterpret<i64>(value) >> 48);
+}
+
+/**
+ * A length's band is the number of `edges` below it, which ascend and end in infinity. For each band, `inBand` counts the
+ * `lengths` in it, and `rises` the climbs that leave it less those that end in it. `table` has room for 2¹⁵ integers.
+ */
+export function countBands(
+  lengths: usize,
+  count: i32,
+  edges: usize,
+  bands: i32,
+  table: usize,
+  inBand: usize,
+  rises: usize,
+): void {
+  let firstPositive = 0;
+  while (get(edges, firstPositive) <= 0) firstPositive++;
+  const lowest = keyOf(get(edges, firstPositive)) - 1;
+  const highest = max(keyOf(get(edges, max(bands - 2, firstPositive))), lowest);
+  for (let key = lowest, band = 0; key <= highest; key++) {
+    while (key > lowest && keyOf(get(edges, band)) < key) band++;
+    setInteger(table, key - lowest, band);
+  }
+  for (let at = 0, last = 0; at < count; at++) {
+    const length = get(lengths, at);
+    let band = getInteger(table, min(max(keyOf(length), lowest), highest) - lowest);
+    band += i32(length > get(edges, band));
+    while (length > get(edges, band)) band++;
+    const rose = i32(band > last);
+    setInteger(inBand, band, getInteger(inBand, band) + 1);
+    setInteger(rises, last, getInteger(rises, last) + rose);
+    setInteger(rises, band, getInteger(rises, band) - rose);
+    last = band;
+  }
+}
