@@ -1,6 +1,6 @@
 import { filter, firstValueFrom, groupBy, map, mergeMap, of, retry, Subject, type Observable } from 'rxjs';
 import { BadRecord, splitRecord, type SlotRecord } from '../ingest/slot-record.js';
-import { forecastEach, type Assessor, type Reported } from './forecast-each.js';
+import { forecastEach, type Reported, type Reporter } from './forecast-each.js';
 import { startHistory, type Link } from './link.js';
 import { orderSlots, REFRESH, type Refresh } from './order-slots.js';
 import type { Reject } from './place-record.js';
@@ -8,17 +8,17 @@ import { roll, rollWindow } from './roll-window.js';
 import { Scheduler } from './scheduler.js';
 import { settingsOnGrid, type LinkSettings } from './settings.js';
 
-export interface PipelineOptions {
+export interface PipelineOptions<Content> {
   /** For a link seen for the first time. It may refuse the link with a {@link BadRecord}. */
   settingsFor: (link: string) => LinkSettings;
-  assessor: Assessor;
+  reporter: Reporter<Content>;
   /** Pipelines that share workers share one of these. */
   scheduler?: Scheduler;
   /** Told of the link that a record is about to change. */
   onRecord?: (link: Link) => void;
   /** Told of a link whose state a forecast may have changed. */
   onForecast?: (link: Link) => void;
-  onReport: (reported: Reported) => void;
+  onReport: (reported: Reported<Content>) => void;
   onReject: Reject;
   onError: (link: string, error: unknown) => void;
 }
@@ -29,7 +29,7 @@ export function checkUnit(record: SlotRecord, { unit }: LinkSettings): void {
 }
 
 /** Slot records in, reports out: the one path that `serve`, `analyze` and `backtest` share. */
-export class Pipeline {
+export class Pipeline<Content> {
   readonly links = new Map<string, Link>();
   private readonly events$ = new Subject<{ link: Link; event: SlotRecord | Refresh }>();
   private readonly removed$ = new Subject<Link>();
@@ -41,7 +41,7 @@ export class Pipeline {
   private readonly refreshing = new Set<Link>();
   private stopped = false;
 
-  constructor(private readonly options: PipelineOptions) {
+  constructor(private readonly options: PipelineOptions<Content>) {
     this.scheduler = options.scheduler ?? new Scheduler();
     this.events$
       .pipe(
@@ -51,15 +51,15 @@ export class Pipeline {
       .subscribe(options.onReport);
   }
 
-  private reportsOf(link: Link, events$: Observable<SlotRecord | Refresh>): Observable<Reported> {
-    const { assessor, onReject, onError } = this.options;
+  private reportsOf(link: Link, events$: Observable<SlotRecord | Refresh>): Observable<Reported<Content>> {
+    const { reporter, onReject, onError } = this.options;
     const failed = (error: unknown): void => onError(link.name, error);
     return events$.pipe(
       orderSlots(link, onReject),
       rollWindow(link),
       // A fault in one record ends neither its link nor the others.
       retry({ delay: (error: unknown) => of(error).pipe(map(failed)) }),
-      forecastEach(link, assessor, failed, () => this.endTurn(link)),
+      forecastEach(link, reporter, failed, () => this.endTurn(link)),
       filter(() => this.has(link)),
     );
   }

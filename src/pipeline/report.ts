@@ -1,8 +1,9 @@
+import { assess, type AssessJob } from '../forecast/assess.js';
 import type { Assessment, ForecastSettings } from '../forecast/assessment.js';
+import { outlookFrom, type Outlook } from '../forecast/outlook/outlook.js';
+import type { TrackRecord } from '../forecast/scoring/track-record.js';
 import type { Unit } from '../units/quantity.js';
-import type { Link } from './link.js';
-import type { Snapshot } from './roll-window.js';
-import { settingsWarnings } from './settings.js';
+import type { Warning } from '../units/warning.js';
 
 /** One consistent snapshot of a link. It holds no clock time: the same slots give the same report. */
 export interface Report extends Omit<Assessment, 'state'> {
@@ -16,24 +17,45 @@ export interface Report extends Omit<Assessment, 'state'> {
   settings: Omit<ForecastSettings, 'slotSeconds'>;
 }
 
-export function composeReport(
-  link: Link,
-  snapshot: Snapshot,
-  forecastSettings: ForecastSettings,
-  assessment: Assessment,
-): Report {
-  const { slotSeconds, ...settings } = forecastSettings;
-  const { capacity } = link.settings;
-  return {
-    link: link.name,
-    unit: snapshot.history.unit,
+/** What a report needs to know of its link, beside the window. Times are in epoch milliseconds. */
+export interface LinkFacts extends Pick<Report, 'link' | 'unit' | 'slots'> {
+  /** Per second. */
+  capacity: number | null;
+  notices: Warning[];
+  /** When the window ends, when its newest measured slot does, and when that no longer passes for the present. */
+  now: number;
+  newest: number;
+  staleAt: number;
+  /** The outlook that an earlier job made for this hour. */
+  outlook: Outlook | null;
+}
+
+/** Plain data, so that another thread can do it. */
+export interface ReportJob extends AssessJob {
+  facts: LinkFacts;
+}
+
+export interface ReportResult<Content = Report> {
+  report: Content;
+  /** The new track record. Null between boundaries, where it does not change. */
+  record: TrackRecord | null;
+  /** Null unless the job asked for one. */
+  outlook: Outlook | null;
+}
+
+export function makeReport(job: ReportJob): ReportResult {
+  const { assessment, record } = assess(job);
+  const { link, unit, slots, capacity, notices, now, outlook } = job.facts;
+  const { slotSeconds, ...settings } = job.forecastSettings;
+  const report = {
+    link,
+    unit,
     slotSeconds,
-    slots: snapshot.measured,
+    slots,
     ...assessment,
-    warnings: [...assessment.warnings, ...snapshot.notices, ...settingsWarnings(link.settings)],
-    settings: {
-      ...settings,
-      capacity: capacity ? capacity.amount / (capacity.per === 'slot' ? slotSeconds : 1) : null,
-    },
+    outlook: outlookFrom(outlook ?? assessment.outlook, now),
+    warnings: [...assessment.warnings, ...notices],
+    settings: { ...settings, capacity },
   };
+  return { report, record: job.boundary ? record : null, outlook: assessment.outlook };
 }

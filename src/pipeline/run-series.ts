@@ -1,4 +1,3 @@
-import { assess } from '../forecast/assess.js';
 import type { ForecastSettings } from '../forecast/assessment.js';
 import { recoverOffered, type PortTraffic } from '../forecast/port/offered.js';
 import type { PortFacts } from '../ingest/port-facts.js';
@@ -9,6 +8,7 @@ import type { Reported } from './forecast-each.js';
 import { countersOf } from './link.js';
 import { Pipeline } from './pipeline.js';
 import { portSettings } from './port-settings.js';
+import { makeReport } from './report.js';
 import type { LinkSettings } from './settings.js';
 
 /** A link's whole past, as a file holds it. */
@@ -51,7 +51,7 @@ export async function runSeries(
   let failure: unknown;
   const pipeline = new Pipeline({
     settingsFor: () => ({ ...settings, unit }),
-    assessor: (job) => Promise.resolve(job).then(assess),
+    reporter: (job) => Promise.resolve(job).then(makeReport),
     onReport: (reported) => {
       last = reported;
       if (reported.snapshot.boundary) onBoundary(reported);

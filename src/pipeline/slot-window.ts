@@ -3,7 +3,8 @@ import { mapSlotValues, SLOT_FIELDS, type SlotField } from '../ingest/slot-recor
 
 /** The most recent slots of a link, in a ring. Slots are numbered from the link's first; NaN is one not measured. */
 export class SlotWindow {
-  private readonly ring: Float64Array;
+  /** Single precision takes half the room, and holds most counts exactly. The first that it would round widens the ring. */
+  private ring: Float32Array | Float64Array;
   /** The number of the next slot. */
   end: number;
   /** How many measured slots have been appended in all. */
@@ -18,7 +19,7 @@ export class SlotWindow {
     readonly size: number,
     private readonly from = 0,
   ) {
-    this.ring = new Float64Array(size);
+    this.ring = new Float32Array(size);
     this.end = from;
   }
 
@@ -34,12 +35,16 @@ export class SlotWindow {
 
   append(counts: Float64Array, counters?: PortCounters): void {
     this.appendCounters(counters, this.end + counts.length);
+    let [missing, rounded] = [0, false];
+    for (let slot = 0; slot < counts.length; slot++) {
+      if (Number.isNaN(counts[slot])) missing++;
+      else rounded ||= Math.fround(counts[slot]) !== counts[slot];
+    }
+    if (rounded && this.ring instanceof Float32Array) this.ring = new Float64Array(this.ring);
     const { ring, size, end } = this;
     const place = end % size;
     if (place + counts.length <= size) ring.set(counts, place);
     else for (let slot = 0; slot < counts.length; slot++) ring[(place + slot) % size] = counts[slot];
-    let missing = 0;
-    for (let slot = 0; slot < counts.length; slot++) if (Number.isNaN(counts[slot])) missing++;
     this.end += counts.length;
     this.measured += counts.length - missing;
     if (missing < counts.length) this.measuredEnd = end + counts.findLastIndex((count) => !Number.isNaN(count)) + 1;
@@ -99,7 +104,7 @@ export class SlotWindow {
   clone(): SlotWindow {
     const { end, measured, measuredEnd } = this;
     const copy = Object.assign(new SlotWindow(this.size, this.from), { end, measured, measuredEnd });
-    copy.ring.set(this.ring);
+    copy.ring = this.ring.slice();
     copy.counters = mapSlotValues(this.counters, (counter) => counter.clone());
     return copy;
   }

@@ -1,9 +1,9 @@
 import type { BadRecord } from '../ingest/slot-record.js';
-import type { Assessor } from '../pipeline/forecast-each.js';
 import type { Scheduler } from '../pipeline/scheduler.js';
 import type { Config } from '../config/schema.js';
 import type { ErrorHandler, Logger } from '../runtime/log.js';
 import type { ServiceMetrics } from './metrics/service-metrics.js';
+import type { Pool } from './workers/pool.js';
 import type { StateStore } from '../store/store.js';
 
 /** What the parts of a running service share. */
@@ -13,7 +13,7 @@ export interface Dependencies {
   reportError: ErrorHandler;
   metrics: ServiceMetrics;
   store: StateStore;
-  assessor: Assessor;
+  reporter: Pool['reporter'];
   scheduler: Scheduler;
 }
 

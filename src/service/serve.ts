@@ -1,7 +1,6 @@
 import { once } from 'node:events';
 import { firstValueFrom, NEVER, type Observable } from 'rxjs';
 import type { SlotRecord } from '../ingest/slot-record.js';
-import type { Assessor } from '../pipeline/forecast-each.js';
 import { Scheduler } from '../pipeline/scheduler.js';
 import { AdmissionController } from './admission/controller.js';
 import { admissionMetrics } from './admission/metrics.js';
@@ -32,7 +31,7 @@ import { Directory } from '../store/directory.js';
 import { openStores } from '../store/open.js';
 import { within } from '../runtime/timing.js';
 import type { Transport } from './transport/transport.js';
-import { startPool } from './workers/pool.js';
+import { startPool, type Pool } from './workers/pool.js';
 
 /** How long requests under way may take to finish, once the service is stopping. */
 const LAST_REQUESTS_MS = 1500;
@@ -124,10 +123,10 @@ export async function serve(
   const metrics = new ServiceMetrics();
   const { store, reservations, close } = openStores(config, reportError);
   const pool = startPool(config.workers);
-  const assessor: Assessor = (job) => pool.assessor(job).finally(metrics.refreshTime.startTimer());
+  const reporter: Pool['reporter'] = (job) => pool.reporter(job).finally(metrics.refreshTime.startTimer());
   try {
     await run(
-      { config, log, reportError, metrics, store, assessor, scheduler: new Scheduler(pool.capacity) },
+      { config, log, reportError, metrics, store, reporter, scheduler: new Scheduler(pool.capacity) },
       reservations,
       sources$,
       once(stop, 'abort'),

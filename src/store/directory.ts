@@ -4,7 +4,8 @@ import type { Report } from '../pipeline/report.js';
 import type { LinkSettings } from '../pipeline/settings.js';
 import type { Summary } from '../pipeline/summary.js';
 import { headField, SHARED_FIELD } from './links/format.js';
-import { choose, parsePublished, asOfNow, type Published } from './published.js';
+import { choose, asOfNow, type Published } from './published.js';
+import { decodePublished } from './report-format.js';
 import { readHead, restoreWithoutInbox } from './links/restore.js';
 import { fieldsOf } from './links/save.js';
 import { Unavailable } from '../runtime/errors.js';
@@ -22,8 +23,9 @@ const LINKS_A_READ = 1000;
 
 /** A value that is damaged counts as absent: its link's next refresh replaces it. */
 function entriesOf<Content extends Report | Summary>(value: Buffer | null, partition: number): Entry<Content>[] {
+  if (!value) return [];
   try {
-    const published = parsePublished<Content>(String(value));
+    const published = decodePublished<Content>(value);
     const { content, newest, staleAt } = published;
     const whole = content.warnings.every(({ code }) => code) && Number.isFinite(new Date(newest).getTime() + staleAt);
     return whole ? [{ ...published, partition }] : [];

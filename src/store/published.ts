@@ -1,8 +1,6 @@
 import { STALE } from '../forecast/verdict-status.js';
 import { MOST_AHEAD_MS } from '../ingest/slot-record.js';
-import type { Reported } from '../pipeline/forecast-each.js';
 import type { Report } from '../pipeline/report.js';
-import type { LinkSettings } from '../pipeline/settings.js';
 import { summaryOf, type Summary } from '../pipeline/summary.js';
 
 /** A report or its summary, with the clock times that it leaves out, in epoch milliseconds. */
@@ -12,12 +10,6 @@ export interface Published<Content extends Report | Summary = Report> {
   /** When the newest measured slot ends. */
   newest: number;
   staleAt: number;
-}
-
-export function publish({ report, snapshot }: Reported, { staleAfter }: LinkSettings): Published {
-  const { newest, history } = snapshot;
-  // The next slot cannot be sent before it has ended, and collectors often hold one more.
-  return { content: report, madeAt: Date.now(), newest, staleAt: newest + 2 * history.slotMs + staleAfter };
 }
 
 export function summarize(published: Published): Published<Summary> {
@@ -52,25 +44,4 @@ export function asOfNow<Content extends Report | Summary>(published: Published<C
     ? `${ended}, but this host's clock reads ${new Date(Date.now()).toISOString()}. Set the clock right.`
     : `${ended}; the figures are as of then.`;
   return { ...content, state: 'stale', verdict: STALE, warnings: [{ code: 'stale', message }, ...warnings] };
-}
-
-const NOT_JUDGED = {
-  status: 'unknown',
-  reason: 'An earlier release made this report, and gave no verdict. The next refresh gives one.',
-};
-
-/** A report or summary as the store has it. The first release wrote them without a verdict or any loss. */
-export function parsePublished<Content extends Report | Summary>(json: string): Published<Content> {
-  const published = JSON.parse(json) as Published<Content>;
-  const saved: Partial<Report> = published.content;
-  if (saved.verdict) return published;
-  const losses = saved.stats
-    ? {
-        outlook: null,
-        measured: { counted: 'offered', lossRatio: null },
-        forecast: saved.forecast && { ...saved.forecast, lossRatio: null },
-        accuracy: { ...saved.accuracy, predictedLoss: null, realisedLoss: null },
-      }
-    : { lossRatio: null };
-  return { ...published, content: { ...published.content, verdict: NOT_JUDGED, ...losses } };
 }

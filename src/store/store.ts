@@ -1,5 +1,5 @@
 /** The version of all that a store holds. A release opens every earlier one, and refuses later ones. */
-export const FORMAT_VERSION = 1;
+export const FORMAT_VERSION = 2;
 
 /** Each partition has three tables of named values: its links' state, their reports, and a line about each. */
 export const TABLES = ['state', 'reports', 'summaries'] as const;

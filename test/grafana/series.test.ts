@@ -1,8 +1,9 @@
 import { execFileSync } from 'node:child_process';
+import { Gauge, Registry } from 'prom-client';
 import { expect, test } from 'vitest';
 import { FAMILIES } from '../../src/models/families.js';
-import { figuresOf } from '../../src/service/metrics/link-families.js';
-import { renderLinks } from '../../src/service/metrics/render-links.js';
+import { renderLinks, seriesOf } from '../../src/service/metrics/render-links.js';
+import { summarize } from '../../src/store/published.js';
 import { lacks, program } from '../harness/services.js';
 import { analyzed } from '../support/service.js';
 import { burstyCounts } from '../support/traffic.js';
@@ -12,7 +13,8 @@ const report = await analyzed('a "b" \\', burstyCounts(8192), { window: 8192, ho
 const fitted = report.models.find(({ error }) => error > 0);
 const models = report.models.map(({ kind }) => ({ ...fitted, kind }));
 const published = { content: { ...report, models, warnings: [] }, madeAt: 0, newest: 0, staleAt: Infinity };
-const render = (curves) => renderLinks([figuresOf(published, curves)], new Set());
+const render = async (curves) =>
+  (await renderLinks([{ ...summarize(published), series: seriesOf(published.content, curves) }], new Set())).join('');
 const count = (text) => text.match(/^tailcast_/gm).length;
 
 test('a link with every model family keeps to about 60 series, and to a third of that without its curves', async () => {
@@ -26,3 +28,15 @@ test.skipIf(await lacks('promtool'))('promtool accepts every series of a link', 
   const input = await render(true);
   expect(execFileSync(await program('promtool'), ['check', 'metrics'], { input, encoding: 'utf8' })).toBe('');
 });
+
+test.each(['a "b" \\', 'line\nbreak\\n', 'süd}{,='])(
+  'the link %j is written as prom-client writes it',
+  async (link) => {
+    const registry = new Registry();
+    const [name, labelNames] = ['tailcast_hurst_exponent_bound', ['link', 'bound']];
+    const gauge = new Gauge({ name, help: 'H', labelNames, registers: [registry] });
+    for (const bound of ['low', 'high']) gauge.set({ link, bound }, report.stats.hurst[bound]);
+    const lines = (text) => text.split('\n').filter((line) => line.startsWith(name));
+    expect(lines(seriesOf({ ...report, link }, false).text)).toEqual(lines(await registry.metrics()));
+  },
+);

@@ -7,6 +7,7 @@ import { Scheduler } from '../../src/pipeline/scheduler.js';
 import { completeSettings } from '../../src/pipeline/settings.js';
 import { restoreLink } from '../../src/store/links/restore.js';
 import { linkWrites, savedFields, savedMark } from '../../src/store/links/save.js';
+import { echo } from './echo.js';
 import { recordsOf } from '../support/traffic.js';
 
 const START = 1767225600000;
@@ -19,8 +20,7 @@ function stepped({ reports = [], rejects = [], scheduler = new Scheduler() } = {
   const pipeline = new Pipeline({
     scheduler,
     settingsFor: () => SETTINGS,
-    assessor: (job) =>
-      new Promise((resolve) => running.push(() => resolve({ assessment: { warnings: [], job }, record: null }))),
+    reporter: (job) => new Promise((resolve) => running.push(() => resolve({ report: echo(job), record: null }))),
     onReport: ({ report }) => reports.push(report),
     onReject: (_, { message }) => rejects.push(message),
     onError: (_, error) => rejects.push(error),

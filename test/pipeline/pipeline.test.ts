@@ -3,6 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { readSlotRecord } from '../../src/ingest/slot-record.js';
 import { Pipeline } from '../../src/pipeline/pipeline.js';
 import { completeSettings } from '../../src/pipeline/settings.js';
+import { echo } from './echo.js';
 import { recordsOf } from '../support/traffic.js';
 
 const START = 1767225600000;
@@ -11,13 +12,11 @@ const ramp = (slots, from = 0) => Array.from({ length: slots }, (_, slot) => fro
 const at = (slot, packets, changes = {}) => ({ link: 'a', start: START + 10 * slot, slotMs: 10, packets, ...changes });
 
 /** A pipeline with a lateness of 100 slots, whose forecasts are the jobs that it was given. */
-function watched(
-  assessor = (job) => ({ assessment: { warnings: [], job }, record: [...(job.record ?? []), job.slot] }),
-) {
+function watched(reporter = (job) => ({ report: echo(job), record: [...(job.record ?? []), job.slot] })) {
   const seen = { reports: [], rejects: [], errors: [] };
   const pipeline = new Pipeline({
     settingsFor: () => completeSettings({ window: 512, horizon: 128, lateness: 1000 }),
-    assessor: async (job) => assessor(job),
+    reporter: async (job) => reporter(job),
     onReport: ({ report }) => seen.reports.push(report),
     onReject: (_, { reason }) => seen.rejects.push(reason),
     onError: (link) => seen.errors.push(link),

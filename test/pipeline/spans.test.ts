@@ -29,7 +29,7 @@ it.each([
 
 it('keeps durations and suggestions through a change of slot width and a restore', () => {
   const settings = completeSettings({ window: { ms: 7 * DAY } });
-  const pipeline = new Pipeline({ settingsFor: () => settings, assessor: () => new Promise(() => {}) });
+  const pipeline = new Pipeline({ settingsFor: () => settings, reporter: () => new Promise(() => {}) });
   const spansAfter = (start, slotMs, port) => {
     pipeline.feed(readSlotRecord({ link: 'a', start, slotMs, bytes: Array(512).fill(1), port }));
     const link = pipeline.links.get('a');

@@ -1,11 +1,11 @@
 import { expect, it, onTestFinished, vi } from 'vitest';
-import { assess } from '../../src/forecast/assess.js';
 import { readSlotRecord } from '../../src/ingest/slot-record.js';
 import { completeSettings } from '../../src/pipeline/settings.js';
 import { Scheduler } from '../../src/pipeline/scheduler.js';
 import { loadConfig } from '../../src/config/load.js';
 import { ServiceMetrics } from '../../src/service/metrics/service-metrics.js';
 import { Partition } from '../../src/service/partitions/partition.js';
+import packReport from '../../src/service/workers/pack-report.js';
 import { MemoryStore } from '../../src/store/memory-store.js';
 
 const START = Date.UTC(2025, 0);
@@ -15,15 +15,15 @@ async function reportTimes({ seconds, horizon, caughtUp }) {
   vi.useFakeTimers({ toFake: ['Date', 'performance'], now: START });
   onTestFinished(() => vi.useRealTimers());
   const times = { boundaries: [], between: [] };
-  const assessor = async (job) => {
+  const reporter = async (job) => {
     if (job.slot >= 600) times[job.boundary ? 'boundaries' : 'between'].push(Math.floor(job.slot / 100));
-    return assess(job);
+    return packReport(job);
   };
   const dependencies = {
     config: loadConfig(undefined, {}),
     metrics: new ServiceMetrics(),
     store: new MemoryStore(),
-    assessor,
+    reporter,
     scheduler: new Scheduler(),
   };
   const partition = await Partition.open(0, dependencies, () => completeSettings({ window: horizon, horizon }));

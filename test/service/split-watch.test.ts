@@ -1,6 +1,5 @@
 import { expect, it, vi } from 'vitest';
 import { loadConfig } from '../../src/config/load.js';
-import { assess } from '../../src/forecast/assess.js';
 import { readSlotRecord } from '../../src/ingest/slot-record.js';
 import { Scheduler } from '../../src/pipeline/scheduler.js';
 import { completeSettings } from '../../src/pipeline/settings.js';
@@ -9,6 +8,7 @@ import { deletedBy, formatDeletion } from '../../src/service/partitions/deletion
 import { Partition } from '../../src/service/partitions/partition.js';
 import { SplitWatch } from '../../src/service/partitions/split-watch.js';
 import { Directory } from '../../src/store/directory.js';
+import packReport from '../../src/service/workers/pack-report.js';
 import { MemoryStore } from '../../src/store/memory-store.js';
 
 async function replica(store, id) {
@@ -18,7 +18,7 @@ async function replica(store, id) {
     log: { info: () => {} },
     reportError: () => {},
     scheduler: new Scheduler(),
-    assessor: async (job) => assess(job),
+    reporter: async (job) => packReport(job),
     store,
   };
   const partition = await Partition.open(id, dependencies, () => completeSettings({}));

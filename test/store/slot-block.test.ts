@@ -11,21 +11,32 @@ function blockOf(counts) {
 
 // The largest number of each width marks a missing slot, so a count of that size needs the next width.
 it.each([
-  [258, 2, '0201ffff'],
-  [65_534, 2, 'feffffff'],
-  [65_535, 4, 'ffff0000ffffffff'],
-  [2 ** 32 - 2, 4, 'feffffffffffffff'],
-  [2 ** 32 - 1, 8, '0000e0ffffffef41'],
-  [0.5, 8, '000000000000e03f'],
-])('writes %d in %d bytes', (count, width, hex) => {
-  const bytes = blockOf([count, NaN]);
-  expect(bytes.length).toBe(256 * width);
-  expect(bytes.toString('hex').slice(0, hex.length)).toBe(hex);
-  expect(Array.from(decodeBlock(bytes).subarray(0, 3))).toEqual([count, NaN, NaN]);
+  [254, '01fffe'],
+  [255, '02ffffff00'],
+  [65_534, '02fffffeff'],
+  [65_535, '04ffffffffffff0000'],
+  [2 ** 32 - 2, '04fffffffffeffffff'],
+  [2 ** 32 - 1, '08000000000000f87f0000e0ffffffef41'],
+  [0.5, '08000000000000f87f000000000000e03f'],
+])('writes a missing slot and %d as %s', (count, hex) => {
+  const bytes = blockOf([NaN, count, NaN]);
+  expect(bytes.toString('hex')).toBe(hex);
+  expect(Array.from(decodeBlock(bytes).subarray(0, 3))).toEqual([NaN, count, NaN]);
+});
+
+it.each([
+  [258, '0201', 'ffff'],
+  [65_535, 'ffff0000', 'ffffffff'],
+  [0.5, '000000000000e03f', '000000000000f87f'],
+])('reads %d from a block of format version 1', (count, hex, missing) => {
+  expect(Array.from(decodeBlock(Buffer.from(hex + missing.repeat(255), 'hex')))).toEqual([
+    count,
+    ...Array(255).fill(NaN),
+  ]);
 });
 
 it('reads back any counts exactly, with the slots not yet come as missing', () => {
-  const kinds = [fc.nat(65_536), fc.maxSafeNat(), fc.double({ min: 0, max: 1e15, noNaN: true })];
+  const kinds = [fc.nat(256), fc.nat(65_536), fc.nat(), fc.maxSafeNat(), fc.double({ min: 0, max: 1e15, noNaN: true })];
   const lists = fc.oneof(...kinds.map((kind) => fc.array(fc.oneof(kind, fc.constant(NaN)), { maxLength: 256 })));
   const property = fc.property(lists, (counts) => {
     expect(Array.from(decodeBlock(blockOf(counts)))).toEqual([...counts, ...Array(256 - counts.length).fill(NaN)]);
@@ -33,6 +44,6 @@ it('reads back any counts exactly, with the slots not yet come as missing', () =
   fc.assert(property, { seed: 1 });
 });
 
-it.each([0, 5, 256, 768, 4096])('knows no block of %d bytes', (length) => {
-  expect(decodeBlock(Buffer.alloc(length))).toBeNull();
+it.each(['', '00', '03000000', '0200', '01'.repeat(258)])('knows no block %s', (hex) => {
+  expect(decodeBlock(Buffer.from(hex, 'hex'))).toBeNull();
 });

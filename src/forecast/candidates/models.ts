@@ -13,7 +13,15 @@ import type { Candidate } from './candidate.js';
 import { fitModels, type FitRequest } from './fit-models.js';
 import { replayed, replayedNeed } from './measured.js';
 import { againstBest, leastMisfitOf } from './misfit.js';
-import { dueFits, isNear, isRangeDue, summarizeWindow, type Moment, type Standing } from './refit-schedule.js';
+import {
+  dueFits,
+  hasDrifted,
+  isNear,
+  isRangeDue,
+  summarizeWindow,
+  type Moment,
+  type Standing,
+} from './refit-schedule.js';
 
 export interface ModelCandidates {
   fitted: Candidate[];
@@ -66,29 +74,42 @@ function standingsOf(
   });
 }
 
+/** Every family's fit: the kept one, or a new one where there is none or it is `due`. */
 function refit(
-  sample: Sample,
-  counts: Float64Array,
-  history: ModelHistory,
+  all: ModelFit[],
+  due: boolean[],
   now: Moment,
-  settings: ScoredSettings,
+  fit: (requests: FitRequest[]) => ModelFit['result'][],
 ): ModelFit[] {
-  const all = history.kept?.fits ?? [];
-  const due = all.length > 0 ? dueFits(standingsOf(all, history, settings), now) : [];
   const requests = FAMILIES.flatMap((family): FitRequest | [] => {
     const index = all.findIndex(({ kind }) => kind === family.kind);
     if (index < 0) return { family };
     const { result } = all[index];
     return due[index] ? { family, last: 'model' in result && isNear(all[index], now) ? result : undefined } : [];
   });
-  const fresh = fitModels(requests, sample, counts, settings).map((result, index) => ({
-    kind: requests[index].family.kind,
-    slot: now.slot,
-    window: now.window,
-    result,
-  }));
+  const { slot, window } = now;
+  const fresh = fit(requests).map((result, index) => ({ kind: requests[index].family.kind, slot, window, result }));
   const known = [...fresh, ...all];
   return FAMILIES.flatMap((family) => known.find(({ kind }) => kind === family.kind) ?? []);
+}
+
+function currentFits(
+  sample: Sample,
+  counts: Float64Array,
+  history: ModelHistory,
+  now: Moment,
+  settings: ScoredSettings,
+): ModelFit[] {
+  const fit = (requests: FitRequest[]): ModelFit['result'][] => fitModels(requests, sample, counts, settings);
+  const kept = history.kept?.fits ?? [];
+  let due = kept.length > 0 ? dueFits(standingsOf(kept, history, settings), now) : [];
+  let fits = refit(kept, due, now, fit);
+  // New fits shift the weights, perhaps to a fit that the window has left behind.
+  while (due.includes(true)) {
+    due = standingsOf(fits, history, settings).map((standing) => hasDrifted(standing, now));
+    fits = refit(fits, due, now, fit);
+  }
+  return fits;
 }
 
 /** The window is itself a source with its mean and autocorrelation, so its own mean queue lies in the range. */
@@ -110,7 +131,7 @@ export function modelCandidates(
   const { horizon, capacity } = settings;
   const window = summarizeWindow(sample, replayedNeed(measured));
   const now = { slot, window, boundary, windowSlots, horizon, capacity, extrapolated: isExtrapolated(settings) };
-  const fits = refit(sample, counts, history, now, settings);
+  const fits = currentFits(sample, counts, history, now, settings);
   const range =
     kept && !isRangeDue(kept.range, now)
       ? kept.range

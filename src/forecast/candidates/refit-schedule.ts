@@ -59,6 +59,12 @@ function predatesFullWindow({ slot }: Fitted, now: Moment): boolean {
   return now.boundary && slot < now.windowSlots && now.slot >= now.windowSlots;
 }
 
+/** Whether the window has moved too far from a fit, for what that fit counts. */
+export function hasDrifted(fit: Standing, now: Moment): boolean {
+  const leads = fit.weight >= LEADING.weight || fit.share >= LEADING.share;
+  return driftSince(fit, now) >= (leads ? MOST_DRIFT.leading : MOST_DRIFT.other);
+}
+
 /** Which of the kept `fits` are due. Between boundaries a new fit cannot be kept, so only drift calls for one. */
 export function dueFits(fits: Standing[], now: Moment): boolean[] {
   const { slot, boundary, horizon, windowSlots } = now;
@@ -71,8 +77,7 @@ export function dueFits(fits: Standing[], now: Moment): boolean[] {
   const oldest = fits.reduce((one, other) => (other.slot < one.slot ? other : one));
   const hasTurn = Math.floor(slot / horizon) % TURN_BOUNDARIES === 0 && slot - oldest.slot >= windowSlots;
   return fits.map((fit) => {
-    const leads = fit.weight >= LEADING.weight || fit.share >= LEADING.share;
-    if (driftSince(fit, now) >= (leads ? MOST_DRIFT.leading : MOST_DRIFT.other)) return true;
+    if (hasDrifted(fit, now)) return true;
     if (!boundary) return false;
     const weightedAge = (fit.weight * (slot - fit.slot)) / horizon;
     return weightedAge >= MOST_WEIGHTED_AGE || (hasTurn && fit === oldest) || predatesFullWindow(fit, now);

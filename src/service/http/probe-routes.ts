@@ -1,7 +1,11 @@
-import type { Monitor } from '../metrics/monitor.js';
 import { HttpError, type Route } from './route.js';
 
-export function probeRoutes(monitor: Pick<Monitor, 'problem' | 'scrape'>): Route[] {
+export interface Probed {
+  problem(): string | undefined;
+  scrape(): Promise<string | Buffer>;
+}
+
+export function probeRoutes(monitor: Probed): Route[] {
   return [
     {
       method: 'GET',

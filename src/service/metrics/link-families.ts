@@ -2,7 +2,7 @@ import { fittedCandidates, type FittedCandidate } from '../../forecast/assessmen
 import { highestSafeCapacity, peakHour } from '../../forecast/outlook/peak-hour.js';
 import type { Report } from '../../pipeline/report.js';
 import type { Summary } from '../../pipeline/summary.js';
-import { summarize, type Published } from '../../store/published.js';
+import type { Published } from '../../store/published.js';
 
 /** A series' labels other than `link`, and its value. An unknown value gives no series. */
 export type Sample = [labels: Record<string, string | number>, value: number | null | undefined];
@@ -11,12 +11,6 @@ export interface Family<Source> {
   name: string;
   help: string;
   samples: (source: Source) => Sample[];
-}
-
-/** What a replica keeps of a link's report between scrapes. */
-export interface Figures extends Published<Summary> {
-  /** For each of {@link REPORT_FAMILIES}. */
-  samples: Sample[][];
 }
 
 /** `curve` marks the families that can be turned off. */
@@ -48,7 +42,8 @@ function leading(report: Report): FittedCandidate[] {
 
 /** The mean density over the two octaves around a period. */
 function bandPower({ stats, slotSeconds }: Report, periodSlots: number): number {
-  const band = stats.spectrum.filter(({ hertz }) => Math.abs(Math.log2(hertz * slotSeconds * periodSlots)) <= 1);
+  const middle = 1 / (slotSeconds * periodSlots);
+  const band = stats.spectrum.filter(({ hertz }) => hertz >= middle / 2 && hertz <= 2 * middle);
   return band.reduce((sum, { power }) => sum + power, 0) / band.length;
 }
 
@@ -208,10 +203,3 @@ export const REPORT_FAMILIES: ReportFamily[] = [
     (report) => leading(report).map(({ kind, error }) => [{ model: kind }, error]),
   ),
 ];
-
-export function figuresOf(published: Published, curves: boolean): Figures {
-  const samples = REPORT_FAMILIES.map(({ scope, samples: of }) =>
-    curves || scope !== 'curve' ? of(published.content) : [],
-  );
-  return { ...summarize(published), samples };
-}

@@ -6,7 +6,7 @@ import { renderLinks } from './render-links.js';
 
 /** What this replica says about itself: its readiness, and its scrape. */
 export class Monitor {
-  private scraping: Promise<string> | undefined;
+  private scraping: Promise<Buffer> | undefined;
 
   constructor(
     private readonly manager: PartitionManager,
@@ -21,11 +21,11 @@ export class Monitor {
   }
 
   /** Scrapes that overlap share one rendering. */
-  scrape(): Promise<string> {
+  scrape(): Promise<Buffer> {
     return (this.scraping ??= this.render().finally(() => (this.scraping = undefined)));
   }
 
-  private async render(): Promise<string> {
+  private async render(): Promise<Buffer> {
     const { manager, transport } = this;
     const { metrics } = this.dependencies;
     const partitions = manager.partitions();
@@ -44,6 +44,7 @@ export class Monitor {
       );
     }
     const figures = member ? partitions.flatMap((partition) => partition.figures()) : [];
-    return (await renderLinks(figures, this.splits.links)) + (await metrics.registry.metrics());
+    const links = await renderLinks(figures, this.splits.links);
+    return Buffer.concat([...links, Buffer.from(await metrics.registry.metrics())]);
   }
 }

@@ -1,18 +1,51 @@
+/**
+ * The links' series in Prometheus's text format. prom-client takes some 8 µs a series at every scrape, on the main thread.
+ * Here a worker writes a link's lines once, with its report, and a scrape only sorts them by family.
+ */
 import { setImmediate as yieldToIo } from 'node:timers/promises';
-import { Gauge, Registry } from 'prom-client';
-import { choose, asOfNow } from '../../store/published.js';
-import { REPORT_FAMILIES, STATE_FAMILIES, type Family, type Figures } from './link-families.js';
+import type { Report } from '../../pipeline/report.js';
+import type { Summary } from '../../pipeline/summary.js';
+import { choose, asOfNow, type Published } from '../../store/published.js';
+import { REPORT_FAMILIES, STATE_FAMILIES, type Family } from './link-families.js';
 
-/** prom-client blocks the event loop while it renders, for some 8 µs a series. */
-const LINKS_A_TURN = 200;
+/** A report's lines, and where those of each of {@link REPORT_FAMILIES} end. */
+export interface ReportSeries {
+  text: string;
+  ends: number[];
+}
 
-const FAMILIES: Family<Figures>[] = [
-  ...STATE_FAMILIES,
-  ...REPORT_FAMILIES.map((family, index) => ({
-    ...family,
-    samples: ({ samples }: Figures) => samples.at(index) ?? [],
-  })),
-];
+/** What a replica keeps of a link's report between scrapes. */
+export interface Figures extends Published<Summary> {
+  series: ReportSeries | null;
+}
+
+function quoted(value: string | number): string {
+  return `"${String(value).replace(/[\\"\n]/g, (letter) => (letter === '\n' ? '\\n' : `\\${letter}`))}"`;
+}
+
+/** Prometheus refuses a series that comes twice, so the last sample with the same labels stands. */
+function linesOf<Source>({ name, samples }: Family<Source>, source: Source, quotedLink: string): string {
+  const values = new Map<string, number>();
+  for (const [labels, value] of samples(source)) {
+    if (typeof value !== 'number' || !Number.isFinite(value)) continue;
+    let others = '';
+    for (const label in labels) others += `,${label}=${quoted(labels[label])}`;
+    values.set(others, value);
+  }
+  let lines = '';
+  for (const [others, value] of values) lines += `${name}{link=${quotedLink}${others}} ${value}\n`;
+  return lines;
+}
+
+export function seriesOf(report: Report, curves: boolean): ReportSeries {
+  const link = quoted(report.link);
+  const series: ReportSeries = { text: '', ends: [] };
+  for (const family of REPORT_FAMILIES) {
+    if (curves || family.scope !== 'curve') series.text += linesOf(family, report, link);
+    series.ends.push(series.text.length);
+  }
+  return series;
+}
 
 /** Each link once, as it stands now. One that is stale or split has none of its report's figures. */
 function linksToShow(links: Figures[], splitLinks: ReadonlySet<string>): Figures[] {
@@ -22,35 +55,28 @@ function linksToShow(links: Figures[], splitLinks: ReadonlySet<string>): Figures
     const { chosen, split: splitHere } = choose(entries);
     const split = splitHere || splitLinks.has(link);
     const content = asOfNow(chosen, split);
-    return { ...chosen, content, samples: content.state === 'stale' || split ? [] : chosen.samples };
+    return { ...chosen, content, series: content.state === 'stale' || split ? null : chosen.series };
   });
 }
 
-/** The family's HELP and TYPE lines, then its series. */
-async function renderFamily({ name, help, samples }: Family<Figures>, links: Figures[]): Promise<string[]> {
-  const series = links.flatMap((each) =>
-    samples(each).map(([labels, value]) => ({ labels: { link: each.content.link, ...labels }, value })),
-  );
-  if (series.length === 0) return [];
-  const registry = new Registry();
-  const gauge = new Gauge({ name, help, labelNames: Object.keys(series[0].labels), registers: [registry] });
-  for (const { labels, value } of series)
-    if (typeof value === 'number' && Number.isFinite(value)) gauge.set(labels, value);
-  return (await registry.getSingleMetricAsString(name)).split('\n');
-}
-
-/** The links' series, made anew at each scrape, so that none outlives its link or its freshness. */
-export async function renderLinks(figures: Figures[], splitLinks: ReadonlySet<string>): Promise<string> {
+/** The links' series, gathered anew at each scrape, so that none outlives its link or its freshness. */
+export async function renderLinks(figures: Figures[], splitLinks: ReadonlySet<string>): Promise<Buffer[]> {
   const links = linksToShow(figures, splitLinks);
-  let text = '';
-  for (const family of FAMILIES) {
-    let headed = false;
-    for (let first = 0; first < links.length; first += LINKS_A_TURN) {
-      const lines = await renderFamily(family, links.slice(first, first + LINKS_A_TURN));
-      if (lines.length > 2) text += `${lines.slice(headed ? 2 : 0).join('\n')}\n`;
-      headed ||= lines.length > 2;
-      await yieldToIo();
-    }
+  const parts: Buffer[] = [];
+  const add = async (
+    { name, help }: Pick<Family<never>, 'name' | 'help'>,
+    of: (link: Figures) => string,
+  ): Promise<void> => {
+    await yieldToIo();
+    const lines = links.map(of).join('');
+    if (lines) parts.push(Buffer.from(`# HELP ${name} ${help}\n# TYPE ${name} gauge\n${lines}`));
+  };
+  for (const family of STATE_FAMILIES) await add(family, (link) => linesOf(family, link, quoted(link.content.link)));
+  for (const [index, family] of REPORT_FAMILIES.entries()) {
+    await add(
+      family,
+      ({ series }) => series?.text.slice(index > 0 ? series.ends[index - 1] : 0, series.ends[index]) ?? '',
+    );
   }
-  return text;
+  return parts;
 }

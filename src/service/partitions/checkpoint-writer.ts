@@ -3,11 +3,11 @@ import type { Link } from '../../pipeline/link.js';
 import { messageOf } from '../../units/input-error.js';
 import { settingsFor } from '../../config/link-rules.js';
 import { linkOfField, SHARED_FIELD } from '../../store/links/format.js';
-import { summarize, type Published } from '../../store/published.js';
 import { restoreLink, type Restored } from '../../store/links/restore.js';
 import { linkWrites, removalWrites, savedFields, savedMark, type Saved } from '../../store/links/save.js';
 import type { Checkpoint, Write } from '../../store/store.js';
 import type { Dependencies } from '../dependencies.js';
+import type { PackedReport } from '../workers/pack-report.js';
 
 /** The store refused a checkpoint: another replica has claimed the partition, or the store has lost what was saved. */
 export class Fenced extends Error {}
@@ -80,12 +80,10 @@ export class CheckpointWriter {
     this.changed.set(link, seenAt);
   }
 
-  /** It becomes bytes at once: a report's thousand small objects are dear to keep until the next checkpoint. */
-  noteReport(published: Published): void {
-    const field = published.content.link;
+  noteReport(field: string, { stored, summary }: PackedReport): void {
     this.reports.set(field, [
-      { table: 'reports', field, value: Buffer.from(JSON.stringify(published)) },
-      { table: 'summaries', field, value: JSON.stringify(summarize(published)) },
+      { table: 'reports', field, value: Buffer.from(stored.buffer, stored.byteOffset, stored.length) },
+      { table: 'summaries', field, value: JSON.stringify(summary) },
     ]);
   }
 

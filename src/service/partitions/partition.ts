@@ -9,16 +9,15 @@ import {
   slotCount,
   type SlotRecord,
 } from '../../ingest/slot-record.js';
-import type { Reported } from '../../pipeline/forecast-each.js';
 import type { Link } from '../../pipeline/link.js';
 import { Pipeline } from '../../pipeline/pipeline.js';
 import { settingsOnGrid, type LinkSettings } from '../../pipeline/settings.js';
 import { messageOf } from '../../units/input-error.js';
-import { figuresOf, type Figures } from '../metrics/link-families.js';
-import { publish } from '../../store/published.js';
+import type { Figures } from '../metrics/render-links.js';
 import { fromEpoch, toEpoch } from '../../runtime/clock.js';
 import { serialQueue } from '../../runtime/timing.js';
 import type { Dependencies, Rejection } from '../dependencies.js';
+import type { PackedReport } from '../workers/pack-report.js';
 import { CheckpointWriter } from './checkpoint-writer.js';
 import { deletedBy } from './deletion.js';
 import { dueAt, isWarmingUp, type TrackedLink } from './refresh-times.js';
@@ -46,7 +45,7 @@ export class Partition {
   caughtUpAt = performance.now();
   readonly checkpointWriter: CheckpointWriter;
   private readonly tracked = new Map<string, TrackedLink>();
-  private readonly pipeline: Pipeline;
+  private readonly pipeline: Pipeline<PackedReport>;
   /** Records and the gathering of a checkpoint take turns, so that the offset saved is that of the links saved. */
   private readonly enqueue = serialQueue();
   private readonly saving = serialQueue();
@@ -57,15 +56,15 @@ export class Partition {
     private readonly dependencies: Dependencies,
     settingsFor: (link: string) => LinkSettings,
   ) {
-    const { assessor, scheduler, metrics, reportError } = dependencies;
+    const { reporter, scheduler, metrics, reportError } = dependencies;
     this.checkpointWriter = new CheckpointWriter(id, dependencies);
     this.pipeline = new Pipeline({
       settingsFor,
-      assessor,
+      reporter: (job) => reporter({ ...job, curves: dependencies.config.metrics.curves }),
       scheduler,
       onForecast: (link) => this.noteChange(link),
       onRecord: (link) => this.track(link),
-      onReport: (reported) => this.keep(reported),
+      onReport: ({ report }) => this.keep(report),
       onReject: (record, fault) => this.faults.push([record, fault]),
       onError: (link, error) => {
         metrics.linkErrors.inc();
@@ -153,22 +152,24 @@ export class Partition {
     if (tracked) this.checkpointWriter.noteChange(link, toEpoch(tracked.seenAt));
   }
 
-  private keep(reported: Reported): void {
-    const tracked = this.tracked.get(reported.report.link);
+  private keep(packed: PackedReport): void {
+    const { summary, series } = packed;
+    const tracked = this.tracked.get(summary.content.link);
     if (!tracked) return;
-    const published = publish(reported, tracked.link.settings);
-    tracked.published = figuresOf(published, this.dependencies.config.metrics.curves);
+    tracked.published = { ...summary, series };
     tracked.reportedAt = performance.now();
-    this.checkpointWriter.noteReport(published);
+    this.checkpointWriter.noteReport(tracked.link.name, packed);
   }
 
   /** Asks for a refresh of the links that have new slots, an old report and no other on its way, oldest first. */
   refresh(): void {
     const now = performance.now();
-    const due = [...this.tracked.values()]
-      .filter((tracked) => tracked.behind && (isWarmingUp(tracked) || !this.pipeline.isBusy(tracked.link)))
-      .map((tracked) => ({ tracked, at: dueAt(tracked, this.dependencies.config.refreshEvery, now - this.caughtUpAt) }))
-      .filter(({ at }) => at <= now);
+    const { refreshEvery } = this.dependencies.config;
+    const due: { tracked: TrackedLink; at: number }[] = [];
+    for (const tracked of this.tracked.values()) {
+      const at = tracked.behind ? dueAt(tracked, refreshEvery, now - this.caughtUpAt) : Infinity;
+      if (at <= now && (isWarmingUp(tracked) || !this.pipeline.isBusy(tracked.link))) due.push({ tracked, at });
+    }
     for (const { tracked } of due.sort((one, other) => one.at - other.at)) {
       tracked.behind = false;
       this.pipeline.refresh(tracked.link.name);
@@ -183,8 +184,9 @@ export class Partition {
   /** Forgets the links that have long been silent. */
   expire(): void {
     const { expireAfter } = this.dependencies.config;
+    const now = performance.now();
     for (const { link, seenAt } of this.tracked.values()) {
-      const silent = performance.now() - seenAt >= expireAfter + link.history.slotMs;
+      const silent = now - seenAt >= expireAfter + link.history.slotMs;
       if (silent && link.history.inbox.size === 0) this.forget(link.name, 'link expired');
     }
   }

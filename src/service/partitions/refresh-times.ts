@@ -1,6 +1,6 @@
 import { nextBoundary } from '../../forecast/schedule.js';
 import type { Link } from '../../pipeline/link.js';
-import type { Figures } from '../metrics/link-families.js';
+import type { Figures } from '../metrics/render-links.js';
 
 /** What a partition knows of a link beside its state. */
 export interface TrackedLink {

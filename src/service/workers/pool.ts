@@ -1,15 +1,12 @@
 import { availableParallelism } from 'node:os';
 import { setImmediate as yieldToIo } from 'node:timers/promises';
 import { Piscina } from 'piscina';
-import { mergeMap, Subject } from 'rxjs';
-import { assess } from '../../forecast/assess.js';
-import type { Assessor } from '../../pipeline/forecast-each.js';
+import type { ReportResult } from '../../pipeline/report.js';
 import { serialQueue } from '../../runtime/timing.js';
+import packReport, { type PackedReport, type PackJob } from './pack-report.js';
 
 export interface Pool {
-  assessor: Assessor;
-  /** For a caller that someone is waiting on. Its jobs pass those of `assessor` that no worker has yet. */
-  urgent: Assessor;
+  reporter: (job: PackJob) => Promise<ReportResult<PackedReport>>;
   /** How many jobs at once keep every worker busy. */
   capacity: number;
   close: () => Promise<void>;
@@ -22,29 +19,20 @@ const JOBS_A_WORKER = 2;
 /** On a full machine, workers give way to the main thread. Only Linux keeps a niceness for each thread. */
 const NICENESS = process.platform === 'linux' ? 5 : 0;
 
-/** Hands `assessor` at most this many jobs at once, in order. */
-function limited(assessor: Assessor, most: number): Assessor {
-  const starts$ = new Subject<() => Promise<void>>();
-  starts$.pipe(mergeMap((start) => start(), most)).subscribe();
-  return (job) => new Promise((resolve, reject) => starts$.next(() => assessor(job).then(resolve, reject)));
-}
-
 /** Fits on worker threads, so that heartbeats and the API never wait for one. With none, on this thread. */
 export function startPool(workers = Math.min(availableParallelism(), MOST_DEFAULT_WORKERS)): Pool {
   if (workers === 0) {
     const enqueue = serialQueue();
-    const urgent: Assessor = (job) => enqueue(() => yieldToIo(job).then(assess));
-    return { assessor: limited(urgent, 1), urgent, capacity: 1, close: () => Promise.resolve() };
+    const reporter: Pool['reporter'] = (job) => enqueue(() => yieldToIo(job).then(packReport));
+    return { reporter, capacity: 1, close: () => Promise.resolve() };
   }
-  const pool = new Piscina<Parameters<Assessor>[0], Awaited<ReturnType<Assessor>>>({
-    filename: new URL('./assess-worker.js', import.meta.url).href,
+  const pool = new Piscina<PackJob, ReportResult<PackedReport>>({
+    filename: new URL('./pack-report.js', import.meta.url).href,
     minThreads: 1,
     maxThreads: workers,
     idleTimeout: Infinity,
     concurrentTasksPerWorker: JOBS_A_WORKER,
     niceIncrement: NICENESS,
   });
-  const urgent: Assessor = (job) => pool.run(job);
-  const capacity = JOBS_A_WORKER * workers;
-  return { assessor: limited(urgent, capacity), urgent, capacity, close: () => pool.destroy() };
+  return { reporter: (job) => pool.run(job), capacity: JOBS_A_WORKER * workers, close: () => pool.destroy() };
 }

@@ -4,17 +4,20 @@ import { LONGEST_SLOT_MS, SHORTEST_SLOT_MS } from '../../units/quantity.js';
 import { BLOCK_SLOTS } from './slot-block.js';
 
 /**
- * Format version 1 of a link in its partition's state table:
+ * Format version 2 of a link in its partition's state table:
  *
- * - `link:NAME` is the JSON head below.
- * - `track:NAME` is the track record as JSON. It changes only at horizon boundaries.
+ * - `link:NAME` is the JSON head below, without the keys that have their defaults.
+ * - `track:NAME` is the track record, as `track-format.ts` writes it. It changes only at horizon boundaries.
  * - `hours:NAME` is the hourly memory, as `hours-format.ts` writes it. It is absent until it holds something.
  * - `slots:N:NAME` is block N: slots 256 N to 256 N + 255, as `slot-block.ts` writes them. A checkpoint
  *   writes only the blocks that have new slots.
  * - `packets:N:NAME`, `bytes:N:NAME`, `drops:N:NAME` and `backlog:N:NAME` are the same blocks of the port's other
- *   counters, for those that the head lists. The first release wrote none, and no `counters` or `port` in the head.
+ *   counters, for those that the head lists.
  * - `inbox:END:NAME` is a run of slots that ends before slot number END and has yet to enter the window, as JSON. The
- *   head lists the ends. The first release wrote none.
+ *   head lists the ends.
+ *
+ * Version 1 has only the head, the track record and the blocks of slots. Each reader knows its earlier form, and a field
+ * takes the new one when it is next written.
  */
 const slotNumber = z.int().min(0);
 const values = z.array(z.number().min(0).nullable());
@@ -47,15 +50,16 @@ export const headSchema = z.object({
     .optional(),
   inbox: z.array(slotNumber).default([]),
   atBoundary: z.boolean().default(false),
-  held: z.array(run),
+  held: z.array(run).default([]),
   latest: z.int(),
-  notices,
+  notices: notices.default([]),
   /** A slot record's JSON. */
-  rival: z.string().nullable(),
+  rival: z.string().nullable().default(null),
   /** When the link's last record arrived, in epoch milliseconds. */
   seenAt: z.number(),
 });
 export type Head = z.infer<typeof headSchema>;
+export type SavedHead = z.input<typeof headSchema>;
 
 /** Beside the links: a JSON list of those that another partition has too. */
 export const SHARED_FIELD = 'shared';

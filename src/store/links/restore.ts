@@ -1,5 +1,4 @@
 import { NO_HOURS } from '../../forecast/outlook/hourly-memory.js';
-import { trackRecordSchema } from '../../forecast/scoring/track-record.js';
 import { readPortFacts, type PortFacts } from '../../ingest/port-facts.js';
 import { mapSlotValues, parseSlotRecord, RECORD_LIMITS } from '../../ingest/slot-record.js';
 import { Inbox } from '../../pipeline/inbox.js';
@@ -22,6 +21,7 @@ import {
 import { parseHours } from './hours-format.js';
 import { savedMark, type Saved } from './save.js';
 import { BLOCK_SLOTS, decodeBlock } from './slot-block.js';
+import { decodeTrack } from './track-format.js';
 
 type Fields = ReadonlyMap<string, Buffer | null>;
 
@@ -108,7 +108,7 @@ export function restoreLink(
   const window = restoreWindow(name, head, fields, settings.window);
   const held = head.held.map(restoreRun);
   const inbox = restoreInbox(name, head, fields);
-  const record = trackRecordSchema.nullable().parse(JSON.parse(required(fields, trackField(name)).toString()));
+  const record = decodeTrack(required(fields, trackField(name)));
   const hours = head.hours ? parseHours(required(fields, hoursField(name)).toString()) : NO_HOURS;
   const history = {
     unit,

@@ -13,10 +13,12 @@ import {
   trackField,
   type Column,
   type Head,
+  type SavedHead,
   type SavedRun,
 } from './format.js';
 import { formatHours } from './hours-format.js';
 import { BLOCK_SLOTS, encodeBlock } from './slot-block.js';
+import { encodeTrack } from './track-format.js';
 import type { Write } from '../store.js';
 
 /** What the store holds of a link, so that a checkpoint need write only the rest. */
@@ -56,7 +58,11 @@ function formatRun({ first, counts, counters, port }: Run): SavedRun {
   };
 }
 
-function headOf({ history, settings, rival }: Link, seenAt: number): Head {
+function unlessEmpty<Item>(items: Item[]): Item[] | undefined {
+  return items.length > 0 ? items : undefined;
+}
+
+function headOf({ history, settings, rival }: Link, seenAt: number): SavedHead {
   const { unit, slotMs, origin, latest, notices } = history;
   const { start, end, measured, measuredEnd } = history.window;
   return {
@@ -68,16 +74,16 @@ function headOf({ history, settings, rival }: Link, seenAt: number): Head {
     measured,
     measuredEnd,
     hours: history.hours !== NO_HOURS,
-    counters: countersIn(history),
+    counters: unlessEmpty(countersIn(history)),
     port: history.port && formatPortFacts(history.port),
     suggested: settings.suggested,
-    inbox: history.inbox.runs.map(endOf),
-    atBoundary: history.inbox.atBoundary,
-    held: history.held.map(formatRun),
+    inbox: unlessEmpty(history.inbox.runs.map(endOf)),
+    atBoundary: history.inbox.atBoundary || undefined,
+    held: unlessEmpty(history.held.map(formatRun)),
     latest,
-    notices,
-    rival: rival && formatSlotRecord(rival),
-    seenAt,
+    notices: unlessEmpty(notices),
+    rival: rival ? formatSlotRecord(rival) : undefined,
+    seenAt: Math.round(seenAt),
   };
 }
 
@@ -111,11 +117,13 @@ function inboxWrites({ name, history: { inbox } }: Link, saved: Saved | undefine
 /** The writes that bring the store from `saved` to the link as it stands. They grow with the new slots alone. */
 export function linkWrites(link: Link, seenAt: number, saved: Saved | undefined): Write[] {
   const { name, history } = link;
+  const counters = SLOT_FIELDS.filter((each) => history.window.counters[each] ?? saved?.counters.includes(each));
   const recordKept = saved?.history === history && saved.record === history.record;
   return [
-    ...(['slots', ...SLOT_FIELDS] as const).flatMap((column) => blockWrites(link, column, saved)),
-    ...inboxWrites(link, saved),
-    ...(recordKept ? [] : [write(trackField(name), JSON.stringify(history.record))]),
+    ...blockWrites(link, 'slots', saved),
+    ...counters.flatMap((column) => blockWrites(link, column, saved)),
+    ...(history.inbox.runs.length > 0 || saved?.inbox.size ? inboxWrites(link, saved) : []),
+    ...(recordKept ? [] : [write(trackField(name), encodeTrack(history.record))]),
     ...((saved?.hours ?? NO_HOURS) === history.hours
       ? []
       : [write(hoursField(name), history.hours === NO_HOURS ? null : formatHours(history.hours))]),

@@ -1,47 +1,58 @@
 /**
- * A block is 256 slots, little-endian, in the narrowest of three forms that holds them exactly: whole numbers of 2 or 4
- * bytes, of which the largest marks a slot that was not measured, or doubles, with NaN. Its length tells which.
+ * A block is 256 slots, little-endian, in the narrowest form that holds them exactly: whole numbers of 1, 2 or 4 bytes, of
+ * which the largest marks a slot that was not measured, or doubles, with NaN. Its first byte is that width, and the slots
+ * after its last measured one are left out.
+ *
+ * In format version 1 a block has all its slots, in 2, 4 or 8 bytes, and no first byte. No later block has such a length.
  */
 import type { SlotWindow } from '../../pipeline/slot-window.js';
 
 export const BLOCK_SLOTS = 256;
 
-const MISSING_16 = 0xffff;
-const MISSING_32 = 0xffff_ffff;
+const WIDTHS = [1, 2, 4, 8];
 const scratch = new Float64Array(BLOCK_SLOTS);
 
-function widthFor(counts: Float64Array): number {
+const missingIn = (width: number): number => 256 ** width - 1;
+
+function widthFor(counts: Float64Array, slots: number): number {
   let most = 0;
-  for (let slot = 0; slot < BLOCK_SLOTS; slot++) {
+  for (let slot = 0; slot < slots; slot++) {
     const count = counts[slot];
     if (count > Math.floor(count)) return 8;
     if (count > most) most = count;
   }
-  return most < MISSING_16 ? 2 : most < MISSING_32 ? 4 : 8;
+  return most < 0xff ? 1 : most < 0xffff ? 2 : most < 0xffff_ffff ? 4 : 8;
 }
 
 /** Block number `block` of the window. */
 export function encodeBlock(window: SlotWindow, block: number): Buffer {
   const counts = window.counts(block * BLOCK_SLOTS, scratch);
-  const width = widthFor(counts);
-  const bytes = Buffer.allocUnsafe(width * BLOCK_SLOTS);
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  for (let slot = 0; slot < BLOCK_SLOTS; slot++) {
-    const count = counts[slot];
-    if (width === 2) view.setUint16(2 * slot, count >= 0 ? count : MISSING_16, true);
-    else if (width === 4) view.setUint32(4 * slot, count >= 0 ? count : MISSING_32, true);
-    else view.setFloat64(8 * slot, count, true);
+  let slots = BLOCK_SLOTS;
+  while (slots > 0 && Number.isNaN(counts[slots - 1])) slots--;
+  const width = widthFor(counts, slots);
+  const bytes = Buffer.allocUnsafe(1 + width * slots);
+  bytes[0] = width;
+  if (width === 8) {
+    for (let slot = 0; slot < slots; slot++) bytes.writeDoubleLE(counts[slot], 1 + 8 * slot);
+    return bytes;
+  }
+  for (let slot = 0, at = 1; slot < slots; slot++) {
+    const count = counts[slot] >= 0 ? counts[slot] | 0 : -1;
+    for (let byte = 0; byte < width; byte++) bytes[at++] = count >> (8 * byte);
   }
   return bytes;
 }
 
-/** Null where no block has this length. */
+/** Null where the bytes are no block. */
 export function decodeBlock(bytes: Buffer): Float64Array | null {
-  const width = bytes.length / BLOCK_SLOTS;
-  if (width === 8) return scratch.map((_, slot) => bytes.readDoubleLE(8 * slot));
-  if (width !== 2 && width !== 4) return null;
-  return scratch.map((_, slot) => {
-    const count = bytes.readUIntLE(width * slot, width);
-    return count === (width === 2 ? MISSING_16 : MISSING_32) ? NaN : count;
-  });
+  const isVersion1 = WIDTHS.slice(1).includes(bytes.length / BLOCK_SLOTS);
+  const [width, values] = isVersion1 ? [bytes.length / BLOCK_SLOTS, bytes] : [bytes[0], bytes.subarray(1)];
+  const slots = values.length / width;
+  if (!WIDTHS.includes(width) || !Number.isInteger(slots) || slots > BLOCK_SLOTS) return null;
+  const [counts, missing] = [new Float64Array(BLOCK_SLOTS).fill(NaN), missingIn(width)];
+  for (let slot = 0; slot < slots; slot++) {
+    const count = width === 8 ? values.readDoubleLE(8 * slot) : values.readUIntLE(width * slot, width);
+    if (width === 8 || count !== missing) counts[slot] = count;
+  }
+  return counts;
 }

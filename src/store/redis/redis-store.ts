@@ -84,7 +84,13 @@ export class RedisStore extends BoundStore implements StateStore {
   protected async saveState(partition: number, { follows, revision, offset, writes }: Checkpoint): Promise<boolean> {
     const place = String(offset ?? '');
     return (
-      (await this.run(SAVE, partition, [follows, revision, place, checksumOf(place), ...packWrites(writes)])) === 1
+      (await this.run(SAVE, partition, [
+        follows,
+        revision,
+        place,
+        checksumOf(Buffer.from(place)),
+        ...packWrites(writes),
+      ])) === 1
     );
   }
 

@@ -2,7 +2,6 @@
 //
 // A checksum is a field of the last hash, named by its table's number and its field. They hold only while that hash has
 // the state's revision: the first release moves the revision and knows nothing of them.
-import { createHash } from 'node:crypto';
 import { TABLES, type Table, type Write } from '../store.js';
 
 /** Takes ownership, unless a later format is there, which it answers untouched. A key of another type is debris. */
@@ -71,9 +70,11 @@ const PART_BYTES = 2 ** 20;
 
 export const tableNumber = (table: Table): number => TABLES.indexOf(table) + 1;
 
-/** It guards against accidents, not against whoever may write to Redis. */
-export function checksumOf(value: Buffer | string): string {
-  return createHash('sha1').update(value).digest('hex').slice(0, 8);
+/** FNV-1a, in hexadecimal. It guards against accidents, not against whoever may write to Redis. */
+export function checksumOf(bytes: Uint8Array): string {
+  let hash = 0x811c9dc5 | 0;
+  for (let at = 0; at < bytes.length; at++) hash = Math.imul(hash ^ bytes[at], 0x01000193);
+  return (hash >>> 0).toString(16);
 }
 
 /** Joins writes into arguments of a megabyte or more, as {@link SAVE} reads them. */

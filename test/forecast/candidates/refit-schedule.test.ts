@@ -34,12 +34,10 @@ it.each([
   expect(ages(assessAt(series, SLOT + 50, { ...SETTINGS, ...changes }, record))).toEqual(new Set([0]));
 });
 
-it('fits the leading model at once when one burst comes', () => {
+it('fits every model that carries weight at once when one burst comes', () => {
   const burst = after((count, slot) => (slot === SLOT + 9 ? 400 : count));
-  const [{ kind }] = fitted(atBoundary);
-  expect(fitted(assessAt(burst, SLOT + 50, SETTINGS, record))).toContainEqual(
-    expect.objectContaining({ kind, fitAgeSlots: 0 }),
-  );
+  const leading = fitted(assessAt(burst, SLOT + 50, SETTINGS, record)).filter(({ weight }) => weight >= 0.03);
+  expect(new Set(leading.map(({ fitAgeSlots }) => fitAgeSlots))).toEqual(new Set([0]));
 });
 
 it('fits every model at every boundary when the target lies beyond the data', () => {

@@ -123,12 +123,12 @@ describe.skipIf(await lacks('kafka', 'redis'))('saved state', () => {
 
   it('in a newer format is refused, and left as it is', async () => {
     const { start, redis, key } = await saved(traffic(0, 64));
-    await redis.hset(key(0), 'version', 2);
+    await redis.hset(key(0), 'version', 3);
     const contents = () =>
       Promise.all(['state', 'reports', 'summaries'].map((each) => redis.hgetallBuffer(key(0, each))));
     const before = await contents();
     const { status, stderr } = await (await start({}, { ready: false })).exited;
-    expect([status, stderr]).toEqual([1, expect.stringContaining(`${key(0)} is in format version 2`)]);
+    expect([status, stderr]).toEqual([1, expect.stringContaining(`${key(0)} is in format version 3`)]);
     expect(await contents()).toEqual(before);
   });
 

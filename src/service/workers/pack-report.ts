@@ -1,0 +1,28 @@
+/** A worker's job. A report is a thousand small objects, so it reaches the main thread in the forms in which it is used. */
+import { makeReport, type ReportJob, type ReportResult } from '../../pipeline/report.js';
+import type { Summary } from '../../pipeline/summary.js';
+import { summarize, type Published } from '../../store/published.js';
+import { encodeReport } from '../../store/report-format.js';
+import { seriesOf, type ReportSeries } from '../metrics/render-links.js';
+
+export interface PackJob extends ReportJob {
+  /** Whether `/metrics` shows the curves. */
+  curves: boolean;
+}
+
+export interface PackedReport {
+  stored: Uint8Array;
+  summary: Published<Summary>;
+  series: ReportSeries;
+}
+
+export default function packReport(job: PackJob): ReportResult<PackedReport> {
+  const { report, record, outlook } = makeReport(job);
+  const published = { content: report, madeAt: Date.now(), newest: job.facts.newest, staleAt: job.facts.staleAt };
+  const packed = {
+    stored: encodeReport(published),
+    summary: summarize(published),
+    series: seriesOf(report, job.curves),
+  };
+  return { report: packed, record, outlook };
+}
