@@ -88,7 +88,9 @@ async function measure(links) {
   // This scrape also clears the stall that collecting the garbage caused.
   await sleep(100);
   const first = await look(replica);
-  const stolen = watchSteal();
+  const sentToRedis = async () =>
+    Number(/total_net_input_bytes:(\d+)/.exec(await askRedis(servers.redisUrl, 'INFO stats'))[1]);
+  const [stolen, sentBefore] = [watchSteal(), await sentToRedis()];
   const [looks, admissions] = await Promise.all([
     every(SCRAPE_MS, until, () => look(replica)),
     every(ADMISSION_MS, until, (turn) =>
@@ -96,6 +98,7 @@ async function measure(links) {
     ),
     producing,
   ]);
+  const written = ((await sentToRedis()) - sentBefore) / (Date.now() - first.at);
   const after = await replica.memory();
   const redisMemory = await askRedis(servers.redisUrl, 'INFO memory');
   await replica.stop();
@@ -136,6 +139,7 @@ async function measure(links) {
     "processor time taken by this machine's host": stolen(),
     'main thread after collection, MB': megabytes('kept'),
     'resident, MB': megabytes('rss'),
+    'sent to Redis, KB a second for a link (goal: 1.5)': (written / links).toFixed(2),
     'Redis, KB a link': (Number(/used_memory:(\d+)/.exec(redisMemory)[1]) / links / 1000).toFixed(0),
   });
   return { links, cores, ...after };
@@ -149,5 +153,5 @@ if (runs.length > 1) {
   console.log(
     `${many.links / few.links} times the links cost ${(many.cores / few.cores).toFixed(1)} times the processor (goal: 12 for 10)`,
   );
-  console.log(`Each further link keeps ${perLink('kept')} KB, and adds ${perLink('rss')} KB resident (goal: 300)`);
+  console.log(`Each further link keeps ${perLink('kept')} KB, and adds ${perLink('rss')} KB resident (goal: 200)`);
 }

@@ -9,6 +9,7 @@ import { createTopic, eventually, freePort, kafkaClient, startKafka, startRedis 
 import { spawnTailcast } from '../test/support/cli.js';
 
 export const TOPIC = 'tailcast.slots';
+export const PARTITIONS = 6;
 export const SLOT_MS = 10;
 export const RECORD_SLOTS = 100;
 
@@ -19,7 +20,7 @@ for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exi
 
 export async function startServers() {
   const [kafka, redis] = await Promise.all([startKafka(), startRedis()]);
-  await createTopic(kafka.brokers, TOPIC, 6);
+  await createTopic(kafka.brokers, TOPIC, PARTITIONS);
   const producer = kafkaClient(kafka.brokers).producer({ createPartitioner: kafkajs.Partitioners.DefaultPartitioner });
   await producer.connect();
   const close = () => Promise.all([producer.disconnect(), kafka.close(), redis.close()]);

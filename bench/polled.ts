@@ -1,0 +1,127 @@
+// One replica on links that are polled each minute, each with four weeks behind it, and so with an outlook.
+// A few links' histories go through the service. Their saved state is then copied under many names, and a new replica
+// loads it and follows the polls.
+//
+//   npm run bench -- polled [--links 20000] [--minutes 5]
+import { setTimeout as sleep } from 'node:timers/promises';
+import { parseArgs } from 'node:util';
+import { Redis } from 'ioredis';
+import { seededRandom } from '../src/numeric/random.js';
+import { eventually } from '../test/harness/services.js';
+import { PARTITIONS, startReplica, startServers, sum, watchSteal } from './support.js';
+
+const { values: flags } = parseArgs({
+  options: { links: { type: 'string', default: '20000' }, minutes: { type: 'string', default: '5' } },
+});
+const [LINKS, ORIGINALS] = [Number(flags.links), 2 * PARTITIONS];
+const [MINUTE, DAY_POLLS, HISTORY_DAYS, SCRAPE_MS] = [60_000, 1440, 28, 30_000];
+const CONFIG = {
+  maxLinks: LINKS,
+  metrics: { curves: false },
+  defaults: { capacity: '1Gbit/s', buffer: '5ms', counted: 'sent', window: '7d', horizon: '1d' },
+};
+const nameOf = (index) => `port-${String(index).padStart(6, '0')}`;
+const random = seededRandom(1);
+
+/** What SNMP gives of a port with a daily cycle: bytes, packets and discards, for `polls` minutes from `first`. */
+function messageOf(index, first, polls) {
+  const original = index % ORIGINALS;
+  const bytes = Array.from({ length: polls }, (_, poll) => {
+    const megabits = 300 - 200 * Math.cos((2 * Math.PI * (first + poll + 60 * original)) / DAY_POLLS);
+    return Math.round(125 * MINUTE * megabits * Math.exp(0.1 * random.normal()));
+  });
+  const packets = bytes.map((count) => Math.round(count / (800 + 50 * random.normal())));
+  const record = { link: nameOf(index), start: first * MINUTE, slotMs: MINUTE, bytes, packets, drops: bytes.map(() => 0) };
+  return { key: record.link, partition: index % PARTITIONS, value: JSON.stringify(record) };
+}
+
+async function loadOriginals(servers, end) {
+  const replica = await startReplica(servers, CONFIG);
+  for (let day = HISTORY_DAYS; day > 0; day--) {
+    await servers.send(Array.from({ length: ORIGINALS }, (_, index) => messageOf(index, end - day * DAY_POLLS, DAY_POLLS)));
+  }
+  const isDone = (seconds) => 1000 * seconds === end * MINUTE;
+  const newest = async () => (await replica.scrape())('link_newest_slot_timestamp_seconds');
+  await eventually(async () => (await newest()).filter(isDone).length === ORIGINALS);
+  await replica.stop();
+}
+
+/** Each field of a link's state, and of that state's checksums, ends with the link's name. */
+async function copyOriginals(redis) {
+  for (const key of [...(await redis.keys('*:state')), ...(await redis.keys('*:checksums'))]) {
+    const fields = Object.entries(await redis.hgetallBuffer(key));
+    for (let original = 0; original < ORIGINALS; original++) {
+      const own = fields.filter(([field]) => field.endsWith(`:${nameOf(original)}`));
+      for (let index = original + ORIGINALS; own.length > 0 && index < LINKS; index += ORIGINALS) {
+        await redis.hset(key, ...own.flatMap(([field, value]) => [field.replace(nameOf(original), nameOf(index)), value]));
+      }
+    }
+  }
+}
+
+/** Each link's poll goes in its own second of the minute that follows. */
+async function poll(servers, first, stopped) {
+  for (let second = 0; !stopped.aborted; second++) {
+    await sleep(Math.max(0, (first + 1) * MINUTE + 1000 * second - Date.now()));
+    const due = Array.from({ length: Math.ceil((LINKS - (second % 60)) / 60) }, (_, turn) => 60 * turn + (second % 60));
+    await servers.send(due.map((index) => messageOf(index, first + Math.floor(second / 60), 1)));
+  }
+}
+
+async function look(replica) {
+  const at = Date.now();
+  const metric = await replica.scrape();
+  const ends = metric('link_newest_slot_timestamp_seconds');
+  return {
+    at,
+    outlooks: metric('outlook_safe_capacity_per_second').length,
+    age: at / 1000 - ends.reduce((oldest, end) => Math.min(oldest, end), Infinity),
+    lag: sum(metric('kafka_lag_records')),
+    rejected: sum(metric('records_rejected_total')),
+    stall: 1000 * metric('nodejs_eventloop_lag_max_seconds')[0],
+    cpu: metric('process_cpu_seconds_total')[0],
+  };
+}
+
+const servers = await startServers();
+const redis = new Redis(servers.redisUrl);
+const firstPoll = Math.floor(Date.now() / MINUTE);
+await loadOriginals(servers, firstPoll);
+await copyOriginals(redis);
+
+const began = Date.now();
+const stopping = new AbortController();
+const polling = poll(servers, firstPoll, stopping.signal);
+const replica = await startReplica(servers, CONFIG);
+const ready = Date.now();
+const isCaughtUp = ({ outlooks, age }) => outlooks === LINKS && age < 3 * 60;
+await eventually(async () => isCaughtUp(await look(replica)), { interval: SCRAPE_MS, timeout: 20 * MINUTE });
+const stolen = watchSteal();
+const looks = [await look(replica)];
+while (Date.now() < looks[0].at + Number(flags.minutes) * MINUTE) {
+  await sleep(looks.at(-1).at + SCRAPE_MS - Date.now());
+  looks.push(await look(replica));
+}
+const { rss } = await replica.memory();
+const redisBytes = Number(/used_memory:(\d+)/.exec(await redis.info('memory'))[1]);
+stopping.abort();
+await polling;
+await replica.stop();
+redis.disconnect();
+await servers.close();
+
+const [first, last] = [looks[0], looks.at(-1)];
+const worst = (key) => Math.max(...looks.slice(1).map((each) => each[key]));
+console.log(`\n${LINKS} links polled each minute, for ${flags.minutes} minutes`);
+console.table({
+  'from the start to ready, s': ((ready - began) / 1000).toFixed(0),
+  'from the start to an outlook for every link, s': ((first.at - began) / 1000).toFixed(0),
+  'oldest forecast, s (120 with no delay at all)': worst('age').toFixed(0),
+  'most lag, records': worst('lag'),
+  'links with an outlook, records rejected': `${last.outlooks}, ${last.rejected}`,
+  'longest event-loop stall, ms': worst('stall').toFixed(0),
+  'cores used by the replica': ((1000 * (last.cpu - first.cpu)) / (last.at - first.at)).toFixed(2),
+  "processor time taken by this machine's host": stolen(),
+  'resident, KB a link': (rss / LINKS / 1000).toFixed(0),
+  'Redis, KB a link': (redisBytes / LINKS / 1000).toFixed(0),
+});
