@@ -45,7 +45,13 @@ for (const { counts } of linksOf(WINDOW + BOUNDARIES * HORIZON)) {
   const forecastSettings = { slotSeconds: 1, window: WINDOW, horizon: HORIZON, ...question };
   let record = null;
   for (let slot = WINDOW; slot < WINDOW + BOUNDARIES * HORIZON; slot += HORIZON) {
-    const result = assess({ counts: counts.subarray(slot - WINDOW, slot), slot, forecastSettings, record, boundary: true });
+    const result = assess({
+      counts: counts.subarray(slot - WINDOW, slot),
+      slot,
+      forecastSettings,
+      record,
+      boundary: true,
+    });
     record = result.record;
     for (const listed of result.assessment.models) compare(listed, forecastSettings);
   }
@@ -55,6 +61,9 @@ const percent = ({ error }) => `${(100 * error).toPrecision(2)}%`;
 const rows = Object.entries(errors).map(([name, list]) => {
   const sorted = list.toSorted((one, other) => one.error - other.error);
   const [most, worst] = [sorted[Math.floor(0.9 * (list.length - 1))], sorted.at(-1)];
-  return [name, { fits: list.length, 'nine in ten are within': percent(most), worst: `${percent(worst)} (${worst.kind})` }];
+  return [
+    name,
+    { fits: list.length, 'nine in ten are within': percent(most), worst: `${percent(worst)} (${worst.kind})` },
+  ];
 });
 console.table(Object.fromEntries(rows));

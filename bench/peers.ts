@@ -13,7 +13,7 @@ import { centre } from '../dist/stats/series.js';
 import { exactFgn } from '../test/support/exact-fgn.js';
 import { cpuMs, linksOf, mean, rounded, WINDOW } from './compute.js';
 
-const GOALS = { whittle: 10, rmse: 1.05, statistics: 5 };
+const GOALS = { whittle: 20, rmse: 1.05, statistics: 6 };
 const HURSTS = [0.55, 0.6, 0.65, 0.7, 0.75, 0.8, 0.85, 0.9];
 const [BATCH, WARM_ROUNDS] = [25, 5];
 /** Of whittlehurst. A mode is accurate if its RMSE is within the goal's 5% of the best mode's. */

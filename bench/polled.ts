@@ -31,14 +31,23 @@ function messageOf(index, first, polls) {
     return Math.round(125 * MINUTE * megabits * Math.exp(0.1 * random.normal()));
   });
   const packets = bytes.map((count) => Math.round(count / (800 + 50 * random.normal())));
-  const record = { link: nameOf(index), start: first * MINUTE, slotMs: MINUTE, bytes, packets, drops: bytes.map(() => 0) };
+  const record = {
+    link: nameOf(index),
+    start: first * MINUTE,
+    slotMs: MINUTE,
+    bytes,
+    packets,
+    drops: bytes.map(() => 0),
+  };
   return { key: record.link, partition: index % PARTITIONS, value: JSON.stringify(record) };
 }
 
 async function loadOriginals(servers, end) {
   const replica = await startReplica(servers, CONFIG);
   for (let day = HISTORY_DAYS; day > 0; day--) {
-    await servers.send(Array.from({ length: ORIGINALS }, (_, index) => messageOf(index, end - day * DAY_POLLS, DAY_POLLS)));
+    await servers.send(
+      Array.from({ length: ORIGINALS }, (_, index) => messageOf(index, end - day * DAY_POLLS, DAY_POLLS)),
+    );
   }
   const isDone = (seconds) => 1000 * seconds === end * MINUTE;
   const newest = async () => (await replica.scrape())('link_newest_slot_timestamp_seconds');
@@ -53,7 +62,10 @@ async function copyOriginals(redis) {
     for (let original = 0; original < ORIGINALS; original++) {
       const own = fields.filter(([field]) => field.endsWith(`:${nameOf(original)}`));
       for (let index = original + ORIGINALS; own.length > 0 && index < LINKS; index += ORIGINALS) {
-        await redis.hset(key, ...own.flatMap(([field, value]) => [field.replace(nameOf(original), nameOf(index)), value]));
+        await redis.hset(
+          key,
+          ...own.flatMap(([field, value]) => [field.replace(nameOf(original), nameOf(index)), value]),
+        );
       }
     }
   }

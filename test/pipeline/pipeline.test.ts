@@ -154,7 +154,7 @@ describe('odd records', () => {
 it("keeps one link's failure from its next report and from other links", async () => {
   const run = watched((job) => {
     if (job.counts[0] === 0) throw new Error('no fit');
-    return { assessment: { warnings: [] }, record: null };
+    return { report: echo(job), record: null };
   });
   await run.feed(at(0, ramp(640)), at(0, ramp(512, 1), { link: 'b' }));
   expect(run.errors).toEqual(['a']);

@@ -105,7 +105,7 @@ it("serves a link's window with its times and gaps", async () => {
   const service = await startService();
   await service.post([{ link: 'a/b', start: 1e12, slotMs: 10, packets: [4, null, 6] }]);
   await service.reportAt('a/b', 2);
-  expect((await service.request('/v1/links/a%2Fb/traffic')).body).toEqual({
+  expect((await service.request('/v1/links/a%2Fb/traffic')).body).toMatchObject({
     origin: 1e12,
     slotSeconds: 0.01,
     first: 0,

@@ -33,6 +33,15 @@ async function saved(records, options = {}) {
   return { ...deployment, redis: deployment.openRedis() };
 }
 
+/** After one more poll, the port has the loss of its window, and an outlook that takes more days than that window has. */
+async function expectPortKept(service, send, { link, start, slotMs, packets, drops }) {
+  await send([{ link, start: start + packets.length * slotMs, slotMs, packets: [15], drops: [0], backlog: [0] }]);
+  const { measured, outlook } = await service.reportAt(link, packets.length + 1);
+  const total = (counts) => counts.slice(-639).reduce((sum, count) => sum + count);
+  expect(measured.lossRatio).toBeCloseTo(total(drops) / (total(drops) + total(packets) + 15), 4);
+  expect(outlook.hours).toHaveLength(24);
+}
+
 describe.skipIf(await lacks('kafka', 'redis'))('saved state', () => {
   it('that is corrupt costs that link its history, and nothing more', async () => {
     const withHead = (changes) => async (link) => {
@@ -85,13 +94,14 @@ describe.skipIf(await lacks('kafka', 'redis'))('saved state', () => {
     await untilMetric(service, 'state_rebuilds_total', 2);
   });
 
-  it('in format version 1 is opened with nothing lost', async () => {
-    const { config, facts, keys } = JSON.parse(readFileSync(new URL('format-1.json', import.meta.url), 'utf8'));
+  it.each([1, 2])('in format version %i is opened with nothing lost', async (version) => {
+    const fixture = readFileSync(new URL(`format-${version}.json`, import.meta.url), 'utf8');
+    const { config, facts, encoding, keys } = JSON.parse(fixture);
     const { start, send, produce, openRedis, namespace } = await deploy({ partitions: 1, ...config });
     const redis = openRedis();
     for (const [key, fields] of Object.entries(keys)) {
       for (const [field, value] of Object.entries(fields)) {
-        const bytes = Buffer.from(value, field.startsWith('slots:') ? 'base64' : 'utf8');
+        const bytes = Buffer.from(value, encoding ?? (field.startsWith('slots:') ? 'base64' : 'utf8'));
         await redis.hset(`${namespace}:${key}`, field, bytes);
       }
     }
@@ -116,6 +126,7 @@ describe.skipIf(await lacks('kafka', 'redis'))('saved state', () => {
     await eventually(async () => expect((await service.reportAt('edge/2', 2)).stats.mean).toBe(5));
     expect((await service.reportAt('edge/3', 3)).stats.mean).toBeCloseTo((70_000 + 4e9 + 1) / 3, 4);
     expect((await service.reportAt('edge/4', 3)).stats.mean).toBeCloseTo((0.5 + 5e9 + 1) / 3, 4);
+    if (facts.polled) await expectPortKept(service, send, JSON.parse(facts.polled));
     for (const name of ['link_states_dropped', 'state_rebuilds', 'records_rejected']) {
       expect(await service.metric(`tailcast_${name}_total`)).toBe(0);
     }

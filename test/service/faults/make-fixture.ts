@@ -1,6 +1,6 @@
-// Made format-1.json: all that a release with format version 1 left in Redis. The file must never be made again, since
-// it stands for state in the field. For a new version, copy this, and keep both files and their tests.
-// After `npm run build`: npx tsx test/service/faults/make-format-1.ts > test/service/faults/format-1.json
+// Prints all that this build leaves in Redis, as a fixture for its format version. A released version's fixture stands
+// for state in the field, and must never be made again.
+// After `npm run build`: npx tsx test/service/faults/make-fixture.ts > test/service/faults/format-N.json
 import { writeFileSync } from 'node:fs';
 import { Redis } from 'ioredis';
 import { throwawayFolder } from '../../harness/local-site.js';
@@ -31,6 +31,12 @@ const records = [
 ];
 records[12].warnings = [{ code: 'sampled', message: 'One packet in ten.' }];
 
+// A port has drops and a backlog, and nine days of hours, of which its window holds two.
+const polls = Array.from({ length: 9 * 288 }, (_, poll) => 15 + Math.round(10 * Math.sin((2 * Math.PI * poll) / 288)));
+const [drops, backlog] = [polls.map((_, poll) => Number(poll % 64 === 0)), polls.map((_, poll) => poll % 3)];
+const polled = { link: 'port/1', start, slotMs: 300_000, packets: polls, drops, backlog };
+records.push(polled);
+
 const [kafka, redis, port] = await Promise.all([startKafka(), startRedis(), freePort()]);
 const file = `${throwawayFolder('fixture').folder}/tailcast.yaml`;
 const edges = { kafka: { brokers: kafka.brokers, partitions: 1 }, redis: { url: redis.url } };
@@ -45,7 +51,9 @@ async function ask(path, body = undefined) {
 }
 await eventually(async () => (await ask('/readyz')).status === 'ready');
 await ask('/v1/slots', records);
-await eventually(async () => String((await ask('/v1/links')).links.map(({ slots }) => slots)) === '1349,2,2,2');
+await eventually(
+  async () => String((await ask('/v1/links')).links.map(({ slots }) => slots)) === `1349,2,2,2,${polls.length}`,
+);
 const admitted = await ask('/v1/links/edge%2F1/admissions', { flow });
 if (!admitted.admit) throw new Error(`no reservation was made: ${JSON.stringify(admitted)}`);
 const { horizons } = (await ask('/v1/links/edge%2F1')).accuracy;
@@ -54,11 +62,25 @@ await exited;
 
 const client = new Redis(redis.url);
 const keys = {};
+// The binding to this run's Kafka cluster would refuse any other.
+await client.del(`${NAMESPACE}kafka`);
+await client.hdel(`${NAMESPACE}{0}:state`, 'topic');
 for (const key of (await client.keys('*')).sort()) {
   const fields = Object.entries(await client.hgetallBuffer(key)).sort(([one], [other]) => (one < other ? -1 : 1));
   keys[key.slice(NAMESPACE.length)] = Object.fromEntries(
-    fields.map(([field, value]) => [field, value.toString(field.startsWith('slots:') ? 'base64' : 'utf8')]),
+    fields.map(([field, value]) => [field, value.toString('base64')]),
   );
 }
-const facts = { start, counts: JSON.stringify(counts), hole, offset: records.length, horizons, flow, admitted };
-process.stdout.write(`${JSON.stringify({ config, facts, keys }, null, 2)}\n`, () => process.exit(0));
+const facts = {
+  start,
+  counts: JSON.stringify(counts),
+  hole,
+  offset: records.length,
+  horizons,
+  flow,
+  admitted,
+  polled: JSON.stringify(polled),
+};
+process.stdout.write(`${JSON.stringify({ config, facts, encoding: 'base64', keys }, null, 2)}\n`, () =>
+  process.exit(0),
+);
