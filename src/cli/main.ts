@@ -2,6 +2,7 @@
 import { Command, CommanderError } from 'commander';
 import { DESCRIPTION, VERSION } from '../runtime/version.js';
 import { InputError, messageOf } from '../units/input-error.js';
+import { withinAddressSpace } from './address-space.js';
 
 /** Loaded on demand, so that `analyze` does not wait for the Kafka, Redis and HTTP libraries. */
 const COMMANDS: Record<string, () => Promise<{ register: (program: Command) => void }>> = {
@@ -31,7 +32,7 @@ async function run(): Promise<void> {
 process.stdout.on('error', (error: NodeJS.ErrnoException) => process.exit(error.code === 'EPIPE' ? 0 : 1));
 
 try {
-  await run();
+  await withinAddressSpace(run);
 } catch (error) {
   if (error instanceof CommanderError) {
     process.exitCode = error.exitCode === 0 ? 0 : 2;

@@ -26,6 +26,15 @@ const KEPT_BYTES = 1 << 22;
 
 const compiled = new WebAssembly.Module(Uint8Array.from(atob(KERNEL_CODE), (letter) => letter.charCodeAt(0)));
 
+function allocate(bytes: number): WebAssembly.Memory {
+  try {
+    return new WebAssembly.Memory({ initial: Math.ceil(bytes / PAGE_BYTES) });
+  } catch (cause) {
+    const advice = 'under a limit on address space, run Node 20.15 or later with --disable-wasm-trap-handler';
+    throw new RangeError(`no room for ${bytes} bytes of WebAssembly memory; ${advice}`, { cause });
+  }
+}
+
 /** The kernels, with a memory of their own in which arrays are laid one after another. */
 export class KernelMemory {
   readonly kernels: Kernels;
@@ -33,7 +42,7 @@ export class KernelMemory {
   private used = 0;
 
   constructor(readonly bytes: number) {
-    const memory = new WebAssembly.Memory({ initial: Math.ceil(bytes / PAGE_BYTES) });
+    const memory = allocate(bytes);
     this.kernels = new WebAssembly.Instance(compiled, { env: { memory } }).exports as Kernels;
     this.buffer = memory.buffer;
   }
