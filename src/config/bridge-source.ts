@@ -6,6 +6,9 @@ import { duration, parsed } from './fields.js';
 
 const names = z.preprocess((value) => (typeof value === 'string' ? [value] : value), z.array(z.string().min(1)));
 const roles = [...new Set([...ROLES.counters, ...ROLES.flows])];
+const FOREIGN_KEYS = { flows: ['counterBits'], counters: ['samplingRate', 'scaled'] } as const;
+/** pmacct by default flushes once a bin, and a bin's last rows come with the next one's first. */
+const PAST_A_FLUSH_MS = 15_000;
 
 /** One entry of `bridge.sources`, laid over its preset. */
 export function sourceSchema(topic: z.ZodString): z.ZodType<Source> {
@@ -26,6 +29,7 @@ export function sourceSchema(topic: z.ZodString): z.ZodType<Source> {
         .refine((zone) => IANAZone.isValidZone(zone), 'name a zone like UTC or Europe/Paris')
         .optional(),
       samplingRate: z.int().min(1).optional(),
+      scaled: z.boolean().optional(),
       counterBits: z.literal([32, 64]).optional(),
       lineRate: parsed(parseRate)
         .refine(({ unit, per }) => unit === 'bytes' && per === 'second', 'write it like 100Mbit/s')
@@ -38,12 +42,14 @@ export function sourceSchema(topic: z.ZodString): z.ZodType<Source> {
       for (const role of Object.keys(given.fields).filter((each) => !known.includes(each))) {
         refuse(['fields', role], `${given.preset} has only ${known.join(', ')}`);
       }
-      const foreign = preset.kind === 'flows' ? 'counterBits' : 'samplingRate';
-      if (given[foreign]) refuse([foreign], `it does not apply to ${given.preset}`);
+      for (const key of FOREIGN_KEYS[preset.kind].filter((each) => given[each] !== undefined)) {
+        refuse([key], `it does not apply to ${given.preset}`);
+      }
       if ((given.counterBits === 32) !== (given.lineRate !== undefined)) {
         refuse(['counterBits'], 'counterBits: 32 and lineRate go together, since a wrap must fit the line rate');
       }
-      const lateness = given.lateness ?? preset.lateness;
+      const lateness =
+        given.lateness ?? Math.max(preset.lateness, given.preset === 'pmacct' ? given.slot + PAST_A_FLUSH_MS : 0);
       return { ...preset, ...given, lateness, fields: { ...preset.fields, ...given.fields } };
     });
 }

@@ -9,7 +9,7 @@ import type { Snapshot } from './roll-window.js';
 import { forecastSettingsFor, type LinkSettings } from './settings.js';
 
 /** Sources say by these warnings that they averaged the counts, and that they may not see all drops. */
-const SMOOTHING_CODES = ['spread-flows', 'smoothed-rates'];
+const SMOOTHING_CODES = ['spread-flows', 'smoothed-rates', 'instant-flows', 'uneven-polls'];
 const PARTIAL_DROPS_CODE = 'partial-drops';
 /** A buffer that follows the size of packets moves only by more than this ratio, as a move resets the track record. */
 const BUFFER_STEP = 1.25;

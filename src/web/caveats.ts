@@ -4,7 +4,7 @@ import type { Report } from '../pipeline/report.js';
 import type { Warning } from '../units/warning.js';
 
 const LOWER_BOUND_CODES = ['saturated', 'loss-at-every-load'];
-const HIDDEN_BURST_CODES = ['slot-too-coarse', 'spread-flows', 'smoothed-rates'];
+const HIDDEN_BURST_CODES = ['slot-too-coarse', 'spread-flows', 'smoothed-rates', 'instant-flows', 'uneven-polls'];
 /** These repeat the verdict, or concern only the method. Any other code, a source's own included, stays in view. */
 const MINOR_CODES = [
   'idle',

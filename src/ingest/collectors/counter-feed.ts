@@ -10,6 +10,7 @@ import {
 } from '../slots/counter.js';
 import { addToSlot, newGrid, positionOf, spread, takeSlots, type Grid } from '../slots/grid.js';
 import { counterFields, type CounterFields } from './counter-fields.js';
+import { hasShifted, isUneven, notePoll, type PollPhase } from './poll-phase.js';
 import type { RaiseWarning } from './warnings.js';
 import type { Source } from './presets.js';
 import type { Poll } from './samples.js';
@@ -26,25 +27,32 @@ interface Series {
 }
 
 /** One link's polls on their way to slots. Each field is a series of its own, since gnmic may send them apart. */
-export interface CounterFeed extends Timeline<Readings> {
+export interface CounterFeed extends Timeline<Readings>, PollPhase {
   link: string;
   series: Map<string, Series>;
   /** Slots begin at a poll: off the polls, each would be a blend of two, which hides bursts. */
   origin: number;
   nextSlot: number;
   lastPoll: number | null;
-  /** Polls in a row that fell well between the slots' edges. */
-  adrift: number;
 }
 
 /** A longer gap is left as a hole between records, and a field that is silent for so long is no longer waited for. */
 const GAP_SLOTS = 64;
-const MOST_ADRIFT = 4;
 const WRAP = 2 ** 32;
 const SMALLEST_FRAME_BYTES = 64;
 
 export function newCounterFeed(link: string): CounterFeed {
-  return { ...newTimeline(), link, series: new Map(), origin: 0, nextSlot: 0, lastPoll: null, adrift: 0 };
+  return {
+    ...newTimeline(),
+    link,
+    series: new Map(),
+    origin: 0,
+    nextSlot: 0,
+    lastPoll: null,
+    offset: 0,
+    blend: 0,
+    adrift: 0,
+  };
 }
 
 /** Gives the number of cells opened, or null for a poll that is too late. */
@@ -97,9 +105,8 @@ function applyPoll(feed: CounterFeed, time: number, readings: Readings, source: 
     const wrapMs = rules.wrap32 && value < WRAP ? (1000 * WRAP) / rules.wrap32.mostPerSecond : Infinity;
     if (wrapMs < each.pollMs) raise(link, 'narrow-counter', wrapMs);
     if (each !== trafficOf(feed)[0]) continue;
-    const position = positionOf(each.grid, time);
-    const adrift = each.pollMs > 0.75 * source.slot && Math.abs(position - Math.round(position)) > 0.25;
-    feed.adrift = adrift ? feed.adrift + 1 : 0;
+    notePoll(feed, positionOf(each.grid, time), each.pollMs / source.slot);
+    if (isUneven(feed)) raise(link, 'uneven-polls', feed.blend * source.slot);
   }
   if (hasTraffic(readings, source)) feed.lastPoll = time;
 
@@ -160,7 +167,7 @@ export function closePolls(feed: CounterFeed, until: number, given: Source, rais
   const records: SlotRecord[] = [];
   const beginAt = (time: number, extra: number): void => {
     records.push(...takeRecord(feed, source, extra, true));
-    Object.assign(feed, { series: new Map(), origin: time, nextSlot: 0, adrift: 0 });
+    Object.assign(feed, { series: new Map(), origin: time, nextSlot: 0, offset: 0, adrift: 0 });
   };
   for (const time of openTimes(feed, until)) {
     const readings = feed.open.get(time);
@@ -179,7 +186,7 @@ export function closePolls(feed: CounterFeed, until: number, given: Source, rais
       beginAt(time, gap > 0 ? 1 : 0);
     }
     applyPoll(feed, time, readings, source, raise);
-    if (feed.adrift < MOST_ADRIFT) continue;
+    if (!hasShifted(feed)) continue;
     beginAt(time, 0);
     applyPoll(feed, time, readings, source, raise);
   }

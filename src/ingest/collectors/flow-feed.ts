@@ -1,5 +1,8 @@
 import type { SlotRecord } from '../slot-record.js';
 import { addToSlot, newGrid, spread } from '../slots/grid.js';
+import { forgetSilences, noteDatagram, outagesOf, type Outage, type Stream } from './datagrams.js';
+import { checkHabits, newHabits, type Habits } from './flow-habits.js';
+import { newSampling, noteSampling, samplingFacts, scalingOf, type Sampling } from './flow-sampling.js';
 import type { RaiseWarning } from './warnings.js';
 import type { Source } from './presets.js';
 import type { Flow } from './samples.js';
@@ -7,10 +10,20 @@ import { close, isClosed, newTimeline, openTimes, type Timeline } from './timeli
 
 type Sums = Map<string, { bytes: number; packets: number }>;
 
+interface FlowLink {
+  /** Its first slot. */
+  since: number;
+  /** The units that its flows have had. */
+  bytes: boolean;
+  packets: boolean;
+  sampling: Sampling;
+  habits: Habits;
+}
+
 /** One exporter's flows on their way to slots, each known by its start. While it sends, its silent links carry nothing. */
 export interface FlowFeed extends Timeline<Sums> {
-  /** Each link's first slot, and the units that its flows have had. */
-  links: Map<string, { since: number; bytes: boolean; packets: boolean }>;
+  links: Map<string, FlowLink>;
+  streams: Map<string, Stream>;
   /** The last of pmacct's stamps, how many times it has changed, and the least change. */
   bins: { last: number; changes: number; leastMs: number };
 }
@@ -23,18 +36,11 @@ const LONGEST_FLOW = { ms: 3_600_000, slots: 8192 };
 const MOST_SLOTS = 250_000;
 
 export function newFlowFeed(): FlowFeed {
-  return { ...newTimeline(), links: new Map(), bins: { last: NaN, changes: 0, leastMs: Infinity } };
+  return { ...newTimeline(), links: new Map(), streams: new Map(), bins: { last: NaN, changes: 0, leastMs: Infinity } };
 }
 
-/** What to multiply the flow's counts by. NaN makes its slots missing: unscaled, they would be far too low. */
-function scaleOf({ link, samplingRate }: Flow, source: Source, raise: RaiseWarning): number {
-  const scale = samplingRate || (source.samplingRate ?? NaN);
-  const mayBeScaled = source.preset === 'pmacct' && samplingRate === 1;
-  const rate = mayBeScaled ? source.samplingRate : scale;
-  if (rate === undefined) raise(link, 'maybe-sampled');
-  else if (Number.isNaN(rate)) raise(link, 'unknown-sampling-rate');
-  else if (rate > 1) raise(link, 'sampled', rate);
-  return scale;
+export function newFlowLink(): FlowLink {
+  return { since: Infinity, bytes: false, packets: false, sampling: newSampling(), habits: newHabits() };
 }
 
 function checkBins({ bins }: FlowFeed, { link, time }: Flow, slot: number, raise: RaiseWarning): void {
@@ -50,15 +56,18 @@ export function addFlow(feed: FlowFeed, flow: Flow, source: Source, raise: Raise
   const { slot } = source;
   const duration = time - flow.start;
   const counted = Math.min(duration, LONGEST_FLOW.ms, LONGEST_FLOW.slots * slot);
-  const scale = scaleOf(flow, source, raise);
+  const known = feed.links.get(link) ?? newFlowLink();
+  feed.links.set(link, known);
+  const { rate, scale } = scalingOf(known.sampling, flow, source, raise);
+  noteSampling(known.sampling, flow, { rate, scale });
+  checkHabits(known.habits, flow, (packets * scale) / rate || 0, source, raise);
+  if (flow.datagram) noteDatagram(feed.streams, flow.datagram, flow.start, time);
   if (duration > slot) raise(link, 'spread-flows', duration);
   if (source.preset === 'pmacct') checkBins(feed, flow, slot, raise);
 
   const shares = newGrid(slot * Math.floor((time - counted) / slot), slot);
   if (duration === 0) addToSlot(shares, 0, 1);
   else spread(shares, time - counted, time, counted / duration);
-  const known = feed.links.get(link) ?? { since: Infinity, bytes: false, packets: false };
-  feed.links.set(link, known);
   known.bytes ||= flow.bytes !== undefined;
   known.packets ||= flow.packets !== undefined;
   let [opened, closed] = [0, 0];
@@ -98,7 +107,8 @@ function recordsOf({ links }: FlowFeed, { start, cells }: Run, slotMs: number): 
     const [bytes, packets] = (['bytes', 'packets'] as const).map((unit) =>
       known[unit] ? Float64Array.from(own, (cell) => (cell ? (cell.get(link)?.[unit] ?? 0) : NaN)) : undefined,
     );
-    return own.length > 0 ? [{ link, start: start + first * slotMs, slotMs, bytes, packets }] : [];
+    const port = samplingFacts(known.sampling);
+    return own.length > 0 ? [{ link, start: start + first * slotMs, slotMs, bytes, packets, port }] : [];
   });
 }
 
@@ -106,12 +116,20 @@ export function silenceLimit({ slot }: Source): number {
   return slot + Math.min(SILENCE.ms, SILENCE.slots * slot) - 1;
 }
 
-/** Closes the slots that end by `until`. Those that begin before `wholeFrom` may lack flows, so they are missing. */
-export function closeFlows(feed: FlowFeed, until: number, wholeFrom: number, source: Source): SlotRecord[] {
+/** Closes the slots that end by `until`. Those in an outage, or that begin before `wholeFrom`, are missing. */
+export function closeFlows(
+  feed: FlowFeed,
+  until: number,
+  wholeFrom: number,
+  source: Source,
+  raise: RaiseWarning,
+): SlotRecord[] {
   const { slot } = source;
   const gap = silenceLimit(source);
   const idle: Sums = new Map();
   const runs: Run[] = [];
+  const outages = outagesOf(feed.streams, source.lateness);
+  const met = new Set<Outage>();
   let slots = 0;
   for (const time of openTimes(feed, until - slot)) {
     if (slots > MOST_SLOTS) break;
@@ -121,8 +139,12 @@ export function closeFlows(feed: FlowFeed, until: number, wholeFrom: number, sou
     const run = last && last.start + last.cells.length * slot === from ? last : { start: from, cells: [] };
     if (run !== last) runs.push(run);
     for (let at = from; at <= time; at += slot, slots += feed.links.size) {
-      run.cells.push(at < wholeFrom ? undefined : at === time ? cell : idle);
+      const outage = outages.find((each) => each.from < at + slot && at <= each.to);
+      if (outage) met.add(outage);
+      run.cells.push(outage || at < wholeFrom ? undefined : at === time ? cell : idle);
     }
+    forgetSilences(feed.streams, time);
   }
+  for (const { from, to } of met) for (const link of feed.links.keys()) raise(link, 'lost-datagrams', to - from);
   return runs.flatMap((run) => recordsOf(feed, run, slot));
 }

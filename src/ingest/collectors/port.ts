@@ -45,8 +45,8 @@ export function portOfPoll(row: Row, counters: string[], port = ''): PortFacts {
  * NetFlow and IPFIX count IP bytes, and sFlow whole frames with their check sequence. Exporters mostly meter at
  * ingress, which is before the outbound queue, so only inbound flows are known to be sent traffic.
  */
-export function portOfFlow(row: Row, direction: Direction): PortFacts {
-  const overhead = row.type === 'SFLOW_5' ? FRAMING.snmpOctets : FRAMING.ipBytes;
+export function portOfFlow(sflow: boolean, direction: Direction): PortFacts {
+  const overhead = sflow ? FRAMING.snmpOctets : FRAMING.ipBytes;
   return { overhead, counted: direction === 'rx' ? 'sent' : undefined };
 }
 

@@ -42,6 +42,8 @@ export interface Source extends Preset {
   timezone?: string;
   /** For flows that state none. */
   samplingRate?: number;
+  /** Whether the exporter has already multiplied its counts by the sampling rate. */
+  scaled?: boolean;
   /** Given only for counters that are declared 32-bit. */
   lineRate?: Rate;
 }
@@ -53,9 +55,11 @@ function telegrafPackets(linux: string, way: 'In' | 'Out'): string[] {
   return [linux, mib('ifHC'), mib('if'), ...openConfigPackets(way.toLowerCase(), '_')];
 }
 
+/** OpenConfig says `pkts`, and Nokia `packets`. */
 function openConfigPackets(way: string, joint: string): string[] {
-  const parts = ['unicast', 'multicast', 'broadcast'].map((cast) => [way, cast, 'pkts'].join(joint));
-  return [`${way}${joint}pkts`, `${way}${joint}packets`, parts.join('+')];
+  const parts = (unit: string): string =>
+    ['unicast', 'multicast', 'broadcast'].map((cast) => [way, cast, unit].join(joint)).join('+');
+  return [`${way}${joint}pkts`, `${way}${joint}packets`, parts('pkts'), parts('packets')];
 }
 
 export const PRESETS: Record<Source['preset'], Preset> = {
@@ -81,15 +85,15 @@ export const PRESETS: Record<Source['preset'], Preset> = {
     setup: 'set format: event in the Kafka output',
     fields: {
       time: ['timestamp'],
-      device: ['source'],
-      interface: ['interface_name'],
+      device: ['gateway-target', 'source'],
+      interface: ['interface_name', 'port_port-id', 'lag_lag-name', 'interface_interface-name'],
       subinterface: ['subinterface_index'],
       rxBytes: ['in-octets'],
       txBytes: ['out-octets'],
       rxPackets: openConfigPackets('in', '-'),
       txPackets: openConfigPackets('out', '-'),
-      rxDrops: ['in-discards'],
-      txDrops: ['out-discards'],
+      rxDrops: ['in-discards', 'in-discarded-packets'],
+      txDrops: ['out-discards', 'out-discarded-packets'],
     },
   },
   pmacct: {
@@ -113,14 +117,15 @@ export const PRESETS: Record<Source['preset'], Preset> = {
     lateness: 75_000,
     setup: 'run goflow2 with -format=json, since -format=bin sends protobuf',
     fields: {
-      time: ['time_flow_end_ns', 'time_received_ns'],
-      start: ['time_flow_start_ns'],
-      device: ['sampler_address'],
-      rxInterface: ['in_if'],
-      txInterface: ['out_if'],
-      bytes: ['bytes'],
-      packets: ['packets'],
-      samplingRate: ['sampling_rate'],
+      // The names in capitals are those of goflow2 1.x.
+      time: ['time_flow_end_ns', 'time_received_ns', 'TimeFlowEndMs', 'TimeFlowEnd', 'TimeReceived'],
+      start: ['time_flow_start_ns', 'TimeFlowStartMs', 'TimeFlowStart'],
+      device: ['sampler_address', 'SamplerAddress'],
+      rxInterface: ['in_if', 'InIf'],
+      txInterface: ['out_if', 'OutIf'],
+      bytes: ['bytes', 'Bytes'],
+      packets: ['packets', 'Packets'],
+      samplingRate: ['sampling_rate', 'SamplingRate'],
     },
   },
 };

@@ -1,6 +1,7 @@
 import { quoted } from '../../units/input-error.js';
 import type { PortFacts } from '../port-facts.js';
 import { counterFields } from './counter-fields.js';
+import type { Datagram } from './datagrams.js';
 import { DIRECTIONS, linkName, textOf } from './link-name.js';
 import { portOfFlow, portOfPoll } from './port.js';
 import type { Source } from './presets.js';
@@ -27,6 +28,10 @@ export interface Flow {
   packets: number | undefined;
   /** 0 where the message does not state it. */
   samplingRate: number;
+  sflow: boolean;
+  /** It left by the interface that it came in on, and counts on both of that interface's links. */
+  hairpin: boolean;
+  datagram: Datagram | undefined;
   port: PortFacts;
 }
 
@@ -90,6 +95,26 @@ export function pollReader(source: Source): (row: Row, sentAt: number) => Poll[]
   };
 }
 
+const NUMBERINGS = new Map<unknown, Datagram['numbering']>([
+  ['SFLOW_5', 'sflow'],
+  ['NETFLOW_V9', 'datagrams'],
+  ['NETFLOW_V5', 'records'],
+  ['IPFIX', 'records'],
+]);
+
+/** What goflow2 says of a flow's datagram. Where that is unreadable, the flow still counts. */
+function datagramOf(row: Row, exporter: string, numbering: Datagram['numbering'] | undefined): Datagram | undefined {
+  const sequence = row.sequence_num ?? row.SequenceNum;
+  const domain = Number(row.observation_domain_id ?? row.ObservationDomainId ?? 0);
+  if (!numbering || typeof sequence !== 'number') return undefined;
+  try {
+    const receivedAt = readTime(row.time_received_ns ?? row.TimeReceived, 0, 'UTC');
+    return { stream: `${exporter} ${numbering} ${domain}`, sequence: sequence >>> 0, numbering, receivedAt };
+  } catch {
+    return undefined;
+  }
+}
+
 export function flowReader(source: Source): (row: Row, sentAt: number) => Flow[] {
   const { fields } = source;
   return (row, sentAt) => {
@@ -116,9 +141,12 @@ export function flowReader(source: Source): (row: Row, sentAt: number) => Flow[]
       }
       ways.push({ port: '', direction: 'rx' });
     }
+    const numbering = NUMBERINGS.get(row.type ?? row.Type);
+    const [sflow, datagram] = [numbering === 'sflow', datagramOf(row, exporter, numbering)];
+    const hairpin = ways.length === 2 && ports[0] === ports[1];
     return ways.map(({ port, direction }) => {
-      const link = linkName(source, row, port, direction);
-      return { link, exporter, start, time, bytes, packets, samplingRate, port: portOfFlow(row, direction) };
+      const [link, facts] = [linkName(source, row, port, direction), portOfFlow(sflow, direction)];
+      return { link, exporter, start, time, bytes, packets, samplingRate, sflow, hairpin, datagram, port: facts };
     });
   };
 }

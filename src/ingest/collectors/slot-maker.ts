@@ -13,8 +13,7 @@ import { close, noteArrival, openTimes, settledUntil, type Progress } from './ti
 /** All that is held for one clock: a polled link, or an exporter's links. It is saved as one piece. */
 export interface Sender {
   feed: CounterFeed | FlowFeed;
-  /** `doubts` is the stored name of a link's warnings. */
-  links: Map<string, { doubts: LinkWarnings; heardAt: number; port?: PortFacts }>;
+  links: Map<string, { warnings: LinkWarnings; heardAt: number; port?: PortFacts }>;
 }
 
 export interface Position extends Progress {
@@ -63,9 +62,9 @@ export class SlotMaker {
   }
 
   private readonly raise: RaiseWarning = (link, code, detail = 0, message) => {
-    const doubts = this.senders.get(this.senderOf.get(link) ?? link)?.links.get(link)?.doubts;
-    const warning = { code, message, count: (doubts?.get(code)?.count ?? 0) + 1, detail, fresh: true };
-    doubts?.set(code, warning);
+    const warnings = this.senders.get(this.senderOf.get(link) ?? link)?.links.get(link)?.warnings;
+    const warning = { code, message, count: (warnings?.get(code)?.count ?? 0) + 1, detail, fresh: true };
+    warnings?.set(code, warning);
     this.onWarning(link, warning);
   };
 
@@ -83,8 +82,8 @@ export class SlotMaker {
       feed: 'exporter' in sample ? newFlowFeed() : newCounterFeed(link),
       links: new Map(),
     };
-    const { doubts = new Map() as LinkWarnings, port } = sender.links.get(link) ?? {};
-    sender.links.set(link, { doubts, heardAt: now, port: mergePort(port, sample.port) });
+    const { warnings = new Map() as LinkWarnings, port } = sender.links.get(link) ?? {};
+    sender.links.set(link, { warnings, heardAt: now, port: mergePort(port, sample.port) });
     this.senders.set(key, sender);
     this.senderOf.set(link, key);
     this.changed.add(key);
@@ -134,7 +133,7 @@ export class SlotMaker {
     const records =
       'link' in feed
         ? closePolls(feed, until, source, this.raise)
-        : closeFlows(feed, until, position.wholeFrom, source);
+        : closeFlows(feed, until, position.wholeFrom, source, this.raise);
     this.open += openCells(sender);
     this.behind ||= due();
     return records.map((record) => this.finish(record, sender));
@@ -145,14 +144,14 @@ export class SlotMaker {
     const values = mapSlotValues(record, (counts) =>
       counts.map((count) => (count <= RECORD_LIMITS.count ? count : NaN)),
     );
-    const { doubts = new Map() as LinkWarnings, port } = sender.links.get(record.link) ?? {};
+    const { warnings = new Map() as LinkWarnings, port } = sender.links.get(record.link) ?? {};
     // A capacity in bytes is of no use to a link that has only packets.
     const capacity = record.bytes && (port?.capacity ?? this.source.lineRate);
     return {
       ...record,
       ...values,
-      port: port && { ...port, capacity },
-      warnings: takeWarnings(doubts, record.warnings),
+      port: port && { ...port, ...record.port, capacity },
+      warnings: takeWarnings(warnings, record.warnings),
     };
   }
 

@@ -19,9 +19,30 @@ const MESSAGES = {
   'colliding-times': (count: number) =>
     `Different readings bore the same time (${count} so far), and the lowest was kept. Set Telegraf's ` +
     'json_timestamp_units to "1ms", or check that two interfaces do not share this name.',
+  'uneven-polls': (_: number, ms: number) =>
+    `Polls fall about ${seconds(ms)} from the slots' edges, so each slot blends two of them and bursts fade. Poll at ` +
+    'even times, or make the slot several polls long.',
   sampled: (_: number, rate: number) =>
-    `Counts are scaled up from 1 packet in ${rate}. That adds ${rate - 1} to the packets' IDC at every scale, and ` +
-    'noise to the bytes: the variance, queue and capacities are overstated, and H can be understated.',
+    `Counts are scaled up from 1 packet in ${rate}, which adds ${rate - 1} to the packets' IDC at every scale. The ` +
+    'variance and IDC are corrected unless flows were spread. The queue and capacities keep the noise and err high, ' +
+    'and H can be understated.',
+  'maybe-scaled': (_: number, rate: number) =>
+    `The flows' packets are all multiples of the sampling rate, ${rate}, so the exporter may have scaled them already, ` +
+    "as Open vSwitch's IPFIX does. Set the source's scaled to true or false. Until then the slots are missing, or " +
+    `${rate} times too high if the exporter states the rate.`,
+  'same-interface': () =>
+    'Flows enter and leave by the same interface, so each counts as both rx and tx. If the exporter cannot tell the ' +
+    'directions apart, as softflowd cannot, have it watch one, and set fields: { txInterface: [] }.',
+  'instant-flows': (_: number, packets: number) =>
+    `The exporter's times give flows no duration (the last had ${Math.round(packets)} packets), so each lands whole in ` +
+    "one slot. The bursts are not real, and the real ones cannot be seen. Export flows' start and end times in " +
+    'milliseconds: for softflowd, with -v 9, or -v 10 -A milli.',
+  'coarse-times': () =>
+    "The slot is finer than the times, which are whole seconds or, in sFlow, those of a sample's datagram. Counts " +
+    'bunch, so the capacities are overstated. Use a slot of 1s or more.',
+  'lost-datagrams': (_: number, ms: number) =>
+    `The exporter's sequence numbers leap over a silence, as when the collector was down, so ${seconds(ms)} of slots ` +
+    'are missing.',
   'maybe-sampled': () =>
     'pmacct states a sampling rate of 1, which it also does after scaling samples up itself. Sampling 1 in N adds ' +
     "N − 1 to the packets' IDC at every scale. Set samplingRate to N, or to 1 if nothing is sampled.",
@@ -33,7 +54,7 @@ const MESSAGES = {
     'Finer bursts cannot be seen, so the true queue may be far longer.',
   'coarse-bins': (_: number, ms: number) =>
     `pmacct's bins are ${seconds(ms)} apart, so each slot holds a whole bin and overstates the rate. Set the slot ` +
-    'to kafka_history.',
+    'to kafka_history, which pmacct ignores under a minute.',
   'late-samples': (count: number) =>
     `Samples reached back to slots that were already sent (${count} so far), so those slots are missing or too ` +
     "low. Raise the source's lateness above the collector's delay and the longest flow.",

@@ -2,6 +2,7 @@ import { InputError, messageOf } from '../../units/input-error.js';
 import type { Config } from '../../config/schema.js';
 import { createKafka, isAccessDenied, type Kafka } from '../../kafka/client.js';
 import { rateLimited, type Logger } from '../../runtime/log.js';
+import { BRIDGE_FORMAT } from '../../store/bridge/head-format.js';
 import { connectRedis } from '../../store/redis/connect.js';
 import { RedisStore } from '../../store/redis/redis-store.js';
 import { openRecordSink } from '../sink.js';
@@ -54,7 +55,7 @@ export async function bridge(config: Config, log: Logger, monitor: BridgeMonitor
   await Promise.all(
     sources.map((source) => {
       const namespace = `${config.redis.prefix}:bridge:${groupOf({ config, source })}:${config.kafka.topic}`;
-      const store = redis ? new RedisStore(redis, namespace, rateLimited(log)) : new MemoryStore();
+      const store = redis ? new RedisStore(redis, namespace, rateLimited(log), BRIDGE_FORMAT) : new MemoryStore();
       const counters = new MessageCounters(log.child({ topic: source.topic }));
       const job = { config, source, store, sink, counters, health: new TopicHealth() };
       monitor.jobs.push(job);

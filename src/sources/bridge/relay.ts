@@ -9,7 +9,7 @@ import type { Config } from '../../config/schema.js';
 import type { RecordSink } from '../sink.js';
 import type { StateStore } from '../../store/store.js';
 import { pause } from '../../runtime/timing.js';
-import { Checkpoints } from '../../store/bridge-checkpoints.js';
+import { Checkpoints } from '../../store/bridge/checkpoints.js';
 import { oldestBuffer, type Entry } from './partition-buffer.js';
 import type { MessageCounters } from './message-counters.js';
 import type { TopicHealth } from './topic-health.js';

@@ -38,11 +38,12 @@ function connectionOf(redis: RedisClient): Connection {
 export class RedisStore extends BoundStore implements StateStore {
   private readonly connection: Connection;
 
-  /** `namespace` begins every key, and holds no braces. */
+  /** `namespace` begins every key, and holds no braces. State that is stamped later than `version` is refused. */
   constructor(
     private readonly redis: RedisClient,
     private readonly namespace: string,
     private readonly reportError: ErrorHandler = () => undefined,
+    private readonly version = FORMAT_VERSION,
   ) {
     super();
     this.connection = connectionOf(redis);
@@ -66,11 +67,11 @@ export class RedisStore extends BoundStore implements StateStore {
   protected async claimState(partition: number, revision: string): Promise<Claim> {
     const conflict = this.topic && (await fromRedis(bindingConflict(this.redis, this.namespace, this.topic, 'record')));
     if (conflict) throw new FatalError(conflict);
-    const laterVersion = await this.run(CLAIM, partition, [FORMAT_VERSION, revision]);
+    const laterVersion = await this.run(CLAIM, partition, [this.version, revision]);
     if (laterVersion !== 0) {
       throw new FatalError(
         `${this.key(partition, 'state')} is in format version ${Number(laterVersion)}, and this release reads up to ` +
-          `${FORMAT_VERSION}. It was left as it is: run a newer tailcast, or set another redis.prefix`,
+          `${this.version}. It was left as it is: run a newer tailcast, or set another redis.prefix`,
       );
     }
     const state = await this.readAll(partition, 'state');

@@ -1,6 +1,6 @@
-import { deserialize, serialize } from 'node:v8';
 import { messageReader } from '../../../src/ingest/collectors/read-message.js';
 import { SlotMaker } from '../../../src/ingest/collectors/slot-maker.js';
+import { formatSender, parseSender } from '../../../src/store/bridge/sender-format.js';
 import { sourceOf, T0 } from './messages.js';
 
 export const YEAR = 31_536_000_000;
@@ -20,7 +20,9 @@ export function makerOf(preset, settings = {}, limits = {}) {
         for (const sample of read(Buffer.from(text), 0).samples) run.maker.add(sample, run.now);
       run.records.push(...run.maker.endRound(listened, run.now));
       const { behind, senders, position } = run.maker;
-      run.maker = restore(...deserialize(serialize([senders, position])));
+      run.maker = restore(new Map([...senders].map(([key, each]) => [key, parseSender(formatSender(each))])), {
+        ...position,
+      });
       return behind ? run.round([], 0) : run;
     },
     quiet: () => run.round([], source.lateness).records,

@@ -32,8 +32,8 @@ export function pmacctRow(seconds, fields = {}) {
   return JSON.stringify({ ...row, stamp_inserted, ...fields });
 }
 
-/** A flow that ends at `seconds`. */
-export function goflowFlow(seconds, { lasts = 0, ...fields } = {}) {
+/** A flow that ends at `seconds`, and is received `delay` later. */
+export function goflowFlow(seconds, { lasts = 0, delay = 0, ...fields } = {}) {
   const flow = {
     type: 'IPFIX',
     sampler_address: 'edge',
@@ -44,7 +44,7 @@ export function goflowFlow(seconds, { lasts = 0, ...fields } = {}) {
     ...fields,
   };
   const [start, end] = [nanoseconds(seconds - lasts), nanoseconds(seconds)];
-  const times = `"time_received_ns":${end},"time_flow_start_ns":${start},"time_flow_end_ns":${end}`;
+  const times = `"time_received_ns":${nanoseconds(seconds + delay)},"time_flow_start_ns":${start},"time_flow_end_ns":${end}`;
   return `{${times},${JSON.stringify(flow).slice(1)}`;
 }
 

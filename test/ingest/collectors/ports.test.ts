@@ -102,6 +102,6 @@ describe('the port', () => {
     ['goflow2', goflowFlow(0.5, { type: 'SFLOW_5' }), 20],
     ['pmacct', pmacctRow(0), 38],
   ])('of flows has the framing that their bytes lack (%#)', (preset, message, overhead) => {
-    expect(convert(preset, [message])[0].port).toEqual({ counted: 'sent', overhead });
+    expect(convert(preset, [message])[0].port).toMatchObject({ counted: 'sent', overhead });
   });
 });
