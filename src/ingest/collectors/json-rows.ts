@@ -1,5 +1,6 @@
 import { parse } from 'lossless-json';
 import { messageOf, quoted } from '../../units/input-error.js';
+import { gnmicRows } from './gnmic-rows.js';
 import type { Source } from './presets.js';
 import { isRow, metricRow, UnreadableMessage, type Row } from './row.js';
 
@@ -18,9 +19,11 @@ const entries = (value: unknown): [string, unknown][] => (isRow(value) ? Object.
 export function jsonRows(text: string, source: Source): Row[] {
   const value = parseJson(text, source);
   const list = isRow(value) && Array.isArray(value.metrics) ? value.metrics : value;
-  return (Array.isArray(list) ? list : [list]).map((each: unknown) => {
+  return (Array.isArray(list) ? list : [list]).flatMap((each: unknown) => {
     if (!isRow(each)) throw new UnreadableMessage('syntax', `expected a JSON object, not ${quoted(each)}`);
     const fields = each.fields ?? each.values;
-    return isRow(fields) ? metricRow(entries(each.tags), entries(fields), each.timestamp) : each;
+    if (!isRow(fields)) return [each];
+    const parts = [entries(each.tags), entries(fields), each.timestamp] as const;
+    return source.preset === 'gnmic' ? gnmicRows(...parts) : [metricRow(...parts)];
   });
 }
