@@ -77,7 +77,8 @@ function run(admit) {
   }
   let [queue, over] = [0, 0];
   for (const count of traffic) if ((queue = Math.max(0, queue + count - capacity)) > buffer) over++;
-  return { overflow: over / SLOTS, utilisation: sum(traffic.subarray(SETTLED)) / (SLOTS - SETTLED) / capacity };
+  const usedFrom = (slot) => sum(traffic.subarray(slot)) / (SLOTS - slot) / capacity;
+  return { overflow: over / SLOTS, utilisation: usedFrom(SETTLED), later: usedFrom((SETTLED + SLOTS) / 2) };
 }
 
 const fixedLimit = (limit) => (_, active) => active.length < limit;
@@ -102,6 +103,9 @@ function byMeasuredSum() {
   };
 }
 
+/** For each refresh of tailcast's run, whether the verdict closed the link to new flows. */
+const closed = [];
+
 /**
  * The service's own forecast, verdict and rule. A flow is described as like the source, and releases its reservation on
  * leaving. The counts are exact, so the link has `assumeSmooth`.
@@ -123,6 +127,7 @@ function tailcast() {
       const result = assess({ counts: windowTo(refreshed), port, slot: refreshed, forecastSettings, record, boundary });
       record = result.record;
       figures = figuresToJudgeBy({ ...result.assessment, settings: forecastSettings });
+      closed.push('admit' in figures || figures.failing);
     }
     if (!figures || 'admit' in figures) return false;
     if (seen > saved) headroom = new Headroom(reserved.multiplexer, figures, windowTo(seen), seen - refreshed);
@@ -147,9 +152,13 @@ const rows = {
   [`${limit} flows, in hindsight`]: hindsight,
 };
 console.log(`${arrivals.length} flows over ${SLOTS} slots; the target is ${SCOPE.target}`);
-for (const [rule, { overflow, utilisation }] of Object.entries(rows)) {
-  const share = (utilisation / hindsight.utilisation).toFixed(3);
+for (const [rule, { overflow, utilisation, later }] of Object.entries(rows)) {
+  const [share, laterShare] = [utilisation / hindsight.utilisation, later / hindsight.later];
   console.log(
-    `${rule.padEnd(24)} overflow ${overflow.toExponential(1)}  utilisation ${utilisation.toFixed(3)}  of hindsight ${share}`,
+    `${rule.padEnd(24)} overflow ${overflow.toExponential(1)}  utilisation ${utilisation.toFixed(3)}  ` +
+      `of hindsight ${share.toFixed(3)}, and ${laterShare.toFixed(3)} in the second half`,
   );
 }
+const closedShare = (refreshes) => (sum(refreshes) / refreshes.length).toFixed(2);
+const [early, late] = [closed.slice(0, 100), closed.slice(100)].map(closedShare);
+console.log(`The verdict closed the link at ${early} of the first 100 refreshes, and ${late} of the rest`);
