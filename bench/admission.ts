@@ -2,7 +2,7 @@
  * Admission in a closed loop: flows arrive, ask, send and leave. Prints overflow and utilisation under tailcast's rule,
  * beside peak-rate allocation, Measured Sum and the best fixed limit in hindsight, all on the same arrivals.
  *
- *   npm run bench -- admission [--trace FILE] [--lifetime HORIZONS] [--horizons N] [--seed S]
+ *   npm run bench -- admission [--trace FILE] [--lifetime HORIZONS] [--horizons N] [--refresh SLOTS] [--seed S]
  *
  * With --trace, flows are cut from that file, one count a line. Otherwise they are generated.
  */
@@ -24,6 +24,7 @@ const { values: flags } = parseArgs({
     trace: { type: 'string' },
     lifetime: { type: 'string', default: '15' },
     horizons: { type: 'string', default: '400' },
+    refresh: { type: 'string', default: '1024' },
     seed: { type: 'string', default: '1' },
   },
 });
@@ -31,8 +32,9 @@ const SCOPE = { slotSeconds: 1, window: 8192, horizon: 2048, target: 0.001, conf
 /** The link carries this many flows' mean rates, and is offered half as many again. */
 const LINK_FLOWS = 100;
 const OFFERED_FLOWS = 150;
-/** With 10 ms slots: a refresh every 10 s, and flows of five minutes. */
-const REFRESH_SLOTS = 1024;
+/** With 10 ms slots, the defaults are a refresh every 10 s and flows of five minutes. */
+const REFRESH_SLOTS = Number(flags.refresh);
+if (SCOPE.horizon % REFRESH_SLOTS !== 0) throw new Error(`--refresh must divide the horizon of ${SCOPE.horizon} slots`);
 /** Decisions also see the slots that have been saved since: a second's worth at a time, half a second late. */
 const SAVE_SLOTS = 100;
 const LIFETIME = Number(flags.lifetime) * SCOPE.horizon;
@@ -160,5 +162,6 @@ for (const [rule, { overflow, utilisation, later }] of Object.entries(rows)) {
   );
 }
 const closedShare = (refreshes) => (sum(refreshes) / refreshes.length).toFixed(2);
-const [early, late] = [closed.slice(0, 100), closed.slice(100)].map(closedShare);
-console.log(`The verdict closed the link at ${early} of the first 100 refreshes, and ${late} of the rest`);
+const firstRefreshes = (50 * SCOPE.horizon) / REFRESH_SLOTS;
+const [early, late] = [closed.slice(0, firstRefreshes), closed.slice(firstRefreshes)].map(closedShare);
+console.log(`The verdict closed the link at ${early} of the refreshes in its first 50 horizons, and ${late} after`);
