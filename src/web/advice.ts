@@ -1,6 +1,16 @@
+import { highestSafeCapacity } from '../forecast/outlook/peak-hour.js';
 import type { Report } from '../pipeline/report.js';
 import { formatRate } from '../units/format.js';
 import { isLowerBound, neededCapacity, warns } from './caveats.js';
+import { timeText } from './outlook-figures.js';
+
+/** The verdict speaks for the next horizon, which may end long before the day's busy hour. */
+function adviceForDayAhead({ outlook, settings, unit }: Report): string | undefined {
+  const over = outlook?.hours.find(({ safeCapacity }) => safeCapacity > (settings.capacity ?? Infinity));
+  if (!outlook || !over) return undefined;
+  const safe = formatRate(highestSafeCapacity(outlook), unit);
+  return `Act before ${timeText(over.start)}, when the link may be full: the day ahead takes ${safe} with a safe margin.`;
+}
 
 /** The step that follows from the verdict. It is empty where the verdict's reason is all that there is to say. */
 export function advice(report: Report): string {
@@ -19,7 +29,7 @@ export function advice(report: Report): string {
         ? `Add no traffic. For a safe margin, raise the capacity${goal}.`
         : 'Add no traffic, and watch the loss.';
     case 'within-target':
-      return 'Nothing, while the traffic stays like this.';
+      return adviceForDayAhead(report) ?? 'Nothing, while the traffic stays like this.';
     case 'unknown':
       return 'Do not take the link as safe, or size it from this report, until that is settled.';
     case 'stale':

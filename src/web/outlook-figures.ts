@@ -8,7 +8,7 @@ function hourText(hour: number): string {
   return `${String(hour).padStart(2, '0')}:00 UTC`;
 }
 
-function timeText(time: number): string {
+export function timeText(time: number): string {
   return hourText(new Date(time).getUTCHours());
 }
 

@@ -75,3 +75,17 @@ it('says that a link is full now where its busy hour needs the capacity, with or
   expect(textAt(19)).toMatch(/Full in +no date/);
   expect(textAt(21)).toMatch(/Full in +now/);
 });
+
+it('does not say to do nothing where the day ahead may pass the capacity', () => {
+  const withPeak = (safeCapacity) => {
+    const hours = [10, safeCapacity].map((safe, hour) => ({
+      start: Date.UTC(2026, 0, 1, 18 + hour),
+      requiredCapacity: 8,
+      safeCapacity: safe,
+    }));
+    const outlook = { hours, busyHour: { hourUtc: 19, requiredCapacity: 8 }, percentile95: 7, daysUntilFull: null };
+    return reportText(judged('within-target', { outlook }), false);
+  };
+  expect(withPeak(19)).toMatch(/What to do: Nothing/);
+  expect(withPeak(25)).toMatch(/What to do: Act before 19:00 UTC.* 25 pps/);
+});
