@@ -140,6 +140,8 @@ export class PrometheusClient {
     } catch (error) {
       if (error instanceof TooMuch) throw error;
       const { code = '' } = error as NodeJS.ErrnoException;
+      if (messageOf(error).includes('wrong version number'))
+        throw new Refused(`${url.origin} does not speak TLS; check the port, or begin the URL with http://`);
       const message = `cannot reach ${url.origin}: ${messageOf(error).trim() || code}`;
       const ofTls = /CERT|SSL|TLS|SIGNATURE|EPROTO/.test(code);
       throw ofTls ? new Refused(`${message}; see prometheus.tls`) : new Error(message);

@@ -44,8 +44,11 @@ export class Reader {
           if (each && !found.has(each.name) && this.canName(each)) found.set(each.name, each);
         }
       }
-      if (found.size > 0) break;
+      if (found.size > 0) return found;
     }
+    const { matchers } = this.settings;
+    const selected = matchers.length > 0 ? ` that matches the selector ${matchers.join(',')}` : ' to read';
+    this.warn(`Prometheus has no ifHCOutOctets or node_network_transmit_bytes_total${selected}; waiting for some`);
     return found;
   }
 

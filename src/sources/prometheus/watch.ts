@@ -73,10 +73,6 @@ export class Watch {
     }
     const added = [...found.keys()].filter((name) => !known.has(name)).length;
     if (added > 0) this.messages.info(`found ${added} new interfaces in Prometheus`);
-    if (found.size === 0)
-      this.messages.warn(
-        'Prometheus has no ifHCOutOctets or node_network_transmit_bytes_total to read; waiting for some',
-      );
     [this.interfaces, this.discoveredAt] = [found, performance.now()];
   }
 
@@ -121,7 +117,7 @@ export class Watch {
       const slots = records.reduce((sum, record) => sum + slotCount(record), 0) / 2;
       if (isNew && polled.slotMs) loaded.push({ slots, slotMs: polled.slotMs });
     });
-    if (loaded.length === 0) return;
+    if (loaded.length === 0 || this.signal.aborted) return;
     const waits = loaded.map(({ slots, slotMs }) => (WARM_UP_SLOTS - slots) * slotMs).filter((ms) => ms > 0);
     const wait = formatDuration(waits.reduce((most, ms) => Math.max(most, ms), 0) / 1000);
     const young = `; ${waits.length} have under ${WARM_UP_SLOTS} polls, and show only load and drops for up to ${wait}`;

@@ -9,12 +9,12 @@ const TOKEN = 'a-secret-token';
 const clientOf = (url, env = {}) => new PrometheusClient(url, loadConfig(undefined, env), () => {});
 
 /** Prometheus itself takes no token, and redirects no query: a proxy before it does. */
-async function askProxy(answer) {
+async function askProxy(answer, scheme = 'http') {
   const seen = [];
   const proxy = createServer((request, response) => (seen.push(request), answer(request, response)));
   await once(proxy.listen(0, '127.0.0.1'), 'listening');
   onTestFinished(() => void proxy.close().closeAllConnections());
-  const client = clientOf(`http://127.0.0.1:${proxy.address().port}/prom/`, { TAILCAST_PROMETHEUS_TOKEN: TOKEN });
+  const client = clientOf(`${scheme}://127.0.0.1:${proxy.address().port}/prom/`, { TAILCAST_PROMETHEUS_TOKEN: TOKEN });
   return { seen, error: await client.now(new AbortController().signal).catch(({ message }) => message) };
 }
 
@@ -24,6 +24,10 @@ it('sends the token under the path that it is given, and follows no redirect', a
     ['/prom/api/v1/query', `Bearer ${TOKEN}`],
   ]);
   expect(error).toContain('redirect');
+});
+
+it('says so when an https URL leads to a plain port', async () => {
+  expect((await askProxy((_, response) => response.end(), 'https')).error).toMatch(/does not speak TLS.*http:\/\/$/);
 });
 
 it('keeps secrets out of its errors', async () => {

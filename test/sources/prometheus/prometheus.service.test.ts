@@ -149,6 +149,11 @@ describe.skipIf(await lacks(...needs))('links from a Prometheus', () => {
     expect(await service.metric('tailcast_records_rejected_total')).toBe(0);
   });
 
+  it('names a selector that matches nothing', async () => {
+    const service = await serve('job="smnp"');
+    await eventually(() => expect(service.output.stdout).toContain('matches the selector job=\\"smnp\\"'));
+  });
+
   it('stops at a wrong password or an unknown authority, and says which', async () => {
     const start = (config, env) => startDaemon(['serve', '--port', 0, ...args('')], config, env).exited;
     const [password, authority] = await Promise.all([
