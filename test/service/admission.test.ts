@@ -136,7 +136,8 @@ it('answers others while it works out a costly model', async () => {
 it('takes a flow as a model or as like a link, and names what is wrong with a bad one', async () => {
   const { service, ask } = await steadyLink();
   await service.post(recordsOf('like', Array(1024).fill(3)));
-  await service.reportAt('like', 1024);
+  await service.post(recordsOf('idle', Array(1024).fill(0)));
+  await Promise.all([service.reportAt('like', 1024), service.reportAt('idle', 1024)]);
   expect(await ask({ like: 'like' }, { dryRun: true })).toMatchObject({ headroom: expect.closeTo(700), maxCount: 3 });
   // Poisson counts of mean 4 exceed 10 in 0.3% of slots, and of mean 5 in 1.4%; the Chernoff bound is the more careful.
   expect((await ask({ model: { kind: 'poisson', rate: 1 } }, { dryRun: true })).maxCount).toBeOneOf([3, 4]);
@@ -150,6 +151,7 @@ it('takes a flow as a model or as like a link, and names what is wrong with a ba
     [{ rate: '1e308Tpps' }, /flow.rate: must be from/],
     [{ rate: '1pps', burst: '1e308Tpkt' }, /flow.burst: must be at most/],
     [{ model: { kind: 'poisson', rate: [[[[[1]]]]] } }, /flow.model: is nested more deeply/],
+    [{ like: 'idle' }, /"idle" has carried no traffic/],
     [{ like: 'nobody' }, /no link named "nobody"/],
   ]) {
     expect(await askToAdmit(service, 'a/0', { flow })).toEqual({
@@ -157,6 +159,22 @@ it('takes a flow as a model or as like a link, and names what is wrong with a ba
       body: { error: expect.stringMatching(cause) },
     });
   }
+});
+
+it('names a wild slot while it closes the link, and admits as before within eight horizons', async () => {
+  // Five times the capacity: too much for the link, but not more than a port could have counted.
+  const service = await startService({ defaults: { ...CONFIG.defaults, target: 0.001, counted: 'offered' } });
+  const start = Date.now() - 20 * 2560;
+  let slots = 0;
+  const askAfter = async (counts) => {
+    await service.post(recordsOf('a/0', counts, { start: start + 10 * slots }));
+    await service.reportAt('a/0', (slots += counts.length));
+    const { body } = await askToAdmit(service, 'a/0', { flow: { rate: '900pps' }, dryRun: true });
+    return [body.admit, body.warnings.some(({ code }) => code === 'outlier')];
+  };
+  expect(await askAfter([...STEADY, ...STEADY])).toEqual([true, false]);
+  expect(await askAfter(Array(256).fill(10).with(100, 100))).toEqual([false, true]);
+  expect(await askAfter([...STEADY, ...STEADY])).toEqual([true, false]);
 });
 
 it('refuses, with the reason, where it cannot know', async () => {

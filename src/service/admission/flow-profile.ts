@@ -47,7 +47,9 @@ async function countsLike(
     throw new InputError(`flow.like: ${quoted(like)} has longer slots than this link, which hide its bursts`);
   }
   const link = await directory.stateOf(found);
-  return { counts: measuredCounts(offeredTraffic(link.settings, presentView(link)).offered), slotSeconds };
+  const counts = measuredCounts(offeredTraffic(link.settings, presentView(link)).offered);
+  if (counts.every((count) => count === 0)) throw new InputError(`flow.like: ${quoted(like)} has carried no traffic`);
+  return { counts, slotSeconds };
 }
 
 /**
