@@ -1,6 +1,7 @@
 // The sender of admission-port.ts: on-off UDP flows that arrive at random, ask a rule, send and leave.
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
+import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { sendIfAdmitted } from '../examples/controller.mjs';
 import { seededRandom } from '../src/numeric/random.js';
@@ -42,8 +43,10 @@ async function send(random) {
 
 const RULES = {
   tailcast: async (start) => {
-    const { code } = await sendIfAdmitted(service, 'out0/tx', { rate: `${RATE}bit/s`, peak: `${PEAK}bit/s` }, start);
-    log.codes[code] = (log.codes[code] ?? 0) + 1;
+    const flow = { rate: `${RATE}bit/s`, peak: `${PEAK}bit/s` };
+    const { code, reason } = await sendIfAdmitted(service, 'out0/tx', flow, start);
+    const outcome = reason.startsWith('The link misses its target') ? 'closed by the verdict' : code;
+    log.codes[outcome] = (log.codes[outcome] ?? 0) + 1;
   },
   'peak-rate': (start) => (active + 1) * PEAK <= capacity && start(),
   'measured-sum': (start) => estimator.admit(RATE) && start(),
@@ -56,6 +59,9 @@ const sampler = setInterval(() => {
 const arrivals = seededRandom(seed);
 const meanGapMs = (1000 * lifetime * RATE) / (OFFERED * capacity);
 const flows = [];
+// After a stall, all the flows that are on send together. A run with long ones says little of the rule.
+const stalls = monitorEventLoopDelay({ resolution: 1 });
+stalls.enable();
 console.log('started');
 for (let due = performance.now(); due < end; due += meanGapMs * arrivals.exponential()) {
   await sleep(Math.max(0, due - performance.now()));
@@ -65,4 +71,4 @@ for (let due = performance.now(); due < end; due += meanGapMs * arrivals.exponen
 await Promise.all(flows);
 clearInterval(sampler);
 socket.close();
-console.log(JSON.stringify(log));
+console.log(JSON.stringify({ ...log, longestStallMs: Math.round(stalls.max / 1e6) }));

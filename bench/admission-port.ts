@@ -1,7 +1,7 @@
 // Admission in a closed loop on a kernel queue. Flows ask over HTTP, send UDP through a token bucket and leave, while
 // `serve --interface` watches. Peak-rate allocation and Measured Sum get the same arrivals. Needs root.
 //
-//   npm run bench -- admission-port [--seconds 300] [--lifetime 30] [--seed 1] [--rule NAME]
+//   npm run bench -- admission-port [--seconds 300] [--lifetime 30] [--refresh 5s] [--seed 1] [--rule NAME]
 import { randomUUID } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -14,6 +14,7 @@ const { values: flags } = parseArgs({
   options: {
     seconds: { type: 'string', default: '300' },
     lifetime: { type: 'string', default: '30' },
+    refresh: { type: 'string', default: '5s' },
     seed: { type: 'string', default: '1' },
     rule: { type: 'string', multiple: true, default: ['tailcast', 'peak-rate', 'measured-sum'] },
   },
@@ -26,7 +27,8 @@ const FLOWS = [process.execPath, '--import', 'tsx', fileURLToPath(new URL('admis
 async function serve({ router, folder }) {
   const [file, token] = [`${folder}/tailcast.yaml`, randomUUID()];
   const defaults = { window: 4096, horizon: 1024, target: TARGET };
-  writeFileSync(file, JSON.stringify({ defaults, refreshEvery: '5s', workers: 1, http: { host: ROUTER, port: 9477 } }));
+  const http = { host: ROUTER, port: 9477 };
+  writeFileSync(file, JSON.stringify({ defaults, refreshEvery: flags.refresh, workers: 1, http }));
   const command = [process.execPath, MAIN, 'serve', '--config', file, '--interface', 'out0'];
   const { output, child } = router.start(command, { TAILCAST_TOKEN: token });
   await eventually(() => output.stdout.includes('listening') || child.exitCode !== null);
@@ -46,14 +48,15 @@ async function run(rule) {
     const countersAfter = (wait) =>
       sleep(1000 * wait).then(async () => ({ ...(await port.counters()), at: Date.now() }));
     // Loss is counted from the start, when the link is empty, and utilisation once a flow's life has passed.
-    const [settled, last] = await Promise.all([countersAfter(lifetime), countersAfter(seconds)]);
+    const [settled, halfway, last] = await Promise.all([lifetime, seconds / 2, seconds].map(countersAfter));
     const { status, stdout, stderr } = await sender.exited;
     if (status !== 0) throw new Error(stderr);
     const loss = last.drops / (last.drops + last.packets);
-    const utilisation = (8000 * (last.bytes - settled.bytes)) / (last.at - settled.at) / CAPACITY;
+    const usedSince = ({ bytes, at }) => ((8000 * (last.bytes - bytes)) / (last.at - at) / CAPACITY).toFixed(3);
+    const utilisation = `${usedSince(settled)}, and ${usedSince(halfway)} in the second half`;
     if (rule === 'tailcast' && !(loss <= TARGET)) process.exitCode = 1;
     const flows = stdout.trim().split('\n').at(-1);
-    console.log(`${rule.padEnd(13)} loss ${loss.toExponential(1)}  utilisation ${utilisation.toFixed(3)}  ${flows}`);
+    console.log(`${rule.padEnd(13)} loss ${loss.toExponential(1)}  utilisation ${utilisation}  ${flows}`);
   } finally {
     await port.close();
   }
