@@ -6,8 +6,8 @@ const RATE = /(\/|per)[ _]?s(ec(ond)?)?(?!\p{L})|(?<!\p{L})(i?rate|bitrate|throu
 const PER_LONGER = /(?:\/|per)[ _]?(?:(min(?:ute)?)|h(?:our|r)?)(?!\p{L})/iu;
 /** As in `rxkB`, `rKB/s`, `InKB` and `WrPkt`. */
 const DIRECTION = /^([rt]x|RX|TX|[RT]x|([rw]|Rd|Wr|[Ii]n|[Oo]ut)(?=[A-Z]|k[Bb]))/;
-/** sysstat and nicstat count 1,024 bytes to their kilobyte. */
-const BINARY = /(?<!\p{L})([rt]x(?=kB)|[rw](?=KB\/s|Mbps))([kKM])/gu;
+/** sysstat and nicstat count 1,024 bytes to their kilobyte, also where a database has put their names in capitals. */
+const BINARY = /(?<!\p{L})([rt]x(?=kB)|[rw](?=KB\/s|Mbps)|(?:[RT]X|[RW])(?=KB\/S))([kKM])/gu;
 
 /** What looks like a unit, but never is one. */
 const NOT_UNITS = [

@@ -12,10 +12,15 @@ export function isValue(cell: string): boolean {
   return splitNumber(cell) !== null || dateShape(cell) !== null;
 }
 
+/** A line that was copied from a web page is aligned with no-break spaces. One between digits still marks thousands. */
+function withPlainSpaces(text: string): string {
+  return text.includes('\u00a0\u00a0') ? text.replace(/(?<!\d)\u00a0|\u00a0(?!\d{3}(?!\d))/g, ' ') : text;
+}
+
 /** Splits at spaces, but not within quotes, between a day and its clock time, or between a number and its unit. */
 function splitAtSpaces(text: string): string[] {
   const cells: string[] = [];
-  for (const word of text.match(/"[^"]{0,200}"(?![^ \t])|[^ \t]+/g) ?? []) {
+  for (const word of withPlainSpaces(text).match(/"[^"]{0,200}"(?![^ \t])|[^ \t]+/g) ?? []) {
     const last = cells.at(-1) ?? '';
     const continues =
       /\d$/.test(last) &&

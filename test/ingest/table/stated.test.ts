@@ -197,3 +197,14 @@ test('the T of a time does not make its row a header', async () => {
   ).replaceAll('01 00:', '01T00:');
   expect((await read(text)).counts).toEqual(COUNTS);
 });
+
+test.each(['RXKB/S', 'TXKB/S', 'RKB/S'])("%s keeps sysstat's kilobyte of 1,024 bytes", (name) => {
+  expect(measureOfName(name)).toEqual({ unit: 'bytes', factor: 1024, perSecond: true });
+});
+
+test('columns that are aligned with no-break spaces are told apart, and thousands are not', async () => {
+  const text = lines('port   rx_bytes tx_bytes', 'eth0   1_200   31', 'eth0     984   47', 'eth0   1_500   12');
+  const copied = text.replace(/ |(?<=\d)_/g, '\u00a0');
+  expect((await read(copied, { column: 'rx_bytes', slot: 1000 })).counts).toEqual([1200, 984, 1500]);
+  expect((await read(copied, { column: 'tx_bytes', slot: 1000 })).counts).toEqual([31, 47, 12]);
+});
