@@ -157,7 +157,7 @@ console.log(`${arrivals.length} flows over ${SLOTS} slots; the target is ${SCOPE
 for (const [rule, { overflow, utilisation, later }] of Object.entries(rows)) {
   const [share, laterShare] = [utilisation / hindsight.utilisation, later / hindsight.later];
   console.log(
-    `${rule.padEnd(24)} overflow ${overflow.toExponential(1)}  utilisation ${utilisation.toFixed(3)}  ` +
+    `${rule.padEnd(24)} overflow ${overflow.toExponential(2)}  utilisation ${utilisation.toFixed(3)}  ` +
       `of hindsight ${share.toFixed(3)}, and ${laterShare.toFixed(3)} in the second half`,
   );
 }
