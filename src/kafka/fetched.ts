@@ -7,6 +7,7 @@ import {
   type FetchResponse,
   type RawMessage,
 } from './internals.js';
+import { replaceRecordDecoder } from './record-decoder.js';
 
 interface Decoder {
   buffer: Buffer;
@@ -64,6 +65,7 @@ function markAborted(partition: FetchedPartition): void {
 }
 
 export function correctFetches(): void {
+  replaceRecordDecoder();
   decodeLargeBatches();
   const prototype = prototypeOf('./broker/index.js') as {
     fetch: (this: Broker, request: object) => Promise<FetchResponse>;

@@ -20,6 +20,7 @@ export function endOf(run: Run): number {
 export function advance(window: SlotWindow, run: Run, stop = endOf(run)): void {
   window.skipTo(Math.min(run.first, stop));
   if (stop <= window.end) return;
+  if (window.end === run.first && stop === endOf(run)) return window.append(run.counts, run.counters);
   const part = (values: Float64Array): Float64Array => values.subarray(window.end - run.first, stop - run.first);
   window.append(part(run.counts), run.counters && mapSlotValues(run.counters, part));
 }
@@ -29,7 +30,7 @@ function countersIn({ counters }: Run): string[] {
 }
 
 function sizeOf(run: Run): number {
-  return RUN_OVERHEAD + run.counts.length * (1 + countersIn(run).length);
+  return RUN_OVERHEAD + run.counts.length * (run.counters ? 1 + countersIn(run).length : 1);
 }
 
 function canJoin(earlier: Released, later: Released): boolean {

@@ -95,7 +95,7 @@ export function rollWindow(link: Link): OperatorFunction<Run[] | Refresh, Refres
   return filter((event): event is Refresh => {
     if (event === REFRESH) return true;
     const { inbox, notices } = link.history;
-    for (const run of event) inbox.add({ ...run, notices });
+    for (const { first, counts, counters, port } of event) inbox.add({ first, counts, counters, port, notices });
     roll(link);
     return false;
   });

@@ -35,10 +35,12 @@ export class SlotWindow {
 
   append(counts: Float64Array, counters?: PortCounters): void {
     this.appendCounters(counters, this.end + counts.length);
-    let [missing, rounded] = [0, false];
+    let missing = 0;
+    let rounded = false;
     for (let slot = 0; slot < counts.length; slot++) {
+      if (Math.fround(counts[slot]) === counts[slot]) continue;
       if (Number.isNaN(counts[slot])) missing++;
-      else rounded ||= Math.fround(counts[slot]) !== counts[slot];
+      else rounded = true;
     }
     if (rounded && this.ring instanceof Float32Array) this.ring = new Float64Array(this.ring);
     const { ring, size, end } = this;
@@ -47,7 +49,9 @@ export class SlotWindow {
     else for (let slot = 0; slot < counts.length; slot++) ring[(place + slot) % size] = counts[slot];
     this.end += counts.length;
     this.measured += counts.length - missing;
-    if (missing < counts.length) this.measuredEnd = end + counts.findLastIndex((count) => !Number.isNaN(count)) + 1;
+    if (missing === 0 && counts.length > 0) this.measuredEnd = this.end;
+    else if (missing < counts.length)
+      this.measuredEnd = end + counts.findLastIndex((count) => !Number.isNaN(count)) + 1;
   }
 
   /** Moves the other counters on to slot number `end`, with any `values` for the slots before it. */

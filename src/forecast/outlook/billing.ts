@@ -45,20 +45,36 @@ export function closeDay(billing: Billing, time: number): Billing {
   return { ...NO_BILLING, days, endDay: day + 1, day: today };
 }
 
+function measuredTotal(counts: Float64Array, first: number, end: number): { total: number; slots: number } {
+  let total = 0;
+  let slots = 0;
+  for (let slot = first; slot < end; slot++) {
+    if (Number.isNaN(counts[slot])) continue;
+    total += counts[slot];
+    slots++;
+  }
+  return { total, slots };
+}
+
 /** Adds slots that begin within one day, the first at `start`. A slot longer than five minutes is one sample. */
 export function addToBilling(before: Billing, counts: Float64Array, start: number, slotMs: number): Billing {
   const billing = closeDay(before, start);
   const added: number[] = [];
   let { sample, total, slots } = billing.open;
-  for (let slot = 0; slot < counts.length; slot++) {
-    if (Number.isNaN(counts[slot])) continue;
-    const now = Math.floor((start + slot * slotMs) / SAMPLE_MS);
+  const sampleOf = (slot: number): number => Math.floor((start + slot * slotMs) / SAMPLE_MS);
+  const lastSample = sampleOf(counts.length - 1);
+  for (let first = 0, end = 0; first < counts.length; first = end) {
+    const now = sampleOf(first);
+    if (now === lastSample) end = counts.length;
+    else while (sampleOf(end) === now) end++;
+    const measured = measuredTotal(counts, first, end);
+    if (measured.slots === 0) continue;
     if (now !== sample) {
       if (slots > 0) added.push(encodeRate(total / slots));
       [sample, total, slots] = [now, 0, 0];
     }
-    total += (1000 * counts[slot]) / slotMs;
-    slots++;
+    total += (1000 * measured.total) / slotMs;
+    slots += measured.slots;
   }
   const samples = added.length > 0 ? appendCodes(billing.samples, 0, added, DAY_MS / SAMPLE_MS) : billing.samples;
   return { ...billing, samples, open: { sample, total, slots } };

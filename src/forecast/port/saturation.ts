@@ -32,11 +32,13 @@ function slotsAround({ low, high }: Load, from: number, to: number): { at: numbe
   let [at, above, below] = [0, 0, 0];
   const floor = 2 * from - to;
   for (let slot = 0; slot < low.length; slot++) {
-    if (low[slot] > to) above++;
-    else if (high[slot] >= from) at++;
-    else if (high[slot] >= floor) below++;
+    // Counts fall on either side at random, so sums are quicker than branches.
+    const within = Number(low[slot] <= to);
+    above += 1 - within;
+    at += within & Number(high[slot] >= from);
+    below += within & Number(high[slot] >= floor);
   }
-  return { at, above, below };
+  return { at, above, below: below - at };
 }
 
 function moments(counts: Float64Array): { mean: number; deviation: number } {

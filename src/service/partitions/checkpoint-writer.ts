@@ -2,12 +2,14 @@ import { randomUUID } from 'node:crypto';
 import type { Link } from '../../pipeline/link.js';
 import { messageOf } from '../../units/input-error.js';
 import { settingsFor } from '../../config/link-rules.js';
+import { toEpoch } from '../../runtime/clock.js';
 import { linkOfField, SHARED_FIELD } from '../../store/links/format.js';
 import { restoreLink, type Restored } from '../../store/links/restore.js';
 import { linkWrites, removalWrites, savedFields, savedMark, type Saved } from '../../store/links/save.js';
 import type { Checkpoint, Write } from '../../store/store.js';
 import type { Dependencies } from '../dependencies.js';
 import type { PackedReport } from '../workers/pack-report.js';
+import type { TrackedLink } from './refresh-times.js';
 
 /** The store refused a checkpoint: another replica has claimed the partition, or the store has lost what was saved. */
 export class Fenced extends Error {}
@@ -36,7 +38,7 @@ export class CheckpointWriter {
   private shared = { saved: '', now: '' };
   private revision: string = randomUUID();
   private readonly saved = new Map<string, Saved>();
-  private readonly changed = new Map<Link, number>();
+  private readonly changed = new Map<Link, Pick<TrackedLink, 'seenAt'>>();
   private readonly reports = new Map<string, Write[]>();
   private removals: Write[] = [];
   private unconfirmed: Checkpoint | undefined;
@@ -76,8 +78,8 @@ export class CheckpointWriter {
     });
   }
 
-  noteChange(link: Link, seenAt: number): void {
-    this.changed.set(link, seenAt);
+  noteChange(tracked: TrackedLink): void {
+    this.changed.set(tracked.link, tracked);
   }
 
   noteReport(field: string, { stored, summary }: PackedReport): void {
@@ -103,8 +105,8 @@ export class CheckpointWriter {
   /** Gathers all that has changed into the next checkpoint. The last one must be confirmed. */
   prepare(offset: number | null): void {
     const writes = [this.removals];
-    for (const [link, seenAt] of this.changed) {
-      writes.push(linkWrites(link, seenAt, this.saved.get(link.name)));
+    for (const [link, { seenAt }] of this.changed) {
+      writes.push(linkWrites(link, toEpoch(seenAt), this.saved.get(link.name)));
       this.saved.set(link.name, savedMark(link));
     }
     for (const report of this.reports.values()) writes.push(report);

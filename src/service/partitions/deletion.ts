@@ -10,7 +10,7 @@ export function formatDeletion(link: string): Buffer {
 
 /** The link that a message deletes; undefined for any other message. */
 export function deletedBy(message: Buffer): string | undefined {
-  if (message.length < OPENING.length || OPENING.compare(message, 0, OPENING.length) !== 0) return undefined;
+  if (!OPENING.every((byte, at) => message[at] === byte)) return undefined;
   const name = /^("(?:[^"\\]|\\["\\]){1,256}")\}$/.exec(message.toString('utf8', OPENING.length, 2048))?.[1];
   return name?.slice(1, -1).replace(/\\(.)/g, '$1');
 }

@@ -14,7 +14,7 @@ import { Pipeline } from '../../pipeline/pipeline.js';
 import { settingsOnGrid, type LinkSettings } from '../../pipeline/settings.js';
 import { messageOf } from '../../units/input-error.js';
 import type { Figures } from '../metrics/render-links.js';
-import { fromEpoch, toEpoch } from '../../runtime/clock.js';
+import { fromEpoch } from '../../runtime/clock.js';
 import { serialQueue } from '../../runtime/timing.js';
 import type { Dependencies, Rejection } from '../dependencies.js';
 import type { PackedReport } from '../workers/pack-report.js';
@@ -141,15 +141,16 @@ export class Partition {
   }
 
   private track(link: Link): void {
-    const tracked = this.tracked.get(link.name) ?? { link, seenAt: 0, reportedAt: 0, behind: true };
-    [tracked.seenAt, tracked.behind] = [performance.now(), true];
-    this.tracked.set(link.name, tracked);
-    this.noteChange(link);
+    let tracked = this.tracked.get(link.name);
+    if (!tracked) this.tracked.set(link.name, (tracked = { link, seenAt: 0, reportedAt: 0, behind: true }));
+    tracked.seenAt = performance.now();
+    tracked.behind = true;
+    this.checkpointWriter.noteChange(tracked);
   }
 
   private noteChange(link: Link): void {
     const tracked = this.tracked.get(link.name);
-    if (tracked) this.checkpointWriter.noteChange(link, toEpoch(tracked.seenAt));
+    if (tracked) this.checkpointWriter.noteChange(tracked);
   }
 
   private keep(packed: PackedReport): void {
