@@ -5,9 +5,9 @@ import { startNamespace } from '../../harness/kernel/namespace.js';
 import { lacks } from '../../harness/lacks.js';
 import { scratchFile } from '../../support/scratch.js';
 
-const dist = (path) => JSON.stringify(new URL(`../../../dist/ingest/${path}.js`, import.meta.url));
-const PRINT_RECORDS = `import { watchInterface } from ${dist('interface/watch-interface')};
-import { formatSlotRecord } from ${dist('slot-record')};
+const dist = (path) => JSON.stringify(new URL(`../../../dist/${path}.js`, import.meta.url));
+const PRINT_RECORDS = `import { watchInterface } from ${dist('sources/interface/watch-interface')};
+import { formatSlotRecord } from ${dist('ingest/slot-record')};
 watchInterface(process.argv[2], 100).records$.subscribe((record) => console.log(formatSlotRecord(record)));`;
 
 /** Watches a new veth, after giving it the qdiscs in `commands`. */
