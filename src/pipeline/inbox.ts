@@ -20,8 +20,9 @@ export function endOf(run: Run): number {
 export function advance(window: SlotWindow, run: Run, stop = endOf(run)): void {
   window.skipTo(Math.min(run.first, stop));
   if (stop <= window.end) return;
-  if (window.end === run.first && stop === endOf(run)) return window.append(run.counts, run.counters);
-  const part = (values: Float64Array): Float64Array => values.subarray(window.end - run.first, stop - run.first);
+  const [from, to] = [window.end - run.first, stop - run.first];
+  const part = (values: Float64Array): Float64Array =>
+    to - from === values.length ? values : values.subarray(from, to);
   window.append(part(run.counts), run.counters && mapSlotValues(run.counters, part));
 }
 
