@@ -46,7 +46,7 @@ function whyUnknown({ forecastSettings, port, observed, mean }: Findings, capaci
     case 'smoothed':
       return `${load}, but the source averaged the bursts away. ${countDrops}, or read its raw counters or a capture.`;
     case 'no-buffer':
-      return `${load}, but no buffer is set, and slots of ${slot} hide the bursts that fill one. ${countDrops}, or set the buffer. ${evenWithin}`;
+      return `${load}, but no buffer is set, and slots of ${slot} hide the bursts that fill one. ${countDrops}, or set the buffer if it takes a slot or so to drain. ${evenWithin}`;
     default: {
       const buffer = forecastSettings.buffer ?? 0;
       const drain = formatDuration((buffer / capacity) * forecastSettings.slotSeconds);

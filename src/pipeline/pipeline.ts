@@ -53,7 +53,10 @@ export class Pipeline<Content> {
 
   private reportsOf(link: Link, events$: Observable<SlotRecord | Refresh>): Observable<Reported<Content>> {
     const { reporter, onReject, onError } = this.options;
-    const failed = (error: unknown): void => onError(link.name, error);
+    const failed = (error: unknown): void => {
+      // The forecasts under way end with their workers.
+      if (!this.stopped) onError(link.name, error);
+    };
     return events$.pipe(
       orderSlots(link, onReject),
       rollWindow(link),
