@@ -27,9 +27,9 @@ const MESSAGES = {
     'variance and IDC are corrected unless flows were spread. The queue and capacities keep the noise and err high, ' +
     'and H can be understated.',
   'maybe-scaled': (_: number, rate: number) =>
-    `The flows' packets are all multiples of the sampling rate, ${rate}, so the exporter may have scaled them already, ` +
-    "as Open vSwitch's IPFIX does. Set the source's scaled to true or false. Until then the slots are missing, or " +
-    `${rate} times too high if the exporter states the rate.`,
+    `All packet counts are multiples of the sampling rate, ${rate}, so the exporter may have scaled them. Set the ` +
+    "source's scaled to true or false: until then slots are missing, or may be far too high. Open vSwitch's IPFIX " +
+    'needs true, and still counts rx twice: use its sFlow.',
   'same-interface': () =>
     'Flows enter and leave by the same interface, so each counts as both rx and tx. If the exporter cannot tell the ' +
     'directions apart, as softflowd cannot, have it watch one, and set fields: { txInterface: [] }.',

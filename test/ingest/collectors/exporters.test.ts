@@ -1,4 +1,6 @@
 import { describe, expect, it } from 'vitest';
+import { WARNING_CODES, warningOf } from '../../../src/ingest/collectors/warnings.js';
+import { readSlotRecord } from '../../../src/ingest/slot-record.js';
 import { seededRandom } from '../../../src/numeric/random.js';
 import { convert, makerOf } from './maker.js';
 import { goflowFlow, pmacctRow, rising, slotsOf, sourceOf, T0, telegrafLine, warningsOf } from './messages.js';
@@ -164,4 +166,11 @@ describe("pmacct's bins of five minutes", () => {
     }
     expect(slotsOf(run.records, PORT)).toEqual([2000, 2000, 2000, 2000]);
   });
+});
+
+it('no warning is so long that the service cuts its advice off', () => {
+  for (const code of WARNING_CODES) {
+    const warnings = [warningOf({ code, count: 1_000_000, detail: 65_536, fresh: true })];
+    expect(readSlotRecord({ link: PORT, start: T0, slotMs: 1000, bytes: 1, warnings }).warnings).toEqual(warnings);
+  }
 });
