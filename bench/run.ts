@@ -6,6 +6,7 @@ const SPEED = ['peers', 'refresh', 'backtest', 'files', 'ingest', 'live'];
 const STUDIES = [
   'admission',
   'admission-port',
+  'collectors',
   'decisions',
   'extrapolation',
   'growth',
