@@ -73,7 +73,8 @@ async function startOpenVSwitch({ router, folder }) {
   const listeners = Object.keys(PORTS).filter((topic) => /^ovs-sflow|^sfacctd/.test(topic));
   const sflow = `agent=lo sampling=${SAMPLING} polling=30 ${targets(listeners)}`;
   await vsctl(`-- --id=@s create sflow ${sflow} -- set bridge br0 sflow=@s`);
-  const ipfix = `sampling=${SAMPLING} cache_active_timeout=0`;
+  // Open vSwitch 3.1 reads this option the wrong way round: true stops it sampling each packet again as it leaves.
+  const ipfix = `sampling=${SAMPLING} cache_active_timeout=0 other_config:enable-output-sampling=true`;
   await vsctl(`-- --id=@i create ipfix ${ipfix} ${targets(['ovs-ipfix'])} -- set bridge br0 ipfix=@i`);
   return started;
 }

@@ -5,7 +5,7 @@ import { LINK_DEFAULTS, startService } from '../support/service.js';
 import { recordsOf } from '../support/traffic.js';
 
 /** A constant 10 a slot on a link of 20 with no buffer leaves 1000 packets a second: room for 11 of these flows. */
-const defaults = { ...LINK_DEFAULTS, capacity: '20/slot', buffer: 0, staleAfter: '10min' };
+const defaults = { ...LINK_DEFAULTS, capacity: '20/slot', buffer: 0, staleAfter: '10min', assumeSmooth: true };
 const FLOW = { rate: '90pps' };
 const LINK = '{a}:*';
 
