@@ -5,9 +5,9 @@
  * bands in its spectrum; a double for each lag and for each band's power; and the JSON of the rest, as raw deflate. The two
  * curves are most of a report's digits, which would neither print quickly nor compress.
  */
-import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import type { Report } from '../pipeline/report.js';
 import type { Summary } from '../pipeline/summary.js';
+import { deflateJson, inflateJson } from './deflated-json.js';
 import type { Published } from './published.js';
 
 const PACKED = 2;
@@ -17,7 +17,7 @@ export function encodeReport(published: Published): Uint8Array {
   const { content } = published;
   const { autocorrelation, spectrum } = content.stats;
   const stats = { ...content.stats, autocorrelation: [], spectrum: [] };
-  const rest = deflateRawSync(JSON.stringify({ ...published, content: { ...content, stats } }), { level: 1 });
+  const rest = deflateJson({ ...published, content: { ...content, stats } });
   const bytes = new Uint8Array(HEAD_BYTES + 8 * (autocorrelation.length + spectrum.length) + rest.length);
   const view = new DataView(bytes.buffer);
   view.setUint8(0, PACKED);
@@ -33,7 +33,7 @@ export function encodeReport(published: Published): Uint8Array {
 function decodeReport(bytes: Buffer): Published {
   const [lags, bands] = [bytes.readUInt16LE(1), bytes.readUInt16LE(3)];
   const double = (index: number): number => bytes.readDoubleLE(HEAD_BYTES + 8 * index);
-  const published = JSON.parse(inflateRawSync(bytes.subarray(HEAD_BYTES + 8 * (lags + bands))).toString()) as Published;
+  const published = inflateJson(bytes.subarray(HEAD_BYTES + 8 * (lags + bands))) as Published;
   const { stats, slotSeconds } = published.content;
   stats.autocorrelation = Array.from({ length: lags }, (_, lag) => double(lag));
   // The bands are equal, and reach from 0 to half a cycle a slot.

@@ -1,0 +1,13 @@
+import { deflateRawSync, inflateRawSync } from 'node:zlib';
+
+/** The values are about 10 KB, and zlib clears its whole window for each. */
+const QUICKEST = { level: 1, windowBits: 13 };
+
+/** JSON as raw deflate. */
+export function deflateJson(value: unknown): Buffer {
+  return deflateRawSync(JSON.stringify(value), QUICKEST);
+}
+
+export function inflateJson(bytes: Buffer): unknown {
+  return JSON.parse(inflateRawSync(bytes).toString());
+}
