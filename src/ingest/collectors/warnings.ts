@@ -29,7 +29,7 @@ const MESSAGES = {
   'maybe-scaled': (_: number, rate: number) =>
     `All packet counts are multiples of the sampling rate, ${rate}, so the exporter may have scaled them. Set the ` +
     "source's scaled to true or false: until then slots are missing, or may be far too high. Open vSwitch's IPFIX " +
-    'needs true, and still counts rx twice: use its sFlow.',
+    'needs true, and counts rx twice unless its output sampling is off.',
   'same-interface': () =>
     'Flows enter and leave by the same interface, so each counts as both rx and tx. If the exporter cannot tell the ' +
     'directions apart, as softflowd cannot, have it watch one, and set fields: { txInterface: [] }.',
