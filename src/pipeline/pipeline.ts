@@ -23,6 +23,9 @@ export interface PipelineOptions<Content> {
   onError: (link: string, error: unknown) => void;
 }
 
+/** A refresh is on the link's `present`. Where `any` new report will do, a boundary that comes first takes its place. */
+type Wanted = 'present' | 'any';
+
 /** Refuses a record that lacks the unit in which its link's capacity and buffer are stated. */
 export function checkUnit(record: SlotRecord, { unit }: LinkSettings): void {
   if (unit && !record[unit]) throw new BadRecord('unit', `the link is configured in ${unit}, which the record lacks`);
@@ -38,7 +41,7 @@ export class Pipeline<Content> {
   /** The links with a report due or under way, those whose turn it is, and those that wait for a refresh. */
   private readonly busy = new Set<Link>();
   private readonly running = new Set<Link>();
-  private readonly refreshing = new Set<Link>();
+  private readonly refreshing = new Map<Link, Wanted>();
   private stopped = false;
 
   constructor(private readonly options: PipelineOptions<Content>) {
@@ -87,7 +90,7 @@ export class Pipeline<Content> {
 
   private startTurn(link: Link): void {
     this.running.add(link);
-    if (!link.history.inbox.atBoundary) this.refreshing.delete(link);
+    if (!link.history.inbox.atBoundary || this.refreshing.get(link) === 'any') this.refreshing.delete(link);
     this.events$.next({ link, event: REFRESH });
   }
 
@@ -121,10 +124,10 @@ export class Pipeline<Content> {
   }
 
   /** Asks for a report between boundaries, after those that are due. It changes no state. */
-  refresh(name: string): void {
+  refresh(name: string, wanted: Wanted = 'present'): void {
     const link = this.links.get(name);
     if (!link) return;
-    this.refreshing.add(link);
+    this.refreshing.set(link, wanted);
     this.schedule(link);
   }
 

@@ -171,3 +171,15 @@ it('starts a removed link afresh', async () => {
   await run.feed(at(2, [3]));
   expect((await run.now()).counts).toEqual([3]);
 });
+
+it.each([
+  ['present', [512, 600]],
+  ['any', [512]],
+])('answers a refresh that wants %s report, and waits behind a boundary', async (wanted, slots) => {
+  const run = watched();
+  run.pipeline.feed(readSlotRecord(at(0, ramp(512), { link: 'busy' })));
+  run.pipeline.feed(readSlotRecord(at(0, ramp(100))));
+  run.pipeline.refresh('a', wanted);
+  await run.feed(at(100, ramp(500)));
+  expect(run.reports.filter(({ link }) => link === 'a').map((report) => report.slots)).toEqual(slots);
+});

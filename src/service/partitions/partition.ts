@@ -64,7 +64,7 @@ export class Partition {
       scheduler,
       onForecast: (link) => this.noteChange(link),
       onRecord: (link) => this.track(link),
-      onReport: ({ report }) => this.keep(report),
+      onReport: ({ report, snapshot }) => this.keep(report, snapshot.boundary),
       onReject: (record, fault) => this.faults.push([record, fault]),
       onError: (link, error) => {
         metrics.linkErrors.inc();
@@ -153,12 +153,14 @@ export class Partition {
     if (tracked) this.checkpointWriter.noteChange(tracked);
   }
 
-  private keep(packed: PackedReport): void {
+  private keep(packed: PackedReport, atBoundary: boolean): void {
     const { summary, series } = packed;
     const tracked = this.tracked.get(summary.content.link);
     if (!tracked) return;
     tracked.published = { ...summary, series };
     tracked.reportedAt = performance.now();
+    // Slots may have come after the boundary.
+    tracked.behind ||= atBoundary;
     this.checkpointWriter.noteReport(tracked.link.name, packed);
   }
 
@@ -169,11 +171,19 @@ export class Partition {
     const due: { tracked: TrackedLink; at: number }[] = [];
     for (const tracked of this.tracked.values()) {
       const at = tracked.behind ? dueAt(tracked, refreshEvery, now - this.caughtUpAt) : Infinity;
-      if (at <= now && (isWarmingUp(tracked) || !this.pipeline.isBusy(tracked.link))) due.push({ tracked, at });
+      if (at <= now && !this.pipeline.isBusy(tracked.link)) due.push({ tracked, at });
     }
     for (const { tracked } of due.sort((one, other) => one.at - other.at)) {
       tracked.behind = false;
-      this.pipeline.refresh(tracked.link.name);
+      this.pipeline.refresh(tracked.link.name, 'any');
+    }
+  }
+
+  /** Asks for a report on the present of those of these links that have no forecast yet, after their boundaries. */
+  refreshNew(names: Iterable<string>): void {
+    for (const name of names) {
+      const tracked = this.tracked.get(name);
+      if (tracked && isWarmingUp(tracked) && this.pipeline.isBusy(tracked.link)) this.pipeline.refresh(name);
     }
   }
 

@@ -28,8 +28,9 @@ export class LocalTransport implements Transport {
       throw new Unavailable('the history sent so far fills maxCatchUpSlots; send this again later');
     });
     const rejections = await partition.take(records, (rejected) => Promise.resolve(rejected));
-    partition.refresh();
     const links = new Set(records.flatMap(({ value }) => (Buffer.isBuffer(value) ? [] : value.link)));
+    partition.refreshNew(links);
+    partition.refresh();
     await within(REPORTS_MS, partition.settled(links)).catch(() => undefined);
     await partition.checkpoint().catch((error: unknown) => {
       throw new Unavailable(`the records were not saved; send them again: ${messageOf(error)}`);
