@@ -128,7 +128,8 @@ async function measure(links) {
     'most lag in each half, s (goal: not growing)': halves
       .map((half) => (worst('lag', half) / links).toFixed(1))
       .join(', '),
-    'oldest forecast, s (goal: under 15)': worst('age').toFixed(1),
+    'oldest forecast in each half, s (goal: under 15)': halves.map((half) => worst('age', half).toFixed(1)).join(', '),
+    'oldest forecast at each scrape, s': looks.map(({ age }) => age.toFixed(0)).join(' '),
     'links with a forecast, records rejected': `${last.forecasts}, ${last.rejected}`,
     'longest event-loop stall, ms (goal: 250)': worst('stall').toFixed(0),
     'admission, median and p99, ms': times(admissions),

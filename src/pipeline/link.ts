@@ -1,11 +1,11 @@
 import { NO_HOURS, type HourlyMemory } from '../forecast/outlook/hourly-memory.js';
 import type { PortCounters } from '../forecast/port/port.js';
-import type { TrackRecord } from '../forecast/scoring/track-record.js';
 import type { PortFacts } from '../ingest/port-facts.js';
 import type { SlotRecord, SlotValues } from '../ingest/slot-record.js';
 import type { Unit } from '../units/quantity.js';
 import type { Warning } from '../units/warning.js';
 import { Inbox } from './inbox.js';
+import type { KeptRecord } from './packed-record.js';
 import type { LinkSettings } from './settings.js';
 import { SlotWindow } from './slot-window.js';
 
@@ -35,7 +35,7 @@ export interface History {
   /** The first slot of the last record that brought new slots. */
   latest: number;
   notices: Notice[];
-  record: TrackRecord | null;
+  record: KeptRecord | null;
   hours: HourlyMemory;
   /** What the source last said of its port, as of the window's end. */
   port?: PortFacts;

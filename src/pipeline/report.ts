@@ -1,9 +1,9 @@
 import { assess, type AssessJob } from '../forecast/assess.js';
 import type { Assessment, ForecastSettings } from '../forecast/assessment.js';
 import { outlookFrom, type Outlook } from '../forecast/outlook/outlook.js';
-import type { TrackRecord } from '../forecast/scoring/track-record.js';
 import type { Unit } from '../units/quantity.js';
 import type { Warning } from '../units/warning.js';
+import { unpackRecord, type KeptRecord } from './packed-record.js';
 
 /** One consistent snapshot of a link. It holds no clock time: the same slots give the same report. */
 export interface Report extends Omit<Assessment, 'state'> {
@@ -31,20 +31,21 @@ export interface LinkFacts extends Pick<Report, 'link' | 'unit' | 'slots'> {
 }
 
 /** Plain data, so that another thread can do it. */
-export interface ReportJob extends AssessJob {
+export interface ReportJob extends Omit<AssessJob, 'record'> {
+  record: KeptRecord | null;
   facts: LinkFacts;
 }
 
 export interface ReportResult<Content = Report> {
   report: Content;
   /** The new track record. Null between boundaries, where it does not change. */
-  record: TrackRecord | null;
+  record: KeptRecord | null;
   /** Null unless the job asked for one. */
   outlook: Outlook | null;
 }
 
 export function makeReport(job: ReportJob): ReportResult {
-  const { assessment, record } = assess(job);
+  const { assessment, record } = assess({ ...job, record: job.record && unpackRecord(job.record) });
   const { link, unit, slots, capacity, notices, now, outlook } = job.facts;
   const { slotSeconds, ...settings } = job.forecastSettings;
   const report = {

@@ -5,9 +5,9 @@
  * bands in its spectrum; a double for each lag and for each band's power; and the JSON of the rest, as raw deflate. The two
  * curves are most of a report's digits, which would neither print quickly nor compress.
  */
+import { deflateJson, inflateJson } from '../pipeline/deflated-json.js';
 import type { Report } from '../pipeline/report.js';
 import type { Summary } from '../pipeline/summary.js';
-import { deflateJson, inflateJson } from './deflated-json.js';
 import type { Published } from './published.js';
 
 const PACKED = 2;

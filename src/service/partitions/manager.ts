@@ -4,12 +4,14 @@ import type { LinkSettings } from '../../pipeline/settings.js';
 import { messageOf } from '../../units/input-error.js';
 import { settingsFor } from '../../config/link-rules.js';
 import { FatalError } from '../../runtime/errors.js';
-import { repeat, within } from '../../runtime/timing.js';
+import { pause, repeat, within } from '../../runtime/timing.js';
 import type { Dependencies } from '../dependencies.js';
 import { Fenced } from './checkpoint-writer.js';
 import { Partition } from './partition.js';
 
+/** Saving a link costs as much as reading several of its records, so a replica with many saves half as often. */
 const CHECKPOINT_MS = 1000;
+const MANY_LINKS = 1000;
 const TEND_MS = 250;
 const REOPEN_MS = 500;
 const LAST_SAVE_MS = 5000;
@@ -105,6 +107,7 @@ export class PartitionManager {
     const save = async (): Promise<void> => {
       await partition.checkpoint();
       this.problems.delete(id);
+      if (this.linkCount() > MANY_LINKS) await pause(CHECKPOINT_MS, working.signal);
     };
     const expireAndRefresh = (): Promise<void> => {
       if (this.isCaughtUp(partition)) {

@@ -166,11 +166,11 @@ export class Partition {
 
   /** Asks for a refresh of the links that have new slots, an old report and no other on its way, oldest first. */
   refresh(): void {
-    const now = performance.now();
+    const [now, epoch] = [performance.now(), Date.now()];
     const { refreshEvery } = this.dependencies.config;
     const due: { tracked: TrackedLink; at: number }[] = [];
     for (const tracked of this.tracked.values()) {
-      const at = tracked.behind ? dueAt(tracked, refreshEvery, now - this.caughtUpAt) : Infinity;
+      const at = tracked.behind ? dueAt(tracked, refreshEvery, now - this.caughtUpAt, epoch) : Infinity;
       if (at <= now && !this.pipeline.isBusy(tracked.link)) due.push({ tracked, at });
     }
     for (const { tracked } of due.sort((one, other) => one.at - other.at)) {

@@ -28,15 +28,14 @@ export function isWarmingUp({ published }: TrackedLink): boolean {
 }
 
 /** Whether the link's report is stale and a new one would not be, as when its history has just been loaded. */
-function hasCaughtUp({ history: { origin, window, slotMs } }: Link, { staleAt, newest }: Figures): boolean {
-  const now = Date.now();
+function hasCaughtUp({ history: { origin, window, slotMs } }: Link, { staleAt, newest }: Figures, now: number): boolean {
   return staleAt <= now && now < staleAt + (origin + window.measuredEnd * slotMs - newest);
 }
 
-/** When the link's next refresh is due, on a partition that has had unread records for `lagMs`. */
-export function dueAt(tracked: TrackedLink, refreshEvery: number, lagMs: number): number {
+/** When the link's next refresh is due, on a partition that has had unread records for `lagMs`. `now` is by the host's clock. */
+export function dueAt(tracked: TrackedLink, refreshEvery: number, lagMs: number, now: number): number {
   const { link, published, reportedAt } = tracked;
-  if (!published || hasCaughtUp(link, published)) return 0;
+  if (!published || hasCaughtUp(link, published, now)) return 0;
   const spacing = lagMs > LAGGING.afterMs ? LAGGING.spacing : 1;
   const every = Math.min(spacing * refreshEvery, link.settings.staleAfter / 2);
   if (isWarmingUp(tracked)) return reportedAt + Math.min(every, WARM_UP_REFRESH_MS);

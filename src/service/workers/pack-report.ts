@@ -1,4 +1,5 @@
 /** A worker's job. A report is a thousand small objects, so it reaches the main thread in the forms in which it is used. */
+import { packRecord } from '../../pipeline/packed-record.js';
 import { makeReport, type ReportJob, type ReportResult } from '../../pipeline/report.js';
 import type { Summary } from '../../pipeline/summary.js';
 import { summarize, type Published } from '../../store/published.js';
@@ -24,5 +25,5 @@ export default function packReport(job: PackJob): ReportResult<PackedReport> {
     summary: summarize(published),
     series: seriesOf(report, job.curves),
   };
-  return { report: packed, record, outlook };
+  return { report: packed, record: record && packRecord(record), outlook };
 }

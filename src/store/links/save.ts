@@ -1,9 +1,9 @@
 import { NO_HOURS, type HourlyMemory } from '../../forecast/outlook/hourly-memory.js';
-import type { TrackRecord } from '../../forecast/scoring/track-record.js';
 import { formatPortFacts } from '../../ingest/port-facts.js';
 import { formatSlotRecord, mapSlotValues, SLOT_FIELDS, type SlotField } from '../../ingest/slot-record.js';
 import { endOf, type Released } from '../../pipeline/inbox.js';
 import type { History, Link, Run } from '../../pipeline/link.js';
+import type { KeptRecord } from '../../pipeline/packed-record.js';
 import {
   blockField,
   blocksOf,
@@ -27,7 +27,7 @@ export interface Saved {
   start: number;
   end: number;
   counters: SlotField[];
-  record: TrackRecord | null;
+  record: KeptRecord | null;
   hours: HourlyMemory;
   /** By their ends. */
   inbox: Map<number, Released>;

@@ -8,6 +8,6 @@ export function deflateJson(value: unknown): Buffer {
   return deflateRawSync(JSON.stringify(value), QUICKEST);
 }
 
-export function inflateJson(bytes: Buffer): unknown {
+export function inflateJson(bytes: Uint8Array): unknown {
   return JSON.parse(inflateRawSync(bytes).toString());
 }
