@@ -28,7 +28,11 @@ export function isWarmingUp({ published }: TrackedLink): boolean {
 }
 
 /** Whether the link's report is stale and a new one would not be, as when its history has just been loaded. */
-function hasCaughtUp({ history: { origin, window, slotMs } }: Link, { staleAt, newest }: Figures, now: number): boolean {
+function hasCaughtUp(
+  { history: { origin, window, slotMs } }: Link,
+  { staleAt, newest }: Figures,
+  now: number,
+): boolean {
   return staleAt <= now && now < staleAt + (origin + window.measuredEnd * slotMs - newest);
 }
 
