@@ -14,12 +14,17 @@ export interface Replay {
   lossRatio: number;
 }
 
+function hasMissing(counts: Float64Array): boolean {
+  for (let slot = 0; slot < counts.length; slot++) if (Number.isNaN(counts[slot])) return true;
+  return false;
+}
+
 /**
  * The measured counts alone: `counts` itself where none is missing. A replay holds its queue across a gap, so the gap
  * neither drains nor fills it.
  */
 export function measuredCounts(counts: Float64Array): Float64Array {
-  if (!counts.includes(NaN)) return counts;
+  if (!hasMissing(counts)) return counts;
   const kept = counts.slice();
   let measured = 0;
   for (let slot = 0; slot < counts.length; slot++) if (!Number.isNaN(counts[slot])) kept[measured++] = counts[slot];

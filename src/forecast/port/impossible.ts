@@ -62,7 +62,7 @@ function loneSlots(counts: Float64Array, ceiling: number): { lone: number[]; bus
   return { lone: rare ? lone.sort((one, other) => one - other) : [], busiest };
 }
 
-function exceeds(counts: Float64Array, ceiling: number): boolean {
+export function exceeds(counts: Float64Array, ceiling: number): boolean {
   for (let slot = 0; slot < counts.length; slot++) if (counts[slot] > ceiling) return true;
   return false;
 }

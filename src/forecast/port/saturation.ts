@@ -1,5 +1,6 @@
 /** A port never sends more than its capacity, so counts taken behind its queue pile up there. */
 import type { Unit } from '../../units/quantity.js';
+import { exceeds } from './impossible.js';
 
 /** A full Ethernet frame on the wire, in bytes: a busy port can end a slot this far from its capacity. */
 const FRAME = 1538;
@@ -55,12 +56,9 @@ function moments(counts: Float64Array): { mean: number; deviation: number } {
 /** Whether the counts stop at the capacity, crowd about it, or hardly ever leave it, as offered traffic would not. */
 export function pilesUpAtCapacity(load: Load): boolean {
   const { high, capacity, unit } = load;
-  const exact = slotsAround(
-    load,
-    capacity >= 1 ? Math.floor(capacity * (1 + 1e-9)) * (1 - 1e-6) : capacity * (1 - 1e-6),
-    Math.ceil(capacity * (1 - 1e-9)) * (1 + 1e-6),
-  );
-  if (exact.at >= FEWEST_PILED && exact.above === 0) return true;
+  const from = capacity >= 1 ? Math.floor(capacity * (1 + 1e-9)) * (1 - 1e-6) : capacity * (1 - 1e-6);
+  const to = Math.ceil(capacity * (1 - 1e-9)) * (1 + 1e-6);
+  if (!exceeds(load.low, to) && slotsAround(load, from, to).at >= FEWEST_PILED) return true;
 
   const { mean, deviation } = moments(high);
   if (Math.abs(mean - capacity) <= Math.min(deviation / 2, JITTER * capacity)) return true;

@@ -36,9 +36,9 @@ export function encodeBlock(window: SlotWindow, block: number): Buffer {
     for (let slot = 0; slot < slots; slot++) bytes.writeDoubleLE(counts[slot], 1 + 8 * slot);
     return bytes;
   }
-  for (let slot = 0, at = 1; slot < slots; slot++) {
-    const count = counts[slot] >= 0 ? counts[slot] | 0 : -1;
-    for (let byte = 0; byte < width; byte++) bytes[at++] = count >> (8 * byte);
+  for (let byte = 0; byte < width; byte++) {
+    for (let slot = 0; slot < slots; slot++)
+      bytes[1 + width * slot + byte] = counts[slot] >= 0 ? counts[slot] >> (8 * byte) : 0xff;
   }
   return bytes;
 }
