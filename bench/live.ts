@@ -1,7 +1,8 @@
 // One replica with default settings on live links with 10 ms slots, with the broker, Redis and this producer on the
 // same cores. For each number of links: lag, the age of forecasts, admission times, stalls, processor time and memory.
 //
-//   npm run bench -- live [--links 100,1000] [--seconds 300]
+//   npm run bench -- live [--links 100,1000] [--seconds 300] [--taken SHARE]
+import { fork } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
 import { askRedis } from '../test/harness/redis.js';
@@ -18,7 +19,11 @@ import {
 } from './support.js';
 
 const { values: flags } = parseArgs({
-  options: { links: { type: 'string', default: '100,1000' }, seconds: { type: 'string', default: '300' } },
+  options: {
+    links: { type: 'string', default: '100,1000' },
+    seconds: { type: 'string', default: '300' },
+    taken: { type: 'string' },
+  },
 });
 /** Long enough for every window to fill. */
 const WARM_UP_MS = 85_000;
@@ -146,13 +151,15 @@ async function measure(links) {
   return { links, cores, ...after };
 }
 
+const taker = flags.taken && fork(new URL('take-processor.ts', import.meta.url), [flags.taken]);
 const runs = [];
 for (const links of flags.links.split(',')) runs.push(await measure(Number(links)));
+if (taker) taker.disconnect();
 if (runs.length > 1) {
   const [few, many] = [runs[0], runs.at(-1)];
   const perLink = (key) => ((many[key] - few[key]) / (many.links - few.links) / 1000).toFixed(0);
   console.log(
-    `${many.links / few.links} times the links cost ${(many.cores / few.cores).toFixed(1)} times the processor (goal: 12 for 10)`,
+    `${many.links / few.links} times the links cost ${(many.cores / few.cores).toFixed(1)} times the processor`,
   );
   console.log(`Each further link keeps ${perLink('kept')} KB, and adds ${perLink('rss')} KB resident (goal: 200)`);
 }
