@@ -165,9 +165,9 @@ describe.skipIf(await lacks('kafka', 'redis'))('records on Kafka', () => {
     const [link] = LINKS;
     const service = await start({ defaults: { ...DEFAULTS, staleAfter: '1s' } });
     await send(recordsOf(link, COUNTS[link].slice(0, 600)));
+    await service.reportAt(link, 600);
     await untilMetric(service, 'link_info', 1, { link, state: 'stale' });
     expect(await service.metric('tailcast_queue_overflow_probability')).toBeUndefined();
-    await service.reportAt(link, 600);
     await service.stop();
 
     const next = await start({ expireAfter: '1s' });
