@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { setImmediate as yieldToIo } from 'node:timers/promises';
 import type { Link } from '../../pipeline/link.js';
 import { messageOf } from '../../units/input-error.js';
 import { settingsFor } from '../../config/link-rules.js';
@@ -50,7 +51,7 @@ export class CheckpointWriter {
 
   /** Takes the partition over, and gives its links. One whose state cannot be used loses it, and nothing else does. */
   async claim(): Promise<Restored[]> {
-    const { store, config, metrics, reportError } = this.dependencies;
+    const { store } = this.dependencies;
     const { offset, state } = await store.claim(this.partition, this.revision);
     const byLink = fieldsByLink(state);
     // A report whose link has no state left would never be refreshed, nor expire.
@@ -60,22 +61,31 @@ export class CheckpointWriter {
     this.offset = offset;
     const shared = state.get(SHARED_FIELD)?.toString() ?? '';
     this.shared = { saved: shared, now: shared };
-    return [...byLink].flatMap(([link, fields]) => {
-      try {
-        const restored = restoreLink(link, state, settingsFor(config, link));
-        this.saved.set(link, restored.saved);
-        return [restored];
-      } catch (error) {
-        metrics.statesDropped.inc();
-        reportError(
-          'state',
-          { link, error: messageOf(error).slice(0, 300) },
-          'saved state cannot be used; the link begins again',
-        );
-        this.removals = this.removals.concat(removalWrites(link, fields));
-        return [];
-      }
-    });
+    const restored: Restored[] = [];
+    for (const [link, fields] of byLink) {
+      // Thousands of links take seconds, in which heartbeats must go on.
+      await yieldToIo();
+      restored.push(...this.restore(link, fields, state));
+    }
+    return restored;
+  }
+
+  private restore(link: string, fields: string[], state: Map<string, Buffer>): Restored[] {
+    const { config, metrics, reportError } = this.dependencies;
+    try {
+      const restored = restoreLink(link, state, settingsFor(config, link));
+      this.saved.set(link, restored.saved);
+      return [restored];
+    } catch (error) {
+      metrics.statesDropped.inc();
+      reportError(
+        'state',
+        { link, error: messageOf(error).slice(0, 300) },
+        'saved state cannot be used; the link begins again',
+      );
+      this.removals = this.removals.concat(removalWrites(link, fields));
+      return [];
+    }
   }
 
   noteChange(tracked: TrackedLink): void {

@@ -1,6 +1,6 @@
 import { NO_HOURS } from '../../forecast/outlook/hourly-memory.js';
 import { readPortFacts, type PortFacts } from '../../ingest/port-facts.js';
-import { mapSlotValues, parseSlotRecord, RECORD_LIMITS } from '../../ingest/slot-record.js';
+import { mapSlotValues, parseSlotRecord } from '../../ingest/slot-record.js';
 import { Inbox } from '../../pipeline/inbox.js';
 import { rememberWindow } from '../../pipeline/hours.js';
 import type { Link, Run } from '../../pipeline/link.js';
@@ -46,12 +46,12 @@ export function readHead(name: string, fields: Fields): Head {
 
 function restoreColumn(name: string, column: Column, head: Head, fields: Fields, size: number): SlotWindow {
   const window = new SlotWindow(size, head.start);
+  const block = new Float64Array(BLOCK_SLOTS);
   while (window.end < head.end) {
     const field = blockField(name, Math.floor(window.end / BLOCK_SLOTS), column);
     const bytes = required(fields, field);
-    const counts = decodeBlock(bytes);
-    if (!counts) throw new Error(`the field ${field} has ${bytes.length} bytes`);
-    if (counts.some((count) => count < 0 || count > RECORD_LIMITS.count)) throw new Error(`${field} holds no counts`);
+    const counts = decodeBlock(bytes, block);
+    if (!counts) throw new Error(`the ${bytes.length} bytes of the field ${field} are no block of counts`);
     window.append(counts.subarray(window.end % BLOCK_SLOTS).subarray(0, head.end - window.end));
   }
   return window;

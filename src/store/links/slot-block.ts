@@ -5,6 +5,7 @@
  *
  * In format version 1 a block has all its slots, in 2, 4 or 8 bytes, and no first byte. No later block has such a length.
  */
+import { RECORD_LIMITS } from '../../ingest/slot-record.js';
 import type { SlotWindow } from '../../pipeline/slot-window.js';
 
 export const BLOCK_SLOTS = 256;
@@ -43,16 +44,24 @@ export function encodeBlock(window: SlotWindow, block: number): Buffer {
   return bytes;
 }
 
-/** Null where the bytes are no block. */
-export function decodeBlock(bytes: Buffer): Float64Array | null {
+function readCount(view: DataView, width: number, slot: number): number {
+  if (width === 1) return view.getUint8(slot);
+  if (width === 2) return view.getUint16(2 * slot, true);
+  return width === 4 ? view.getUint32(4 * slot, true) : view.getFloat64(8 * slot, true);
+}
+
+/** Fills `counts` with the block's slots. Null where the bytes are no block. */
+export function decodeBlock(bytes: Buffer, counts = new Float64Array(BLOCK_SLOTS)): Float64Array | null {
   const isVersion1 = WIDTHS.slice(1).includes(bytes.length / BLOCK_SLOTS);
-  const [width, values] = isVersion1 ? [bytes.length / BLOCK_SLOTS, bytes] : [bytes[0], bytes.subarray(1)];
-  const slots = values.length / width;
+  const [width, first] = isVersion1 ? [bytes.length / BLOCK_SLOTS, 0] : [bytes[0], 1];
+  const slots = (bytes.length - first) / width;
   if (!WIDTHS.includes(width) || !Number.isInteger(slots) || slots > BLOCK_SLOTS) return null;
-  const [counts, missing] = [new Float64Array(BLOCK_SLOTS).fill(NaN), missingIn(width)];
+  const view = new DataView(bytes.buffer, bytes.byteOffset + first, bytes.length - first);
+  const missing = width === 8 ? NaN : missingIn(width);
   for (let slot = 0; slot < slots; slot++) {
-    const count = width === 8 ? values.readDoubleLE(8 * slot) : values.readUIntLE(width * slot, width);
-    if (width === 8 || count !== missing) counts[slot] = count;
+    const count = readCount(view, width, slot);
+    if (count < 0 || count > RECORD_LIMITS.count) return null;
+    counts[slot] = count === missing ? NaN : count;
   }
-  return counts;
+  return counts.fill(NaN, slots);
 }
