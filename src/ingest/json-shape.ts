@@ -3,7 +3,7 @@
 const [QUOTE, BACKSLASH, COMMA, LEFT_BRACKET, RIGHT_BRACKET, LEFT_BRACE, RIGHT_BRACE] = Buffer.from('"\\,[]{}');
 
 /** The place of the quote that closes the string which opens at `at`. */
-export function endOfString(json: Buffer, at: number): number {
+function endOfString(json: Buffer, at: number): number {
   for (at++; at < json.length && json[at] !== QUOTE; at++) if (json[at] === BACKSLASH) at++;
   return at;
 }

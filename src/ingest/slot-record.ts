@@ -1,7 +1,6 @@
 import { InputError, messageOf, quoted } from '../units/input-error.js';
 import { LONGEST_SLOT_MS, SHORTEST_SLOT_MS } from '../units/quantity.js';
 import type { Warning } from '../units/warning.js';
-import { takeCountLists, unfilledCounts } from './count-lists.js';
 import { hasMoreParts } from './json-shape.js';
 import { formatPortFacts, readPortFacts, type PortFacts } from './port-facts.js';
 
@@ -117,8 +116,14 @@ function readSlotMs(value: unknown): number {
   throw new BadRecord('slot-width', `slotMs must be a number ${range}, not ${quoted(value)}`);
 }
 
+/** Room for counts, all of which the caller must write. Node's pool makes it several times cheaper than a new array. */
+function unfilledCounts(slots: number): Float64Array {
+  const { buffer, byteOffset } = Buffer.allocUnsafe(8 * slots);
+  return new Float64Array(buffer, byteOffset, slots);
+}
+
 function readCounts(field: string, value: unknown): Float64Array | undefined {
-  if (value === undefined || value instanceof Float64Array) return value;
+  if (value === undefined) return undefined;
   const values: unknown[] = Array.isArray(value) ? value : [value];
   if (values.length === 0) throw new BadRecord('counts', `${field} holds no slots`);
   if (values.length > RECORD_LIMITS.slots) {
@@ -192,30 +197,8 @@ function checkSize(json: string | Buffer): void {
   }
 }
 
-/** The fields of a record whose only lists are its slots' whole counts; undefined for anything else, faults too. */
-function parseUsualRecord(json: Buffer): Record<string, unknown> | undefined {
-  const { lists, rest } = takeCountLists(json) ?? {};
-  if (!lists || !rest?.startsWith('{')) return undefined;
-  let fields: Record<string, unknown>;
-  try {
-    fields = JSON.parse(rest) as Record<string, unknown>;
-  } catch {
-    return undefined;
-  }
-  let placed = 0;
-  for (const name of SLOT_FIELDS) {
-    const value = fields[name];
-    if (!Array.isArray(value)) continue;
-    fields[name] = lists[value[0] as number];
-    placed++;
-  }
-  return placed === lists.length ? fields : undefined;
-}
-
 export function parseSlotRecord(json: string | Buffer): SlotRecord {
   checkSize(json);
-  const usual = typeof json === 'string' ? undefined : parseUsualRecord(json);
-  if (usual) return readSlotRecord(usual);
   let value: unknown;
   try {
     const text = json.toString();
