@@ -86,6 +86,8 @@ async function look(replica) {
   const ends = metric('link_newest_slot_timestamp_seconds');
   return {
     at,
+    reported: ends.length,
+    refreshes: metric('refresh_duration_seconds_count')[0],
     outlooks: metric('outlook_safe_capacity_per_second').length,
     age: at / 1000 - ends.reduce((oldest, end) => Math.min(oldest, end), Infinity),
     lag: sum(metric('kafka_lag_records')),
@@ -106,8 +108,7 @@ const stopping = new AbortController();
 const polling = poll(servers, firstPoll, stopping.signal);
 const replica = await startReplica(servers, CONFIG);
 const ready = Date.now();
-const isCaughtUp = ({ outlooks, age }) => outlooks === LINKS && age < 3 * 60;
-await eventually(async () => isCaughtUp(await look(replica)), { interval: SCRAPE_MS, timeout: 20 * MINUTE });
+await eventually(async () => (await look(replica)).reported === LINKS, { interval: SCRAPE_MS, timeout: 20 * MINUTE });
 const stolen = watchSteal();
 const looks = [await look(replica)];
 while (Date.now() < looks[0].at + Number(flags.minutes) * MINUTE) {
@@ -127,10 +128,12 @@ const worst = (key) => Math.max(...looks.slice(1).map((each) => each[key]));
 console.log(`\n${LINKS} links polled each minute, for ${flags.minutes} minutes`);
 console.table({
   'from the start to ready, s': ((ready - began) / 1000).toFixed(0),
-  'from the start to an outlook for every link, s': ((first.at - began) / 1000).toFixed(0),
-  'oldest forecast, s (120 with no delay at all)': worst('age').toFixed(0),
+  'from the start to a report on every link, s': ((first.at - began) / 1000).toFixed(0),
+  'oldest forecast at each scrape, s (120 with no delay)': looks.map(({ age }) => age.toFixed(0)).join(' '),
+  'links with an outlook, and not stale, at each': looks.map(({ outlooks }) => outlooks).join(' '),
+  'refreshes a minute': ((MINUTE * (last.refreshes - first.refreshes)) / (last.at - first.at)).toFixed(0),
   'most lag, records': worst('lag'),
-  'links with an outlook, records rejected': `${last.outlooks}, ${last.rejected}`,
+  'records rejected': last.rejected,
   'longest event-loop stall, ms': worst('stall').toFixed(0),
   'cores used by the replica': ((1000 * (last.cpu - first.cpu)) / (last.at - first.at)).toFixed(2),
   "processor time taken by this machine's host": stolen(),

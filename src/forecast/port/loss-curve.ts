@@ -1,4 +1,5 @@
 /** Loss against load, learned from a link's own slots, for where the drops come from bursts that its slots hide. */
+import { exceeds } from './impossible.js';
 
 const BINS = 32;
 
@@ -52,7 +53,9 @@ function risingShares(bins: Pool[]): number[] {
  * that what a slot offers beyond `most`, the capacity and the buffer together, is always lost.
  */
 export function fitLossCurve(offered: Float64Array, lost: Float64Array, halfLife: number, most: number): LossCurve {
-  const bins = lost.some((amount) => amount > 0) ? binByLoad(offered, lost, halfLife) : [];
+  const pastMost = (load: number): number => Math.max(0, 1 - most / load || 0);
+  if (!exceeds(lost, 0)) return pastMost;
+  const bins = binByLoad(offered, lost, halfLife);
   const loads = bins.map((bin) => bin.load / bin.offered);
   const shares = risingShares(bins);
   const learned = (load: number): number => {
@@ -61,13 +64,15 @@ export function fitLossCurve(offered: Float64Array, lost: Float64Array, halfLife
     const across = (load - loads[above - 1]) / (loads[above] - loads[above - 1]);
     return shares[above - 1] + across * (shares[above] - shares[above - 1]);
   };
-  return (load) => Math.max(learned(load), 1 - most / load || 0);
+  return (load) => Math.max(learned(load), pastMost(load));
 }
 
 /** The share of these measured slots, each times `scale`, that the curve loses. */
 export function lossOnCurve(curve: LossCurve, slots: Float64Array, scale: number): number {
-  let [lost, offered] = [0, 0];
-  for (const count of slots) {
+  let lost = 0;
+  let offered = 0;
+  for (let slot = 0; slot < slots.length; slot++) {
+    const count = slots[slot];
     if (count > 0) lost += count * curve(scale * count);
     offered += count;
   }

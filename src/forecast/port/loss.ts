@@ -47,6 +47,12 @@ export function realisedLoss(
   return total > 0 ? Math.min(dropped / total, 1) : replayedLoss(measuredCounts(slots), queue);
 }
 
+function withKnownLoss(offered: Float64Array, lost: Float64Array): Float64Array {
+  const known = offered.slice();
+  for (let slot = 0; slot < known.length; slot++) if (Number.isNaN(lost[slot])) known[slot] = NaN;
+  return measuredCounts(known);
+}
+
 /**
  * A replay through the finite buffer, scaled to the drops that were counted. Where the slots hide the queue, or a replay
  * explains under half of the drops, as with active queue management, the link's own loss against load takes its place.
@@ -55,8 +61,7 @@ export function lossModel({ offered, lost }: PortTraffic, { blindSpot }: Observa
   const replay = (slots: Float64Array, scale: number): number => replayedLoss(slots, queue, scale);
   if (!lost) return { lossOf: replay, curve: null };
   const [dropped, total] = jointTotals(lost, offered);
-  const known = offered.filter((count, slot) => !Number.isNaN(count + lost[slot]));
-  const replayed = total > 0 ? total * replay(known, 1) : 0;
+  const replayed = blindSpot === null && total > 0 ? total * replay(withKnownLoss(offered, lost), 1) : 0;
   if (blindSpot !== null || replayed < dropped / 2) {
     const curve = fitLossCurve(offered, lost, queue.horizon / 2, queue.capacity + queue.buffer);
     return { lossOf: (slots, scale) => lossOnCurve(curve, slots, scale), curve };

@@ -31,9 +31,11 @@ function packetLoss(counts: Float64Array, port: Port, traffic: PortTraffic, slot
   const { drops, packets } = port.counters;
   if (!drops) return null;
   const size = port.unit === 'bytes' ? (traffic.packetSize ?? FULL_PACKET) : 1;
-  const counted = counts.map((count, slot) => (packets && packets[slot] + count >= 0 ? packets[slot] : count / size));
   const known = newest(drops, slots);
-  const [dropped, passed] = jointTotals(known, newest(counted, slots));
+  const counted = newest(counts, slots).slice();
+  for (let slot = 0, at = counts.length - counted.length; slot < counted.length; slot++, at++)
+    counted[slot] = packets && packets[at] + counts[at] >= 0 ? packets[at] : counts[at] / size;
+  const [dropped, passed] = jointTotals(known, counted);
   if (dropped === 0) return known.every(Number.isNaN) ? null : 0;
   return dropped / (traffic.counted === 'sent' ? dropped + passed : Math.max(dropped, passed));
 }

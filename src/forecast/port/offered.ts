@@ -32,20 +32,24 @@ function withFraming(
   size: number,
 ): Float64Array {
   if (overhead === 0) return counts;
-  return counts.map((bytes, slot) => {
-    const count = packets?.[slot] ?? NaN;
-    return bytes + overhead * (Number.isNaN(count) ? bytes / size : count);
-  });
+  const framed = new Float64Array(counts.length);
+  for (let slot = 0; slot < counts.length; slot++) {
+    const count = packets ? packets[slot] : NaN;
+    framed[slot] = counts[slot] + overhead * (Number.isNaN(count) ? counts[slot] / size : count);
+  }
+  return framed;
 }
 
 /** A dropped packet is taken to be as large as those sent in its slot. */
 function lostIn(drops: Float64Array, counts: Float64Array, port: Port, overhead: number, size: number): Float64Array {
   const { packets } = port.counters;
-  return drops.map((dropped, slot) => {
-    if (Number.isNaN(counts[slot])) return NaN;
-    if (port.unit === 'packets') return dropped;
-    return dropped * (overhead + (packets && packets[slot] > 0 ? counts[slot] / packets[slot] : size));
-  });
+  const lost = drops.slice();
+  for (let slot = 0; slot < lost.length; slot++) {
+    if (Number.isNaN(counts[slot])) lost[slot] = NaN;
+    else if (port.unit === 'bytes' && lost[slot] > 0)
+      lost[slot] *= overhead + (packets && packets[slot] > 0 ? counts[slot] / packets[slot] : size);
+  }
+  return lost;
 }
 
 function backlogIn({ unit, counters: { backlog, bytes } }: Port, overhead: number, size: number): Float64Array | null {
@@ -68,13 +72,14 @@ function whatWasCounted(port: Port, load: () => Load | null, slotSeconds: number
  * zero; what is lacking is then taken from the next slot.
  */
 function balance(sent: Float64Array, lost: Float64Array | null, queue: Float64Array | null): Float64Array {
-  let owed = 0;
-  return sent.map((count, slot) => {
+  const offered = new Float64Array(sent.length);
+  for (let slot = 0, owed = 0; slot < sent.length; slot++) {
     const change = queue && slot > 0 ? queue[slot] - queue[slot - 1] : 0;
-    const offered = count + (lost?.[slot] || 0) + (change || 0) - owed;
-    owed = offered < 0 ? -offered : 0;
-    return Math.max(offered, 0);
-  });
+    const sum = sent[slot] + (lost ? lost[slot] || 0 : 0) + (change || 0) - owed;
+    owed = sum < 0 ? -sum : 0;
+    offered[slot] = Math.max(sum, 0);
+  }
+  return offered;
 }
 
 /** The backlog where the port shows it, and elsewhere what its drops imply. */

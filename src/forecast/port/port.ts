@@ -54,7 +54,8 @@ export const FULL_PACKET = 1500;
 
 /** The totals of two series over the slots in which both are known. */
 export function jointTotals(one: Float64Array, other: Float64Array): [number, number] {
-  let [first, second] = [0, 0];
+  let first = 0;
+  let second = 0;
   for (let slot = 0; slot < one.length; slot++) {
     if (Number.isNaN(one[slot] + other[slot])) continue;
     first += one[slot];
