@@ -55,10 +55,12 @@ interface Limit {
 export const MOST_FLOWS = 1e9;
 /** The link's present level is the mean of this share of a horizon. */
 const LEVEL_SHARE = 1 / 8;
-/** Beside the outlook, the link's present need is that of this time, or of half a horizon if that is shorter. */
+/** The share of a horizon that is replayed with the reserved flows. A longer one holds on to flows that have left. */
+const REPLAY_SHARE = 1 / 4;
+/** Beside the outlook, the link's present need is that of this time, or of the replayed slots if they are fewer. */
 const PRESENT_SECONDS = 900;
 
-/** How many slots an admitted flow is reserved for. {@link Headroom} replays as many, so by then it sees the flow whole. */
+/** How many slots an admitted flow is reserved for. By then a forecast has seen it, and so has the replay in {@link Headroom}. */
 export function holdSlots(horizon: number): number {
   return Math.ceil(horizon / 2);
 }
@@ -104,7 +106,7 @@ export class Headroom {
     const { queue } = multiplexer;
     this.measured = multiplexer.loadOf(linkProfile(counts.subarray(-2 * queue.horizon), queue));
     this.measuredNeed = multiplexer.needed(this.measured);
-    this.newest = counts.slice(-holdSlots(queue.horizon));
+    this.newest = counts.slice(-Math.ceil(REPLAY_SHARE * queue.horizon));
     this.levelSlots = Math.ceil(LEVEL_SHARE * queue.horizon);
     const forecastSaw = counts.subarray(0, Math.max(0, counts.length - sinceForecast)).subarray(-queue.horizon);
     this.rise = (average(counts.subarray(-this.levelSlots)) - (average(forecastSaw) || 0)) / queue.slotSeconds;

@@ -4,6 +4,8 @@ import { average } from '../weighted.js';
 const PRIOR_HORIZONS = 4;
 /** Among fewer steps between levels, none can be called odd. */
 const FEWEST_STEPS = 5;
+/** A level below this share of every later one has been left behind. */
+const LEFT_BEHIND = 3 / 4;
 
 export function newest(counts: Float64Array, slots: number): Float64Array {
   return counts.subarray(-Math.ceil(slots));
@@ -19,12 +21,22 @@ export function recentLevel(counts: Float64Array, horizon: number): number {
   return average([1, 2, 4, 8, 16, 32].map((parts) => average(newest(counts, horizon / parts))));
 }
 
+/** The `levels`, newest first, without the climb of a link that has filled from idle and stayed up. */
+function sinceClimb(levels: number[]): number[] {
+  const later = levels.slice(0, -1);
+  return later.length > 0 && levels[later.length] < LEFT_BEHIND * Math.min(...later) ? sinceClimb(later) : levels;
+}
+
 /**
- * The standard deviation of the log of a horizon's level, from the steps between successive `levels`. One odd horizon
- * makes two steps, which count as no more than twice the third largest.
+ * The standard deviation of the log of a horizon's level, from the steps between successive levels, newest first. A step
+ * counts by its size beside the newest level, if that is higher: a doubling when the link was nearly idle says little of it
+ * now. One odd horizon makes two steps, which count as no more than twice the third largest.
  */
-export function levelSpread(levels: number[]): number {
-  const steps = levels.slice(1).map((level, index) => relativeGap(level, levels[index]));
+export function levelSpread(allLevels: number[]): number {
+  const levels = sinceClimb(allLevels);
+  const steps = levels
+    .slice(1)
+    .map((level, index) => Math.abs(level - levels[index]) / Math.max((level + levels[index]) / 2, levels[0]) || 0);
   const most = steps.length < FEWEST_STEPS ? Infinity : 2 * steps.toSorted((one, other) => other - one)[2];
   return Math.sqrt(average(steps.map((step) => Math.min(step, most) ** 2)) / 2) || 0;
 }
