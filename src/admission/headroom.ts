@@ -4,6 +4,7 @@ import { neededCapacity } from '../queue/replay.js';
 import type { HourAhead } from './hours-ahead.js';
 import { plus, type Load, type Multiplexer } from './multiplex.js';
 import { linkProfile } from './profile.js';
+import { swingMargin } from './slow-swings.js';
 
 /** What admission takes from a link's report. Capacities are per second. */
 export interface ForecastFigures {
@@ -57,6 +58,11 @@ export const MOST_FLOWS = 1e9;
 const LEVEL_SHARE = 1 / 8;
 /** The share of a horizon that is replayed with the reserved flows. A longer one holds on to flows that have left. */
 const REPLAY_SHARE = 1 / 4;
+/**
+ * Flows are taken to leave as fast as they come, and those that leave make room for a slow swing (Grossglauser and Tse
+ * 1999). In the quarter horizon of such a swing, that is this share of the flows that are reserved.
+ */
+const LEAVING_SHARE = 1 / 2;
 /** Beside the outlook, the link's present need is that of this time, or of the replayed slots if they are fewer. */
 const PRESENT_SECONDS = 900;
 
@@ -95,6 +101,7 @@ export class Headroom {
   private readonly levelSlots: number;
   /** Per second: how far the present level is above that of the last horizon that the forecast saw. */
   private readonly rise: number;
+  private readonly swingMargin: number;
 
   /** `counts` are the window's measured ones, of which the last `sinceForecast` are newer than the forecast. */
   constructor(
@@ -110,6 +117,7 @@ export class Headroom {
     this.levelSlots = Math.ceil(LEVEL_SHARE * queue.horizon);
     const forecastSaw = counts.subarray(0, Math.max(0, counts.length - sinceForecast)).subarray(-queue.horizon);
     this.rise = (average(counts.subarray(-this.levelSlots)) - (average(forecastSaw) || 0)) / queue.slotSeconds;
+    this.swingMargin = swingMargin(counts.subarray(-4 * queue.horizon), queue, forecast.safeCapacity);
   }
 
   /** How `count` flows, each of `one` load, would fit beside the `reserved` ones, in the next horizon and the hours `ahead`. */
@@ -119,8 +127,10 @@ export class Headroom {
     const { replayed, whole } = this.replay(reserved);
     const before = this.withReserved(reserved, whole);
     const takenBefore = this.taken(before);
+    const leaving = LEAVING_SHARE * reserved.reduce((sum, { load, age }) => sum + (age > 0 ? load.mean : 0), 0);
+    const safe = forecast.safeCapacity + Math.max(0, this.swingMargin - leaving);
     // Each of these is a limit of its own on what the link needs before the new flows.
-    const need = Math.max(forecast.safeCapacity + takenBefore, replayed, forecast.failing ? capacity : 0);
+    const need = Math.max(safe + takenBefore, replayed, forecast.failing ? capacity : 0);
     const horizon: Limit = { headroomWith: (flows) => capacity - need + takenBefore - this.taken(before, one, flows) };
     const byHorizon = forecast.failing || !ahead.alone;
     const limits = [

@@ -34,6 +34,13 @@ export function spanSlots(horizon: number): number[] {
   return Array.from({ length: Math.ceil(Math.log2(horizon)) + 1 }, (_, octave) => 2 ** octave);
 }
 
+/** The total before each slot, and after the last. */
+export function runningTotalOf(counts: Float64Array): Float64Array {
+  const totals = new Float64Array(counts.length + 1);
+  for (let slot = 0; slot < counts.length; slot++) totals[slot + 1] = totals[slot] + counts[slot];
+  return totals;
+}
+
 function spanOf(
   runningTotal: Float64Array,
   slots: number,
@@ -68,8 +75,7 @@ function sampledProfile(
   { slotSeconds, horizon }: Scope,
   floor: (slots: number, seen: number) => number,
 ): Profile {
-  const runningTotal = new Float64Array(counts.length + 1);
-  for (let slot = 0; slot < counts.length; slot++) runningTotal[slot + 1] = runningTotal[slot] + counts[slot];
+  const runningTotal = runningTotalOf(counts);
   const seenOften = spanSlots(horizon).filter((slots) => slots <= Math.max(1, counts.length / 4));
   return { spans: seenOften.map((slots) => spanOf(runningTotal, slots, slotSeconds, (seen) => floor(slots, seen))) };
 }

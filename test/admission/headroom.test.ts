@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { Headroom } from '../../src/admission/headroom.js';
 import { Multiplexer, plus } from '../../src/admission/multiplex.js';
 import { measuredProfile, modelProfile } from '../../src/admission/profile.js';
@@ -171,4 +171,29 @@ it.each([0.01, 300])('refuses a burst that overflows the buffer, however rare, w
     expect(fitOf(1 / 80).headroom).toBeGreaterThan(0);
     for (const seconds of [1 / 55, 1 / 20, 1]) expect(fitOf(seconds).maxCount).toBe(0);
   }
+});
+
+describe('the margin for slow swings', () => {
+  /** 1,000 a slot, give or take `by` in stretches of 1,024 slots, of which the last is a lull. */
+  const swinging = (by) => Float64Array.from({ length: 8192 }, (_, slot) => 1000 + (slot & 1024 ? -by : by));
+  const linkWith = (counts) => linkOf({ counts, capacity: 2000, buffer: 0, safeCapacity: 1010 });
+
+  it('is that of a Gaussian tail, less what the safe capacity holds already', () => {
+    // Over 128 slots, 7 of the 127 spans straddle a change and have the overall mean.
+    const deviation = 10 * Math.sqrt(120 / 127);
+    expectNear(freeOn(linkWith(swinging(10))), 1000 - Math.sqrt(2 * Math.log(1000)) * deviation, 1e-9);
+  });
+
+  it('is at most a twentieth of the level', () => expectNear(freeOn(linkWith(swinging(100))), 990 - 50, 1e-9));
+
+  it('is nothing where the swings are quick', () => {
+    const quick = Float64Array.from({ length: 8192 }, (_, slot) => (slot % 2 ? 990 : 1010));
+    expectNear(freeOn(linkWith(quick)), 990, 1e-9);
+  });
+
+  it('shrinks by half the rate of the flows that have lately come, and not for those yet to send', () => {
+    const free = (age) => freeOn(linkWith(swinging(100)), [{ profile: steady(40), count: 1, age }]);
+    expectNear(free(600), 990 - 50 + 20, 1e-9);
+    expectNear(free(0), 990 - 50 - 40, 1e-9);
+  });
 });
