@@ -23,18 +23,24 @@ export interface Load {
   burstNeed?: number;
 }
 
-/** log E[exp(tilt × total)] / tilt: from the mean towards the largest total as the tilt grows. */
-function effectiveTotal({ values, shares, variance }: Span, tilt: number): number {
+/** At each of a span's `tilts`, log E[exp(tilt × total)] / tilt: from the mean towards the largest total. */
+function effectiveTotals({ values, shares, variance }: Span, tilts: Float64Array): Float64Array {
   const top = values[values.length - 1];
+  const totals = new Float64Array(TILTS);
   let mean = 0;
-  let belowTop = 0;
   for (let index = 0; index < values.length; index++) {
-    const exponent = tilt * (values[index] - top);
     mean += shares[index] * values[index];
-    belowTop += shares[index] * (exponent < -40 ? -1 : Math.expm1(exponent));
+    // Every second tilt is twice as large, and expm1(2x) = expm1(x) (expm1(x) + 2).
+    for (let first = 0; first < 2; first++) {
+      let loss = Math.expm1(tilts[first] * (values[index] - top));
+      for (let at = first; at < TILTS; at += 2, loss *= loss + 2) totals[at] += shares[index] * loss;
+    }
   }
-  const tilted = top + Math.log1p(Math.max(belowTop, shares[shares.length - 1] - 1)) / tilt;
-  return Math.max(tilted, mean + (tilt * variance) / 2);
+  for (let at = 0; at < TILTS; at++) {
+    const tilted = top + Math.log1p(Math.max(totals[at], shares[shares.length - 1] - 1)) / tilts[at];
+    totals[at] = Math.max(tilted, mean + (tilts[at] * variance) / 2);
+  }
+  return totals;
 }
 
 /** The capacity that independent sources need together, by the many-sources bound (Courcoubetis and Weber 1996). */
@@ -65,8 +71,8 @@ export class Multiplexer {
     this.spans.forEach((seconds, span) => {
       const total = totalOver(profile, seconds, this.queue.capacity);
       burstNeed = Math.max(burstNeed, (total.values[total.values.length - 1] - this.queue.buffer) / seconds);
-      for (let at = span * TILTS; at < (span + 1) * TILTS; at++)
-        bandwidths[at] = effectiveTotal(total, this.tilts[at]) / seconds;
+      const totals = effectiveTotals(total, this.tilts.subarray(span * TILTS));
+      for (let at = 0; at < TILTS; at++) bandwidths[span * TILTS + at] = totals[at] / seconds;
     });
     return { mean: meanRate(profile), bandwidths, burstNeed: 'rate' in profile ? burstNeed : undefined };
   }

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { average } from '../forecast/weighted.js';
 import type { TrafficModel } from '../models/model.js';
 import { seededRandom } from '../numeric/random.js';
+import { partitioned } from '../stats/quantile.js';
 
 const amount = z.number().nonnegative();
 
@@ -41,6 +42,13 @@ export function runningTotalOf(counts: Float64Array): Float64Array {
   return totals;
 }
 
+function groupStarts(length: number): number[] {
+  const starts = [];
+  for (let first = 0; first < length; first += Math.ceil(Math.min(length / BODY_GROUPS, (length - first) / 2)))
+    starts.push(first);
+  return starts;
+}
+
 function spanOf(
   runningTotal: Float64Array,
   slots: number,
@@ -51,13 +59,11 @@ function spanOf(
   const totals = new Float64Array(Math.floor((runningTotal.length - 1 - slots) / stride) + 1);
   for (let index = 0; index < totals.length; index++)
     totals[index] = runningTotal[index * stride + slots] - runningTotal[index * stride];
-  totals.sort();
-  const [values, shares]: number[][] = [[], []];
-  for (let first = 0, size; first < totals.length; first += size) {
-    size = Math.ceil(Math.min(totals.length / BODY_GROUPS, (totals.length - first) / 2));
-    values.push(Math.max(0, average(totals.subarray(first, first + size))));
-    shares.push(size / totals.length);
-  }
+  const starts = groupStarts(totals.length);
+  const grouped = partitioned(totals, starts);
+  const groups = starts.map((first, index) => grouped.subarray(first, starts.at(index + 1)));
+  const values = groups.map((group) => Math.max(0, average(group)));
+  const shares = groups.map(({ length }) => length / totals.length);
   const mean = average(totals);
   let squares = 0;
   for (let index = 0; index < totals.length; index++) squares += (totals[index] - mean) ** 2;

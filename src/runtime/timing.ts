@@ -21,14 +21,14 @@ export async function untilAborted(signal: AbortSignal): Promise<void> {
 
 /** Runs `step` now, and again `ms` after each run has ended, until `signal` aborts. A failed run goes to `onError`. */
 export async function repeat(
-  ms: number,
+  ms: number | (() => number),
   signal: AbortSignal,
   step: () => Promise<void>,
   onError: (error: unknown) => void,
 ): Promise<void> {
   while (!signal.aborted) {
     await step().catch(onError);
-    await pause(ms, signal);
+    await pause(typeof ms === 'number' ? ms : ms(), signal);
   }
 }
 

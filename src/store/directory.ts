@@ -6,8 +6,8 @@ import type { Summary } from '../pipeline/summary.js';
 import { headField, SHARED_FIELD } from './links/format.js';
 import { choose, asOfNow, type Published } from './published.js';
 import { decodePublished } from './report-format.js';
-import { readHead, restoreWithoutInbox } from './links/restore.js';
-import { fieldsOf } from './links/save.js';
+import { readHead, restoreTraffic } from './links/restore.js';
+import { trafficFields } from './links/save.js';
 import { Unavailable } from '../runtime/errors.js';
 import type { StateStore, Table } from './store.js';
 
@@ -120,10 +120,13 @@ export class Directory {
     return (await this.store.read(partition, 'state', [headField(link)]))[0];
   }
 
-  /** A copy of a link's window and track record as last saved, which may be a few seconds newer than its report. */
+  /** A copy of a link's traffic as last saved, which may be a few seconds newer than its report. */
   async stateOf(found: StoredReport, head?: Buffer | null): Promise<Link> {
     const { partition } = found;
-    const { link } = found.report;
+    const { link, unit } = found.report;
+    const { buffer } = found.report.settings;
+    // A buffer that follows the size of packets stays as the report has it.
+    const settings = { ...this.settingsFor(link), ...(buffer !== null && { buffer: { amount: buffer, unit } }) };
     const read = async (names: string[]): Promise<Map<string, Buffer | null>> => {
       const values = await this.store.read(partition, 'state', names);
       return new Map(names.map((name, index) => [name, values[index]]));
@@ -132,8 +135,8 @@ export class Directory {
     // The head says which blocks to read, and a checkpoint may move it on in between.
     for (let attempt = 0; attempt < READ_ATTEMPTS; attempt++) {
       try {
-        fields = await read(fieldsOf(link, readHead(link, fields)));
-        return restoreWithoutInbox(link, fields, this.settingsFor(link));
+        fields = await read(trafficFields(link, readHead(link, fields)));
+        return restoreTraffic(link, fields, settings);
       } catch (error) {
         if (error instanceof Unavailable) throw error;
       }

@@ -39,7 +39,7 @@ export class CheckpointWriter {
   private shared = { saved: '', now: '' };
   private revision: string = randomUUID();
   private readonly saved = new Map<string, Saved>();
-  private readonly changed = new Map<Link, Pick<TrackedLink, 'seenAt'>>();
+  private readonly changed = new Map<Link, TrackedLink>();
   private readonly reports = new Map<string, Write[]>();
   private removals: Write[] = [];
   private unconfirmed: Checkpoint | undefined;

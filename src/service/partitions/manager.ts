@@ -4,15 +4,15 @@ import type { LinkSettings } from '../../pipeline/settings.js';
 import { messageOf } from '../../units/input-error.js';
 import { settingsFor } from '../../config/link-rules.js';
 import { FatalError } from '../../runtime/errors.js';
-import { pause, repeat, within } from '../../runtime/timing.js';
+import { repeat, within } from '../../runtime/timing.js';
 import type { Dependencies } from '../dependencies.js';
 import { Fenced } from './checkpoint-writer.js';
 import { Partition } from './partition.js';
 
-/** Saving a link costs as much as reading several of its records, so a replica with many saves half as often. */
 const CHECKPOINT_MS = 1000;
-const MANY_LINKS = 1000;
 const TEND_MS = 250;
+/** Saving and tending go through every link, so a replica with this many does both half as often. */
+const MANY_LINKS = 500;
 const REOPEN_MS = 500;
 const LAST_SAVE_MS = 5000;
 /** A partition that has gone this long with neither a checkpoint nor a failure is stuck. */
@@ -107,7 +107,6 @@ export class PartitionManager {
     const save = async (): Promise<void> => {
       await partition.checkpoint();
       this.problems.delete(id);
-      if (this.linkCount() > MANY_LINKS) await pause(CHECKPOINT_MS, working.signal);
     };
     const expireAndRefresh = (): Promise<void> => {
       if (this.isCaughtUp(partition)) {
@@ -127,9 +126,13 @@ export class PartitionManager {
     );
     this.opened$.next(partition);
     await Promise.all([
-      repeat(TEND_MS, working.signal, expireAndRefresh, onError),
-      repeat(CHECKPOINT_MS, working.signal, save, onError),
+      repeat(() => this.spaced(TEND_MS), working.signal, expireAndRefresh, onError),
+      repeat(() => this.spaced(CHECKPOINT_MS), working.signal, save, onError),
     ]);
+  }
+
+  private spaced(ms: number): number {
+    return this.linkCount() < MANY_LINKS ? ms : 2 * ms;
   }
 
   private admitLink(link: string): LinkSettings {

@@ -6,6 +6,7 @@ import { serialQueue } from '../../runtime/timing.js';
 import packReport, { type PackedReport, type PackJob } from './pack-report.js';
 
 export interface Pool {
+  /** It takes the job's counts and counters, which the caller can no longer read. */
   reporter: (job: PackJob) => Promise<ReportResult<PackedReport>>;
   /** How many jobs at once keep every worker busy. */
   capacity: number;
@@ -18,6 +19,10 @@ const MOST_DEFAULT_WORKERS = 8;
 const JOBS_A_WORKER = 2;
 /** On a full machine, workers give way to the main thread. Only Linux keeps a niceness for each thread. */
 const NICENESS = process.platform === 'linux' ? 5 : 0;
+
+function buffersOf({ counts, port }: PackJob): ArrayBuffer[] {
+  return [counts, ...Object.values(port?.counters ?? {})].map(({ buffer }) => buffer as ArrayBuffer);
+}
 
 /** Fits on worker threads, so that heartbeats and the API never wait for one. With none, on this thread. */
 export function startPool(workers = Math.min(availableParallelism(), MOST_DEFAULT_WORKERS)): Pool {
@@ -34,5 +39,7 @@ export function startPool(workers = Math.min(availableParallelism(), MOST_DEFAUL
     concurrentTasksPerWorker: JOBS_A_WORKER,
     niceIncrement: NICENESS,
   });
-  return { reporter: (job) => pool.run(job), capacity: JOBS_A_WORKER * workers, close: () => pool.destroy() };
+  // A copy of each window left here as garbage would bring on a full collection every few seconds.
+  const reporter: Pool['reporter'] = (job) => pool.run(job, { transferList: buffersOf(job) });
+  return { reporter, capacity: JOBS_A_WORKER * workers, close: () => pool.destroy() };
 }

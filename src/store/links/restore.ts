@@ -87,28 +87,14 @@ function restoreInbox(name: string, head: Head, fields: Fields): Inbox {
   return new Inbox(runs, head.atBoundary);
 }
 
-/** A link as far as its forecasts have come, which needs none of its inbox's fields. */
-export function restoreWithoutInbox(name: string, fields: Fields, settings: LinkSettings): Link {
-  const head = readHead(name, fields);
-  const held = head.inbox.length > 0 ? [] : head.held;
-  return restoreLink(name, fields, settings, { ...head, inbox: [], atBoundary: false, held }).link;
-}
-
-/** Opens a saved link under today's settings, keeping the slots that still apply. Throws where it cannot be used. */
-export function restoreLink(
-  name: string,
-  fields: Fields,
-  configured: LinkSettings,
-  head = readHead(name, fields),
-): Restored {
-  const { unit, slotMs, origin, latest, notices, seenAt } = head;
+function linkOf(name: string, head: Head, fields: Fields, configured: LinkSettings): Link {
+  const { unit, slotMs, origin, latest, notices } = head;
   const settings = settingsOnGrid(configured, slotMs, head.suggested);
   if (settings.unit && settings.unit !== unit)
     throw new Error(`it counts ${unit}, and is now configured in ${settings.unit}`);
   const window = restoreWindow(name, head, fields, settings.window);
   const held = head.held.map(restoreRun);
   const inbox = restoreInbox(name, head, fields);
-  const record = decodeTrack(required(fields, trackField(name)));
   const hours = head.hours ? parseHours(required(fields, hoursField(name)).toString()) : NO_HOURS;
   const history = {
     unit,
@@ -119,12 +105,29 @@ export function restoreLink(
     held,
     latest,
     notices,
-    record,
+    record: null,
     hours,
     port: restorePort(head.port),
   };
-  const link = { name, settings, history, rival: head.rival === null ? null : parseSlotRecord(head.rival) };
+  return { name, settings, history, rival: head.rival === null ? null : parseSlotRecord(head.rival) };
+}
+
+/** A link's traffic as far as its forecasts have come. It needs neither the inbox's fields nor the track record. */
+export function restoreTraffic(name: string, fields: Fields, settings: LinkSettings): Link {
+  const head = readHead(name, fields);
+  const held = head.inbox.length > 0 ? [] : head.held;
+  const link = linkOf(name, { ...head, inbox: [], atBoundary: false, held }, fields, settings);
+  if (head.hours === undefined) rememberWindow(link);
+  return link;
+}
+
+/** Opens a saved link under today's settings, keeping the slots that still apply. Throws where it cannot be used. */
+export function restoreLink(name: string, fields: Fields, settings: LinkSettings): Restored {
+  const head = readHead(name, fields);
+  const link = linkOf(name, head, fields, settings);
+  const { hours } = link.history;
+  link.history.record = decodeTrack(required(fields, trackField(name)));
   if (head.hours === undefined) rememberWindow(link);
   // The store may hold more than a window that has since been shortened.
-  return { link, seenAt, saved: { ...savedMark(link), start: head.start, hours } };
+  return { link, seenAt: head.seenAt, saved: { ...savedMark(link), start: head.start, hours } };
 }

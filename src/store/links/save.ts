@@ -140,24 +140,19 @@ export function removalWrites(link: string, fields: string[]): Write[] {
   ];
 }
 
-/** All of a link's fields but those of its inbox. */
-export function fieldsOf(
+/** All of a link's fields but its track record and those of its inbox. */
+export function trafficFields(
   link: string,
   { start, end, counters, hours }: Pick<Head, 'start' | 'end' | 'counters' | 'hours'>,
 ): string[] {
   const blocks = (column: Column): string[] => blocksOf(start, end).map((block) => blockField(link, block, column));
-  return [
-    headField(link),
-    trackField(link),
-    ...(hours ? [hoursField(link)] : []),
-    ...blocks('slots'),
-    ...counters.flatMap(blocks),
-  ];
+  return [headField(link), ...(hours ? [hoursField(link)] : []), ...blocks('slots'), ...counters.flatMap(blocks)];
 }
 
 export function savedFields(link: string, saved: Saved): string[] {
   return [
-    ...fieldsOf(link, { ...saved, hours: saved.hours !== NO_HOURS }),
+    trackField(link),
+    ...trafficFields(link, { ...saved, hours: saved.hours !== NO_HOURS }),
     ...[...saved.inbox.keys()].map((end) => inboxField(link, end)),
   ];
 }
