@@ -3,7 +3,7 @@ import { Command, CommanderError } from 'commander';
 import { DESCRIPTION, VERSION } from '../runtime/version.js';
 import { InputError, messageOf } from '../units/input-error.js';
 import { withinAddressSpace } from './address-space.js';
-import { limitInlining } from './inlining.js';
+import { tuneEngine } from './tune-engine.js';
 
 /** Loaded on demand, so that `analyze` does not wait for the Kafka, Redis and HTTP libraries. */
 const COMMANDS: Record<string, () => Promise<{ register: (program: Command) => void }>> = {
@@ -26,7 +26,7 @@ async function run(): Promise<void> {
   if (LONG_RUNNING.includes(chosen)) process.on('SIGHUP', () => undefined);
   const loaders = Object.hasOwn(COMMANDS, chosen) ? [COMMANDS[chosen]] : Object.values(COMMANDS);
   for (const load of loaders) (await load()).register(program);
-  limitInlining();
+  tuneEngine();
   await program.parseAsync();
 }
 

@@ -27,6 +27,10 @@ export interface Snapshot {
   boundary: boolean;
 }
 
+export function newestOf(history: History, window = history.window): number {
+  return history.origin + window.measuredEnd * history.slotMs;
+}
+
 function snapshot(history: History, window: SlotWindow, boundary: boolean): Snapshot {
   const { notices } = history.inbox.runs.at(0) ?? history;
   return {
@@ -37,7 +41,7 @@ function snapshot(history: History, window: SlotWindow, boundary: boolean): Snap
     hours: history.hours,
     slot: window.end,
     measured: window.measured,
-    newest: history.origin + window.measuredEnd * history.slotMs,
+    newest: newestOf(history, window),
     notices: notices.filter(({ until }) => until > window.end).map(({ code, message }) => ({ code, message })),
     boundary,
   };

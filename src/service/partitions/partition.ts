@@ -20,7 +20,7 @@ import type { Dependencies, Rejection } from '../dependencies.js';
 import type { PackedReport } from '../workers/pack-report.js';
 import { CheckpointWriter } from './checkpoint-writer.js';
 import { deletedBy } from './deletion.js';
-import { dueAt, isWarmingUp, type TrackedLink } from './refresh-times.js';
+import { dueAt, isWarmingUp, startTracking, type TrackedLink } from './refresh-times.js';
 
 /** A record as Kafka has it, or one already parsed. */
 export interface Incoming {
@@ -81,7 +81,7 @@ export class Partition {
   ): Promise<Partition> {
     const partition = new Partition(id, dependencies, settingsFor);
     for (const { link, seenAt } of await partition.checkpointWriter.claim()) {
-      partition.tracked.set(link.name, { link, seenAt: fromEpoch(seenAt), reportedAt: 0, behind: true });
+      partition.tracked.set(link.name, startTracking(link, fromEpoch(seenAt)));
       partition.pipeline.resume(link);
     }
     partition.offset = partition.checkpointWriter.offset;
@@ -142,8 +142,9 @@ export class Partition {
 
   private track(link: Link): void {
     let tracked = this.tracked.get(link.name);
-    if (!tracked) this.tracked.set(link.name, (tracked = { link, seenAt: 0, reportedAt: 0, behind: true }));
+    if (!tracked) this.tracked.set(link.name, (tracked = startTracking(link, 0)));
     tracked.seenAt = performance.now();
+    if (!link.history.inbox.atBoundary) tracked.rolledAt = tracked.seenAt;
     tracked.behind = true;
     this.checkpointWriter.noteChange(tracked);
   }
@@ -158,7 +159,7 @@ export class Partition {
     const tracked = this.tracked.get(summary.content.link);
     if (!tracked) return;
     tracked.published = { ...summary, series };
-    tracked.reportedAt = performance.now();
+    tracked.reportedAt = atBoundary ? tracked.rolledAt : performance.now();
     // Slots may have come after the boundary.
     tracked.behind ||= atBoundary;
     this.checkpointWriter.noteReport(tracked.link.name, packed);

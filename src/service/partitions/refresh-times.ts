@@ -1,12 +1,15 @@
 import { nextBoundary } from '../../forecast/schedule.js';
 import type { Link } from '../../pipeline/link.js';
+import { newestOf } from '../../pipeline/roll-window.js';
 import type { Figures } from '../metrics/render-links.js';
 
 /** What a partition knows of a link beside its state. */
 export interface TrackedLink {
   link: Link;
-  /** When its last record arrived and its last report was made, by the monotonic clock. */
+  /** By the monotonic clock: when its last record arrived, and the last that found no boundary waiting for a forecast. */
   seenAt: number;
+  rolledAt: number;
+  /** When its last report was made, or the window reached the boundary that the report is on. */
   reportedAt: number;
   /** Whether a record has arrived since the last refresh was asked for. */
   behind: boolean;
@@ -23,17 +26,17 @@ const BOUNDARY_WAIT = 0.25;
  */
 const LAGGING = { afterMs: 10_000, spacing: 3 };
 
+export function startTracking(link: Link, seenAt: number): TrackedLink {
+  return { link, seenAt, rolledAt: 0, reportedAt: 0, behind: true };
+}
+
 export function isWarmingUp({ published }: TrackedLink): boolean {
   return !published || published.content.state === 'warming-up';
 }
 
 /** Whether the link's report is stale and a new one would not be, as when its history has just been loaded. */
-function hasCaughtUp(
-  { history: { origin, window, slotMs } }: Link,
-  { staleAt, newest }: Figures,
-  now: number,
-): boolean {
-  return staleAt <= now && now < staleAt + (origin + window.measuredEnd * slotMs - newest);
+function hasCaughtUp({ history }: Link, { staleAt, newest }: Figures, now: number): boolean {
+  return staleAt <= now && now < staleAt + (newestOf(history) - newest);
 }
 
 /** When the link's next refresh is due, on a partition that has had unread records for `lagMs`. `now` is by the host's clock. */
