@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { quantileFunction } from '../../src/stats/quantile.js';
+import { partitioned, quantileFunction } from '../../src/stats/quantile.js';
 
 it('gives the order statistics of a full sort, whatever the spread and the gaps', () => {
   const count = fc.oneof(fc.nat(5), fc.double({ min: 0, max: 1e18, noNaN: true }), fc.constant(NaN));
@@ -15,4 +15,16 @@ it('gives the order statistics of a full sort, whatever the spread and the gaps'
     }
   });
   fc.assert(property, { seed: 1 });
+});
+
+it('partitions values into the groups that a full sort gives', () => {
+  const values = fc.array(fc.oneof(fc.nat(5), fc.double({ min: 0, max: 1e12, noNaN: true })), { minLength: 1 });
+  fc.assert(
+    fc.property(values, fc.uniqueArray(fc.nat(20)), (list, ranks) => {
+      const cuts = [0, ...ranks.filter((rank) => rank < list.length)].sort((one, other) => one - other);
+      const groupsOf = (all) => cuts.map((cut, index) => all.slice(cut, cuts[index + 1]).sort());
+      const counts = Float64Array.from(list);
+      expect(groupsOf(partitioned(counts, cuts))).toEqual(groupsOf(counts.toSorted()));
+    }),
+  );
 });

@@ -38,12 +38,24 @@ function bridge(queue: Float64Array, from: number, to: number, buffer: number, s
   }
 }
 
+/** The queue of a port that was never `busy`, as most are not; null for any other. */
+function idleQueue(sent: Float64Array, busy: number): Float64Array | null {
+  const queue = new Float64Array(sent.length);
+  for (let slot = 0; slot < sent.length; slot++) {
+    if (sent[slot] >= busy) return null;
+    if (Number.isNaN(sent[slot])) queue[slot] = NaN;
+  }
+  return queue;
+}
+
 /**
  * The queue is empty after a slot that sent less than the capacity, and full after one that was busy and dropped. It is
  * NaN where `sent` is. `lost` is in the unit of `sent`.
  */
 export function hiddenQueue(sent: Float64Array, lost: Float64Array, { capacity, buffer, unit }: Queue): Float64Array {
   const busy = capacity - busyTolerance(capacity, unit);
+  const idle = idleQueue(sent, busy);
+  if (idle) return idle;
   const spread = slotSpread(sent, lost);
   const queue = new Float64Array(sent.length).fill(NaN);
   for (let first = 0, end: number; first < sent.length; first = end + 1) {

@@ -3,6 +3,7 @@ import { measuredCounts } from '../../queue/replay.js';
 import type { Sample } from '../../stats/sample.js';
 import type { ForecastSettings } from '../assessment.js';
 import { newest } from '../candidates/level.js';
+import { exceeds } from './impossible.js';
 import type { PortTraffic } from './offered.js';
 import { FULL_PACKET, jointTotals, type Port } from './port.js';
 import { busyShare } from './saturation.js';
@@ -32,11 +33,13 @@ function packetLoss(counts: Float64Array, port: Port, traffic: PortTraffic, slot
   if (!drops) return null;
   const size = port.unit === 'bytes' ? (traffic.packetSize ?? FULL_PACKET) : 1;
   const known = newest(drops, slots);
+  const noLoss = known.every(Number.isNaN) ? null : 0;
+  if (!exceeds(known, 0)) return noLoss;
   const counted = newest(counts, slots).slice();
   for (let slot = 0, at = counts.length - counted.length; slot < counted.length; slot++, at++)
     counted[slot] = packets && packets[at] + counts[at] >= 0 ? packets[at] : counts[at] / size;
   const [dropped, passed] = jointTotals(known, counted);
-  if (dropped === 0) return known.every(Number.isNaN) ? null : 0;
+  if (dropped === 0) return noLoss;
   return dropped / (traffic.counted === 'sent' ? dropped + passed : Math.max(dropped, passed));
 }
 

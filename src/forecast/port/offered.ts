@@ -117,15 +117,19 @@ export function recoverOffered(claimed: Float64Array, source: Port, forecastSett
     return capacity === null || low.length === 0 ? null : { low, high: measuredCounts(carried), capacity, unit };
   };
 
+  let counted: Counted | undefined;
   const traffic = {
     offered: framed,
-    counted: whatWasCounted(port, load, slotSeconds),
+    // It takes several passes to tell, and most callers want only the counts.
+    get counted(): Counted {
+      return (counted ??= whatWasCounted(port, load, slotSeconds));
+    },
     carried,
     lost: counters.drops ? lostIn(counters.drops, counts, port, overhead, size) : null,
     backlog: backlogIn(port, overhead, size),
     packetSize,
     possible,
   };
-  if (traffic.counted === 'offered' || !(traffic.lost ?? traffic.backlog)) return traffic;
+  if (!(traffic.lost ?? traffic.backlog) || traffic.counted === 'offered') return traffic;
   return { ...traffic, offered: balance(framed, traffic.lost, queueOf(traffic, framed, port, forecastSettings, load)) };
 }

@@ -10,7 +10,7 @@ export function formatDeletion(link: string): Buffer {
 
 /** The link that a message deletes; undefined for any other message. */
 export function deletedBy(message: Buffer): string | undefined {
-  if (!OPENING.every((byte, at) => message[at] === byte)) return undefined;
+  for (let at = 0; at < OPENING.length; at++) if (message[at] !== OPENING[at]) return undefined;
   const name = /^("(?:[^"\\]|\\["\\]){1,256}")\}$/.exec(message.toString('utf8', OPENING.length, 2048))?.[1];
   return name?.slice(1, -1).replace(/\\(.)/g, '$1');
 }
