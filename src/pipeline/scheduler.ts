@@ -3,7 +3,7 @@ import { endOf } from './inbox.js';
 import type { Link } from './link.js';
 
 /** How many slots the link's window is behind its records. */
-export function slotsBehind({ history: { inbox, window } }: Link): number {
+function slotsBehind({ history: { inbox, window } }: Link): number {
   const last = inbox.runs.at(-1);
   return last ? endOf(last) - window.end : 0;
 }

@@ -4,7 +4,7 @@ import { safeMargins, type PastError } from './lead-margin.js';
 import { TrimmedMean, trimmedMean } from './trimmed-mean.js';
 
 /** The hour under way, and the 24 after it. */
-export const LEADS = 25;
+const LEADS = 25;
 /** Leads that are scored together begin at these. */
 const BANDS = [0, 1, 3, 7, 14];
 const BAND_OF = Array.from({ length: LEADS }, (_, lead) => BANDS.findLastIndex((first) => first <= lead));

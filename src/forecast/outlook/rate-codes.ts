@@ -2,7 +2,7 @@
 
 const STEPS_AN_OCTAVE = 512;
 const LEAST_OCTAVE = -32;
-export const MISSING = 0xffff;
+const MISSING = 0xffff;
 
 /** NaN is a rate that is not known. */
 export function encodeRate(rate: number): number {

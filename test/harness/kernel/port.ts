@@ -19,7 +19,7 @@ const FETCH = `const [url, init] = process.argv.slice(1);
 fetch(url, JSON.parse(init)).then((response) => response.text()).then(console.log)`;
 
 /** The tc commands for a queue of `limit` bytes that is served at `rate` bits a second. */
-export const SHAPERS = {
+const SHAPERS = {
   tbf: (rate, limit) => [`qdisc add dev out0 root tbf rate ${rate}bit burst 3000 limit ${limit}`],
   htb: (rate, limit) => [
     'qdisc add dev out0 root handle 1: htb default 10',
