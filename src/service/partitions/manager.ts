@@ -11,8 +11,8 @@ import { Partition } from './partition.js';
 
 const CHECKPOINT_MS = 1000;
 const TEND_MS = 250;
-/** Saving and tending go through every link, so a replica with this many does both half as often. */
-const MANY_LINKS = 500;
+/** Saving and tending go through every link, so they are twice and three times as far apart from this many links. */
+const MANY_LINKS = [500, 2500];
 const REOPEN_MS = 500;
 const LAST_SAVE_MS = 5000;
 /** A partition that has gone this long with neither a checkpoint nor a failure is stuck. */
@@ -132,7 +132,8 @@ export class PartitionManager {
   }
 
   private spaced(ms: number): number {
-    return this.linkCount() < MANY_LINKS ? ms : 2 * ms;
+    const links = this.linkCount();
+    return ms * (1 + MANY_LINKS.filter((many) => links >= many).length);
   }
 
   private admitLink(link: string): LinkSettings {
