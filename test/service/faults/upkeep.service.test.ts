@@ -56,14 +56,15 @@ describe.skipIf(await lacks('kafka', 'redis'))('a running service', () => {
   it('reports on and saves a link behind history on its partition, and resumes the history after a crash', async () => {
     const links = [{ match: 'old', horizon: 16 }];
     const { start, send, untilCommitted } = await deploy({ partitions: 1, links });
-    const history = steadyCounts(3072);
+    // Hundreds of boundaries, so that the crash comes well before their end.
+    const history = steadyCounts(10_240);
     const first = await start({ kafka: SHORT_SESSION });
-    await send([...recordsOf('old', history, { size: 3072 }), ...recordsOf('live', steadyCounts(100))]);
+    await send([...recordsOf('old', history, { size: 2048 }), ...recordsOf('live', steadyCounts(100))]);
     await first.reportAt('live', 100);
     await untilCommitted();
     await first.stop('SIGKILL');
     const [second, expected] = await Promise.all([start(), analyzed('old', history, { horizon: 16 })]);
-    expect(await second.reportAt('old', 3072)).toEqual(expected);
+    expect(await second.reportAt('old', history.length)).toEqual(expected);
     expect(await second.metric('tailcast_records_total')).toBe(0);
     expect(await second.metric('tailcast_refresh_duration_seconds_count')).toBeGreaterThan(10);
   });
