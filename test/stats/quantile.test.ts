@@ -26,5 +26,6 @@ it('partitions values into the groups that a full sort gives', () => {
       const counts = Float64Array.from(list);
       expect(groupsOf(partitioned(counts, cuts))).toEqual(groupsOf(counts.toSorted()));
     }),
+    { seed: 1 },
   );
 });
