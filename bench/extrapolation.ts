@@ -6,7 +6,7 @@ import { assess } from '../src/forecast/assess.js';
 import type { TrafficModel } from '../src/models/model.js';
 import { modelFromSpec } from '../src/models/spec.js';
 import { seededRandom } from '../src/numeric/random.js';
-import { neededCapacity } from '../src/queue/replay.js';
+import { needOf } from '../src/forecast/candidates/need.js';
 
 const WINDOW = 16_384;
 const TARGET = 1e-5;
@@ -46,7 +46,7 @@ function simulatedNeed(model: TrafficModel, buffer: number): number {
   for (let start = 0; start < counts.length; start += STRETCH_SLOTS) {
     counts.set(model.generate(STRETCH_SLOTS, random), start);
   }
-  return neededCapacity(counts, buffer, TARGET);
+  return needOf(counts, { buffer, target: TARGET });
 }
 
 const median = (values: number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1];
@@ -66,7 +66,7 @@ const rows = CASES.map(([name, spec, buffer]) => {
     };
     const { forecast } = assess(job).assessment;
     const [required, safe] = [forecast?.requiredCapacity ?? NaN, forecast?.safeCapacity ?? NaN];
-    return { required, safe, replay: neededCapacity(counts, buffer, TARGET) };
+    return { required, safe, replay: needOf(counts, { buffer, target: TARGET }) };
   });
   const ratio = (key: keyof (typeof runs)[0]): number => +(median(runs.map((run) => run[key])) / truth).toFixed(3);
   const row = { required: ratio('required'), safe: ratio('safe'), replay: ratio('replay') };

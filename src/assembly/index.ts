@@ -5,6 +5,6 @@
 export { addSquares, multiply, realTransform } from './fft';
 export { largestNeeds } from './needs';
 export { dealIntoBuckets } from './quantile';
-export { countBands, runQueue } from './replay';
+export { countBands, hasMissing, runQueue } from './replay';
 export { findPeaks, goertzel, sumOfProducts, waveletOctave } from './spectrum';
 export { centre, findStep, takeOutLevel } from './sums';

@@ -2,20 +2,37 @@ import { firstOf, get, getInteger, getPair, positivePart, set, setInteger, sumOf
 
 const BLOCK = 8;
 
+/** Whether any of the values is NaN. A 0 follows them. */
+export function hasMissing(values: usize, count: i32): bool {
+  let missing = f64x2.splat(0);
+  for (let at = 0; at < count; at += 2) missing = v128.or(missing, f64x2.ne(getPair(values, at), getPair(values, at)));
+  return v128.any_true(missing);
+}
+
 /**
- * Lindley's recursion. `counts` become the queue's lengths, without the zeros that follow a zero, and the result is how
- * many those are. `totals` gets the sums of the queue, of the counts and of what passed the `limit`.
+ * Lindley's recursion. `counts` become the queue's lengths, and the result is how many those are: unless `everySlot` is
+ * set, a zero that follows a zero is left out. `totals` gets the sums of the queue, of the counts and of what a `finite`
+ * queue lost, and the number of slots that passed the `buffer`.
  */
-export function runQueue(counts: usize, slots: i32, capacity: f64, scale: f64, limit: f64, totals: usize): i32 {
+export function runQueue(
+  counts: usize,
+  slots: i32,
+  scale: f64,
+  capacity: f64,
+  buffer: f64,
+  finite: bool,
+  everySlot: i32,
+  totals: usize,
+): i32 {
   const served = f64x2.splat(capacity);
   const scales = f64x2.splat(scale);
-  const most = f64x2.splat(limit);
-  const limited = isFinite(limit);
+  const most = f64x2.splat(buffer);
   let queue = f64x2.splat(0);
   let queued = queue;
   let offered = queue;
   let lost = queue;
-  let busy = 0;
+  let overflows = 0;
+  let busy = everySlot;
   let kept = 0;
   for (let slot = 0; slot < slots;) {
     const end = min(slot + BLOCK, slots);
@@ -33,20 +50,22 @@ export function runQueue(counts: usize, slots: i32, capacity: f64, scale: f64, l
     for (; slot < end; slot++) {
       const arrived = f64x2.mul(scales, f64x2.splat(get(counts, slot)));
       queue = positivePart(f64x2.sub(f64x2.add(queue, arrived), served));
-      if (limited) {
+      overflows += i32(firstOf(queue) > buffer);
+      if (finite) {
         lost = f64x2.add(lost, positivePart(f64x2.sub(queue, most)));
         queue = f64x2.pmin(queue, most);
       }
       queued = f64x2.add(queued, queue);
       set(counts, kept, firstOf(queue));
       const wasBusy = busy;
-      busy = i32(firstOf(queue) > 0);
+      busy = i32(firstOf(queue) > 0) | everySlot;
       kept += busy | wasBusy;
     }
   }
   set(totals, 0, firstOf(queued));
   set(totals, 1, sumOf(offered));
   set(totals, 2, firstOf(lost));
+  set(totals, 3, overflows);
   return kept;
 }
 

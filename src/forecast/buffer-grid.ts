@@ -1,5 +1,5 @@
 import type { QueueAnswer } from '../queue/answer.js';
-import type { Replay } from '../queue/replay.js';
+import type { Outcome } from '../queue/queue.js';
 
 const MULTIPLES = [0.1, 0.25, 0.5, 1, 2, 4, 10];
 /** Queues in slots of capacity, half an octave apart, from 1/64 to 16 million. */
@@ -23,7 +23,7 @@ export function bufferGrid(capacity: number, buffer: number): readonly number[] 
 }
 
 /** A replay as a queue answer: exact on its grid, and linear in between. */
-export function answerOnGrid(grid: readonly number[], { mean, tail }: Pick<Replay, 'mean' | 'tail'>): QueueAnswer {
+export function answerOnGrid(grid: readonly number[], { mean, tail }: Pick<Outcome, 'mean' | 'tail'>): QueueAnswer {
   return {
     method: 'replay',
     mean,

@@ -1,5 +1,5 @@
 /** Hajek and He's (1998) finding, for a measured link: its mean and autocorrelation leave its mean queue open. */
-import { measuredCounts, replayQueue } from '../queue/replay.js';
+import { evaluate } from '../queue/evaluate.js';
 import type { Sample } from '../stats/sample.js';
 import { formatNumber } from '../units/format.js';
 import type { Warning } from '../units/warning.js';
@@ -38,7 +38,7 @@ export function meanQueueRange(sample: Sample, capacity: number): MeanQueueRange
   const low = leastMeanQueue({ ...modulation, rateVariance: modulation.rateVariance / factor }, capacity);
   const high = greatestMeanQueue({ ...modulation, rateVariance: modulation.rateVariance * factor }, capacity);
   // The window is itself such a source, even where one decay describes its autocorrelation badly.
-  const ends = [low, high, replayQueue(measuredCounts(sample.counts), capacity, []).mean];
+  const ends = [low, high, evaluate(sample.counts, { service: capacity, buffer: Infinity }).mean];
   return ends.every(Number.isFinite) ? { low: Math.min(...ends), high: Math.max(...ends) } : null;
 }
 

@@ -9,6 +9,7 @@ type KernelName =
   | 'findPeaks'
   | 'findStep'
   | 'goertzel'
+  | 'hasMissing'
   | 'largestNeeds'
   | 'multiply'
   | 'realTransform'

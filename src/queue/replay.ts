@@ -1,28 +1,27 @@
+/** The WebAssembly replays, behind typed functions. `evaluate` and `needed` are the way to them. */
 import { kernelMemory } from '../numeric/kernels.js';
+import type { Queue } from './queue.js';
 
 /** The doubles that `countBands` may use for its table. */
 const BAND_TABLE = 1 << 14;
 
-/** What a queue that starts empty did with some counts. The lists follow the buffers asked about. */
-export interface Replay {
-  mean: number;
-  /** The share of slots with more than the buffer queued. */
-  tail: number[];
-  /** How many times the queue rose past the buffer. */
+/** Sums over the slots of a replay. The lists follow the sizes asked about. */
+export interface Totals {
+  queued: number;
+  offered: number;
+  lost: number;
+  overflows: number;
+  /** How many slots ended with more than the size queued, and how many times the queue rose past it. */
+  above: number[];
   rises: number[];
-  /** The share of the traffic that found the queue at its limit. */
-  lossRatio: number;
 }
 
-function hasMissing(counts: Float64Array): boolean {
-  for (let slot = 0; slot < counts.length; slot++) if (Number.isNaN(counts[slot])) return true;
-  return false;
+export function hasMissing(counts: Float64Array): boolean {
+  const memory = kernelMemory(counts.length);
+  return memory.kernels.hasMissing(memory.copy(counts).byteOffset, counts.length) !== 0;
 }
 
-/**
- * The measured counts alone: `counts` itself where none is missing. A replay holds its queue across a gap, so the gap
- * neither drains nor fills it.
- */
+/** The measured counts alone: `counts` itself where none is missing. */
 export function measuredCounts(counts: Float64Array): Float64Array {
   if (!hasMissing(counts)) return counts;
   const kept = counts.slice();
@@ -31,48 +30,47 @@ export function measuredCounts(counts: Float64Array): Float64Array {
   return kept.subarray(0, measured);
 }
 
-/** Runs one or more measured counts, each times `scale`, through a queue that holds at most `limit`. `buffers` ascend from 0 or more. */
-export function replayQueue(
+/**
+ * Runs measured counts, each times `scale`, through a queue with a constant service. `sizes` ascend from 0 or more.
+ * `lengths`, if given, gets the queue at the end of each slot.
+ */
+export function replay(
   counts: Float64Array,
-  capacity: number,
-  buffers: readonly number[],
-  scale = 1,
-  limit = Infinity,
-): Replay {
-  const bands = buffers.length + 1;
+  scale: number,
+  { service, buffer, finite = false }: Queue & { service: number },
+  sizes: readonly number[],
+  lengths?: Float64Array,
+): Totals {
+  const bands = sizes.length + 1;
   const memory = kernelMemory(counts.length + 2 * bands + BAND_TABLE);
   const { runQueue, countBands } = memory.kernels;
-  const [lengths, totals] = [memory.copy(counts).byteOffset, memory.doubles(3)];
-  const kept = runQueue(lengths, counts.length, capacity, scale, limit, totals.byteOffset);
-  const [queued, offered, lost] = [totals[0], totals[1], totals[2]];
-  const replay: Replay = {
-    mean: queued / counts.length,
-    tail: [],
+  const [slots, sums] = [memory.copy(counts), memory.doubles(4)];
+  const everySlot = lengths ? 1 : 0;
+  const kept = runQueue(slots.byteOffset, counts.length, scale, service, buffer, +finite, everySlot, sums.byteOffset);
+  lengths?.set(slots.subarray(0, kept));
+  const totals: Totals = {
+    queued: sums[0],
+    offered: scale * sums[1],
+    lost: sums[2],
+    overflows: sums[3],
+    above: [],
     rises: [],
-    lossRatio: lost && lost / (scale * offered),
   };
-  if (buffers.length === 0) return replay;
+  if (sizes.length === 0) return totals;
 
-  const [edges, table] = [memory.copy(buffers, Infinity), memory.doubles(BAND_TABLE)];
+  const [edges, table] = [memory.copy(sizes, Infinity), memory.doubles(BAND_TABLE)];
   const [inBand, climbs] = [memory.integers(bands), memory.integers(bands)];
-  countBands(lengths, kept, edges.byteOffset, bands, table.byteOffset, inBand.byteOffset, climbs.byteOffset);
-  for (let band = 0, above = kept, rises = 0; band < buffers.length; band++) {
-    replay.tail.push((above -= inBand[band]) / counts.length);
-    replay.rises.push((rises += climbs[band]));
+  countBands(slots.byteOffset, kept, edges.byteOffset, bands, table.byteOffset, inBand.byteOffset, climbs.byteOffset);
+  for (let band = 0, above = kept, rises = 0; band < sizes.length; band++) {
+    totals.above.push((above -= inBand[band]));
+    totals.rises.push((rises += climbs[band]));
   }
-  return replay;
+  return totals;
 }
 
 /** The most slots that may overflow under `target`, and one. The nudge keeps 0.29 * 100 from rounding down. */
 export function overflowRank(slots: number, target: number): number {
   return Math.floor(target * slots + 1e-9) + 1;
-}
-
-/** The smallest capacity at which at most a `target` share of these measured slots overflow, from an empty queue. */
-export function neededCapacity(counts: Float64Array, buffer: number, target: number): number {
-  const rank = overflowRank(counts.length, target);
-  const needs = largestNeeds(counts, buffer, rank, 0);
-  return needs.length < rank ? 0 : needs[0];
 }
 
 /**
@@ -89,4 +87,27 @@ export function largestNeeds(counts: Float64Array, buffer: number, rank: number,
   memory.kernels.largestNeeds(slots.byteOffset, counts.length, buffer, needs.byteOffset, rank, hull.byteOffset);
   const firstAbove = needs.sort().findIndex((need) => need > least);
   return needs.slice(firstAbove < 0 ? rank : firstAbove);
+}
+
+/** @see evaluate */
+export function replayQueue(
+  counts: Float64Array,
+  service: number,
+  sizes: readonly number[],
+  scale = 1,
+  buffer = Infinity,
+): { mean: number; tail: number[]; lossRatio: number } {
+  const { queued, offered, lost, above } = replay(counts, scale, { service, buffer, finite: buffer < Infinity }, sizes);
+  return {
+    mean: queued / counts.length,
+    tail: above.map((slots) => slots / counts.length),
+    lossRatio: lost && lost / offered,
+  };
+}
+
+/** @see needed */
+export function neededCapacity(counts: Float64Array, buffer: number, target: number): number {
+  const rank = overflowRank(counts.length, target);
+  const needs = largestNeeds(counts, buffer, rank, 0);
+  return needs.length < rank ? 0 : needs[0];
 }

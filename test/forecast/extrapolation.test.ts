@@ -3,7 +3,7 @@ import { modelCapacity } from '../../src/forecast/candidates/model-capacity.js';
 import { ar1 } from '../../src/models/ar1.js';
 import { modelFromSpec } from '../../src/models/spec.js';
 import { seededRandom } from '../../src/numeric/random.js';
-import { neededCapacity } from '../../src/queue/replay.js';
+import { needOf } from '../../src/forecast/candidates/need.js';
 import { expectNear } from '../support/expect-near.js';
 import { look, median, traffic, withFamilies } from './links.js';
 
@@ -27,7 +27,7 @@ describe('beyond the data', () => {
   ])('comes near a simulation 250 times as long, for %o', (spec, buffer) => {
     const model = modelFromSpec(spec);
     const forecastSettings = { horizon: 2048, capacity: null, buffer, target: 3e-5 };
-    const simulated = neededCapacity(model.generate(2 ** 21, seededRandom(0)), buffer, forecastSettings.target);
+    const simulated = needOf(model.generate(2 ** 21, seededRandom(0)), { buffer, target: forecastSettings.target });
     const runs = [1, 2, 3].map((seed) => look(model.generate(8192, seededRandom(seed)), forecastSettings).forecast);
     expectNear(median(runs.map((run) => run.requiredCapacity)), simulated, 0.07);
   });

@@ -1,8 +1,9 @@
 import type { QueueAnswer } from '../../queue/answer.js';
-import { neededCapacity, replayQueue } from '../../queue/replay.js';
+import { evaluate } from '../../queue/evaluate.js';
 import { answerOnGrid, bufferGrid } from '../buffer-grid.js';
 import type { Candidate } from './candidate.js';
 import { newest, recentLevel } from './level.js';
+import { needOf } from './need.js';
 import { meanOver, scenariosOf, type MeasuredKind, type Scenario } from './scenarios.js';
 import type { ScoredSettings, CapacityRecord, QueueRecord } from '../scoring/track-record.js';
 import { average, middle } from '../weighted.js';
@@ -10,7 +11,7 @@ import { average, middle } from '../weighted.js';
 type Horizons = CapacityRecord['horizons'];
 
 function neededByKind(counts: Float64Array, horizons: Horizons, settings: ScoredSettings): Map<MeasuredKind, number> {
-  const needs = new Map<MeasuredKind, number>([['replay', neededCapacity(counts, settings.buffer, settings.target)]]);
+  const needs = new Map<MeasuredKind, number>([['replay', needOf(counts, settings)]]);
   if (horizons.length === 0) return needs;
   const recent = recentLevel(counts, settings.horizon);
   const latest = average(newest(counts, settings.horizon / 8));
@@ -31,8 +32,8 @@ function queueOver(
 ): QueueAnswer {
   const grid = bufferGrid(capacity, buffer);
   // A new capacity starts the queue's history again, and gaps may leave the window with no horizon to start it from.
-  const replays = scenarios.map(({ slots, scale, recorded }) =>
-    recorded && queues.count > 0 ? queues : replayQueue(slots, capacity, grid, scale),
+  const replays = scenarios.map((scenario) =>
+    scenario.recorded && queues.count > 0 ? queues : evaluate(scenario, { service: capacity, buffer }, { sizes: grid }),
   );
   const mixed = {
     mean: meanOver(scenarios, (_, index) => replays[index].mean),

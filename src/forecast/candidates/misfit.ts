@@ -1,4 +1,4 @@
-import { replayQueue } from '../../queue/replay.js';
+import { evaluate } from '../../queue/evaluate.js';
 import type { Sample } from '../../stats/sample.js';
 import type { Solved } from './model-capacity.js';
 import { average } from '../weighted.js';
@@ -27,7 +27,7 @@ export function gatherEvidence(sample: Sample, counts: Float64Array): Evidence[]
   const buffers = BUFFERS.map((deviations) => deviations * deviation);
   return SHARES_TO_PEAK.map((share) => {
     const capacity = sample.mean + share * reach;
-    const { tail, rises } = replayQueue(counts, capacity, buffers);
+    const { tail, rises } = evaluate(counts, { service: capacity, buffer: Infinity }, { sizes: buffers });
     // The time spent above a buffer is a sum over excursions of about exponential length.
     const points = buffers.map((buffer, index) => ({
       buffer,

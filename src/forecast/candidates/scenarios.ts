@@ -1,4 +1,5 @@
 /** What each measured candidate takes the coming horizon to be like. Its queue and its loss both follow from that. */
+import type { ScaledTraffic } from '../../queue/queue.js';
 import { levelCorrelation, levelSpread, newest, recentLevel } from './level.js';
 import type { CapacityRecord } from '../scoring/track-record.js';
 import { average } from '../weighted.js';
@@ -11,9 +12,7 @@ export const FROM_HORIZONS = ['history', 'recent', 'latest'] as const;
 export type MeasuredKind = 'replay' | (typeof FROM_HORIZONS)[number];
 
 /** Measured slots to replay, each times `scale`. */
-export interface Scenario {
-  slots: Float64Array;
-  scale: number;
+export interface Scenario extends ScaledTraffic {
   weight: number;
   /** How many different slots these are. */
   distinct: number;

@@ -1,5 +1,5 @@
 /** One horizon far above all the others would weigh on the record for dozens more. Unless it recurs, it is forgotten. */
-import { neededCapacity } from '../../queue/replay.js';
+import { needOf } from '../candidates/need.js';
 import { raised, type Warning } from '../../units/warning.js';
 import { weightedQuantile } from '../weighted.js';
 import { MEMORY, type Outlier, type TrackRecord } from './track-record.js';
@@ -70,9 +70,8 @@ export function nextOutlier(last: TrackRecord, next: TrackRecord): Outlier | und
 
 /** `counts` are the window's measured ones, whose newest the record has yet to learn. */
 export function outlierWarnings(record: TrackRecord, counts: Float64Array): Warning[] {
-  const { horizon, buffer, target } = record.asked;
-  const stands =
-    record.outlier?.waiting || neededCapacity(counts.subarray(-horizon), buffer, target) > fenceAfter(record);
+  const { asked } = record;
+  const stands = record.outlier?.waiting || needOf(counts.subarray(-asked.horizon), asked) > fenceAfter(record);
   const message =
     'A recent horizon needed far more capacity than any other on record, and weighs on the forecast. It is forgotten ' +
     `once ${WAIT_HORIZONS} horizons have passed with none like it.`;

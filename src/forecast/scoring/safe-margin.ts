@@ -1,4 +1,4 @@
-import { neededCapacity } from '../../queue/replay.js';
+import { needOf } from '../candidates/need.js';
 import { scoredHorizons, type ScoredSettings, type CapacityRecord } from './track-record.js';
 import { average, meanBetween, middle, weightedMean, weightedQuantile } from '../weighted.js';
 
@@ -18,11 +18,11 @@ function mostError({ horizons }: CapacityRecord): number {
 }
 
 /** The mean distance from their median of the capacities that the newest pieces of the window needed. */
-function spreadInWindow(counts: Float64Array, { horizon, buffer, target }: ScoredSettings): number {
-  const length = Math.ceil(Math.min(horizon, counts.length) / 4);
+function spreadInWindow(counts: Float64Array, settings: ScoredSettings): number {
+  const length = Math.ceil(Math.min(settings.horizon, counts.length) / 4);
   const needs = Array.from({ length: Math.min(PIECES, Math.floor(counts.length / length)) }, (_, age) => {
     const end = counts.length - age * length;
-    return neededCapacity(counts.subarray(end - length, end), buffer, target);
+    return needOf(counts.subarray(end - length, end), settings);
   });
   const centre = middle(needs.map((value) => ({ value, weight: 1 })));
   return average(needs.map((needed) => Math.abs(needed - centre)));

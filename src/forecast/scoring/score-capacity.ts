@@ -1,4 +1,4 @@
-import { neededCapacity } from '../../queue/replay.js';
+import { needOf } from '../candidates/need.js';
 import type { Candidate } from '../candidates/candidate.js';
 import { relativeGap } from '../candidates/level.js';
 import { measuredCandidates } from '../candidates/measured.js';
@@ -48,7 +48,7 @@ export function scoreCapacity(
   before: () => Float64Array,
   settings: ScoredSettings,
 ): CapacityRecord {
-  const needed = neededCapacity(counts, settings.buffer, settings.target);
+  const needed = needOf(counts, settings);
   const { pending } = record;
   const predicted = pending ?? hindcast(record, before(), settings);
   const horizons = [{ needed, level: average(counts), blend: predicted?.blend ?? null }, ...record.horizons];

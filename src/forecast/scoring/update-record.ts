@@ -1,4 +1,5 @@
-import { measuredCounts, replayQueue } from '../../queue/replay.js';
+import { evaluate } from '../../queue/evaluate.js';
+import { measuredCounts } from '../../queue/replay.js';
 import { bufferGrid } from '../buffer-grid.js';
 import { realisedLoss } from '../port/loss.js';
 import type { PortTraffic } from '../port/offered.js';
@@ -55,14 +56,13 @@ export function withPending(record: QueueRecord, overflow: number | null, loss: 
 }
 
 function scoreQueue(record: QueueRecord, counts: Float64Array, capacity: number, buffer: number): QueueRecord {
-  const grid = bufferGrid(capacity, buffer);
-  const seen = replayQueue(counts, capacity, grid);
+  const seen = evaluate(counts, { service: capacity, buffer }, { sizes: bufferGrid(capacity, buffer) });
   const { count, pending, predicted, realised } = record;
   return {
     ...addToMean(record, seen.mean),
     tail: seen.tail.map((share, index) => addToMean({ count, mean: record.tail[index] ?? 0 }, share).mean),
     predicted: pending === null ? predicted : addToMean(predicted, pending),
-    realised: pending === null ? realised : addToMean(realised, seen.tail[grid.indexOf(buffer)]),
+    realised: pending === null ? realised : addToMean(realised, seen.overflow),
     pending: null,
   };
 }

@@ -1,6 +1,6 @@
 import { type Random, seededRandom } from '../../numeric/random.js';
 import { OVERLOADED, type QueueAnswer } from '../../queue/answer.js';
-import { replayQueue } from '../../queue/replay.js';
+import { evaluate } from '../../queue/evaluate.js';
 
 export const SIMULATED_SLOTS = 2 ** 22;
 
@@ -12,8 +12,8 @@ export function simulatedQueue(mean: number, run: (random: Random) => Float64Arr
     const counts = (kept ??= run(seededRandom(1)));
     return {
       method: 'simulation',
-      mean: replayQueue(counts, capacity, []).mean,
-      tail: (buffer) => replayQueue(counts, capacity, [buffer]).tail[0],
+      mean: evaluate(counts, { service: capacity, buffer: Infinity }).mean,
+      tail: (buffer) => evaluate(counts, { service: capacity, buffer }).overflow,
       resolution: 1 / counts.length,
     };
   };
