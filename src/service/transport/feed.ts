@@ -2,10 +2,8 @@ import type { Observable } from 'rxjs';
 import type { SlotRecord } from '../../ingest/slot-record.js';
 import { messageOf } from '../../units/input-error.js';
 import type { Dependencies } from '../dependencies.js';
-import { isProducerError, noteRejections } from '../partitions/note-rejections.js';
-import { pause, repeat } from '../../runtime/timing.js';
-import type { Destination } from '../../sources/prometheus/watch.js';
-import type { Directory } from '../../store/directory.js';
+import { noteRejections } from '../partitions/note-rejections.js';
+import { repeat } from '../../runtime/timing.js';
 import type { Transport } from './transport.js';
 
 const SEND_MS = 200;
@@ -46,34 +44,4 @@ export function feedFrom(
       .finally(() => subscription.unsubscribe())
       .then(resolve);
   });
-}
-
-/** For a source that can wait, and so loses nothing however much it has. */
-export function destinationOf(
-  transport: Transport,
-  directory: Directory,
-  dependencies: Dependencies,
-  signal: AbortSignal,
-): Destination {
-  const untilFlowing = async (): Promise<void> => {
-    while (transport.problem() && !signal.aborted) await pause(SEND_MS, signal);
-    signal.throwIfAborted();
-  };
-  return {
-    send: async (records) => {
-      await untilFlowing();
-      const rejections = await transport.send(records.map((value, position) => ({ position, value })));
-      noteRejections(dependencies, rejections.filter(isProducerError), () => ({}));
-    },
-    positions: async () => {
-      await untilFlowing();
-      const links = await directory.list();
-      return new Map(
-        links.map(({ link, slotSeconds, newestSlot }) => [
-          link,
-          { slotMs: 1000 * slotSeconds, newest: Date.parse(newestSlot) },
-        ]),
-      );
-    },
-  };
 }
