@@ -10,6 +10,8 @@ export interface PortFacts {
   /** The bytes that a packet takes of the capacity beyond those counted. */
   overhead?: number;
   counted?: Counted;
+  /** As ifOperStatus, during the record's slots. Absent, the port is up. */
+  operStatus?: 'up' | 'down';
   /** Which of `packets` and `bytes` to read, where a record has both. */
   unit?: Unit;
   /** In slots. Only the record that begins a link's history sets these. */
@@ -39,13 +41,14 @@ export type PortText = Partial<Record<keyof PortFacts, string>>;
 const SUFFIXES = { packets: 'pkt', bytes: 'B', seconds: 's' };
 
 export function formatPortFacts(facts: PortFacts): PortText {
-  const { capacity, buffer, overhead, counted, unit, window, horizon, sampling, sampledSize } = facts;
+  const { capacity, buffer, overhead, counted, operStatus, unit, window, horizon, sampling, sampledSize } = facts;
   const amount = ({ amount, unit }: Rate | Size): string => `${amount}${unit ? SUFFIXES[unit] : ''}`;
   return {
     capacity: capacity && `${amount(capacity)}/${capacity.per === 'slot' ? 'slot' : 's'}`,
     buffer: buffer && amount(buffer),
     overhead: overhead === undefined ? undefined : `${overhead}B`,
     counted,
+    operStatus,
     unit,
     window: window?.toString(),
     horizon: horizon?.toString(),
@@ -63,6 +66,7 @@ function either<Word extends string>(words: readonly [Word, Word]): (text: strin
 }
 
 export const parseCounted = either(COUNTED);
+const parseOperStatus = either(['up', 'down']);
 const parseUnit = either(['packets', 'bytes']);
 
 /** These bound the memory and the processor time that a sender can ask for. */
@@ -105,6 +109,7 @@ export function readPortFacts(value: unknown, onFault: (message: string) => void
     buffer: read('buffer', parseSize),
     overhead: read('overhead', parseOverhead),
     counted: read('counted', parseCounted),
+    operStatus: read('operStatus', parseOperStatus),
     unit: read('unit', parseUnit),
     window: read('window', slotsFrom(WARM_UP_SLOTS)),
     horizon: read('horizon', slotsFrom(SUGGESTED_SLOTS.leastHorizon)),

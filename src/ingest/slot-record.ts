@@ -1,3 +1,4 @@
+import { burstSampleSchema, type BurstSample } from '../forecast/bursts/sample.js';
 import { InputError, messageOf, quoted } from '../units/input-error.js';
 import { LONGEST_SLOT_MS, SHORTEST_SLOT_MS } from '../units/quantity.js';
 import type { Warning } from '../units/warning.js';
@@ -16,13 +17,17 @@ export interface SlotRecord {
   drops?: Float64Array;
   /** What was queued at each slot's end: bytes if the record has `bytes`, else packets. */
   backlog?: Float64Array;
+  /** The most that was queued during each slot, in the unit of `backlog`. */
+  peakBacklog?: Float64Array;
   port?: PortFacts;
+  /** It stands for the link's bursts from this record on. */
+  sample?: BurstSample;
   /** Warnings that only the sender knows of. They stand in the link's reports while these slots are in the window. */
   warnings?: Warning[];
 }
 
 /** The fields of a record that hold a value for each slot. */
-export const SLOT_FIELDS = ['packets', 'bytes', 'drops', 'backlog'] as const;
+export const SLOT_FIELDS = ['packets', 'bytes', 'drops', 'backlog', 'peakBacklog'] as const;
 export type SlotField = (typeof SLOT_FIELDS)[number];
 export type SlotValues = Partial<Record<SlotField, Float64Array>>;
 
@@ -178,11 +183,15 @@ export function readSlotRecord(value: unknown): SlotRecord {
   if (!packets && !bytes) throw new BadRecord('counts', 'a record needs packets or bytes');
   const drops = readCounts('drops', fields.drops ?? undefined);
   const backlog = readCounts('backlog', fields.backlog ?? undefined);
+  const peakBacklog = readCounts('peakBacklog', fields.peakBacklog ?? undefined);
   let warnings = readWarnings(fields.warnings);
-  const port = readPortFacts(fields.port, (message) => {
-    warnings = [{ code: 'bad-port', message }, ...(warnings ?? [])].slice(0, RECORD_LIMITS.warnings);
-  });
-  const record = { link, start, slotMs, packets, bytes, drops, backlog, port, warnings };
+  const warn = (code: string, message: string): void => {
+    warnings = [{ code, message }, ...(warnings ?? [])].slice(0, RECORD_LIMITS.warnings);
+  };
+  const port = readPortFacts(fields.port, (message) => warn('bad-port', message));
+  const sample = fields.sample ? burstSampleSchema.safeParse(fields.sample).data : undefined;
+  if (fields.sample && !sample) warn('bad-sample', 'The sample is not one that tailcast made, so it was left out.');
+  const record = { link, start, slotMs, packets, bytes, drops, backlog, peakBacklog, port, sample, warnings };
   checkLengths(record);
   return record;
 }
@@ -211,9 +220,9 @@ export function parseSlotRecord(json: string | Buffer): SlotRecord {
 
 /** JSON writes NaN as null, which is the record's own mark for a slot that was not measured. */
 export function formatSlotRecord(record: SlotRecord): string {
-  const { link, start, slotMs, port, warnings } = record;
+  const { link, start, slotMs, port, sample, warnings } = record;
   const lists = mapSlotValues(record, (values) => Array.from(values));
-  return JSON.stringify({ link, start, slotMs, ...lists, port: port && formatPortFacts(port), warnings });
+  return JSON.stringify({ link, start, slotMs, ...lists, port: port && formatPortFacts(port), sample, warnings });
 }
 
 export function slotCount(record: Pick<SlotRecord, 'packets' | 'bytes'>): number {

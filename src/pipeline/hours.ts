@@ -47,12 +47,13 @@ export function pieceAround(history: History, slot: number): { from: number; to:
 
 /** Adds a piece of the window to the memory. A slot longer than an hour says nothing of any one hour. */
 export function rememberPiece({ history, settings }: Link, from: number, to: number): void {
-  const { window, unit, slotMs } = history;
+  const { window, slotMs } = history;
   if (slotMs > HOUR_MS) return;
   const part = (values: SlotWindow): Float64Array => values.counts(from, new Float64Array(to - from));
   const counts = part(window);
   const view = { counts, counters: mapSlotValues(window.counters, part), port: history.port, notices: [] };
-  const { forecastSettings, port } = portSettings(settings, { ...view, history: { unit, slotMs, record: null } });
+  const place = { slot: to, capacities: history.capacities, history: { ...history, record: null } };
+  const { forecastSettings, port } = portSettings(settings, { ...view, ...place });
   const { offered, possible } = recoverOffered(counts, port, forecastSettings);
   // The buffer that is assumed, a whole slot, would swallow much of an hour of polls.
   const buffer = port.bufferStated ? (forecastSettings.buffer ?? 0) : 0;

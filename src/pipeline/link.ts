@@ -1,5 +1,6 @@
+import type { BurstSample } from '../forecast/bursts/sample.js';
 import { NO_HOURS, type HourlyMemory } from '../forecast/outlook/hourly-memory.js';
-import type { PortCounters } from '../forecast/port/port.js';
+import type { CapacitySpan, PortCounters } from '../forecast/port/port.js';
 import type { PortFacts } from '../ingest/port-facts.js';
 import type { SlotRecord, SlotValues } from '../ingest/slot-record.js';
 import type { Unit } from '../units/quantity.js';
@@ -39,6 +40,10 @@ export interface History {
   hours: HourlyMemory;
   /** What the source last said of its port, as of the window's end. */
   port?: PortFacts;
+  /** By slot number, as far as the window's end. The oldest also stands for the slots before it. */
+  capacities: CapacitySpan[];
+  /** The last fine recording that was sent, which holds from slot number `from`. */
+  sample?: BurstSample & { from: number };
 }
 
 /** All of a link's state. The operators change it in place, so that it can be saved between two records. */
@@ -58,10 +63,13 @@ export function unitOf(record: SlotRecord, preferred: Unit | undefined): Unit {
 }
 
 /** What a link in this unit keeps of a record beside its counts. A link of packets needs bytes only to read a backlog. */
-export function countersOf({ packets, bytes, drops, backlog }: SlotValues, unit: Unit): PortCounters | undefined {
-  const other = unit === 'bytes' ? packets : backlog && bytes;
-  if (!(other ?? drops ?? backlog)) return undefined;
-  return { [unit === 'bytes' ? 'packets' : 'bytes']: other, drops, backlog };
+export function countersOf(
+  { packets, bytes, drops, backlog, peakBacklog }: SlotValues,
+  unit: Unit,
+): PortCounters | undefined {
+  const other = unit === 'bytes' ? packets : (backlog ?? peakBacklog) && bytes;
+  if (!(other ?? drops ?? backlog ?? peakBacklog)) return undefined;
+  return { [unit === 'bytes' ? 'packets' : 'bytes']: other, drops, backlog, peakBacklog };
 }
 
 /** An empty history on the grid of `record`. */
@@ -77,6 +85,7 @@ export function startHistory(record: SlotRecord, settings: LinkSettings): Histor
     notices: [],
     record: null,
     hours: NO_HOURS,
+    capacities: [],
   };
 }
 

@@ -60,7 +60,7 @@ function mayBeginSooner(link: Link, run: Run): boolean {
 
 /** Begins the history again, `slots` sooner. */
 function beginSooner(link: Link, record: SlotRecord, slots: number): void {
-  const { origin, slotMs, unit, notices, inbox, held } = link.history;
+  const { origin, slotMs, unit, notices, inbox, held, sample } = link.history;
   const window = orderedWindow(link.history);
   const port = inbox.runs.findLast((run) => run.port)?.port ?? link.history.port;
   const runs = [{ first: 0, counts: window.counts(), counters: window.counterValues(), port }, ...held];
@@ -68,6 +68,7 @@ function beginSooner(link: Link, record: SlotRecord, slots: number): void {
     ...startHistory(record, link.settings),
     unit,
     notices,
+    sample,
     origin: origin - slots * slotMs,
     held: runs.map((run) => ({ ...run, first: run.first + slots })),
   };
@@ -134,6 +135,7 @@ function placeOffGrid(link: Link, record: SlotRecord, reject: Reject): void {
 
   link.settings = settingsOnGrid(settings, grid.slotMs, agreed[0].port);
   link.history = { ...startHistory(agreed[0], link.settings), unit: grid.unit };
+  link.history.sample = history.sample && { ...history.sample, from: 0 };
   addNotice(link.history, 0, { code: 'restarted', message: `The link changed ${change}, so its history began again.` });
   for (const each of agreed) placeOnGrid(link, each, reject);
 }
@@ -147,6 +149,11 @@ function rejectOffGrid(link: Link, reject: Reject): void {
 
 /** Puts a record's new slots among the link's held runs. A slot is known by its time, and its first value stands. */
 export function placeRecord(link: Link, record: SlotRecord, reject: Reject): void {
+  if (record.sample) {
+    link.history.sample = { ...record.sample, from: orderedWindow(link.history).end };
+    // A sample may come alone, from a sender that does not know the link's slots.
+    if ((record.packets ?? record.bytes)?.every(Number.isNaN)) return;
+  }
   if (sharesGrid(record, link.history)) {
     rejectOffGrid(link, reject);
     placeOnGrid(link, record, reject);

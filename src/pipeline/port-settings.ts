@@ -1,11 +1,12 @@
 /** Joins what the user says of a link with what its source knows of the port. The user's word stands. */
 import type { ForecastSettings } from '../forecast/assessment.js';
 import { recoverOffered, type PortTraffic } from '../forecast/port/offered.js';
-import { FULL_PACKET, meanPacketSize, type Port } from '../forecast/port/port.js';
-import type { Size } from '../units/quantity.js';
+import { FULL_PACKET, meanPacketSize, type CapacitySpan, type Port, type PortCounters } from '../forecast/port/port.js';
+import type { PortFacts } from '../ingest/port-facts.js';
+import { ratePerSlot, type Rate, type Size, type Unit } from '../units/quantity.js';
 import type { Warning } from '../units/warning.js';
 import type { History } from './link.js';
-import type { Snapshot } from './roll-window.js';
+import { spansWithin } from './capacities.js';
 import { forecastSettingsFor, type LinkSettings } from './settings.js';
 
 /** Sources say by these warnings that they averaged the counts, and that they may not see all drops. */
@@ -19,9 +20,36 @@ export function bearsOnVerdict({ code }: Warning): boolean {
   return code === PARTIAL_DROPS_CODE || SMOOTHING_CODES.includes(code);
 }
 
-type View = Pick<Snapshot, 'counts' | 'counters' | 'port' | 'notices'> & {
-  history: Pick<History, 'unit' | 'slotMs' | 'record'>;
-};
+/** Some slots of a link, which end before slot number `slot`. */
+interface View {
+  counts: Float64Array;
+  counters: PortCounters;
+  port: PortFacts | undefined;
+  capacities: CapacitySpan[];
+  slot: number;
+  notices: Warning[];
+  history: Pick<History, 'unit' | 'slotMs' | 'origin' | 'record' | 'sample'>;
+}
+
+function capacityOf(given: LinkSettings, unit: Unit, facts: PortFacts | undefined): Rate | undefined {
+  return given.capacity ?? ((facts?.capacity?.unit ?? unit) === unit ? facts?.capacity : undefined);
+}
+
+/** The capacity that is now in force. */
+export function capacityPerSlot(
+  given: LinkSettings,
+  { unit, slotMs, port }: Pick<History, 'unit' | 'slotMs' | 'port'>,
+): number | null {
+  const capacity = capacityOf(given, unit, port);
+  return capacity ? ratePerSlot(capacity, slotMs / 1000) : null;
+}
+
+/** A recording with no dates is taken to have ended when it was sent. */
+function sampleOf({ slot, history: { sample, origin, slotMs } }: View): Port['sample'] {
+  if (!sample || sample.from > slot) return undefined;
+  const { from, ...recording } = sample;
+  return { ...recording, ageSlots: Math.max(0, slot - (sample.end === null ? from : (sample.end - origin) / slotMs)) };
+}
 
 export interface PortSettings {
   /** With the source's capacity and buffer where the user gives none. */
@@ -43,23 +71,27 @@ function sourceBuffer({ port, counts, counters, history }: View, overhead: numbe
 export function portSettings(given: LinkSettings, view: View): PortSettings {
   const { port: facts, counters, notices } = view;
   const { unit, slotMs } = view.history;
-  const capacity = given.capacity ?? ((facts?.capacity?.unit ?? unit) === unit ? facts?.capacity : undefined);
+  const capacity = capacityOf(given, unit, facts);
   // A source's framing counts against a line rate. With none, the counts stay as they are.
   const overhead = given.overhead ?? (capacity ? facts?.overhead : 0) ?? null;
   const settings = { ...given, capacity, buffer: given.buffer ?? sourceBuffer(view, overhead ?? 0) };
+  const forecastSettings = forecastSettingsFor(settings, slotMs);
   const port = {
     unit,
     counters,
     counted: given.counted ?? null,
     sourceCounted: facts?.counted ?? null,
     overhead,
+    capacities: spansWithin(view.capacities, view.slot - view.counts.length, view.slot, forecastSettings.capacity),
+    down: facts?.operStatus === 'down',
+    sample: sampleOf(view),
     bufferStated: settings.buffer !== undefined,
     assumeSmooth: given.assumeSmooth ?? false,
     smoothed: notices.some(({ code }) => SMOOTHING_CODES.includes(code)),
     partialDrops: notices.some(({ code }) => code === PARTIAL_DROPS_CODE),
     ...(facts?.sampling && { sampling: { oneIn: facts.sampling, size: facts.sampledSize ?? null } }),
   };
-  return { settings, forecastSettings: forecastSettingsFor(settings, slotMs), port };
+  return { settings, forecastSettings, port };
 }
 
 /** The view's traffic as it was offered to the port, which is what its statistics and forecast describe. */

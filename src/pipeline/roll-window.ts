@@ -1,6 +1,6 @@
 import { filter, type OperatorFunction } from 'rxjs';
 import type { HourlyMemory } from '../forecast/outlook/hourly-memory.js';
-import type { PortCounters } from '../forecast/port/port.js';
+import type { CapacitySpan, PortCounters } from '../forecast/port/port.js';
 import { nextBoundary } from '../forecast/schedule.js';
 import type { PortFacts } from '../ingest/port-facts.js';
 import type { Warning } from '../units/warning.js';
@@ -10,6 +10,8 @@ import { pieceAround, rememberPiece } from './hours.js';
 import type { History, Link, Run } from './link.js';
 import { REFRESH, type Refresh } from './order-slots.js';
 import type { SlotWindow } from './slot-window.js';
+import { withCapacity } from './capacities.js';
+import { capacityPerSlot } from './port-settings.js';
 
 /** A link's window at one moment, apart from the window itself, which moves on. */
 export interface Snapshot {
@@ -17,6 +19,7 @@ export interface Snapshot {
   counts: Float64Array;
   counters: PortCounters;
   port: PortFacts | undefined;
+  capacities: CapacitySpan[];
   hours: HourlyMemory;
   /** How many slots have passed, and how many of them were measured. */
   slot: number;
@@ -38,6 +41,7 @@ function snapshot(history: History, window: SlotWindow, boundary: boolean): Snap
     counts: window.counts(),
     counters: window.counterValues(),
     port: history.port,
+    capacities: history.capacities,
     hours: history.hours,
     slot: window.end,
     measured: window.measured,
@@ -54,8 +58,14 @@ export function rollTo(link: Link, run: Run, stop: number): void {
   while (window.end < stop) {
     const { from, to } = pieceAround(history, window.end);
     const empty = window.measuredEnd <= from && run.first >= to;
+    const first = Math.max(window.end, run.first);
     advance(window, run, Math.min(stop, empty ? run.first : to));
-    if (window.end > run.first) history.port = run.port ?? history.port;
+    if (window.end > run.first) {
+      history.port = run.port ?? history.port;
+      const capacity = capacityPerSlot(link.settings, history);
+      if (capacity !== null)
+        history.capacities = withCapacity(history.capacities, { from: first, capacity }, window.start);
+    }
     if (window.end === to && window.measuredEnd > from) rememberPiece(link, from, to);
   }
 }

@@ -7,9 +7,10 @@ import type { Warning } from '../units/warning.js';
 import type { Reported } from './forecast-each.js';
 import { countersOf } from './link.js';
 import { Pipeline } from './pipeline.js';
-import { portSettings } from './port-settings.js';
+import { capacityPerSlot, portSettings } from './port-settings.js';
 import { makeReport } from './report.js';
 import type { LinkSettings } from './settings.js';
+import type { BurstSample } from '../forecast/bursts/sample.js';
 
 /** A link's whole past, as a file holds it. */
 export interface Series {
@@ -22,8 +23,22 @@ export interface Series {
   /** What else was counted in each slot. Only as many slots as `counts` has are used. */
   values?: SlotValues;
   port?: PortFacts;
+  /** What the source said of its port before `port`: each holds before slot number `end`, and after the one before. */
+  earlierPorts?: { end: number; port: PortFacts }[];
+  sample?: BurstSample;
   /** These go with every record. */
   warnings?: Warning[];
+}
+
+/** The series in stretches that each have one port. */
+function stretchesOf({ counts, port, earlierPorts = [] }: Series): { first: number; end: number; port?: PortFacts }[] {
+  return [...earlierPorts, { end: Infinity, port }]
+    .map((stretch, index) => ({
+      first: index > 0 ? earlierPorts[index - 1].end : 0,
+      end: Math.min(stretch.end, counts.length),
+      port: stretch.port,
+    }))
+    .filter(({ first, end }) => first < end);
 }
 
 /** All of a series as it was offered to its port, and the settings in force. */
@@ -33,8 +48,13 @@ export function offeredSeries(
 ): { forecastSettings: ForecastSettings; traffic: PortTraffic } {
   const { counts, values = {}, port: facts, warnings: notices = [], unit, slotMs } = series;
   const counters = countersOf(values, unit) ?? {};
-  const history = { unit, slotMs, record: null };
-  const { forecastSettings, port } = portSettings(settings, { counts, counters, port: facts, notices, history });
+  const history = { unit, slotMs, origin: series.start ?? 0, record: null };
+  const capacities = stretchesOf(series).flatMap(({ first, port }) => {
+    const capacity = capacityPerSlot(settings, { unit, slotMs, port });
+    return capacity === null ? [] : { from: first, capacity };
+  });
+  const view = { counts, counters, port: facts, capacities, slot: counts.length, notices, history };
+  const { forecastSettings, port } = portSettings(settings, view);
   return { forecastSettings, traffic: recoverOffered(counts, port, forecastSettings) };
 }
 
@@ -43,10 +63,11 @@ export function offeredSeries(
  * `onBoundary` sees the report at each horizon boundary on the way.
  */
 export async function runSeries(
-  { link, unit, slotMs, start = null, counts, values, port, warnings }: Series,
+  series: Series,
   settings: LinkSettings,
   onBoundary: (reported: Reported) => void,
 ): Promise<Reported> {
+  const { link, unit, slotMs, start = null, counts, values, warnings } = series;
   let last: Reported | undefined;
   let failure: unknown;
   const pipeline = new Pipeline({
@@ -60,11 +81,14 @@ export async function runSeries(
     onError: (_, error) => (failure ??= error),
   });
   // A horizon at a time, so that a failure ends the run.
-  for (let first = 0; first < counts.length && !failure; first += settings.horizon) {
-    const end = Math.min(first + settings.horizon, counts.length);
-    const slots = mapSlotValues({ ...values, [unit]: counts }, (field) => field.subarray(first, end));
-    pipeline.feed({ link, start: (start ?? 0) + first * slotMs, slotMs, ...slots, port, warnings });
-    await pipeline.settled();
+  for (const { port, ...stretch } of stretchesOf(series)) {
+    for (let first = stretch.first; first < stretch.end && !failure; first += settings.horizon) {
+      const end = Math.min(first + settings.horizon, stretch.end);
+      const sample = first === 0 ? series.sample : undefined;
+      const slots = mapSlotValues({ ...values, [unit]: counts }, (field) => field.subarray(first, end));
+      pipeline.feed({ link, start: (start ?? 0) + first * slotMs, slotMs, ...slots, port, sample, warnings });
+      await pipeline.settled();
+    }
   }
   if (last?.snapshot.slot !== counts.length) pipeline.refresh(link);
   await pipeline.settled();

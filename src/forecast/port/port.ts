@@ -1,4 +1,5 @@
 import type { Unit } from '../../units/quantity.js';
+import type { BurstSample } from '../bursts/sample.js';
 
 /** Offered traffic is what arrives at a queue. Sent traffic is what leaves it, as counters and captures hold it. */
 export const COUNTED = ['offered', 'sent'] as const;
@@ -14,6 +15,14 @@ export interface PortCounters {
   drops?: Float64Array;
   /** At the slot's end: in bytes where bytes are counted at all, else in packets. */
   backlog?: Float64Array;
+  /** The most that was queued during the slot, in the unit of `backlog`. */
+  peakBacklog?: Float64Array;
+}
+
+/** The capacity per slot that was in force from slot `from` on. */
+export interface CapacitySpan {
+  from: number;
+  capacity: number;
 }
 
 /** How a link's counts were taken. */
@@ -26,6 +35,12 @@ export interface Port {
   sourceCounted: Counted | null;
   /** The bytes that a packet takes of the capacity beyond those counted; null where nobody says. */
   overhead: number | null;
+  /** By place in the counts, oldest first. Absent where every slot had the present capacity. */
+  capacities?: CapacitySpan[];
+  /** Its source says that it is down. */
+  down?: boolean;
+  /** A fine recording of the link, and how many slots ago it ended. */
+  sample?: BurstSample & { ageSlots: number };
   bufferStated: boolean;
   assumeSmooth: boolean;
   /** The source averaged the counts over more than a slot. */

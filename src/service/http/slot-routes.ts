@@ -27,6 +27,7 @@ const recordSchema = z.object({
   bytes: counts,
   drops: counts.describe('The packets that the queue discarded.'),
   backlog: counts.describe("What was queued at each slot's end: bytes if the record has bytes, else packets."),
+  peakBacklog: counts.describe('The most that was queued during each slot, in the unit of backlog.'),
   port: z
     .object({
       capacity: z.string(),

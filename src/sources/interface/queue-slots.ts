@@ -41,7 +41,7 @@ export class QueueSlots {
   }
 
   /** Closes the slots before number `until`. Those that readings did not cover are NaN. */
-  take(until: number): Required<SlotValues> {
+  take(until: number): Required<Omit<SlotValues, 'peakBacklog'>> {
     const { first } = this.grids[0];
     const [bytes, packets, drops] = this.grids.map((grid) => takeSlots(grid, until, 'missing'));
     const backlog = bytes.map((_, slot) => this.backlogs.get(first + slot) ?? NaN);

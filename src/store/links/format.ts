@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { burstSampleSchema } from '../../forecast/bursts/sample.js';
 import { SLOT_FIELDS, type SlotField } from '../../ingest/slot-record.js';
 import { LONGEST_SLOT_MS, SHORTEST_SLOT_MS } from '../../units/quantity.js';
 import { BLOCK_SLOTS } from './slot-block.js';
@@ -11,8 +12,8 @@ import { BLOCK_SLOTS } from './slot-block.js';
  * - `hours:NAME` is the hourly memory, as `hours-format.ts` writes it. It is absent until it holds something.
  * - `slots:N:NAME` is block N: slots 256 N to 256 N + 255, as `slot-block.ts` writes them. A checkpoint
  *   writes only the blocks that have new slots.
- * - `packets:N:NAME`, `bytes:N:NAME`, `drops:N:NAME` and `backlog:N:NAME` are the same blocks of the port's other
- *   counters, for those that the head lists.
+ * - `packets:N:NAME`, `bytes:N:NAME`, `drops:N:NAME`, `backlog:N:NAME` and `peakBacklog:N:NAME` are the same blocks of
+ *   the port's other counters, for those that the head lists.
  * - `inbox:END:NAME` is a run of slots that ends before slot number END and has yet to enter the window, as JSON. The
  *   head lists the ends.
  *
@@ -43,6 +44,8 @@ export const headSchema = z.object({
   hours: z.boolean().optional(),
   counters: z.array(counter).default([]),
   port,
+  capacities: z.array(z.object({ from: z.int(), capacity: z.number().min(0) })).default([]),
+  sample: burstSampleSchema.extend({ from: z.int() }).optional(),
   /** The window and horizon of the record that began the history, in slots. */
   suggested: z
     .object({ window: z.int().min(1), horizon: z.int().min(1) })
@@ -74,7 +77,7 @@ export const blockField = (link: string, block: number, column: Column = 'slots'
   `${column}:${block}:${link}`;
 
 export function linkOfField(field: string): string | undefined {
-  return /^(?:link|track|hours|(?:inbox|slots|packets|bytes|drops|backlog):\d+):(.+)$/s.exec(field)?.[1];
+  return /^(?:link|track|hours|(?:inbox|slots|packets|bytes|drops|backlog|peakBacklog):\d+):(.+)$/s.exec(field)?.[1];
 }
 
 /** The numbers of the blocks that hold the slots from `start` to before `end`. */

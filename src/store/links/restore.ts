@@ -108,6 +108,8 @@ function linkOf(name: string, head: Head, fields: Fields, configured: LinkSettin
     record: null,
     hours,
     port: restorePort(head.port),
+    capacities: head.capacities,
+    sample: head.sample,
   };
   return { name, settings, history, rival: head.rival === null ? null : parseSlotRecord(head.rival) };
 }

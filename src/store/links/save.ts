@@ -76,6 +76,8 @@ function headOf({ history, settings, rival }: Link, seenAt: number): SavedHead {
     hours: history.hours !== NO_HOURS,
     counters: unlessEmpty(countersIn(history)),
     port: history.port && formatPortFacts(history.port),
+    capacities: unlessEmpty(history.capacities),
+    sample: history.sample,
     suggested: settings.suggested,
     inbox: unlessEmpty(history.inbox.runs.map(endOf)),
     atBoundary: history.inbox.atBoundary || undefined,
