@@ -7,7 +7,6 @@ import {
   type FetchResponse,
   type RawMessage,
 } from './internals.js';
-import { replaceRecordDecoder } from './record-decoder.js';
 
 interface Decoder {
   buffer: Buffer;
@@ -65,7 +64,6 @@ function markAborted(partition: FetchedPartition): void {
 }
 
 export function correctFetches(): void {
-  replaceRecordDecoder();
   decodeLargeBatches();
   const prototype = prototypeOf('./broker/index.js') as {
     fetch: (this: Broker, request: object) => Promise<FetchResponse>;
