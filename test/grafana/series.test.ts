@@ -2,7 +2,8 @@ import { execFileSync } from 'node:child_process';
 import { Gauge, Registry } from 'prom-client';
 import { expect, test } from 'vitest';
 import { FAMILIES } from '../../src/models/families.js';
-import { renderLinks, seriesOf } from '../../src/service/metrics/render-links.js';
+import { renderLinks } from '../../src/service/metrics/link-collectors.js';
+import { samplesOf } from '../../src/service/metrics/report-samples.js';
 import { summarize } from '../../src/store/published.js';
 import { lacks, program } from '../harness/services.js';
 import { analyzed } from '../support/service.js';
@@ -13,8 +14,17 @@ const report = await analyzed('a "b" \\', burstyCounts(8192), { window: 8192, ho
 const fitted = report.models.find(({ error }) => error > 0);
 const models = report.models.map(({ kind }) => ({ ...fitted, kind }));
 const published = { content: { ...report, models, warnings: [] }, madeAt: 0, newest: 0, staleAt: Infinity };
-const render = async (curves) =>
-  (await renderLinks([{ ...summarize(published), series: seriesOf(published.content, curves) }], new Set())).join('');
+const figuresOf = (link, curves) => ({
+  ...summarize({ ...published, content: { ...published.content, link } }),
+  samples: samplesOf(published.content, curves),
+});
+const render = async (curves, links = [report.link]) =>
+  (
+    await renderLinks(
+      links.map((link) => figuresOf(link, curves)),
+      new Set(),
+    )
+  ).join('');
 const count = (text) => text.match(/^tailcast_/gm).length;
 
 test('a link with every model family keeps to about 60 series, and to a third of that without its curves', async () => {
@@ -37,6 +47,21 @@ test.each(['a "b" \\', 'line\nbreak\\n', 'süd}{,='])(
     const gauge = new Gauge({ name, help: 'H', labelNames, registers: [registry] });
     for (const bound of ['low', 'high']) gauge.set({ link, bound }, report.stats.hurst[bound]);
     const lines = (text) => text.split('\n').filter((line) => line.startsWith(name));
-    expect(lines(seriesOf({ ...report, link }, false).text)).toEqual(lines(await registry.metrics()));
+    expect(lines(await render(false, [link]))).toEqual(lines(await registry.metrics()));
   },
 );
+
+test('links whose names read like labels keep their own series', async () => {
+  const links = ['a', 'a,bound:low', 'bound:low,link:a', 'a\rb'];
+  expect(count(await render(true, links))).toBe(links.length * count(await render(true)));
+});
+
+test('the series of many links stand together under one heading for each family', async () => {
+  const text = await render(
+    false,
+    Array.from({ length: 1001 }, (_, index) => `link-${index}`),
+  );
+  const families = (each) => each.match(/^(# TYPE |)tailcast_\w+/gm).filter((name, at, all) => name !== all[at - 1]);
+  const one = await render(false);
+  expect([count(text), families(text)]).toEqual([1001 * count(one), families(one)]);
+});

@@ -2,7 +2,7 @@ import type { Dependencies } from '../dependencies.js';
 import type { PartitionManager } from '../partitions/manager.js';
 import type { SplitWatch } from '../partitions/split-watch.js';
 import type { Transport } from '../transport/transport.js';
-import { renderLinks } from './render-links.js';
+import { renderLinks } from './link-collectors.js';
 
 /** What this replica says about itself: its readiness, and its scrape. */
 export class Monitor {

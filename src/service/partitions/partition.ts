@@ -13,7 +13,7 @@ import type { Link } from '../../pipeline/link.js';
 import { Pipeline } from '../../pipeline/pipeline.js';
 import { settingsOnGrid, type LinkSettings } from '../../pipeline/settings.js';
 import { messageOf } from '../../units/input-error.js';
-import type { Figures } from '../metrics/render-links.js';
+import type { Figures } from '../metrics/link-collectors.js';
 import { fromEpoch } from '../../runtime/clock.js';
 import { serialQueue } from '../../runtime/timing.js';
 import type { Dependencies, Rejection } from '../dependencies.js';
@@ -155,10 +155,10 @@ export class Partition {
   }
 
   private keep(packed: PackedReport, atBoundary: boolean): void {
-    const { summary, series } = packed;
+    const { summary, samples } = packed;
     const tracked = this.tracked.get(summary.content.link);
     if (!tracked) return;
-    tracked.published = { ...summary, series };
+    tracked.published = { ...summary, samples };
     tracked.reportedAt = atBoundary ? tracked.rolledAt : performance.now();
     // Slots may have come after the boundary.
     tracked.behind ||= atBoundary;

@@ -1,7 +1,7 @@
 import { nextBoundary } from '../../forecast/schedule.js';
 import type { Link } from '../../pipeline/link.js';
 import { newestOf } from '../../pipeline/roll-window.js';
-import type { Figures } from '../metrics/render-links.js';
+import type { Figures } from '../metrics/link-collectors.js';
 
 /** What a partition knows of a link beside its state. */
 export interface TrackedLink {

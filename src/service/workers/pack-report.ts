@@ -4,7 +4,7 @@ import { makeReport, type ReportJob, type ReportResult } from '../../pipeline/re
 import type { Summary } from '../../pipeline/summary.js';
 import { summarize, type Published } from '../../store/published.js';
 import { encodeReport } from '../../store/report-format.js';
-import { seriesOf, type ReportSeries } from '../metrics/render-links.js';
+import { samplesOf, type ReportSamples } from '../metrics/report-samples.js';
 
 export interface PackJob extends ReportJob {
   /** Whether `/metrics` shows the curves. */
@@ -14,7 +14,7 @@ export interface PackJob extends ReportJob {
 export interface PackedReport {
   stored: Uint8Array;
   summary: Published<Summary>;
-  series: ReportSeries;
+  samples: ReportSamples;
 }
 
 export default function packReport(job: PackJob): ReportResult<PackedReport> {
@@ -23,7 +23,7 @@ export default function packReport(job: PackJob): ReportResult<PackedReport> {
   const packed = {
     stored: encodeReport(published),
     summary: summarize(published),
-    series: seriesOf(report, job.curves),
+    samples: samplesOf(report, job.curves),
   };
   return { report: packed, record: record && packRecord(record), outlook };
 }
