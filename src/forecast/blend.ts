@@ -7,6 +7,9 @@ import { isSurging } from './scoring/surge.js';
 import { isExtrapolated, type ScoredSettings, type CapacityRecord } from './scoring/track-record.js';
 import { middle, sum, weightedMean, weightedQuantile, type Weighted } from './weighted.js';
 import { blendNeeded, normalised, weighByRecord } from './scoring/weights.js';
+import { TUNING } from './tuning.js';
+
+const { evenShareOfLoss, fading, unseenOverflows } = TUNING.weights;
 
 /** No probability is given as less than this. */
 export const LEAST_PROBABILITY = 1e-15;
@@ -44,11 +47,11 @@ function readQueues(
 
 /**
  * The models' estimate of a probability is their median. But those that say "never" must not silence one that fits about as
- * well, so it is at least their mixture, in which a model fades with the square of its weight over the largest.
+ * well, so it is at least their mixture, in which a model fades with a power of its weight over the largest.
  */
 function modelsEstimate(tails: Weighted[]): number {
   const largest = Math.max(...tails.map(({ weight }) => weight));
-  const mixture = sum(tails.map(({ value, weight }) => value * weight * (weight / largest) ** 2));
+  const mixture = sum(tails.map(({ value, weight }) => value * weight * (weight / largest) ** fading));
   return Math.max(weightedQuantile(tails, 0.5), mixture);
 }
 
@@ -63,7 +66,7 @@ function blendTail(
   counts: Float64Array,
   extrapolated: boolean,
 ): QueueAnswer['tail'] {
-  const halfAnOverflow = counts.some((count) => count !== counts[0]) ? 0.5 / (counts.length + 1) : 0;
+  const halfAnOverflow = counts.some((count) => count !== counts[0]) ? unseenOverflows / (counts.length + 1) : 0;
   return (buffer) => {
     const byModels = readQueues(models, (queue) => queue.tail(buffer));
     const modelled = byModels.length > 0 ? modelsEstimate(byModels) : halfAnOverflow;
@@ -111,10 +114,9 @@ export function blendCandidates(
         };
   const measuredTail = (buffer: number): number => weightedMean(readQueues(seen, ({ tail }) => tail(buffer)));
   const safe = Math.max(required + margin, modelled(settings.confidence));
-  // Loss is far noisier than the need by which weights are earned, so half of the weight is shared out evenly.
   const scenarios = seen
     .flatMap(({ scenarios = [], weight }) => {
-      const share = surging ? weight : (weight + 1 / seen.length) / 2;
+      const share = surging ? weight : (1 - evenShareOfLoss) * weight + evenShareOfLoss / seen.length;
       return scenarios.map((each) => ({ ...each, weight: share * each.weight }));
     })
     .filter(({ weight }) => weight > 0);

@@ -6,7 +6,7 @@ import { messageOf } from '../../units/input-error.js';
 import { tailLadder } from '../buffer-grid.js';
 import type { KeptQueue, ModelAnswer, ModelFit } from '../scoring/model-record.js';
 import { isExtrapolated, type ScoredSettings } from '../scoring/track-record.js';
-import { NEGLIGIBLE } from '../scoring/weights.js';
+import { TUNING } from '../tuning.js';
 import { againstBest, gatherEvidence, leastMisfitOf, misfit, type Evidence } from './misfit.js';
 import { modelCapacity, type Solved } from './model-capacity.js';
 
@@ -77,6 +77,6 @@ export function fitModels(
   const evidence = (): Evidence[] => (gathered ??= gatherEvidence(sample, counts));
   const tried = requests.map((request) => unfitOnError(() => tryFamily(request, sample, evidence)));
   const carries = (one: Tried): boolean =>
-    isExtrapolated(settings) && againstBest(one.misfit, leastMisfitOf(tried)) >= NEGLIGIBLE;
+    isExtrapolated(settings) && againstBest(one.misfit, leastMisfitOf(tried)) >= TUNING.weights.negligible;
   return tried.map((one) => ('unfit' in one ? one : unfitOnError(() => answer(one, settings, carries(one)))));
 }

@@ -7,20 +7,22 @@ import { needOf } from './need.js';
 import { meanOver, scenariosOf, type MeasuredKind, type Scenario } from './scenarios.js';
 import type { ScoredSettings, CapacityRecord, QueueRecord } from '../scoring/track-record.js';
 import { average, middle } from '../weighted.js';
+import { TUNING } from '../tuning.js';
 
 type Horizons = CapacityRecord['horizons'];
 
 function neededByKind(counts: Float64Array, horizons: Horizons, settings: ScoredSettings): Map<MeasuredKind, number> {
   const needs = new Map<MeasuredKind, number>([['replay', needOf(counts, settings)]]);
   if (horizons.length === 0) return needs;
+  const { lasting, latestLevelPart, mostScale, ageOffset } = TUNING.measured;
   const recent = recentLevel(counts, settings.horizon);
-  const latest = average(newest(counts, settings.horizon / 8));
-  const byAge = (values: number[]): number => middle(values.map((value, age) => ({ value, weight: 1 / (age + 2) })));
-  // A horizon that was all but idle says little of how bursty ten times its traffic would be.
-  const scale = (level: number): number => latest && latest / Math.max(level, latest / 10);
+  const latest = average(newest(counts, settings.horizon / latestLevelPart));
+  const byAge = (values: number[]): number =>
+    middle(values.map((value, age) => ({ value, weight: 1 / (age + ageOffset) })));
+  const scale = (level: number): number => latest && latest / Math.max(level, latest / mostScale);
   return needs
     .set('history', middle(horizons.map(({ needed }) => ({ value: needed, weight: 1 }))))
-    .set('recent', Math.max(0, byAge(horizons.map(({ needed, level }) => needed + (recent - level) / 2))))
+    .set('recent', Math.max(0, byAge(horizons.map(({ needed, level }) => needed + lasting * (recent - level)))))
     .set('latest', byAge(horizons.map(({ needed, level }) => needed * scale(level))));
 }
 

@@ -2,17 +2,9 @@ import { evaluate } from '../../queue/evaluate.js';
 import type { Sample } from '../../stats/sample.js';
 import type { Solved } from './model-capacity.js';
 import { average } from '../weighted.js';
+import { TUNING } from '../tuning.js';
 
-/** Capacities to try, as shares of the way from the mean to the largest counts. */
-const SHARES_TO_PEAK = [0.1, 0.3, 0.6];
-/** Buffers to try, in standard deviations of a count. */
-const BUFFERS = [0, ...Array.from({ length: 12 }, (_, step) => 2 ** (step - 2))];
-/** How many of the deepest buffers that the queue reached are compared: they speak for the unseen tail. */
-const DEPTHS = 4;
-/** The variance of a log probability that even a right model may be off by, as solvers approximate. */
-const TOLERANCE = 0.05;
-/** A model's share goes as (1 + misfit) to minus this power: gently, as the points of a tail are far from independent. */
-const SHARPNESS = 3;
+const { sharesToPeak, peak, depths, tolerance, sharpness } = TUNING.misfit;
 
 /** Overflow probabilities that the window showed at one capacity, each with the variance of its logarithm. */
 export interface Evidence {
@@ -23,18 +15,18 @@ export interface Evidence {
 /** Replays the window's measured counts, which vary, at a few capacities. It does not depend on the link's settings. */
 export function gatherEvidence(sample: Sample, counts: Float64Array): Evidence[] {
   const deviation = Math.sqrt(sample.variance);
-  const reach = Math.max(sample.quantile(0.999) - sample.mean, deviation);
-  const buffers = BUFFERS.map((deviations) => deviations * deviation);
-  return SHARES_TO_PEAK.map((share) => {
+  const reach = Math.max(sample.quantile(peak) - sample.mean, deviation);
+  const buffers = TUNING.misfit.buffers.map((deviations) => deviations * deviation);
+  return sharesToPeak.map((share) => {
     const capacity = sample.mean + share * reach;
     const { tail, rises } = evaluate(counts, { service: capacity, buffer: Infinity }, { sizes: buffers });
     // The time spent above a buffer is a sum over excursions of about exponential length.
     const points = buffers.map((buffer, index) => ({
       buffer,
       probability: tail[index],
-      variance: 2 / rises[index] + TOLERANCE,
+      variance: 2 / rises[index] + tolerance,
     }));
-    return { capacity, points: points.filter(({ probability }) => probability > 0).slice(-DEPTHS) };
+    return { capacity, points: points.filter(({ probability }) => probability > 0).slice(-depths) };
   });
 }
 
@@ -58,5 +50,5 @@ export function leastMisfitOf(results: ({ misfit: number } | { unfit: string })[
 
 /** A model's standing beside the one with the `least` misfit, from 0 to 1. */
 export function againstBest(error: number, least: number): number {
-  return ((1 + least) / (1 + error)) ** SHARPNESS;
+  return ((1 + least) / (1 + error)) ** sharpness;
 }

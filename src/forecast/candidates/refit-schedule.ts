@@ -4,17 +4,9 @@
  */
 import type { Sample } from '../../stats/sample.js';
 import type { Fitted, WindowSummary } from '../scoring/model-record.js';
+import { TUNING } from '../tuning.js';
 
-/** A window has drifted by 1 when its mean, its spread or its need has moved by this share. */
-const UNIT_DRIFT = { mean: 0.1, deviation: 0.05, needed: 0.2 };
-/** The drift at which a fit is due: that of a model that matters, of the range of mean queue, and of any other model. */
-const MOST_DRIFT = { leading: 1.5, range: 2, other: 6 };
-/** A model matters from this weight in the forecast, or this share among the models, which set the unseen tail. */
-const LEADING = { weight: 0.03, share: 0.25 };
-/** A fit is due when its weight, times its age in horizons, reaches this. */
-const MOST_WEIGHTED_AGE = 0.25;
-/** At one boundary in this many, the oldest fit has its turn. */
-const TURN_BOUNDARIES = 2;
+const { unitDrift, mostDrift, leading, mostWeightedAge, turnBoundaries } = TUNING.refit;
 
 /** Where a link stands. Lengths are in slots, and the capacity is per slot. */
 export interface Moment extends Fitted {
@@ -44,14 +36,14 @@ function driftSince({ window: then }: Fitted, { window: now, capacity }: Moment)
     needed: Math.max(then.needed - then.mean, then.deviation),
   };
   const moves = (['mean', 'deviation', 'needed'] as const).map(
-    (key) => Math.abs(now[key] - then[key]) / (UNIT_DRIFT[key] * scales[key]) || 0,
+    (key) => Math.abs(now[key] - then[key]) / (unitDrift[key] * scales[key]) || 0,
   );
   return Math.max(...moves);
 }
 
 /** Whether the window is still near enough to a fit for the next one to start from it. */
 export function isNear(fit: Fitted, now: Moment): boolean {
-  return driftSince(fit, now) < MOST_DRIFT.other;
+  return driftSince(fit, now) < mostDrift.other;
 }
 
 /** The first full window replaces whatever was fitted to a part of it. */
@@ -61,8 +53,8 @@ function predatesFullWindow({ slot }: Fitted, now: Moment): boolean {
 
 /** Whether the window has moved too far from a fit, for what that fit counts. */
 export function hasDrifted(fit: Standing, now: Moment): boolean {
-  const leads = fit.weight >= LEADING.weight || fit.share >= LEADING.share;
-  return driftSince(fit, now) >= (leads ? MOST_DRIFT.leading : MOST_DRIFT.other);
+  const leads = fit.weight >= leading.weight || fit.share >= leading.share;
+  return driftSince(fit, now) >= (leads ? mostDrift.leading : mostDrift.other);
 }
 
 /** Which of the kept `fits` are due. Between boundaries a new fit cannot be kept, so only drift calls for one. */
@@ -75,16 +67,16 @@ export function dueFits(fits: Standing[], now: Moment): boolean[] {
     return fits.map(() => due);
   }
   const oldest = fits.reduce((one, other) => (other.slot < one.slot ? other : one));
-  const hasTurn = Math.floor(slot / horizon) % TURN_BOUNDARIES === 0 && slot - oldest.slot >= windowSlots;
+  const hasTurn = Math.floor(slot / horizon) % turnBoundaries === 0 && slot - oldest.slot >= windowSlots;
   return fits.map((fit) => {
     if (hasDrifted(fit, now)) return true;
     if (!boundary) return false;
     const weightedAge = (fit.weight * (slot - fit.slot)) / horizon;
-    return weightedAge >= MOST_WEIGHTED_AGE || (hasTurn && fit === oldest) || predatesFullWindow(fit, now);
+    return weightedAge >= mostWeightedAge || (hasTurn && fit === oldest) || predatesFullWindow(fit, now);
   });
 }
 
 export function isRangeDue(range: Fitted, now: Moment): boolean {
   const outlived = now.boundary && now.slot - range.slot >= now.windowSlots;
-  return outlived || predatesFullWindow(range, now) || driftSince(range, now) >= MOST_DRIFT.range;
+  return outlived || predatesFullWindow(range, now) || driftSince(range, now) >= mostDrift.range;
 }

@@ -3,6 +3,9 @@ import type { ScaledTraffic } from '../../queue/queue.js';
 import { levelCorrelation, levelSpread, newest, recentLevel } from './level.js';
 import type { CapacityRecord } from '../scoring/track-record.js';
 import { average } from '../weighted.js';
+import { TUNING } from '../tuning.js';
+
+const { lasting, latestReplayPart, persistenceGain } = TUNING.measured;
 
 /**
  * The candidates that need a past horizon, by how much of a move in level each expects to last: none, half or all.
@@ -37,8 +40,8 @@ function asTheyAre(slots: Float64Array): Scenario {
  */
 function aroundRecentLevel(counts: Float64Array, levels: number[], horizon: number): Scenario[] {
   const last = newest(counts, horizon);
-  const halfway = Math.sqrt(recentLevel(counts, horizon) / average(last)) || 0;
-  const persistence = Math.min(Math.max(2 * levelCorrelation(levels), 0), 1);
+  const halfway = (recentLevel(counts, horizon) / average(last)) ** lasting || 0;
+  const persistence = Math.min(Math.max(persistenceGain * levelCorrelation(levels), 0), 1);
   return [
     ...NORMAL_POINTS.map(({ deviate, weight }) => ({
       ...asTheyAre(last),
@@ -49,11 +52,11 @@ function aroundRecentLevel(counts: Float64Array, levels: number[], horizon: numb
   ];
 }
 
-function lastQuarterRepeated(counts: Float64Array, horizon: number): Scenario {
-  const quarter = newest(counts, horizon / 4);
-  const repeated = new Float64Array(4 * quarter.length);
-  for (let start = 0; start < repeated.length; start += quarter.length) repeated.set(quarter, start);
-  return { ...asTheyAre(repeated), distinct: quarter.length };
+function lastPartRepeated(counts: Float64Array, horizon: number): Scenario {
+  const part = newest(counts, horizon / latestReplayPart);
+  const repeated = new Float64Array(latestReplayPart * part.length);
+  for (let start = 0; start < repeated.length; start += part.length) repeated.set(part, start);
+  return { ...asTheyAre(repeated), distinct: part.length };
 }
 
 /** `counts` are the window's measured ones. The weights sum to 1. */
@@ -65,7 +68,7 @@ export function scenariosOf(
 ): Scenario[] {
   if (kind === 'replay') return [asTheyAre(counts)];
   if (kind === 'history') return [{ ...asTheyAre(counts), recorded: true }];
-  if (kind === 'latest') return [lastQuarterRepeated(counts, horizon)];
+  if (kind === 'latest') return [lastPartRepeated(counts, horizon)];
   return aroundRecentLevel(
     counts,
     horizons.map(({ level }) => level),

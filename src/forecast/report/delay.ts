@@ -2,17 +2,16 @@ import type { QueueAnswer } from '../../queue/answer.js';
 import { queueExceeded } from '../../queue/percentile.js';
 import type { Forecast, TailPoint } from '../assessment.js';
 import { bufferGrid } from '../buffer-grid.js';
+import { TUNING } from '../tuning.js';
 
 export const DELAY_PERCENTILES = [50, 90, 99, 99.9];
-/** How many times beyond its deepest buffer the published tail is continued. */
-const REACH = 10;
 
 /** The queue on the power law through the tail's last two points, which errs high for any lighter tail. */
 function continued(published: TailPoint[], probability: number): number {
   const [before, deepest] = published.slice(-2);
   const exponent = Math.log(before.probability / deepest.probability) / Math.log(deepest.buffer / before.buffer);
   const factor = (deepest.probability / probability) ** (1 / exponent);
-  return factor <= REACH ? factor * deepest.buffer : Infinity;
+  return factor <= TUNING.delay.reach ? factor * deepest.buffer : Infinity;
 }
 
 /**

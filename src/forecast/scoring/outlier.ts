@@ -3,13 +3,9 @@ import { needOf } from '../candidates/need.js';
 import { raised, type Warning } from '../../units/warning.js';
 import { weightedQuantile } from '../weighted.js';
 import { MEMORY, type Outlier, type TrackRecord } from './track-record.js';
+import { TUNING } from '../tuning.js';
 
-/** An outlier is forgotten when this many horizons have followed it. */
-const WAIT_HORIZONS = 4;
-/** An outlier passes the highest need by this many times that one's lead over the median, and by this ratio. */
-const [LEADS, LEAST_RATIO] = [4, 1.25];
-/** So few needs show no spread, and a larger ratio stands in. */
-const [FEW_NEEDS, RATIO_AMONG_FEW] = [3, 2];
+const { waitHorizons, leads, leastRatio, fewNeeds, ratioAmongFew } = TUNING.outlier;
 
 const needsOf = ({ capacities }: TrackRecord): number[] => capacities.horizons.map(({ needed }) => needed);
 
@@ -22,8 +18,8 @@ function fenceOf(needs: number[]): number {
     0.5,
   );
   return Math.max(
-    highest + LEADS * (highest - median),
-    highest * (needs.length < FEW_NEEDS ? RATIO_AMONG_FEW : LEAST_RATIO),
+    highest + leads * (highest - median),
+    highest * (needs.length < fewNeeds ? ratioAmongFew : leastRatio),
   );
 }
 
@@ -34,7 +30,7 @@ function fenceAfter(record: TrackRecord): number {
 
 /** Whether the outlier has had its time by `slot`. */
 export function isForgotten({ to, waiting }: Outlier, slot: number, horizon: number): boolean {
-  return !waiting || slot >= to + WAIT_HORIZONS * horizon;
+  return !waiting || slot >= to + waitHorizons * horizon;
 }
 
 /** The window that ends at `slot`, with a gap in place of a forgotten outlier. */
@@ -60,9 +56,9 @@ export function nextOutlier(last: TrackRecord, next: TrackRecord): Outlier | und
   if (needed > fence)
     return { from: slot, to: next.slot, needed, waiting: { fence, before: { slot, asked, capacities, queues } } };
   // A link's first horizon can be judged only by those after it.
-  const laterFence = !outlier && needs.length === WAIT_HORIZONS ? fenceOf(needs.slice(0, -1)) : Infinity;
+  const laterFence = !outlier && needs.length === waitHorizons ? fenceOf(needs.slice(0, -1)) : Infinity;
   if (needs[needs.length - 1] > laterFence) {
-    const to = Math.max(0, next.slot - (WAIT_HORIZONS - 1) * asked.horizon);
+    const to = Math.max(0, next.slot - (waitHorizons - 1) * asked.horizon);
     return { from: 0, to, needed: needs[needs.length - 1], waiting: { fence: laterFence, before: null } };
   }
   return outlier && next.slot < outlier.to + MEMORY * asked.horizon ? outlier : undefined;
@@ -74,6 +70,6 @@ export function outlierWarnings(record: TrackRecord, counts: Float64Array): Warn
   const stands = record.outlier?.waiting || needOf(counts.subarray(-asked.horizon), asked) > fenceAfter(record);
   const message =
     'A recent horizon needed far more capacity than any other on record, and weighs on the forecast. It is forgotten ' +
-    `once ${WAIT_HORIZONS} horizons have passed with none like it.`;
+    `once ${waitHorizons} horizons have passed with none like it.`;
   return raised([['outlier', Boolean(stands), message]]);
 }

@@ -7,6 +7,7 @@ import { isSurging } from './surge.js';
 import { addToMean, MEMORY, EMPTY_MEAN, type ScoredSettings, type CapacityRecord } from './track-record.js';
 import { average } from '../weighted.js';
 import { blendNeeded, weighByRecord } from './weights.js';
+import { TUNING } from '../tuning.js';
 
 export const NO_CAPACITIES: CapacityRecord = {
   horizons: [],
@@ -17,9 +18,11 @@ export const NO_CAPACITIES: CapacityRecord = {
   pending: null,
 };
 
-/** |log| of the ratio of two capacities. Neither counts as less than a hundredth of the other, as either may be 0. */
+/** |log| of the ratio of two capacities. Either may be 0. */
 function logError(needed: number, forecast: number): number {
-  return needed === forecast ? 0 : Math.min(Math.abs(Math.log(needed / forecast)), Math.log(100));
+  return needed === forecast
+    ? 0
+    : Math.min(Math.abs(Math.log(needed / forecast)), Math.log(TUNING.record.mostErrorRatio));
 }
 
 export function neededByCandidate(candidates: Candidate[]): Record<string, number> {
@@ -32,7 +35,7 @@ function hindcast(
   before: Float64Array,
   settings: ScoredSettings,
 ): { blend: number; candidates: Record<string, number> } | null {
-  if (before.length < settings.horizon / 2) return null;
+  if (before.length < TUNING.record.leastMeasured * settings.horizon) return null;
   const candidates = weighByRecord(
     measuredCandidates(before, record.horizons, null, settings),
     record,

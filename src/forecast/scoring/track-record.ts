@@ -1,8 +1,9 @@
 import { z } from 'zod';
 import { modelRecord } from './model-record.js';
+import { TUNING } from '../tuning.js';
 
-/** How many horizons a link remembers: enough to see a 90% quantile three times, and few enough to follow change. */
-export const MEMORY = 32;
+/** How many horizons a link remembers. */
+export const MEMORY: number = TUNING.record.memory;
 
 const amount = z.number().nonnegative();
 const count = z.int().min(0).max(MEMORY);

@@ -15,9 +15,9 @@ import {
   type QueueRecord,
   type TrackRecord,
 } from './track-record.js';
+import { TUNING } from '../tuning.js';
 
-/** A hindcast replays at most this many horizons, so that its cost does not grow with the window. */
-const HINDCAST_HORIZONS = 4;
+const { hindcastHorizons, leastMeasured } = TUNING.record;
 
 interface Horizon {
   /** Its first slot in the window. */
@@ -33,9 +33,9 @@ function horizonsIn(window: Float64Array, slots: number, horizon: number): Horiz
     .map((start) => ({
       start,
       counts: measuredCounts(window.subarray(start, start + horizon)),
-      before: () => measuredCounts(window.subarray(Math.max(0, start - HINDCAST_HORIZONS * horizon), start)),
+      before: () => measuredCounts(window.subarray(Math.max(0, start - hindcastHorizons * horizon), start)),
     }))
-    .filter(({ counts }) => counts.length >= horizon / 2);
+    .filter(({ counts }) => counts.length >= leastMeasured * horizon);
 }
 
 const NO_LOSSES = { history: EMPTY_MEAN, predicted: EMPTY_MEAN, realised: EMPTY_MEAN, pending: null };

@@ -2,11 +2,9 @@ import { withWeight, type Candidate, type WeightedCandidate } from '../candidate
 import { relativeGap } from '../candidates/level.js';
 import { scoredHorizons, type CapacityRecord } from './track-record.js';
 import { average, middle, sum } from '../weighted.js';
+import { TUNING } from '../tuning.js';
 
-/** Of exponential weighting. Scores on measured traces hardly change between 1 and 2. */
-const LEARNING_RATE = 1.5;
-/** A smaller weight becomes 0, so that a model far off the mark cannot set the far tail. */
-export const NEGLIGIBLE = 1e-3;
+const { learningRate, negligible } = TUNING.weights;
 /** The candidates that take a new level at face value. */
 const FOLLOW_A_SURGE = ['replay', 'latest'];
 
@@ -14,7 +12,7 @@ const FOLLOW_A_SURGE = ['replay', 'latest'];
 export function normalised(candidates: Candidate[], logWeight: (candidate: Candidate) => number): WeightedCandidate[] {
   const logs = candidates.map(logWeight);
   const largest = Math.max(...logs);
-  const shares = logs.map((log) => Math.exp(log - largest)).map((share) => (share < NEGLIGIBLE ? 0 : share));
+  const shares = logs.map((log) => Math.exp(log - largest)).map((share) => (share < negligible ? 0 : share));
   const total = sum(shares);
   return candidates.map((candidate, index) => withWeight(candidate, shares[index] / total));
 }
@@ -34,7 +32,7 @@ export function weighByRecord(
   const usualLoss = (average(losses) || 0) + 1e-6;
   return normalised(candidates, ({ kind, prior }) => {
     const { count, mean } = kind in scores ? scores[kind].regret : { count: 0, mean: 0 };
-    return Math.log(prior) - (LEARNING_RATE * Math.sqrt(count) * mean) / usualLoss;
+    return Math.log(prior) - (learningRate * Math.sqrt(count) * mean) / usualLoss;
   });
 }
 

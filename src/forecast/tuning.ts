@@ -1,0 +1,143 @@
+/**
+ * Every constant of the forecast that was chosen and not derived, with its reason. `test/forecast/accuracy.test.ts`
+ * guards them. The tolerances of searches and solvers stay beside their code.
+ */
+export const TUNING = {
+  record: {
+    /** Horizons remembered: enough to see a 90% quantile three times, few enough to follow change. Stored records hold as many. */
+    memory: 32,
+    /** Horizons scored before the window first fills. Fixed, so that a long window costs no more forecasts. */
+    leadHorizons: 3,
+    /** A hindcast replays at most this many horizons, so that its cost does not grow with the window. */
+    hindcastHorizons: 4,
+    /** The share of a horizon that must be measured: one that is mostly a gap tells nothing. */
+    leastMeasured: 1 / 2,
+    /** No error counts as more than this ratio, as a need or its forecast may be 0. */
+    mostErrorRatio: 100,
+  },
+
+  level: {
+    /** The recent level is the mean over these parts of the last horizon, so a slot weighs one over its age. */
+    parts: [1, 2, 4, 8, 16, 32],
+    /** Until a link shows its own, levels correlate this much: neither steady nor wandering is ruled out. */
+    priorCorrelation: 1 / 2,
+    /** That prior weighs as much as this many horizons, a default window's worth. */
+    priorHorizons: 4,
+    /** Among fewer steps between levels, none can be called odd. */
+    fewestSteps: 5,
+    /** One odd horizon makes two steps, so a step counts as at most this many times the third largest. */
+    mostStep: 2,
+    /** A level below this share of every later one has been left behind, as by a link that filled from idle. */
+    leftBehind: 3 / 4,
+  },
+
+  measured: {
+    /** The share of a move in level that `recent` expects to last: between `history`'s none and `latest`'s all. */
+    lasting: 1 / 2,
+    /** `latest` takes its level from this part of a horizon: short enough to follow a shift, and longer than a burst. */
+    latestLevelPart: 8,
+    /** It replays this part, repeated to a horizon's length so that a queue has time to build. */
+    latestReplayPart: 4,
+    /** A horizon that was all but idle says little of how bursty more than this many times its traffic would be. */
+    mostScale: 10,
+    /** A past need weighs 1 / (age + this), so the newest leads without deciding alone. */
+    ageOffset: 2,
+    /** The last horizon stands for the next by this many times the levels' correlation, which short records understate. */
+    persistenceGain: 2,
+  },
+
+  weights: {
+    /** Of exponential weighting. Scores on measured traces hardly change between 1 and 2. */
+    learningRate: 1.5,
+    /** A smaller weight becomes 0, so that a model far off the mark cannot set the far tail. */
+    negligible: 1e-3,
+    /** Loss is far noisier than the need by which weights are earned, so this share of its weight is spread evenly. */
+    evenShareOfLoss: 1 / 2,
+    /** In the models' mixture one fades by this power of its weight over the largest, so a poor fit cannot set the tail. */
+    fading: 2,
+    /** A window with no overflow counts as having up to this many: Jeffreys's prior. */
+    unseenOverflows: 1 / 2,
+  },
+
+  margin: {
+    /** The window's spread is measured on this many pieces, which fill a default window. */
+    pieces: 16,
+    /** A piece is this part of a horizon, so that even a first window has several. */
+    piecePart: 4,
+    /** That spread weighs as much as this many past errors: half its pieces, as they are not independent. */
+    priorErrors: 8,
+    /** A past error weighs 1 / (age + this): flatter than for needs, as a spread takes more values to estimate. */
+    ageOffset: 4,
+    /** The share of the margin read straight from past needs, which knows of skew and of ceilings. */
+    directShare: 1 / 3,
+    /** A miss widens the margin by about this much: too slow to chase chance, and enough to correct a wrong shape. */
+    stretchStep: 0.05,
+    /** Misses move the margin within these factors, so that a long calm or one bad day is soon undone. */
+    leastStretch: 1 / 2,
+    mostStretch: 8,
+    /** No error counts as more than this many times the upper quartile of past needs, so one wild horizon cannot set it. */
+    mostError: 4,
+  },
+
+  surge: {
+    /** A surge lasts until this many horizons have been scored at its level, after which the weights follow it. */
+    settlingHorizons: 2,
+    /** It begins this many usual steps above the highest past level: for normal noise, about six standard deviations. */
+    steps: 6,
+    /** A smaller rise is left to the track record, however steady the link. */
+    leastRatio: 1.1,
+    /** A shorter record has not seen the link's range, and its weights are still even enough to follow a rise. */
+    fewestHorizons: 8,
+    /** Levels are those of this part of a horizon, as for `latest`, which then takes the weight. */
+    piecePart: 8,
+    /** The usual step is measured between this many of them, which fill a default window. */
+    pieces: 32,
+    /** The numbers of newest pieces that are tested together: a smaller rise shows only over more of them. */
+    spans: [1, 2, 4],
+  },
+
+  outlier: {
+    /** An outlier is forgotten when this many horizons have followed it, and it has left a default window. */
+    waitHorizons: 4,
+    /** It passes the highest need by this many times that one's lead over the median, which a heavy tail seldom does. */
+    leads: 4,
+    /** And by this ratio, as a steady link has no lead to speak of. */
+    leastRatio: 1.25,
+    /** Fewer needs than this show no spread, and the larger ratio stands in. */
+    fewNeeds: 3,
+    ratioAmongFew: 2,
+  },
+
+  misfit: {
+    /** Capacities tried, as shares of the way from the mean to the peak: from long queues to single bursts. */
+    sharesToPeak: [0.1, 0.3, 0.6],
+    /** The peak is this quantile, which one wild slot cannot move. */
+    peak: 0.999,
+    /** Buffers tried, in standard deviations of a count: octaves, so that any queue ends among them. */
+    buffers: [0, 0.25, 0.5, 1, 2, 4, 8, 16, 32, 64, 128, 256, 512],
+    /** How many of the deepest buffers that the queue reached are compared: they speak for the unseen tail. */
+    depths: 4,
+    /** The variance of a log probability that even a right model may be off by, as solvers approximate. */
+    tolerance: 0.05,
+    /** A model's share goes as (1 + misfit) to minus this power: gently, as a tail's points are far from independent. */
+    sharpness: 3,
+  },
+
+  refit: {
+    /** A drift of 1 is a move by this share of the window's mean, spread or need: each shifts a tail about as much. */
+    unitDrift: { mean: 0.1, deviation: 0.05, needed: 0.2 },
+    /** The drift at which a fit is due: less for a model that matters than for the range of mean queue, or any other. */
+    mostDrift: { leading: 1.5, range: 2, other: 6 },
+    /** A model matters from this weight in the forecast, or this share among the models, which set the unseen tail. */
+    leading: { weight: 0.03, share: 0.25 },
+    /** A fit is due when its weight, times its age in horizons, reaches this. */
+    mostWeightedAge: 0.25,
+    /** At one boundary in this many, the oldest fit is renewed. */
+    turnBoundaries: 2,
+  },
+
+  delay: {
+    /** A tail is continued to this many times its deepest buffer. Further out, a power law through two points is a guess. */
+    reach: 10,
+  },
+} as const;
