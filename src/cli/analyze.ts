@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import type { Command } from 'commander';
-import { recentHours } from '../pipeline/hours.js';
+import { recentHours } from '../pipeline/window/hours.js';
 import { bearsOnVerdict } from '../pipeline/port-settings.js';
 import { offeredSeries, runSeries } from '../pipeline/run-series.js';
 import { DEFAULT_SETTINGS } from '../pipeline/settings.js';

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import { impossibleWarnings } from '../forecast/port/impossible.js';
-import { backtestOutlook, type OutlookBacktest } from '../pipeline/backtest-outlook.js';
-import type { BacktestSummary } from '../pipeline/backtest-score.js';
-import { backtest } from '../pipeline/backtest.js';
+import { backtestOutlook, type OutlookBacktest } from '../pipeline/backtest/outlook.js';
+import type { BacktestSummary } from '../pipeline/backtest/score.js';
+import { backtest } from '../pipeline/backtest/backtest.js';
 import { offeredSeries } from '../pipeline/run-series.js';
 import { DEFAULT_SETTINGS, type LinkSettings } from '../pipeline/settings.js';
 import { formatCount, formatNumber, formatPercent } from '../units/format.js';

@@ -5,23 +5,11 @@ import type { PortFacts } from '../ingest/port-facts.js';
 import type { SlotRecord, SlotValues } from '../ingest/slot-record.js';
 import type { Unit } from '../units/quantity.js';
 import type { Warning } from '../units/warning.js';
-import { Inbox } from './inbox.js';
+import { Inbox } from './window/inbox.js';
 import type { KeptRecord } from './packed-record.js';
 import type { LinkSettings } from './settings.js';
-import { SlotWindow } from './slot-window.js';
-
-/** Consecutive slots, from slot number `first`. */
-export interface Run {
-  first: number;
-  counts: Float64Array;
-  counters?: PortCounters;
-  port?: PortFacts;
-}
-
-/** A warning that stands in the link's reports until slot number `until`. */
-export interface Notice extends Warning {
-  until: number;
-}
+import type { Notice, Run } from './window/run.js';
+import { SlotWindow } from './window/slot-window.js';
 
 /** A link's slots on one grid, and what was learnt from them. It depends on the records alone, never on the clock. */
 export interface History {

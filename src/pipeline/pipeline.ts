@@ -1,11 +1,11 @@
 import { filter, firstValueFrom, groupBy, map, mergeMap, of, retry, Subject, type Observable } from 'rxjs';
 import { BadRecord, splitRecord, type SlotRecord } from '../ingest/slot-record.js';
-import { forecastEach, type Reported, type Reporter } from './forecast-each.js';
+import { forecastEach, type Reported, type Reporter } from './schedule/forecast-each.js';
 import { startHistory, type Link } from './link.js';
-import { orderSlots, REFRESH, type Refresh } from './order-slots.js';
-import type { Reject } from './place-record.js';
-import { roll, rollWindow } from './roll-window.js';
-import { Scheduler } from './scheduler.js';
+import { orderSlots, REFRESH, type Refresh } from './order/order-slots.js';
+import type { Reject } from './order/place-record.js';
+import { roll, rollWindow } from './window/roll-window.js';
+import { Scheduler } from './schedule/scheduler.js';
 import { settingsOnGrid, type LinkSettings } from './settings.js';
 
 export interface PipelineOptions<Content> {

@@ -4,7 +4,7 @@ import type { PortFacts } from '../ingest/port-facts.js';
 import { mapSlotValues, type SlotValues } from '../ingest/slot-record.js';
 import type { Unit } from '../units/quantity.js';
 import type { Warning } from '../units/warning.js';
-import type { Reported } from './forecast-each.js';
+import type { Reported } from './schedule/forecast-each.js';
 import { countersOf } from './link.js';
 import { Pipeline } from './pipeline.js';
 import { capacityPerSlot, portSettings } from './port-settings.js';

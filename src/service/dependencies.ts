@@ -1,5 +1,5 @@
 import type { BadRecord } from '../ingest/slot-record.js';
-import type { Scheduler } from '../pipeline/scheduler.js';
+import type { Scheduler } from '../pipeline/schedule/scheduler.js';
 import type { Config } from '../config/schema.js';
 import type { ErrorHandler, Logger } from '../runtime/log.js';
 import type { ServiceMetrics } from './metrics/service-metrics.js';

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { firstValueFrom, NEVER, type Observable } from 'rxjs';
 import type { SlotRecord } from '../ingest/slot-record.js';
-import { Scheduler } from '../pipeline/scheduler.js';
+import { Scheduler } from '../pipeline/schedule/scheduler.js';
 import { AdmissionController } from './admission/controller.js';
 import { admissionMetrics } from './admission/metrics.js';
 import type { Reservations } from '../store/reservations/reservations.js';

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { readSlotRecord } from '../../src/ingest/slot-record.js';
 import { seededRandom } from '../../src/numeric/random.js';
-import { backtest } from '../../src/pipeline/backtest.js';
+import { backtest } from '../../src/pipeline/backtest/backtest.js';
 import { runSeries } from '../../src/pipeline/run-series.js';
 import { completeSettings } from '../../src/pipeline/settings.js';
 import { parseRate, parseSize } from '../../src/units/quantity.js';

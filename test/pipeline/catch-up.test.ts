@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { readSlotRecord } from '../../src/ingest/slot-record.js';
 import { Pipeline } from '../../src/pipeline/pipeline.js';
-import { Scheduler } from '../../src/pipeline/scheduler.js';
+import { Scheduler } from '../../src/pipeline/schedule/scheduler.js';
 import { completeSettings } from '../../src/pipeline/settings.js';
 import { restoreLink } from '../../src/store/links/restore.js';
 import { linkWrites, savedFields, savedMark } from '../../src/store/links/save.js';

@@ -1,7 +1,7 @@
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { readSlotRecord } from '../../src/ingest/slot-record.js';
 import { completeSettings } from '../../src/pipeline/settings.js';
-import { Scheduler } from '../../src/pipeline/scheduler.js';
+import { Scheduler } from '../../src/pipeline/schedule/scheduler.js';
 import { loadConfig } from '../../src/config/load.js';
 import { ServiceMetrics } from '../../src/service/metrics/service-metrics.js';
 import { Partition } from '../../src/service/partitions/partition.js';

@@ -1,7 +1,7 @@
 import { expect, it, vi } from 'vitest';
 import { loadConfig } from '../../src/config/load.js';
 import { readSlotRecord } from '../../src/ingest/slot-record.js';
-import { Scheduler } from '../../src/pipeline/scheduler.js';
+import { Scheduler } from '../../src/pipeline/schedule/scheduler.js';
 import { completeSettings } from '../../src/pipeline/settings.js';
 import { ServiceMetrics } from '../../src/service/metrics/service-metrics.js';
 import { deletedBy, formatDeletion } from '../../src/service/partitions/deletion.js';

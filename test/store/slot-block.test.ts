@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { SlotWindow } from '../../src/pipeline/slot-window.js';
+import { SlotWindow } from '../../src/pipeline/window/slot-window.js';
 import { decodeBlock, encodeBlock } from '../../src/store/links/slot-block.js';
 
 function blockOf(counts) {

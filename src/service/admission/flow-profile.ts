@@ -1,7 +1,7 @@
 import { measuredProfile, type Profile } from '../../admission/profile.js';
 import { offeredTraffic } from '../../pipeline/port-settings.js';
 import type { Report } from '../../pipeline/report.js';
-import { presentView } from '../../pipeline/roll-window.js';
+import { presentView } from '../../pipeline/window/snapshot.js';
 import { measuredCounts } from '../../queue/replay.js';
 import { InputError, quoted } from '../../units/input-error.js';
 import { ratePerSlot, type Rate, type Size } from '../../units/quantity.js';

@@ -1,7 +1,7 @@
 import { holdSlots } from '../../admission/headroom.js';
 import type { Link } from '../../pipeline/link.js';
 import { offeredTraffic } from '../../pipeline/port-settings.js';
-import { presentView } from '../../pipeline/roll-window.js';
+import { presentView } from '../../pipeline/window/snapshot.js';
 import { measuredCounts } from '../../queue/replay.js';
 
 /** What admission needs of a link's saved slots. It serves every request until the link is saved again. */

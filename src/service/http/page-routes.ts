@@ -1,6 +1,6 @@
-import { recentHours } from '../../pipeline/hours.js';
+import { recentHours } from '../../pipeline/window/hours.js';
 import { offeredTraffic } from '../../pipeline/port-settings.js';
-import { presentView } from '../../pipeline/roll-window.js';
+import { presentView } from '../../pipeline/window/snapshot.js';
 import { livePage } from '../../web/document.js';
 import { thinTraffic } from '../../web/traffic.js';
 import type { Directory } from '../../store/directory.js';

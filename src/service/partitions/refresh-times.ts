@@ -1,6 +1,6 @@
 import { nextBoundary } from '../../forecast/schedule.js';
 import type { Link } from '../../pipeline/link.js';
-import { newestOf } from '../../pipeline/roll-window.js';
+import { newestOf } from '../../pipeline/window/snapshot.js';
 import type { Figures } from '../metrics/link-collectors.js';
 
 /** What a partition knows of a link beside its state. */

@@ -1,11 +1,12 @@
 import { NO_HOURS } from '../../forecast/outlook/hourly-memory.js';
 import { readPortFacts, type PortFacts } from '../../ingest/port-facts.js';
 import { mapSlotValues, parseSlotRecord } from '../../ingest/slot-record.js';
-import { Inbox } from '../../pipeline/inbox.js';
-import { rememberWindow } from '../../pipeline/hours.js';
-import type { Link, Run } from '../../pipeline/link.js';
+import { Inbox } from '../../pipeline/window/inbox.js';
+import { rememberWindow } from '../../pipeline/window/hours.js';
+import type { Link } from '../../pipeline/link.js';
+import type { Run } from '../../pipeline/window/run.js';
 import { settingsOnGrid, type LinkSettings } from '../../pipeline/settings.js';
-import { SlotWindow } from '../../pipeline/slot-window.js';
+import { SlotWindow } from '../../pipeline/window/slot-window.js';
 import {
   blockField,
   headField,

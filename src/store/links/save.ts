@@ -1,8 +1,9 @@
 import { NO_HOURS, type HourlyMemory } from '../../forecast/outlook/hourly-memory.js';
 import { formatPortFacts } from '../../ingest/port-facts.js';
 import { formatSlotRecord, mapSlotValues, SLOT_FIELDS, type SlotField } from '../../ingest/slot-record.js';
-import { endOf, type Released } from '../../pipeline/inbox.js';
-import type { History, Link, Run } from '../../pipeline/link.js';
+import type { Released } from '../../pipeline/window/inbox.js';
+import { endOf, type Run } from '../../pipeline/window/run.js';
+import type { History, Link } from '../../pipeline/link.js';
 import type { KeptRecord } from '../../pipeline/packed-record.js';
 import {
   blockField,

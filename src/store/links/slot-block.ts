@@ -6,7 +6,7 @@
  * In format version 1 a block has all its slots, in 2, 4 or 8 bytes, and no first byte. No later block has such a length.
  */
 import { RECORD_LIMITS } from '../../ingest/slot-record.js';
-import type { SlotWindow } from '../../pipeline/slot-window.js';
+import type { SlotWindow } from '../../pipeline/window/slot-window.js';
 
 export const BLOCK_SLOTS = 256;
 

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { daysUntilFull } from '../../../src/forecast/outlook/growth.js';
-import { backtestOutlook } from '../../../src/pipeline/backtest-outlook.js';
+import { backtestOutlook } from '../../../src/pipeline/backtest/outlook.js';
 import { completeSettings } from '../../../src/pipeline/settings.js';
 import { tailcast, tailcastJson } from '../../support/cli.js';
 import { dailyRate, dailyTraffic, HOUR, MONDAY } from '../../support/daily.js';

@@ -1,7 +1,8 @@
 import { map, type OperatorFunction } from 'rxjs';
-import type { SlotRecord } from '../ingest/slot-record.js';
+import type { SlotRecord } from '../../ingest/slot-record.js';
 import { release } from './holes.js';
-import type { Link, Run } from './link.js';
+import type { Link } from '../link.js';
+import type { Run } from '../window/run.js';
 import { placeRecord, type Reject } from './place-record.js';
 
 /** Asks for a report on the link as it stands, at a boundary or between two. */

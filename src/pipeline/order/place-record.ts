@@ -1,19 +1,10 @@
-import { WARM_UP_SLOTS } from '../forecast/assessment.js';
-import { BadRecord, slotCount, type SlotRecord } from '../ingest/slot-record.js';
-import { formatDuration } from '../units/format.js';
+import { WARM_UP_SLOTS } from '../../forecast/assessment.js';
+import { BadRecord, slotCount, type SlotRecord } from '../../ingest/slot-record.js';
+import { formatDuration } from '../../units/format.js';
 import { hold, latenessInSlots, takeMisdated } from './holes.js';
-import { endOf } from './inbox.js';
-import {
-  addNotice,
-  countersOf,
-  orderedWindow,
-  startHistory,
-  unitOf,
-  type History,
-  type Link,
-  type Run,
-} from './link.js';
-import { settingsOnGrid } from './settings.js';
+import { endOf, type Run } from '../window/run.js';
+import { addNotice, countersOf, orderedWindow, startHistory, unitOf, type History, type Link } from '../link.js';
+import { settingsOnGrid } from '../settings.js';
 
 /** Told of a record that was not used, or used only in part. */
 export type Reject = (record: SlotRecord, fault: BadRecord) => void;

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { SlotWindow } from '../../src/pipeline/slot-window.js';
+import { SlotWindow } from '../../../src/pipeline/window/slot-window.js';
 
 it.each([2 ** 24 + 1, 0.1, 1e18 + 128])('keeps %d exactly, and the counts that came before it', (count) => {
   const window = new SlotWindow(4);

@@ -1,5 +1,5 @@
 /** Feeds a link's hourly memory from its window, a piece at a time, and keeps the outlook that follows from it. */
-import type { ForecastSettings } from '../forecast/assessment.js';
+import type { ForecastSettings } from '../../forecast/assessment.js';
 import {
   closeHour,
   HOUR_MS,
@@ -7,13 +7,13 @@ import {
   remember,
   WEEK_HOURS,
   type HourlyMemory,
-} from '../forecast/outlook/hourly-memory.js';
-import type { Outlook, OutlookJob } from '../forecast/outlook/outlook.js';
-import { recoverOffered } from '../forecast/port/offered.js';
-import { mapSlotValues } from '../ingest/slot-record.js';
-import type { History, Link } from './link.js';
-import { portSettings } from './port-settings.js';
-import type { Snapshot } from './roll-window.js';
+} from '../../forecast/outlook/hourly-memory.js';
+import type { Outlook, OutlookJob } from '../../forecast/outlook/outlook.js';
+import { recoverOffered } from '../../forecast/port/offered.js';
+import { mapSlotValues } from '../../ingest/slot-record.js';
+import type { History, Link } from '../link.js';
+import { portSettings } from '../port-settings.js';
+import type { Snapshot } from './snapshot.js';
 import type { SlotWindow } from './slot-window.js';
 
 /** A piece must fit in the window. */

@@ -1,11 +1,12 @@
 import { catchError, concatMap, defer, EMPTY, finalize, type OperatorFunction } from 'rxjs';
-import { OutlookCache, outlookJob, startOf } from './hours.js';
-import type { Link } from './link.js';
-import type { Refresh } from './order-slots.js';
-import { portSettings } from './port-settings.js';
-import type { Report, ReportJob, ReportResult } from './report.js';
-import { nextSnapshot, roll, type Snapshot } from './roll-window.js';
-import { settingsWarnings } from './settings.js';
+import { OutlookCache, outlookJob, startOf } from '../window/hours.js';
+import type { Link } from '../link.js';
+import type { Refresh } from '../order/order-slots.js';
+import { portSettings } from '../port-settings.js';
+import type { Report, ReportJob, ReportResult } from '../report.js';
+import { roll } from '../window/roll-window.js';
+import { nextSnapshot, type Snapshot } from '../window/snapshot.js';
+import { settingsWarnings } from '../settings.js';
 
 /** Runs `makeReport`, here or on another thread, and gives the report in the form that its user wants. */
 export type Reporter<Content = Report> = (job: ReportJob) => Promise<ReportResult<Content>>;

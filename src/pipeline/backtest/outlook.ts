@@ -1,12 +1,12 @@
-import { closeHour, HOUR_MS, needsBefore } from '../forecast/outlook/hourly-memory.js';
-import { forecastOutlook, outlookFrom, type OutlookHour } from '../forecast/outlook/outlook.js';
-import { InputError } from '../units/input-error.js';
-import { scoreCapacities, type CapacityScore } from './backtest-score.js';
-import { slotFrom, startOf } from './hours.js';
-import { countersOf, startHistory } from './link.js';
-import { rollTo } from './roll-window.js';
-import type { Series } from './run-series.js';
-import type { LinkSettings } from './settings.js';
+import { closeHour, HOUR_MS, needsBefore } from '../../forecast/outlook/hourly-memory.js';
+import { forecastOutlook, outlookFrom, type OutlookHour } from '../../forecast/outlook/outlook.js';
+import { InputError } from '../../units/input-error.js';
+import { scoreCapacities, type CapacityScore } from './score.js';
+import { slotFrom, startOf } from '../window/hours.js';
+import { countersOf, startHistory } from '../link.js';
+import { rollTo } from '../window/roll-window.js';
+import type { Series } from '../run-series.js';
+import type { LinkSettings } from '../settings.js';
 
 const FIRST_ORIGIN_MS = 14 * 24 * HOUR_MS;
 /** One more than a day, so that the origins visit every hour of it. */

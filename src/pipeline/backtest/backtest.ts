@@ -1,11 +1,13 @@
-import type { FittedCandidate } from '../forecast/assessment.js';
-import { realisedLoss } from '../forecast/port/loss.js';
-import { measuredCounts, neededCapacity, replayQueue } from '../queue/replay.js';
-import { InputError } from '../units/input-error.js';
-import { summarizeBacktest, type BacktestSummary, type Origin } from './backtest-score.js';
-import type { Report } from './report.js';
-import { offeredSeries, runSeries, type Series } from './run-series.js';
-import type { LinkSettings } from './settings.js';
+import type { FittedCandidate } from '../../forecast/assessment.js';
+import { realisedLoss } from '../../forecast/port/loss.js';
+import { evaluate } from '../../queue/evaluate.js';
+import { needed } from '../../queue/needed.js';
+import { measuredCounts } from '../../queue/replay.js';
+import { InputError } from '../../units/input-error.js';
+import { summarizeBacktest, type BacktestSummary, type Origin } from './score.js';
+import type { Report } from '../report.js';
+import { offeredSeries, runSeries, type Series } from '../run-series.js';
+import type { LinkSettings } from '../settings.js';
 
 export interface Backtest {
   origins: Omit<Origin, 'candidates'>[];
@@ -52,11 +54,11 @@ export async function backtest(
     const next = measuredCounts(traffic.offered.subarray(slot, slot + horizon));
     if (next.length < horizon / 2)
       return { slot, ...unknown, neededCapacity: null, realisedOverflow: null, realisedLoss: null };
-    const realisedOverflow = replayQueue(next, capacity, [buffer]).tail[0];
+    const realisedOverflow = evaluate(next, { service: capacity, buffer }).overflow;
     return {
       slot,
       ...unknown,
-      neededCapacity: neededCapacity(next, buffer, target) / slotSeconds,
+      neededCapacity: needed(next, { buffer }, { overflow: target }) / slotSeconds,
       realisedOverflow,
       realisedLoss: realisedLoss(traffic, slot, slot + horizon, { capacity, buffer }),
     };

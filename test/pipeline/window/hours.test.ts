@@ -1,16 +1,16 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { needsBefore } from '../../src/forecast/outlook/hourly-memory.js';
-import { startHistory } from '../../src/pipeline/link.js';
-import { rollTo } from '../../src/pipeline/roll-window.js';
-import { completeSettings } from '../../src/pipeline/settings.js';
-import { formatHours } from '../../src/store/links/hours-format.js';
-import { restoreLink } from '../../src/store/links/restore.js';
-import { linkWrites } from '../../src/store/links/save.js';
-import { parseSize } from '../../src/units/quantity.js';
-import { bisectNeed } from '../forecast/links.js';
-import { dailyTraffic, HOUR, MONDAY } from '../support/daily.js';
-import { burstyCounts } from '../support/traffic.js';
+import { needsBefore } from '../../../src/forecast/outlook/hourly-memory.js';
+import { startHistory } from '../../../src/pipeline/link.js';
+import { rollTo } from '../../../src/pipeline/window/roll-window.js';
+import { completeSettings } from '../../../src/pipeline/settings.js';
+import { formatHours } from '../../../src/store/links/hours-format.js';
+import { restoreLink } from '../../../src/store/links/restore.js';
+import { linkWrites } from '../../../src/store/links/save.js';
+import { parseSize } from '../../../src/units/quantity.js';
+import { bisectNeed } from '../../forecast/links.js';
+import { dailyTraffic, HOUR, MONDAY } from '../../support/daily.js';
+import { burstyCounts } from '../../support/traffic.js';
 
 function newLink(slotMs, settings = {}, start = MONDAY) {
   const complete = completeSettings(settings);

@@ -1,6 +1,6 @@
 import { BehaviorSubject, filter, firstValueFrom } from 'rxjs';
-import { endOf } from './inbox.js';
-import type { Link } from './link.js';
+import { endOf } from '../window/run.js';
+import type { Link } from '../link.js';
 
 /** How many slots the link's window is behind its records. */
 function slotsBehind({ history: { inbox, window } }: Link): number {

@@ -1,5 +1,5 @@
-import type { PortCounters } from '../forecast/port/port.js';
-import { mapSlotValues, SLOT_FIELDS, type SlotField } from '../ingest/slot-record.js';
+import type { PortCounters } from '../../forecast/port/port.js';
+import { mapSlotValues, SLOT_FIELDS, type SlotField } from '../../ingest/slot-record.js';
 
 /** The most recent slots of a link, in a ring. Slots are numbered from the link's first; NaN is one not measured. */
 export class SlotWindow {

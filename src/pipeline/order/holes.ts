@@ -1,5 +1,5 @@
-import { endOf } from './inbox.js';
-import { orderedWindow, type Link, type Run } from './link.js';
+import { endOf, type Run } from '../window/run.js';
+import { orderedWindow, type Link } from '../link.js';
 
 const FEWEST_LATE_SLOTS = 3;
 /** Bounds on what waits behind a hole, whatever the lateness. */

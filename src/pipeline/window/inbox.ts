@@ -1,5 +1,5 @@
-import { mapSlotValues, SLOT_FIELDS } from '../ingest/slot-record.js';
-import type { Notice, Run } from './link.js';
+import { mapSlotValues, SLOT_FIELDS } from '../../ingest/slot-record.js';
+import { advance, endOf, type Notice, type Run } from './run.js';
 import type { SlotWindow } from './slot-window.js';
 
 /** A run with the notices that stood when it was released, which are those that its boundaries must see. */
@@ -11,20 +11,6 @@ export interface Released extends Run {
 const JOINED_SLOTS = 256;
 /** What a run takes in memory beside its values, as a number of values. */
 const RUN_OVERHEAD = 64;
-
-export function endOf(run: Run): number {
-  return run.first + run.counts.length;
-}
-
-/** Moves the window on to slot number `stop`, with the slots of `run` and any gap before it. */
-export function advance(window: SlotWindow, run: Run, stop = endOf(run)): void {
-  window.skipTo(Math.min(run.first, stop));
-  if (stop <= window.end) return;
-  const [from, to] = [window.end - run.first, stop - run.first];
-  const part = (values: Float64Array): Float64Array =>
-    to - from === values.length ? values : values.subarray(from, to);
-  window.append(part(run.counts), run.counters && mapSlotValues(run.counters, part));
-}
 
 function countersIn({ counters }: Run): string[] {
   return SLOT_FIELDS.filter((name) => counters?.[name]);
