@@ -2,7 +2,6 @@
  * The passes over a window, in AssemblyScript with vector instructions. A `usize` is the address of an array of doubles
  * that the caller has laid out: nothing here allocates, keeps state or checks a bound. See `numeric/kernels.ts`.
  */
-export { addSquares, multiply, realTransform } from './fft';
 export { largestNeeds } from './needs';
 export { dealIntoBuckets } from './quantile';
 export { countBands, hasMissing, runQueue } from './replay';

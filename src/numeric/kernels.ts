@@ -2,7 +2,6 @@
 import { KERNEL_CODE } from './kernel-code.js';
 
 type KernelName =
-  | 'addSquares'
   | 'centre'
   | 'countBands'
   | 'dealIntoBuckets'
@@ -11,8 +10,6 @@ type KernelName =
   | 'goertzel'
   | 'hasMissing'
   | 'largestNeeds'
-  | 'multiply'
-  | 'realTransform'
   | 'runQueue'
   | 'sumOfProducts'
   | 'takeOutLevel'
@@ -37,7 +34,7 @@ function allocate(bytes: number): WebAssembly.Memory {
 }
 
 /** The kernels, with a memory of their own in which arrays are laid one after another. */
-export class KernelMemory {
+class KernelMemory {
   readonly kernels: Kernels;
   private readonly buffer: ArrayBuffer;
   private used = 0;

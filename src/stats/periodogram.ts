@@ -1,4 +1,4 @@
-import { nextPowerOfTwo, summedSquares } from '../numeric/fft.js';
+import { nextPowerOfTwo, squaredMagnitudes } from '../numeric/fft.js';
 import { kernelMemory } from '../numeric/kernels.js';
 
 /** Padding with zeros moves Whittle's estimate in the third digit below this length, where a direct sum is cheap. */
@@ -15,7 +15,7 @@ export interface Periodogram {
 export function periodogram(values: Float64Array, taper?: Float64Array): Periodogram {
   const size = nextPowerOfTwo(values.length);
   if (size === values.length || values.length > SHORTEST_PADDED) {
-    return { squares: summedSquares([values], size, taper), size };
+    return { squares: squaredMagnitudes(values, size, taper), size };
   }
   const squareAt = squaredTransform(taper ? values.map((value, slot) => value * taper[slot]) : values);
   const squares = new Float64Array(Math.floor(values.length / 2) + 1);

@@ -1,4 +1,4 @@
-import { nextPowerOfTwo, squaredMagnitudes, summedSquares } from '../numeric/fft.js';
+import { addSquares, nextPowerOfTwo, realTransform, squaredMagnitudes } from '../numeric/fft.js';
 import { evenTransform } from './even-transform.js';
 import { hann } from './hann.js';
 import type { Sample } from './sample.js';
@@ -37,12 +37,12 @@ export function lowFrequencyShare(spectrum: Sample['spectrum'], variance: number
 function segmentSquares(values: Float64Array, taper: Float64Array, size: number): Float64Array {
   const room = values.length - taper.length;
   const steps = Math.ceil(room / (size / 2));
-  const segments = [];
+  const squares = new Float64Array(size / 2 + 1);
   for (let step = 0; step <= steps; step++) {
     const from = Math.round((step * room) / steps) | 0;
-    segments.push(values.subarray(from, from + taper.length));
+    addSquares(squares, realTransform(values.subarray(from, from + taper.length), size, taper));
   }
-  return summedSquares(segments, size, taper);
+  return squares;
 }
 
 /** Missing slots thin the pairs at each lag, which whitens a spectrum. This gives each lag its full weight again. */

@@ -2,7 +2,7 @@ import erfc from '@stdlib/math-base-special-erfc';
 import fc from 'fast-check';
 import FFT from 'fft.js';
 import { describe, expect, it } from 'vitest';
-import { realTransform, squaredMagnitudes, summedSquares } from '../../src/numeric/fft.js';
+import { realTransform, squaredMagnitudes } from '../../src/numeric/fft.js';
 import { minimize } from '../../src/numeric/minimize.js';
 import { normalQuantile, normalTail } from '../../src/numeric/normal.js';
 import { seededRandom } from '../../src/numeric/random.js';
@@ -49,8 +49,8 @@ describe('Fourier transforms', () => {
       found.reduce((most, each, at) => Math.max(most, Math.abs(each - expected(at))), 0);
     const [plain, tapered] = [library(values), library(values.map((value, slot) => value * taper[slot]))];
     expect(worst(realTransform(values, size), (part) => plain[part])).toBeLessThan(1e-9);
-    const twice = (bin) => 2 * (tapered[2 * bin] ** 2 + tapered[2 * bin + 1] ** 2);
-    expect(worst(summedSquares([values, values], size, taper), twice)).toBeLessThan(1e-10 * size);
+    const square = (bin) => tapered[2 * bin] ** 2 + tapered[2 * bin + 1] ** 2;
+    expect(worst(squaredMagnitudes(values, size, taper), square)).toBeLessThan(1e-10 * size);
   });
 });
 
