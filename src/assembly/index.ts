@@ -6,4 +6,4 @@ export { largestNeeds } from './needs';
 export { dealIntoBuckets } from './quantile';
 export { countBands, hasMissing, runQueue } from './replay';
 export { findPeaks, goertzel, sumOfProducts, waveletOctave } from './spectrum';
-export { centre, findStep, takeOutLevel } from './sums';
+export { centre, findStep, fingerprint, takeOutLevel } from './sums';

@@ -7,6 +7,7 @@ type KernelName =
   | 'dealIntoBuckets'
   | 'findPeaks'
   | 'findStep'
+  | 'fingerprint'
   | 'goertzel'
   | 'hasMissing'
   | 'largestNeeds'

@@ -10,6 +10,7 @@ import { dominantPeriods } from './periods.js';
 import { quantileFunction } from './quantile.js';
 import type { Sample } from './sample.js';
 import { centre, type Series } from './series.js';
+import { summarizeHorizons, type Summaries, type Summary } from './summary.js';
 import { varianceTime } from './variance-time.js';
 import { lowFrequencyShare, welchSpectrum } from './welch.js';
 
@@ -19,14 +20,37 @@ const FEWEST_TRUSTED = 512;
 
 /** Everything that is estimated from a window of counts, in which NaN is a slot that was not measured. */
 export function describeSample(counts: Float64Array): Sample {
-  if (counts.every(Number.isNaN)) throw new InputError('No slot was measured, so there is nothing to describe.');
+  const { sample } = describeWindow(counts, counts.length);
+  if (!sample) throw new InputError('No slot was measured, so there is nothing to describe.');
+  return sample;
+}
+
+/**
+ * The same for a link's window that ends at `slot`, or null if none of it was measured. The `summaries` that it gives
+ * may be handed to a later window as `kept`.
+ */
+export function describeWindow(
+  counts: Float64Array,
+  slot: number,
+  kept: Summaries = [],
+): { sample: Sample | null; summaries: Summaries } {
+  if (counts.every(Number.isNaN)) return { sample: null, summaries: [] };
+  const first = Math.max(slot - counts.length, 0);
+  const summaries = summarizeHorizons(counts, first, kept);
+  const sample = estimate(counts, first, summaries);
+  // A horizon at the very start has left any later window.
+  summaries.delete(0);
+  return { sample, summaries: [...summaries.values()] };
+}
+
+function estimate(counts: Float64Array, first: number, summaries: Map<number, Summary>): Sample {
   const series = centre(counts);
   const { deviations, mask, measured, mean, variance, skewness } = series;
   const varies = variance > 0;
   const shared = periodogram(deviations);
   const paired = varies && mask ? pairedLags(deviations, mask) : null;
   const correlation = varies ? (paired?.autocorrelation ?? autocorrelation(deviations, shared)) : new Float64Array();
-  const spectrum = welchSpectrum(series);
+  const spectrum = welchSpectrum(series, first, summaries);
   const wavelet = waveletHurst(series, paired?.semivariogram ?? null);
   const memory = varies && measured >= FEWEST_FOR_HURST ? estimateMemory(series, shared, wavelet.hurst) : null;
   return {

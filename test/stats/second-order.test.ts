@@ -47,7 +47,7 @@ it('takes the autocorrelation from the pairs that were measured', () => {
 
 describe('the spectrum', () => {
   it('is that of AR(1) in closed form', () => {
-    const { spectrum, lowFrequencyShare } = describeSample(ar1(0.8, seededRandom(1), 100_000));
+    const { spectrum, lowFrequencyShare } = describeSample(ar1(0.8, seededRandom(1), 400_000));
     expect(spectrum).toHaveLength(256);
     for (const { frequency, power } of spectrum) {
       expectNear(power, (2 * 0.36) / (1.64 - 1.6 * Math.cos(2 * Math.PI * frequency)), 0.2);
