@@ -8,7 +8,7 @@ import type { Warning } from '../units/warning.js';
 import { Inbox } from './window/inbox.js';
 import type { KeptRecord } from './packed-record.js';
 import type { LinkSettings } from './settings.js';
-import type { Notice, Run } from './window/run.js';
+import { endOf, type Notice, type Run } from './window/run.js';
 import { SlotWindow } from './window/slot-window.js';
 
 /** A link's slots on one grid, and what was learnt from them. It depends on the records alone, never on the clock. */
@@ -80,6 +80,12 @@ export function startHistory(record: SlotRecord, settings: LinkSettings): Histor
 /** The window with every slot that is in order, whether or not the forecasts have come that far. */
 export function orderedWindow({ inbox, window }: History): SlotWindow {
   return inbox.after(window);
+}
+
+/** How many slots the link's window is behind its records. */
+export function slotsBehind({ history: { inbox, window } }: Link): number {
+  const last = inbox.runs.at(-1);
+  return last ? endOf(last) - window.end : 0;
 }
 
 /** Senders choose codes too, and each is a series on `/metrics`. */

@@ -1,14 +1,15 @@
+import { filter, from, lastValueFrom, takeWhile, tap } from 'rxjs';
 import type { ForecastSettings } from '../forecast/assessment.js';
 import { recoverOffered, type PortTraffic } from '../forecast/port/offered.js';
 import type { PortFacts } from '../ingest/port-facts.js';
 import { mapSlotValues, type SlotValues } from '../ingest/slot-record.js';
 import type { Unit } from '../units/quantity.js';
 import type { Warning } from '../units/warning.js';
-import type { Reported } from './schedule/forecast-each.js';
+import type { Input, Reported } from './events.js';
 import { countersOf } from './link.js';
-import { Pipeline } from './pipeline.js';
+import { forecastLinks } from './pipeline.js';
 import { capacityPerSlot, portSettings } from './port-settings.js';
-import { makeReport } from './report.js';
+import { makeReport, type Report } from './report.js';
 import type { LinkSettings } from './settings.js';
 import type { BurstSample } from '../forecast/bursts/sample.js';
 
@@ -58,41 +59,45 @@ export function offeredSeries(
   return { forecastSettings, traffic: recoverOffered(counts, port, forecastSettings) };
 }
 
+/** The series as a live link would send it, a horizon at a time, and then a request for the report at its end. */
+function* inputsOf(series: Series, horizon: number): Generator<Input> {
+  const { link, unit, slotMs, start = null, counts, values, warnings } = series;
+  for (const { port, ...stretch } of stretchesOf(series)) {
+    for (let first = stretch.first; first < stretch.end; first += horizon) {
+      const end = Math.min(first + horizon, stretch.end);
+      const sample = first === 0 ? series.sample : undefined;
+      const slots = mapSlotValues({ ...values, [unit]: counts }, (field) => field.subarray(first, end));
+      const record = { link, start: (start ?? 0) + first * slotMs, slotMs, ...slots, port, sample, warnings };
+      yield { type: 'record', record };
+    }
+  }
+  yield { type: 'refresh', name: link, wanted: 'whole' };
+}
+
 /**
- * Sends a series of at least one slot through the pipeline as a live link would, and gives the report at its end.
- * `onBoundary` sees the report at each horizon boundary on the way.
+ * Sends a series of at least one slot through the pipeline, and gives the report at its end. `onBoundary` sees the
+ * report at each horizon boundary on the way.
  */
 export async function runSeries(
   series: Series,
   settings: LinkSettings,
-  onBoundary: (reported: Reported) => void,
-): Promise<Reported> {
-  const { link, unit, slotMs, start = null, counts, values, warnings } = series;
-  let last: Reported | undefined;
-  let failure: unknown;
-  const pipeline = new Pipeline({
-    settingsFor: () => ({ ...settings, unit }),
-    reporter: (job) => Promise.resolve(job).then(makeReport),
-    onReport: (reported) => {
-      last = reported;
-      if (reported.snapshot.boundary) onBoundary(reported);
-    },
-    onReject: (_, fault) => (failure ??= fault),
-    onError: (_, error) => (failure ??= error),
-  });
-  // A horizon at a time, so that a failure ends the run.
-  for (const { port, ...stretch } of stretchesOf(series)) {
-    for (let first = stretch.first; first < stretch.end && !failure; first += settings.horizon) {
-      const end = Math.min(first + settings.horizon, stretch.end);
-      const sample = first === 0 ? series.sample : undefined;
-      const slots = mapSlotValues({ ...values, [unit]: counts }, (field) => field.subarray(first, end));
-      pipeline.feed({ link, start: (start ?? 0) + first * slotMs, slotMs, ...slots, port, sample, warnings });
-      await pipeline.settled();
-    }
-  }
-  if (last?.snapshot.slot !== counts.length) pipeline.refresh(link);
-  await pipeline.settled();
-  if (failure || !last) throw failure;
+  onBoundary: (reported: Reported<Report>) => void,
+): Promise<Reported<Report>> {
+  const last = await lastValueFrom(
+    from(inputsOf(series, settings.horizon)).pipe(
+      forecastLinks({
+        settingsFor: () => ({ ...settings, unit: series.unit }),
+        reporter: (job) => Promise.resolve(job).then(makeReport),
+      }),
+      tap((output) => {
+        if (output.type === 'rejected') throw output.fault;
+        if (output.type === 'failed') throw output.error;
+        if (output.type === 'reported' && output.snapshot.boundary) onBoundary(output);
+      }),
+      takeWhile(({ type }) => type !== 'settled'),
+      filter((output) => output.type === 'reported'),
+    ),
+  );
   // Slots with no dates have no hours of the day.
-  return start === null ? { ...last, report: { ...last.report, outlook: null } } : last;
+  return (series.start ?? null) === null ? { ...last, report: { ...last.report, outlook: null } } : last;
 }

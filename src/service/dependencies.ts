@@ -1,5 +1,6 @@
 import type { BadRecord } from '../ingest/slot-record.js';
-import type { Scheduler } from '../pipeline/schedule/scheduler.js';
+import type { FairQueue } from '../pipeline/schedule/merge-fairly.js';
+import type { Backlog } from '../pipeline/schedule/meter-backlog.js';
 import type { Config } from '../config/schema.js';
 import type { ErrorHandler, Logger } from '../runtime/log.js';
 import type { ServiceMetrics } from './metrics/service-metrics.js';
@@ -14,7 +15,8 @@ export interface Dependencies {
   metrics: ServiceMetrics;
   store: StateStore;
   reporter: Pool['reporter'];
-  scheduler: Scheduler;
+  queue: FairQueue;
+  backlog: Backlog;
 }
 
 export interface Rejection {

@@ -1,7 +1,8 @@
 import { once } from 'node:events';
 import { firstValueFrom, NEVER, type Observable } from 'rxjs';
 import type { SlotRecord } from '../ingest/slot-record.js';
-import { Scheduler } from '../pipeline/schedule/scheduler.js';
+import { FairQueue } from '../pipeline/schedule/merge-fairly.js';
+import { Backlog } from '../pipeline/schedule/meter-backlog.js';
 import { AdmissionController } from './admission/controller.js';
 import { admissionMetrics } from './admission/metrics.js';
 import type { Reservations } from '../store/reservations/reservations.js';
@@ -127,7 +128,16 @@ export async function serve(
   const reporter: Pool['reporter'] = (job) => pool.reporter(job).finally(metrics.refreshTime.startTimer());
   try {
     await run(
-      { config, log, reportError, metrics, store, reporter, scheduler: new Scheduler(pool.capacity) },
+      {
+        config,
+        log,
+        reportError,
+        metrics,
+        store,
+        reporter,
+        queue: new FairQueue(pool.capacity),
+        backlog: new Backlog(),
+      },
       reservations,
       sources$,
       once(stop, 'abort'),

@@ -2,11 +2,11 @@ import { setImmediate as tick } from 'node:timers/promises';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { readSlotRecord } from '../../src/ingest/slot-record.js';
-import { Pipeline } from '../../src/pipeline/pipeline.js';
-import { Scheduler } from '../../src/pipeline/schedule/scheduler.js';
+import { Backlog } from '../../src/pipeline/schedule/meter-backlog.js';
 import { completeSettings } from '../../src/pipeline/settings.js';
 import { restoreLink } from '../../src/store/links/restore.js';
 import { linkWrites, savedFields, savedMark } from '../../src/store/links/save.js';
+import { drive } from './drive.js';
 import { echo } from './echo.js';
 import { recordsOf } from '../support/traffic.js';
 
@@ -15,10 +15,10 @@ const SETTINGS = completeSettings({ window: 512, horizon: 64, lateness: 1000 });
 const ramp = (slots, from = 0) => Array.from({ length: slots }, (_, slot) => from + slot);
 
 /** A pipeline whose forecasts are their jobs, and finish only when the test says so. */
-function stepped({ reports = [], rejects = [], scheduler = new Scheduler() } = {}) {
+function stepped({ reports = [], rejects = [], backlog = new Backlog() } = {}) {
   const running = [];
-  const pipeline = new Pipeline({
-    scheduler,
+  const pipeline = drive({
+    backlog,
     settingsFor: () => SETTINGS,
     reporter: (job) => new Promise((resolve) => running.push(() => resolve({ report: echo(job), record: null }))),
     onReport: ({ report }) => reports.push(report),
@@ -29,7 +29,7 @@ function stepped({ reports = [], rejects = [], scheduler = new Scheduler() } = {
     for (let done = 0; done < jobs && running.length > 0; done++) await tick(running.shift()());
   };
   const feed = (records) => records.forEach((record) => pipeline.feed(readSlotRecord(record)));
-  return { pipeline, scheduler, running, reports, rejects, finish, feed };
+  return { pipeline, backlog, running, reports, rejects, finish, feed };
 }
 
 /** Mostly in order, with gaps, repeats, conflicts, a counter that comes and goes, and senders' warnings. */
@@ -75,7 +75,7 @@ it('gives the reports and rejections of a live link, however far behind it is an
     for (const [index, { forecasts, crash }] of all.entries()) {
       run.feed([records[index]]);
       await run.finish(forecasts);
-      let link = run.pipeline.links.get('a');
+      let link = run.pipeline.link('a');
       for (const { field, value } of linkWrites(link, 0, saved)) {
         if (value === null) fields.delete(field);
         else fields.set(field, Buffer.from(value));
@@ -89,7 +89,7 @@ it('gives the reports and rejections of a live link, however far behind it is an
     }
     await run.finish();
     expect(seen).toEqual({ reports: live.reports, rejects: live.rejects });
-    expect(run.scheduler.waiting).toBe(0);
+    expect(run.backlog.value).toBe(0);
   });
   await fc.assert(property, { seed: 1, numRuns: 60 });
 });
@@ -104,16 +104,16 @@ it('gives a live link every other turn, and copies no window before its turn', a
 });
 
 it('keeps history that comes a slot at a time in little more room than its slots take', () => {
-  const { feed, scheduler } = stepped();
+  const { feed, backlog } = stepped();
   feed(recordsOf('a', ramp(10_512), { size: 1, start: START }));
-  expect(scheduler.waiting).toSatisfy((values) => values >= 10_000 && values < 13_000);
+  expect(backlog.value).toSatisfy((values) => values >= 10_000 && values < 13_000);
 });
 
 it('makes room when a link is removed or its pipeline stops, and reports no more on either', async () => {
-  const { pipeline, feed, finish, scheduler, reports } = stepped();
+  const { pipeline, feed, finish, backlog, reports } = stepped();
   for (const link of ['a', 'b']) feed(recordsOf(link, ramp(5000), { start: START }));
-  const room = scheduler.untilWaitingAtMost(0);
-  pipeline.remove(pipeline.links.get('a'));
+  const room = backlog.untilAtMost(0);
+  pipeline.remove('a');
   pipeline.stop();
   await finish();
   await room;

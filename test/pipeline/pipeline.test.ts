@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { readSlotRecord } from '../../src/ingest/slot-record.js';
-import { Pipeline } from '../../src/pipeline/pipeline.js';
 import { completeSettings } from '../../src/pipeline/settings.js';
+import { drive } from './drive.js';
 import { echo } from './echo.js';
 import { recordsOf } from '../support/traffic.js';
 
@@ -14,7 +14,7 @@ const at = (slot, packets, changes = {}) => ({ link: 'a', start: START + 10 * sl
 /** A pipeline with a lateness of 100 slots, whose forecasts are the jobs that it was given. */
 function watched(reporter = (job) => ({ report: echo(job), record: [...(job.record ?? []), job.slot] })) {
   const seen = { reports: [], rejects: [], errors: [] };
-  const pipeline = new Pipeline({
+  const pipeline = drive({
     settingsFor: () => completeSettings({ window: 512, horizon: 128, lateness: 1000 }),
     reporter: async (job) => reporter(job),
     onReport: ({ report }) => seen.reports.push(report),
@@ -167,13 +167,13 @@ it("keeps one link's failure from its next report and from other links", async (
 it('starts a removed link afresh', async () => {
   const run = watched();
   await run.feed(at(0, [1, 2]));
-  run.pipeline.remove(run.pipeline.links.get('a'));
+  run.pipeline.remove('a');
   await run.feed(at(2, [3]));
   expect((await run.now()).counts).toEqual([3]);
 });
 
 it.each([
-  ['present', [512, 600]],
+  ['whole', [512, 600]],
   ['any', [512]],
 ])('answers a refresh that wants %s report, and waits behind a boundary', async (wanted, slots) => {
   const run = watched();

@@ -1,9 +1,9 @@
 import { expect, it } from 'vitest';
 import { readSlotRecord } from '../../src/ingest/slot-record.js';
-import { Pipeline } from '../../src/pipeline/pipeline.js';
 import { completeSettings, settingsOnGrid, settingsWarnings } from '../../src/pipeline/settings.js';
 import { restoreLink } from '../../src/store/links/restore.js';
 import { linkWrites } from '../../src/store/links/save.js';
+import { drive } from './drive.js';
 import { eventually } from '../harness/eventually.js';
 import { tailcast, tailcastJson } from '../support/cli.js';
 import { startService } from '../support/service.js';
@@ -29,10 +29,10 @@ it.each([
 
 it('keeps durations and suggestions through a change of slot width and a restore', () => {
   const settings = completeSettings({ window: { ms: 7 * DAY } });
-  const pipeline = new Pipeline({ settingsFor: () => settings, reporter: () => new Promise(() => {}) });
+  const pipeline = drive({ settingsFor: () => settings, reporter: () => new Promise(() => {}) });
   const spansAfter = (start, slotMs, port) => {
     pipeline.feed(readSlotRecord({ link: 'a', start, slotMs, bytes: Array(512).fill(1), port }));
-    const link = pipeline.links.get('a');
+    const link = pipeline.link('a');
     const fields = new Map(linkWrites(link, 0, undefined).map(({ field, value }) => [field, Buffer.from(value)]));
     return [link, restoreLink('a', fields, settings).link].map((each) => [
       each.history.window.size,

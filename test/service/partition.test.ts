@@ -1,25 +1,9 @@
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { readSlotRecord } from '../../src/ingest/slot-record.js';
-import { completeSettings } from '../../src/pipeline/settings.js';
-import { Scheduler } from '../../src/pipeline/schedule/scheduler.js';
-import { loadConfig } from '../../src/config/load.js';
-import { ServiceMetrics } from '../../src/service/metrics/service-metrics.js';
-import { Partition } from '../../src/service/partitions/partition.js';
 import packReport from '../../src/service/workers/pack-report.js';
-import { MemoryStore } from '../../src/store/memory-store.js';
+import { runPartition } from './run-partition.js';
 
 const START = Date.UTC(2025, 0);
-
-function openPartition(reporter, settings) {
-  const dependencies = {
-    config: loadConfig(undefined, {}),
-    metrics: new ServiceMetrics(),
-    store: new MemoryStore(),
-    reporter,
-    scheduler: new Scheduler(),
-  };
-  return Partition.open(0, dependencies, () => completeSettings(settings));
-}
 
 /** The seconds at which a link that sends 100 slots a second gets its reports, from its first forecast on. */
 async function reportTimes({ seconds, horizon, caughtUp }) {
@@ -30,14 +14,13 @@ async function reportTimes({ seconds, horizon, caughtUp }) {
     if (job.slot >= 600) times[job.boundary ? 'boundaries' : 'between'].push(Math.floor(job.slot / 100));
     return packReport(job);
   };
-  const partition = await openPartition(reporter, { window: horizon, horizon });
+  const { partition } = await runPartition({ reporter, settings: { window: horizon, horizon }, caughtUp });
   for (let second = 1; second <= seconds; second++) {
     vi.advanceTimersByTime(1000);
     const record = { link: 'a', start: Date.now() - 1000, slotMs: 10, packets: Array(100).fill(3) };
-    await partition.take([{ position: second, value: readSlotRecord(record) }], async () => {});
+    partition.take([{ position: second, value: readSlotRecord(record) }]);
     await partition.settled();
-    if (caughtUp) partition.caughtUpAt = performance.now();
-    partition.refresh();
+    partition.tick();
     await partition.settled();
   }
   return times;
@@ -64,11 +47,11 @@ it.each([
 ])('refreshes a link %s', async (_, age, expected) => {
   const slots = [];
   const reporter = async (job) => (slots.push(job.slot), packReport(job));
-  const partition = await openPartition(reporter, { window: 512, horizon: 512 });
+  const { partition } = await runPartition({ reporter, settings: { window: 512, horizon: 512 } });
   const record = { link: 'a', start: Date.now() - age - 600 * 60_000, slotMs: 60_000, packets: Array(600).fill(3) };
-  await partition.take([{ position: 0, value: readSlotRecord(record) }], async () => {});
+  partition.take([{ position: 0, value: readSlotRecord(record) }]);
   await partition.settled();
-  partition.refresh();
+  partition.tick();
   await partition.settled();
   expect(slots).toEqual(expected);
 });

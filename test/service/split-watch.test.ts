@@ -1,34 +1,17 @@
 import { expect, it, vi } from 'vitest';
-import { loadConfig } from '../../src/config/load.js';
 import { readSlotRecord } from '../../src/ingest/slot-record.js';
-import { Scheduler } from '../../src/pipeline/schedule/scheduler.js';
-import { completeSettings } from '../../src/pipeline/settings.js';
-import { ServiceMetrics } from '../../src/service/metrics/service-metrics.js';
 import { deletedBy, formatDeletion } from '../../src/service/partitions/deletion.js';
-import { Partition } from '../../src/service/partitions/partition.js';
 import { SplitWatch } from '../../src/service/partitions/split-watch.js';
 import { Directory } from '../../src/store/directory.js';
-import packReport from '../../src/service/workers/pack-report.js';
 import { MemoryStore } from '../../src/store/memory-store.js';
+import { runPartition } from './run-partition.js';
 
 async function replica(store, id) {
-  const dependencies = {
-    config: loadConfig(undefined, {}),
-    metrics: new ServiceMetrics(),
-    log: { info: () => {} },
-    reportError: () => {},
-    scheduler: new Scheduler(),
-    reporter: async (job) => packReport(job),
-    store,
-  };
-  const partition = await Partition.open(id, dependencies, () => completeSettings({}));
+  const { partition, dependencies } = await runPartition({ id, store });
   const watch = new SplitWatch({ partitions: () => [partition] }, new Directory(store, () => [0, 1]), dependencies);
   const take = async (values) => {
-    await partition.take(
-      values.map((value, position) => ({ position, value })),
-      async () => {},
-    );
-    partition.refresh();
+    partition.take(values.map((value, position) => ({ position, value })));
+    partition.tick();
     await partition.settled();
     await partition.checkpoint();
   };

@@ -4,7 +4,7 @@ import { InputError } from '../../units/input-error.js';
 import { scoreCapacities, type CapacityScore } from './score.js';
 import { slotFrom, startOf } from '../window/hours.js';
 import { countersOf, startHistory } from '../link.js';
-import { rollTo } from '../window/roll-window.js';
+import { rollTo } from '../window/roll.js';
 import type { Series } from '../run-series.js';
 import type { LinkSettings } from '../settings.js';
 

@@ -1,20 +1,49 @@
-import { map, type OperatorFunction } from 'rxjs';
-import type { SlotRecord } from '../../ingest/slot-record.js';
+import { mergeMap, type OperatorFunction } from 'rxjs';
+import { BadRecord, splitRecord, type SlotRecord } from '../../ingest/slot-record.js';
+import type { Fault, Input, Ordered } from '../events.js';
+import { startHistory, type Link } from '../link.js';
+import { settingsOnGrid, type LinkSettings } from '../settings.js';
+import type { Links } from '../tracked.js';
 import { release } from './holes.js';
-import type { Link } from '../link.js';
-import type { Run } from '../window/run.js';
-import { placeRecord, type Reject } from './place-record.js';
+import { placeRecord } from './place-record.js';
 
-/** Asks for a report on the link as it stands, at a boundary or between two. */
-export const REFRESH = 'refresh';
-export type Refresh = typeof REFRESH;
+/** For a link seen for the first time. It may refuse the link with a {@link BadRecord}. */
+export type SettingsFor = (link: string) => LinkSettings;
 
-/** Turns a link's records, in any order and with repeats, into runs of slots in time order. Only a hole waits. */
-export function orderSlots(link: Link, reject: Reject): OperatorFunction<SlotRecord | Refresh, Run[] | Refresh> {
-  // Each record is placed against the window, so what follows must take the runs before the next record comes.
-  return map((event) => {
-    if (event === REFRESH) return event;
-    placeRecord(link, event, reject);
-    return release(link);
-  });
+/** Refuses a record that lacks the unit in which its link's capacity and buffer are stated. */
+export function checkUnit(record: SlotRecord, { unit }: LinkSettings): void {
+  if (unit && !record[unit]) throw new BadRecord('unit', `the link is configured in ${unit}, which the record lacks`);
+}
+
+function linkFor(record: SlotRecord, links: Links, settingsFor: SettingsFor): Link {
+  const known = links.get(record.link)?.link;
+  const given = known?.settings ?? settingsFor(record.link);
+  checkUnit(record, given);
+  if (known) return known;
+  const settings = settingsOnGrid(given, record.slotMs, record.port);
+  return { name: record.link, settings, history: startHistory(record, settings), rival: null };
+}
+
+function* order(record: SlotRecord, links: Links, settingsFor: SettingsFor): Generator<Ordered> {
+  try {
+    const link = linkFor(record, links, settingsFor);
+    for (const piece of splitRecord(record)) {
+      const faults: Fault[] = [];
+      placeRecord(link, piece, (record, fault) => faults.push({ type: 'rejected', record, fault, refused: false }));
+      yield* faults;
+      yield { type: 'slots', link, runs: release(link) };
+    }
+  } catch (error) {
+    yield error instanceof BadRecord
+      ? { type: 'rejected', record, fault: error, refused: true }
+      : { type: 'failed', name: record.link, error };
+  }
+}
+
+/**
+ * Turns records, in any order and with repeats, into each link's runs of slots in time order. Only a hole waits. Each
+ * record is placed against its link's window, so what follows must take the runs at once.
+ */
+export function orderSlots(links: Links, settingsFor: SettingsFor): OperatorFunction<Input, Ordered> {
+  return mergeMap((input) => (input.type === 'record' ? order(input.record, links, settingsFor) : [input]));
 }

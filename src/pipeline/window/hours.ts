@@ -92,23 +92,24 @@ export function outlookJob(
   };
 }
 
-/** An outlook changes once an hour, and costs as much as several refreshes. */
-export class OutlookCache {
-  private last: { key: string; needs: Uint16Array; outlook: Outlook | null } | undefined;
+/** An outlook changes once an hour, and costs as much as several reports. */
+export interface OutlookCache {
+  key: string;
+  needs: Uint16Array;
+  outlook: Outlook | null;
+}
 
-  private static keyOf({ hour, capacity, confidence, memory }: OutlookJob): string {
-    return [hour, capacity, confidence, memory.endHour].join();
-  }
+export function cacheOutlook(
+  { hour, capacity, confidence, memory }: OutlookJob,
+  outlook: Outlook | null,
+): OutlookCache {
+  return { key: [hour, capacity, confidence, memory.endHour].join(), needs: memory.needs, outlook };
+}
 
-  /** Undefined unless it was made from the same. */
-  get(job: OutlookJob): Outlook | null | undefined {
-    const { last } = this;
-    return last?.needs === job.memory.needs && last.key === OutlookCache.keyOf(job) ? last.outlook : undefined;
-  }
-
-  set(job: OutlookJob, outlook: Outlook | null): void {
-    this.last = { key: OutlookCache.keyOf(job), needs: job.memory.needs, outlook };
-  }
+/** Undefined unless it was made from the same. */
+export function cachedOutlook(cache: OutlookCache | undefined, job: OutlookJob): Outlook | null | undefined {
+  const { key, needs } = cacheOutlook(job, null);
+  return cache?.needs === needs && cache.key === key ? cache.outlook : undefined;
 }
 
 /** What the hours of the last week needed, per second, for a chart. `start` is when the first of them began. */

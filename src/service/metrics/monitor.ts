@@ -32,7 +32,7 @@ export class Monitor {
     const member = manager.isMember();
     metrics.ready.set(this.problem() ? 0 : 1);
     metrics.links.set(member ? manager.linkCount() : 0);
-    metrics.catchUp.set(this.dependencies.scheduler.waiting);
+    metrics.catchUp.set(this.dependencies.backlog.value);
     metrics.lag.reset();
     metrics.checkpointAge.reset();
     for (const partition of partitions) {

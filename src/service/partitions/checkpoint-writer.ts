@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { setImmediate as yieldToIo } from 'node:timers/promises';
-import type { Link } from '../../pipeline/link.js';
+import type { Tracked } from '../../pipeline/tracked.js';
 import { messageOf } from '../../units/input-error.js';
 import { settingsFor } from '../../config/link-rules.js';
 import { toEpoch } from '../../runtime/clock.js';
@@ -10,7 +10,6 @@ import { linkWrites, removalWrites, savedFields, savedMark, type Saved } from '.
 import type { Checkpoint, Write } from '../../store/store.js';
 import type { Dependencies } from '../dependencies.js';
 import type { PackedReport } from '../workers/pack-report.js';
-import type { TrackedLink } from './refresh-times.js';
 
 /** The store refused a checkpoint: another replica has claimed the partition, or the store has lost what was saved. */
 export class Fenced extends Error {}
@@ -39,7 +38,7 @@ export class CheckpointWriter {
   private shared = { saved: '', now: '' };
   private revision: string = randomUUID();
   private readonly saved = new Map<string, Saved>();
-  private readonly changed = new Map<Link, TrackedLink>();
+  private readonly changed = new Set<Tracked>();
   private readonly reports = new Map<string, Write[]>();
   private removals: Write[] = [];
   private unconfirmed: Checkpoint | undefined;
@@ -88,8 +87,8 @@ export class CheckpointWriter {
     }
   }
 
-  noteChange(tracked: TrackedLink): void {
-    this.changed.set(tracked.link, tracked);
+  noteChange(tracked: Tracked): void {
+    this.changed.add(tracked);
   }
 
   noteReport(field: string, { stored, summary }: PackedReport): void {
@@ -104,18 +103,19 @@ export class CheckpointWriter {
     this.shared.now = links.length > 0 ? JSON.stringify(links.toSorted()) : '';
   }
 
-  noteRemoval(link: Link): void {
+  noteRemoval(tracked: Tracked): void {
+    const { link } = tracked;
     const saved = this.saved.get(link.name);
     for (const write of removalWrites(link.name, saved ? savedFields(link.name, saved) : [])) this.removals.push(write);
     this.saved.delete(link.name);
-    this.changed.delete(link);
+    this.changed.delete(tracked);
     for (const each of [this.reports, this.reported, this.newlyReported]) each.delete(link.name);
   }
 
   /** Gathers all that has changed into the next checkpoint. The last one must be confirmed. */
   prepare(offset: number | null): void {
     const writes = [this.removals];
-    for (const [link, { seenAt }] of this.changed) {
+    for (const { link, seenAt } of this.changed) {
       writes.push(linkWrites(link, toEpoch(seenAt), this.saved.get(link.name)));
       this.saved.set(link.name, savedMark(link));
     }

@@ -1,18 +1,34 @@
+import { setImmediate as yieldToIo } from 'node:timers/promises';
+import { inBatches } from '../../kafka/batches.js';
 import { messageOf } from '../../units/input-error.js';
 import type { Rejection } from '../dependencies.js';
 import { formatDeletion } from '../partitions/deletion.js';
 import type { PartitionManager } from '../partitions/manager.js';
-import type { Incoming } from '../partitions/partition.js';
+import type { Incoming, Partition } from '../partitions/partition.js';
 import { Unavailable } from '../../runtime/errors.js';
-import { untilAborted, within } from '../../runtime/timing.js';
+import { serialQueue, untilAborted, within } from '../../runtime/timing.js';
 import type { Transport } from './transport.js';
 
 /** How long an answer waits for the reports that its records bring. History can take minutes, and is saved without them. */
 const REPORTS_MS = 5000;
 const ROOM_MS = 60_000;
+/** Few enough that requests are answered in between. */
+const RECORDS_AT_ONCE = 2000;
+
+async function takeAll(partition: Partition, records: Incoming[]): Promise<Rejection[]> {
+  const rejections: Rejection[][] = [];
+  for (const some of inBatches(records, RECORDS_AT_ONCE, () => 1)) {
+    if (rejections.length > 0) await yieldToIo();
+    rejections.push(partition.take(some));
+  }
+  return rejections.flat();
+}
 
 /** The in-process twin of Kafka: one partition, fed directly. With no log to read again, `send` waits for the save. */
 export class LocalTransport implements Transport {
+  /** Two long requests for one link must not overtake each other. */
+  private readonly enqueue = serialQueue();
+
   constructor(private readonly manager: PartitionManager) {}
 
   async run(signal: AbortSignal): Promise<void> {
@@ -23,14 +39,15 @@ export class LocalTransport implements Transport {
 
   async send(records: Incoming[]): Promise<Rejection[]> {
     const partition = this.manager.get(0);
-    if (!partition) throw new Unavailable(this.manager.problem() ?? 'the service is stopping');
+    if (!partition) throw new Unavailable(this.manager.problem() ?? 'the service is starting');
     await within(ROOM_MS, partition.untilRoom()).catch(() => {
       throw new Unavailable('the history sent so far fills maxCatchUpSlots; send this again later');
     });
-    const rejections = await partition.take(records, (rejected) => Promise.resolve(rejected));
     const links = new Set(records.flatMap(({ value }) => (Buffer.isBuffer(value) ? [] : value.link)));
-    partition.refreshNew(links);
-    partition.refresh();
+    const begun = [...links].filter((link) => !partition.has(link));
+    const rejections = await this.enqueue(() => takeAll(partition, records));
+    for (const link of begun) partition.refresh(link);
+    partition.tick();
     await within(REPORTS_MS, partition.settled(links)).catch(() => undefined);
     await partition.checkpoint().catch((error: unknown) => {
       throw new Unavailable(`the records were not saved; send them again: ${messageOf(error)}`);

@@ -156,13 +156,13 @@ export class Membership {
       const until = performance.now() + MOST_BATCH_MS;
       const turns = inBatches(batch.messages, BYTES_A_TURN, bytesOf);
       for (const messages of turns) {
+        await partition.untilRoom();
         if (!mayRead()) break;
         const records = messages.map(({ offset, value }) => ({ position: offset, value }));
         const last = messages === turns.at(-1) ? batch.lastOffset : records[records.length - 1].position;
-        await partition.take(records, async (rejections) => {
-          await this.deadLetters.post(partition.id, rejections);
-          partition.offset = last + 1;
-        });
+        const rejections = partition.take(records);
+        partition.offset = last + 1;
+        await partition.saveAfter(this.deadLetters.post(partition.id, rejections));
         batch.resolve(last);
         if (performance.now() > until) break;
         await yieldToIo();

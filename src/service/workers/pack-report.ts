@@ -1,6 +1,7 @@
 /** A worker's job. A report is a thousand small objects, so it reaches the main thread in the forms in which it is used. */
 import { packRecord } from '../../pipeline/packed-record.js';
-import { makeReport, type ReportJob, type ReportResult } from '../../pipeline/report.js';
+import { makeReport, type ReportJob } from '../../pipeline/report.js';
+import type { JobResult } from '../../pipeline/schedule/job.js';
 import type { Summary } from '../../pipeline/summary.js';
 import { summarize, type Published } from '../../store/published.js';
 import { encodeReport } from '../../store/report-format.js';
@@ -17,7 +18,7 @@ export interface PackedReport {
   samples: ReportSamples;
 }
 
-export default function packReport(job: PackJob): ReportResult<PackedReport> {
+export default function packReport(job: PackJob): JobResult<PackedReport> {
   const { report, record, outlook } = makeReport(job);
   const published = { content: report, madeAt: Date.now(), newest: job.facts.newest, staleAt: job.facts.staleAt };
   const packed = {
@@ -25,5 +26,5 @@ export default function packReport(job: PackJob): ReportResult<PackedReport> {
     summary: summarize(published),
     samples: samplesOf(report, job.curves),
   };
-  return { report: packed, record: record && packRecord(record), outlook };
+  return { report: packed, record: record && packRecord(record), outlook, warmingUp: report.state === 'warming-up' };
 }

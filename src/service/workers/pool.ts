@@ -1,13 +1,13 @@
 import { availableParallelism } from 'node:os';
 import { setImmediate as yieldToIo } from 'node:timers/promises';
 import { Piscina } from 'piscina';
-import type { ReportResult } from '../../pipeline/report.js';
+import type { JobResult } from '../../pipeline/schedule/job.js';
 import { serialQueue } from '../../runtime/timing.js';
 import packReport, { type PackedReport, type PackJob } from './pack-report.js';
 
 export interface Pool {
   /** It takes the job's counts and counters, which the caller can no longer read. */
-  reporter: (job: PackJob) => Promise<ReportResult<PackedReport>>;
+  reporter: (job: PackJob) => Promise<JobResult<PackedReport>>;
   /** How many jobs at once keep every worker busy. */
   capacity: number;
   close: () => Promise<void>;
@@ -31,7 +31,7 @@ export function startPool(workers = Math.min(availableParallelism(), MOST_DEFAUL
     const reporter: Pool['reporter'] = (job) => enqueue(() => yieldToIo(job).then(packReport));
     return { reporter, capacity: 1, close: () => Promise.resolve() };
   }
-  const pool = new Piscina<PackJob, ReportResult<PackedReport>>({
+  const pool = new Piscina<PackJob, JobResult<PackedReport>>({
     filename: new URL('./pack-report.js', import.meta.url).href,
     minThreads: 1,
     maxThreads: workers,

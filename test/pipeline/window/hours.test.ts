@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { needsBefore } from '../../../src/forecast/outlook/hourly-memory.js';
 import { startHistory } from '../../../src/pipeline/link.js';
-import { rollTo } from '../../../src/pipeline/window/roll-window.js';
+import { rollTo } from '../../../src/pipeline/window/roll.js';
 import { completeSettings } from '../../../src/pipeline/settings.js';
 import { formatHours } from '../../../src/store/links/hours-format.js';
 import { restoreLink } from '../../../src/store/links/restore.js';

@@ -1,8 +1,6 @@
-import { filter, type OperatorFunction } from 'rxjs';
 import { nextBoundary } from '../../forecast/schedule.js';
 import { withCapacity } from '../capacities.js';
 import type { Link } from '../link.js';
-import { REFRESH, type Refresh } from '../order/order-slots.js';
 import { capacityPerSlot } from '../port-settings.js';
 import { pieceAround, rememberPiece } from './hours.js';
 import { advance, endOf, type Run } from './run.js';
@@ -43,15 +41,4 @@ export function roll(link: Link): void {
     if (window.measuredEnd > Math.max(0, boundary - settings.horizon)) inbox.atBoundary = true;
     else rollTo(link, run, run.first);
   }
-}
-
-/** Appends runs to the link's window by way of its inbox, and passes on the requests for a report. */
-export function rollWindow(link: Link): OperatorFunction<Run[] | Refresh, Refresh> {
-  return filter((event): event is Refresh => {
-    if (event === REFRESH) return true;
-    const { inbox, notices } = link.history;
-    for (const { first, counts, counters, port } of event) inbox.add({ first, counts, counters, port, notices });
-    roll(link);
-    return false;
-  });
 }

@@ -1,0 +1,110 @@
+/** The reducer. Windows are large, so it changes its state in place; between two steps any link can be saved. */
+import { mergeMap, type OperatorFunction, type Timestamp } from 'rxjs';
+import type { Output, Step } from './events.js';
+import { slotsBehind, type Link } from './link.js';
+import type { Finished } from './schedule/job.js';
+import { toExpire, toRefresh } from './schedule/refresh-times.js';
+import type { LinkSettings } from './settings.js';
+import { isDue, track, type Links, type Tracked, type Wanted } from './tracked.js';
+import { cacheOutlook } from './window/hours.js';
+import { roll } from './window/roll.js';
+import type { Run } from './window/run.js';
+
+type Outputs = Output<never>[];
+
+/** Moves the window on as far as the next boundary, which is then due. A fault ends neither this link nor another. */
+function moveOn(tracked: Tracked): Outputs {
+  try {
+    roll(tracked.link);
+    return isDue(tracked) ? [{ type: 'due', tracked }] : [];
+  } catch (error) {
+    return [{ type: 'failed', name: tracked.link.name, error }];
+  }
+}
+
+function add(links: Links, link: Link, seenAt: number): Tracked {
+  const tracked = track(link, seenAt);
+  links.set(link.name, tracked);
+  return tracked;
+}
+
+function takeSlots(tracked: Tracked, runs: Run[], now: number): Outputs {
+  const { inbox, notices } = tracked.link.history;
+  tracked.records++;
+  tracked.seenAt = now;
+  if (!inbox.atBoundary) tracked.rolledAt = now;
+  for (const { first, counts, counters, port } of runs) inbox.add({ first, counts, counters, port, notices });
+  return [{ type: 'changed', tracked }, ...moveOn(tracked)];
+}
+
+function refresh(tracked: Tracked, wanted: Wanted): Outputs {
+  tracked.request = { wanted };
+  return [{ type: 'due', tracked }];
+}
+
+/** Keeps the slots that fit the new window. */
+function configure(tracked: Tracked, settings: LinkSettings): Outputs {
+  const { link } = tracked;
+  link.settings = settings;
+  if (settings.window !== link.history.window.size) link.history.window = link.history.window.resized(settings.window);
+  return [{ type: 'changed', tracked }, ...refresh(tracked, 'whole')];
+}
+
+function remove(links: Links, tracked: Tracked, why: string): Outputs {
+  links.delete(tracked.link.name);
+  return [{ type: 'removed', tracked, why }];
+}
+
+function takeOutcome<Content>({ tracked, began, outcome }: Finished<Content>, now: number): Output<Content> {
+  if ('error' in outcome) return { type: 'failed', name: tracked.link.name, error: outcome.error };
+  const { job, snapshot, result } = outcome;
+  const { newest, staleAt } = job.facts;
+  if (began.boundary) began.history.record = result.record;
+  if (job.outlook) tracked.outlook = cacheOutlook(job.outlook, result.outlook);
+  tracked.last = { at: began.boundary ? tracked.rolledAt : now, newest, staleAt, warmingUp: result.warmingUp ?? false };
+  return { type: 'reported', tracked, report: result.report, snapshot };
+}
+
+/** The window moves on in the step that changes the track record, so that no checkpoint finds a boundary half passed. */
+function finish<Content>(finished: Finished<Content>, now: number): Output<Content>[] {
+  const { tracked, began } = finished;
+  const { history, boundary, request } = began;
+  const outputs = [takeOutcome(finished, now)];
+  const onPresent = !boundary || (history.held.length === 0 && slotsBehind(tracked.link) === 0);
+  if (onPresent) tracked.covered = began.records;
+  if (tracked.request === request && (onPresent || request?.wanted === 'any')) tracked.request = undefined;
+  if (boundary) {
+    history.inbox.atBoundary = false;
+    outputs.push({ type: 'changed', tracked });
+  }
+  outputs.push(...moveOn(tracked));
+  return isDue(tracked) ? outputs : [...outputs, { type: 'settled', tracked }];
+}
+
+function reduce<Content>(links: Links, step: Step<Content>, now: number): Output<Content>[] {
+  switch (step.type) {
+    case 'slots':
+      return takeSlots(links.get(step.link.name) ?? add(links, step.link, now), step.runs, now);
+    case 'finished':
+      return links.get(step.tracked.link.name) === step.tracked ? finish(step, now) : [];
+    case 'tick':
+      return [
+        ...toExpire(links, step, now).flatMap((tracked) => remove(links, tracked, 'link expired')),
+        ...toRefresh(links, step, now).flatMap((tracked) => refresh(tracked, 'any')),
+      ];
+    case 'restore':
+      return moveOn(add(links, step.link, step.seenAt));
+    case 'rejected':
+    case 'failed':
+      return [step];
+  }
+  const tracked = links.get(step.name);
+  if (!tracked) return [];
+  if (step.type === 'remove') return remove(links, tracked, step.why);
+  return step.type === 'refresh' ? refresh(tracked, step.wanted) : configure(tracked, step.settings);
+}
+
+/** Folds slots, ticks and finished jobs into `links`, and says what changed, what is due and what was reported. */
+export function foldLinks<Content>(links: Links): OperatorFunction<Timestamp<Step<Content>>, Output<Content>> {
+  return mergeMap(({ value, timestamp }) => reduce(links, value, timestamp));
+}

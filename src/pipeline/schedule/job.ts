@@ -1,0 +1,66 @@
+import type { History } from '../link.js';
+import { portSettings } from '../port-settings.js';
+import type { ReportJob, ReportResult } from '../report.js';
+import { settingsWarnings } from '../settings.js';
+import type { Tracked } from '../tracked.js';
+import { cachedOutlook, outlookJob, startOf } from '../window/hours.js';
+import { nextSnapshot, type Snapshot } from '../window/snapshot.js';
+
+export interface JobResult<Content> extends ReportResult<Content> {
+  warmingUp?: boolean;
+}
+
+/** Runs `makeReport`, here or on another thread, and gives the report in the form that its user wants. */
+export type Reporter<Content> = (job: ReportJob) => Promise<JobResult<Content>>;
+
+/** A job that has ended, with how its link stood when it began. */
+export interface Finished<Content> {
+  type: 'finished';
+  tracked: Tracked;
+  began: Pick<Tracked, 'records' | 'request'> & { history: History; boundary: boolean };
+  outcome: { job: ReportJob; snapshot: Snapshot; result: JobResult<Content> } | { error: unknown };
+}
+
+function jobFor({ link, outlook }: Tracked, snapshot: Snapshot): ReportJob {
+  const { history, counts, slot, boundary, newest } = snapshot;
+  const { settings, forecastSettings, port } = portSettings(link.settings, snapshot);
+  const { capacity, staleAfter } = settings;
+  const now = startOf(history, slot);
+  const dayAhead = outlookJob(snapshot.hours, now, forecastSettings);
+  const kept = dayAhead && cachedOutlook(outlook, dayAhead);
+  const facts = {
+    link: link.name,
+    unit: history.unit,
+    slots: snapshot.measured,
+    capacity: capacity ? capacity.amount / (capacity.per === 'slot' ? forecastSettings.slotSeconds : 1) : null,
+    notices: [...snapshot.notices, ...settingsWarnings(settings)],
+    now,
+    newest,
+    // The next slot cannot be sent before it has ended, and collectors often hold one more.
+    staleAt: newest + 2 * history.slotMs + staleAfter,
+    outlook: kept ?? null,
+  };
+  return {
+    counts,
+    port,
+    slot,
+    forecastSettings,
+    record: history.record,
+    boundary,
+    facts,
+    outlook: kept === undefined ? dayAhead : undefined,
+  };
+}
+
+/** Reports on the link's next boundary, or else on its present. It changes no state, and never rejects. */
+export async function runJob<Content>(tracked: Tracked, reporter: Reporter<Content>): Promise<Finished<Content>> {
+  const { link, records, request } = tracked;
+  const began = { records, request, history: link.history, boundary: link.history.inbox.atBoundary };
+  try {
+    const snapshot = nextSnapshot(link);
+    const job = jobFor(tracked, snapshot);
+    return { type: 'finished', tracked, began, outcome: { job, snapshot, result: await reporter(job) } };
+  } catch (error) {
+    return { type: 'finished', tracked, began, outcome: { error } };
+  }
+}
