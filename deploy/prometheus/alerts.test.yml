@@ -3,24 +3,16 @@ rule_files: [alerts.yml]
 evaluation_interval: 1m
 
 tests:
-  - name: overflow is judged by each link's own target, and one spike is not enough
+  - name: a forecast only warns, and one spike is not enough
     interval: 1m
     input_series:
-      - series: tailcast_queue_overflow_probability{link="hot",instance="a"}
-        values: 0.02x20
-      - series: tailcast_target_probability{link="hot",instance="a"}
-        values: 0.001x20
-      - series: tailcast_link_verdict{link="hot",instance="a",status="at-risk"}
+      - series: tailcast_link_verdict{link="hot",status="at-risk"}
         values: 1x20
-      - series: tailcast_queue_overflow_probability{link="tolerant",instance="a"}
-        values: 0.02x20
-      - series: tailcast_target_probability{link="tolerant",instance="a"}
-        values: 0.05x20
-      - series: tailcast_queue_overflow_probability{link="spike",instance="a"}
-        values: 0.0001x5 1 0.0001x13
-      - series: tailcast_target_probability{link="spike",instance="a"}
-        values: 0.001x20
-      - series: tailcast_link_verdict{link="spike",instance="a",status="at-risk"}
+      - series: tailcast_link_dropping{link="hot"}
+        values: 0x20
+      - series: tailcast_link_verdict{link="spike",status="within-target"}
+        values: 1x5 stale 1x13
+      - series: tailcast_link_verdict{link="spike",status="at-risk"}
         values: _x6 1 stale
     alert_rule_test:
       - { eval_time: 2m, alertname: TailcastOverflowForecast, exp_alerts: [] }
@@ -28,55 +20,82 @@ tests:
       - eval_time: 10m
         alertname: TailcastOverflowForecast
         exp_alerts:
-          - exp_labels: { link: hot, severity: critical }
+          - exp_labels: { link: hot, severity: warning }
             exp_annotations:
-              summary: hot is forecast to overflow in a share of 0.02 of slots, above its target.
+              summary: hot is forecast to overflow or to drop more than its target allows.
               runbook: docs/alerts.md#tailcastoverflowforecast
 
-  - name: overflow stays one alert while the link moves to another replica, and ends when the forecast falls
+  - name: a port that drops pages within three minutes, alone, and no longer soon after it stops
     interval: 1m
     input_series:
-      - series: tailcast_queue_overflow_probability{link="hot",instance="a"}
-        values: 0.02x5 stale
-      - series: tailcast_target_probability{link="hot",instance="a"}
-        values: 0.001x5 stale
+      - series: tailcast_link_dropping{link="full"}
+        values: 0x9 1x9 0x10
+      - series: tailcast_link_verdict{link="full",status="marginal"}
+        values: 1x9 stale _x9 1x10
+      - series: tailcast_link_verdict{link="full",status="at-risk"}
+        values: _x10 1x9 stale
+    alert_rule_test:
+      - { eval_time: 9m, alertname: TailcastLinkAtRisk, exp_alerts: [] }
+      - eval_time: 12m
+        alertname: TailcastLinkAtRisk
+        exp_alerts:
+          - exp_labels: { link: full, severity: critical }
+            exp_annotations:
+              summary: full drops more than its target allows, or its mean load is above its capacity.
+              runbook: docs/alerts.md#tailcastlinkatrisk
+      - { eval_time: 18m, alertname: TailcastOverflowForecast, exp_alerts: [] }
+      - { eval_time: 24m, alertname: TailcastLinkAtRisk, exp_alerts: [] }
+      - { eval_time: 24m, alertname: TailcastOverflowForecast, exp_alerts: [] }
+
+  - name: overload pages, with no drops counted
+    interval: 1m
+    input_series:
+      - series: tailcast_link_verdict{link="over",status="overloaded"}
+        values: 1x20
+    alert_rule_test:
+      - eval_time: 5m
+        alertname: TailcastLinkAtRisk
+        exp_alerts:
+          - exp_labels: { link: over, severity: critical }
+            exp_annotations:
+              summary: over drops more than its target allows, or its mean load is above its capacity.
+              runbook: docs/alerts.md#tailcastlinkatrisk
+      - { eval_time: 10m, alertname: TailcastOverflowForecast, exp_alerts: [] }
+
+  - name: a forecast stays one alert while the link moves to another replica, and ends with the risk
+    interval: 1m
+    input_series:
       - series: tailcast_link_verdict{link="hot",instance="a",status="at-risk"}
         values: 1x5 stale
-      - series: tailcast_queue_overflow_probability{link="hot",instance="b"}
-        values: _x7 0.02x5 0.0001x10
-      - series: tailcast_target_probability{link="hot",instance="b"}
-        values: _x7 0.001x16
       - series: tailcast_link_verdict{link="hot",instance="b",status="at-risk"}
-        values: _x7 1x16
+        values: _x7 1x5 stale
+      - series: tailcast_link_verdict{link="hot",instance="b",status="within-target"}
+        values: _x13 1x10
     alert_rule_test:
       - eval_time: 6m
         alertname: TailcastOverflowForecast
         exp_alerts:
-          - exp_labels: { link: hot, severity: critical }
+          - exp_labels: { link: hot, severity: warning }
             exp_annotations:
-              summary: hot is forecast to overflow in a share of 0.02 of slots, above its target.
+              summary: hot is forecast to overflow or to drop more than its target allows.
               runbook: docs/alerts.md#tailcastoverflowforecast
       - eval_time: 8m
         alertname: TailcastOverflowForecast
         exp_alerts:
-          - exp_labels: { link: hot, severity: critical }
+          - exp_labels: { link: hot, severity: warning }
             exp_annotations:
-              summary: hot is forecast to overflow in a share of 0.02 of slots, above its target.
+              summary: hot is forecast to overflow or to drop more than its target allows.
               runbook: docs/alerts.md#tailcastoverflowforecast
       - { eval_time: 17m, alertname: TailcastOverflowForecast, exp_alerts: [] }
 
-  - name: a link at risk that goes stale raises that alert before the other ends
+  - name: a link that drops and goes stale raises that alert before the other ends
     interval: 1m
     input_series:
-      - series: tailcast_queue_overflow_probability{link="hot",instance="a"}
-        values: 0.02x9 stale
-      - series: tailcast_target_probability{link="hot",instance="a"}
-        values: 0.001x9 stale
-      - series: tailcast_link_verdict{link="hot",instance="a",status="at-risk"}
+      - series: tailcast_link_dropping{link="hot"}
         values: 1x9 stale
-      - series: tailcast_link_info{link="hot",instance="a",state="ready"}
+      - series: tailcast_link_info{link="hot",state="ready"}
         values: 1x9 stale _x10 1x10
-      - series: tailcast_link_info{link="hot",instance="a",state="stale"}
+      - series: tailcast_link_info{link="hot",state="stale"}
         values: _x10 1x10 stale
     alert_rule_test:
       - { eval_time: 11m, alertname: TailcastLinkStale, exp_alerts: [] }
@@ -88,31 +107,31 @@ tests:
               summary: hot has no recent slots, and so no forecast.
               runbook: docs/alerts.md#tailcastlinkstale
       - eval_time: 12m
-        alertname: TailcastOverflowForecast
+        alertname: TailcastLinkAtRisk
         exp_alerts:
           - exp_labels: { link: hot, severity: critical }
             exp_annotations:
-              summary: hot is forecast to overflow in a share of 0.02 of slots, above its target.
-              runbook: docs/alerts.md#tailcastoverflowforecast
-      - { eval_time: 16m, alertname: TailcastOverflowForecast, exp_alerts: [] }
+              summary: hot drops more than its target allows, or its mean load is above its capacity.
+              runbook: docs/alerts.md#tailcastlinkatrisk
+      - { eval_time: 16m, alertname: TailcastLinkAtRisk, exp_alerts: [] }
       - { eval_time: 25m, alertname: TailcastLinkStale, exp_alerts: [] }
 
-  - name: alerts follow the verdict, whatever the overflow probability of coarse slots
+  - name: an unknown link warns, unless it is split, unused or the rx half of a port
     interval: 1m
     input_series:
-      - series: tailcast_link_verdict{link="dropping",status="at-risk"}
+      - series: tailcast_link_verdict{link="a/tx",status="unknown"}
         values: 1x20
-      - series: tailcast_queue_overflow_probability{link="dropping"}
-        values: 0.000001x20
-      - series: tailcast_target_probability{link="dropping"}
-        values: 0.001x20
-      - series: tailcast_link_verdict{link="no-drops",status="marginal"}
+      - series: tailcast_link_verdict{link="a/rx",status="unknown"}
         values: 1x20
-      - series: tailcast_queue_overflow_probability{link="no-drops"}
-        values: 0.02x20
-      - series: tailcast_target_probability{link="no-drops"}
-        values: 0.001x20
-      - series: tailcast_link_verdict{link="unseen",status="unknown"}
+      - series: tailcast_safe_capacity_per_second{link="a/rx"}
+        values: 1500x20
+      - series: tailcast_outlook_required_capacity_per_second{link="a/rx"}
+        values: 1100x20
+      - series: tailcast_capacity_per_second{link="a/rx"}
+        values: 1000x20
+      - series: tailcast_link_verdict{link="unused",status="unknown"}
+        values: 1x20
+      - series: tailcast_link_info{link="unused",state="idle"}
         values: 1x20
       - series: tailcast_link_verdict{link="split",status="unknown"}
         values: 1x20
@@ -120,20 +139,14 @@ tests:
         values: 1x20
     alert_rule_test:
       - { eval_time: 9m, alertname: TailcastVerdictUnknown, exp_alerts: [] }
-      - { eval_time: 15m, alertname: TailcastOverflowForecast, exp_alerts: [] }
-      - eval_time: 15m
-        alertname: TailcastLinkAtRisk
-        exp_alerts:
-          - exp_labels: { link: dropping, severity: critical }
-            exp_annotations:
-              summary: dropping drops more than its target allows, or its mean load is above its capacity.
-              runbook: docs/alerts.md#tailcastlinkatrisk
+      - { eval_time: 15m, alertname: TailcastHeadroomLow, exp_alerts: [] }
+      - { eval_time: 15m, alertname: TailcastFullWithinADay, exp_alerts: [] }
       - eval_time: 15m
         alertname: TailcastVerdictUnknown
         exp_alerts:
-          - exp_labels: { link: unseen, severity: warning }
+          - exp_labels: { link: a/tx, severity: warning }
             exp_annotations:
-              summary: unseen has counts that cannot show its queue, so it may be dropping traffic unseen.
+              summary: a/tx is down or silent, or has counts that cannot show its queue.
               runbook: docs/alerts.md#tailcastverdictunknown
 
   - name: the day ahead against the capacity
@@ -175,7 +188,7 @@ tests:
         exp_alerts:
           - exp_labels: { link: tight, severity: warning }
             exp_annotations:
-              summary: tight has 5% of its capacity left above the safe capacity.
+              summary: tight needs 95% of its capacity, with the safe margin.
               runbook: docs/alerts.md#tailcastheadroomlow
 
   # The limit is 0.259 for 32 horizons at 0.9, 0.418 for 8, and 0.765 for 32 at 0.5.
@@ -280,9 +293,9 @@ tests:
       - eval_time: 17m
         alertname: TailcastOverflowForecast
         exp_alerts:
-          - exp_labels: { link: hot, severity: critical }
+          - exp_labels: { link: hot, severity: warning }
             exp_annotations:
-              summary: hot is forecast to overflow in a share of 0.02 of slots, above its target.
+              summary: hot is forecast to overflow or to drop more than its target allows.
               runbook: docs/alerts.md#tailcastoverflowforecast
       - eval_time: 20m
         alertname: TailcastReplicaDown

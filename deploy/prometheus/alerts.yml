@@ -5,55 +5,59 @@ groups:
   # or a service that went down, has raised its own alert, so there is no moment of false calm.
   - name: tailcast-links
     rules:
-      # These two share out the links whose verdict is at-risk or overloaded, by its cause.
-      - alert: TailcastOverflowForecast
-        expr: |
-          max by (link) (quantile_over_time(0.5, tailcast_queue_overflow_probability[5m]))
-            > max by (link) (last_over_time(tailcast_target_probability[5m]))
-            and max by (link) (last_over_time(tailcast_link_verdict{status=~"at-risk|overloaded"}[5m]))
-        for: 3m
-        labels: { severity: critical }
-        annotations:
-          summary: '{{ $labels.link }} is forecast to overflow in a share of {{ printf "%.2g" $value }} of slots, above its target.'
-          runbook: docs/alerts.md#tailcastoverflowforecast
-
+      # What is happening pages somebody: a port that drops, or a mean load above the capacity.
       - alert: TailcastLinkAtRisk
         expr: |
-          sum by (link) (count_over_time(tailcast_link_verdict{status=~"at-risk|overloaded"}[5m]))
-            / sum by (link) (count_over_time(tailcast_link_verdict[5m])) > 0.5
-            unless max by (link) (quantile_over_time(0.5, tailcast_queue_overflow_probability[5m]))
-              > max by (link) (last_over_time(tailcast_target_probability[5m]))
-        for: 3m
+          max by (link) (avg_over_time(tailcast_link_dropping[2m])) > 0.5
+            or sum by (link) (count_over_time(tailcast_link_verdict{status="overloaded"}[5m]))
+              / sum by (link) (count_over_time(tailcast_link_verdict[5m])) > 0.5
+        for: 1m
+        keep_firing_for: 2m
         labels: { severity: critical }
         annotations:
           summary: '{{ $labels.link }} drops more than its target allows, or its mean load is above its capacity.'
           runbook: docs/alerts.md#tailcastlinkatrisk
 
+      # What is only expected opens a ticket.
+      - alert: TailcastOverflowForecast
+        expr: |
+          sum by (link) (count_over_time(tailcast_link_verdict{status="at-risk"}[5m]))
+            / sum by (link) (count_over_time(tailcast_link_verdict[5m])) > 0.5
+            unless max by (link) (avg_over_time(tailcast_link_dropping[5m])) > 0.5
+        for: 3m
+        labels: { severity: warning }
+        annotations:
+          summary: '{{ $labels.link }} is forecast to overflow or to drop more than its target allows.'
+          runbook: docs/alerts.md#tailcastoverflowforecast
+
+      # The queue of an rx link is at the far end, so nothing done here would make it known. An idle port is not in use.
       - alert: TailcastVerdictUnknown
         expr: |
-          max by (link) (tailcast_link_verdict{status="unknown"})
-            unless max by (link) (tailcast_link_warning{code="split-link"})
+          max by (link) (tailcast_link_verdict{status="unknown", link!~".*/rx"})
+            unless max by (link) (tailcast_link_warning{code="split-link"} or tailcast_link_info{state="idle"})
         for: 10m
         keep_firing_for: 5m
         labels: { severity: warning }
         annotations:
-          summary: '{{ $labels.link }} has counts that cannot show its queue, so it may be dropping traffic unseen.'
+          summary: '{{ $labels.link }} is down or silent, or has counts that cannot show its queue.'
           runbook: docs/alerts.md#tailcastverdictunknown
 
       - alert: TailcastHeadroomLow
         expr: |
-          1 - max by (link) (quantile_over_time(0.5, tailcast_safe_capacity_per_second[15m]))
-            / max by (link) (last_over_time(tailcast_capacity_per_second[15m])) < 0.1
+          max by (link) (quantile_over_time(0.5, tailcast_safe_capacity_per_second[15m]))
+            / max by (link) (last_over_time(tailcast_capacity_per_second[15m])) > 0.9
+            unless max by (link) (last_over_time(tailcast_link_verdict{status="unknown"}[5m]))
         for: 10m
         labels: { severity: warning }
         annotations:
-          summary: '{{ $labels.link }} has {{ $value | humanizePercentage }} of its capacity left above the safe capacity.'
+          summary: '{{ $labels.link }} needs {{ $value | humanizePercentage }} of its capacity, with the safe margin.'
           runbook: docs/alerts.md#tailcastheadroomlow
 
       - alert: TailcastFullWithinADay
         expr: |
           max by (link) (last_over_time(tailcast_outlook_required_capacity_per_second[5m]))
             / max by (link) (last_over_time(tailcast_capacity_per_second[5m])) > 1
+            unless max by (link) (tailcast_link_verdict{status="unknown", link=~".*/rx"})
         for: 10m
         labels: { severity: warning }
         annotations:
@@ -71,6 +75,7 @@ groups:
                   / (tailcast_scored_horizons >= 8)
               )
           )
+            unless max by (link) (tailcast_link_verdict{status="unknown"})
         for: 15m
         keep_firing_for: 5m
         labels: { severity: warning }

@@ -1,6 +1,6 @@
 import { LEAST_PROBABILITY } from '../forecast/blend.js';
 import { average } from '../forecast/weighted.js';
-import { neededCapacity } from '../queue/replay.js';
+import { needed } from '../queue/needed.js';
 import type { HourAhead } from './hours-ahead.js';
 import { plus, type Load, type Multiplexer } from './multiplex.js';
 import { linkProfile } from './profile.js';
@@ -10,7 +10,8 @@ import { swingMargin } from './slow-swings.js';
 export interface ForecastFigures {
   requiredCapacity: number;
   safeCapacity: number;
-  overflowProbability: number;
+  /** Null where the counts cannot show it. */
+  overflowProbability: number | null;
   /** The link misses its target, so it has nothing to spare, whatever its safe capacity. */
   failing: boolean;
 }
@@ -39,7 +40,7 @@ export interface Fit {
   /** The most flows of this kind that fit. */
   maxCount: number;
   /** Of the next horizon. There is none `after` for flows that are judged by their hours alone. */
-  overflowProbability: { before: number; after: number | null };
+  overflowProbability: { before: number | null; after: number | null };
   /** The hour that leaves least, unless the next horizon leaves less. */
   tightestHour?: HourAhead;
   /** What leaves least is one flow's declared burst. */
@@ -163,7 +164,7 @@ export class Headroom {
     const { multiplexer } = this;
     const { capacity, buffer, target, slotSeconds } = multiplexer.queue;
     const present = this.newest.subarray(-Math.ceil(PRESENT_SECONDS / slotSeconds));
-    const presentNeed = Math.max(neededCapacity(present, buffer, target), average(present)) / slotSeconds;
+    const presentNeed = Math.max(needed(present, { buffer }, { overflow: target }), average(present)) / slotSeconds;
     const unforeseen = Math.max(0, presentNeed - hours[0].safeCapacity);
     const idleNeed = multiplexer.needed(multiplexer.noLoad());
     return hours.flatMap((hour) => {
@@ -195,7 +196,10 @@ export class Headroom {
       added += step;
     }
     // A deep buffer hides an overload for a while, but not for good.
-    return { replayed: Math.max(neededCapacity(counts, buffer, target), average(counts)) / slotSeconds, whole };
+    return {
+      replayed: Math.max(needed(counts, { buffer }, { overflow: target }), average(counts)) / slotSeconds,
+      whole,
+    };
   }
 
   /**
@@ -223,11 +227,11 @@ export class Headroom {
    * The bound on the overflow of `load`, tied to the forecast at two points: it is the forecast's own with no flows, and
    * the target where flows take all that the required capacity leaves.
    */
-  private overflow(load: Load): number {
+  private overflow(load: Load): number | null {
     const { multiplexer, measured, measuredNeed } = this;
     const { capacity, target } = multiplexer.queue;
     const { requiredCapacity, overflowProbability: own } = this.forecast;
-    if (load === measured) return own;
+    if (load === measured || own === null) return own;
     const [without, bound] = [measured, load].map((each) =>
       Math.max(multiplexer.overflow(each, measuredNeed + capacity - requiredCapacity), LEAST_PROBABILITY),
     );

@@ -1,7 +1,7 @@
 import type { Report } from '../pipeline/report.js';
 import { formatDuration } from '../units/format.js';
 import { advice } from '../web/advice.js';
-import { majorWarnings } from '../web/caveats.js';
+import { majorWarnings } from '../forecast/report/caveats.js';
 import { detailFigures, forecastFigures, modelNotes, modelTable, type Figure } from '../web/figures.js';
 import { outlookFigures } from '../web/outlook-figures.js';
 import { slotFigures, trafficFigures } from '../web/traffic-figures.js';

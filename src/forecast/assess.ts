@@ -7,11 +7,13 @@ import { measuredCandidates } from './candidates/measured.js';
 import { modelCandidates } from './candidates/models.js';
 import { impossibleWarnings, mayBeReal } from './port/impossible.js';
 import { forecastOutlook, type OutlookJob } from './outlook/outlook.js';
+import { usualTraffic } from './port/incident.js';
+import { QUEUE_UNSEEN, withoutReplayedQueues } from './report/unseen-queue.js';
 import { observePort } from './port/observe.js';
 import { recoverOffered } from './port/offered.js';
 import { forecastAtPort, type PortWindow } from './port/port-forecast.js';
-import { isSaturated, portWarnings } from './port/port-warnings.js';
-import { OFFERED, type Port } from './port/port.js';
+import { eventWarnings, isSaturated, portWarnings } from './port/port-warnings.js';
+import { OFFERED, whereCapacity, type Port } from './port/port.js';
 import { publishAccuracy, publishCandidate, publishForecast } from './report/publish.js';
 import { FROM_HORIZONS } from './candidates/scenarios.js';
 import { outlierWarnings, withoutOutlier } from './scoring/outlier.js';
@@ -41,6 +43,7 @@ export interface AssessJob {
 type Prediction = Omit<Assessment, 'verdict' | 'measured' | 'stats' | 'outlook' | 'accuracy'> & {
   record: TrackRecord;
   lossAtEveryLoad: boolean;
+  queueUnseen: boolean;
 };
 
 function warmingUp(measured: number, record: TrackRecord): Prediction {
@@ -54,14 +57,17 @@ function warmingUp(measured: number, record: TrackRecord): Prediction {
     meanQueueRange: null,
     record,
     lossAtEveryLoad: false,
+    queueUnseen: false,
   };
 }
 
 function predict(window: PortWindow, record: TrackRecord, job: AssessJob): Prediction {
-  const { sample, counts } = window;
+  const { sample, counts, observed } = window;
   const { forecastSettings, boundary, slot } = job;
   const { asked: settings, capacities, queues } = record;
-  const measured = measuredCandidates(counts, capacities.horizons, queues, settings);
+  // Past horizons hold an incident that was still going on at a boundary, so the window stands in for their queues.
+  const pastQueues = queues && observed.incident ? { ...queues, count: 0 } : queues;
+  const measured = measuredCandidates(counts, capacities.horizons, pastQueues, settings);
   const kept = keptModels(job.record, slot, settings);
   const history = { slot, boundary, windowSlots: forecastSettings.window, kept, measured, capacities };
   const models = modelCandidates(sample, counts, settings, history);
@@ -69,9 +75,9 @@ function predict(window: PortWindow, record: TrackRecord, job: AssessJob): Predi
   const blend = blendCandidates(measured, fitted, counts, capacities, settings);
   const answered = forecastSettings.buffer !== null || forecastSettings.capacity !== null;
   const overloaded = sample.mean >= (settings.capacity ?? Infinity);
-  const { forecast, lossAtEveryLoad } = answered
+  const { forecast, lossAtEveryLoad, queueUnseen } = answered
     ? forecastAtPort(publishForecast(blend, settings, forecastSettings.slotSeconds, overloaded), blend, window, record)
-    : { forecast: null, lossAtEveryLoad: false };
+    : { forecast: null, lossAtEveryLoad: false, queueUnseen: false };
   const waiting = capacities.horizons.length > 0 ? [] : FROM_HORIZONS;
   const { needed, required, safe } = blend;
   const pending = { blend: needed, candidates: neededByCandidate(blend.candidates), required, safe };
@@ -82,7 +88,7 @@ function predict(window: PortWindow, record: TrackRecord, job: AssessJob): Predi
       ...(answered
         ? [...outlierWarnings(record, counts), ...forecastWarnings(blend, sample, record, leastMisfit)]
         : []),
-      ...rangeWarnings(sample, settings.capacity, range),
+      ...(queueUnseen ? [QUEUE_UNSEEN] : rangeWarnings(sample, settings.capacity, range)),
     ],
     models: [
       ...blend.candidates.map((each) => publishCandidate(each, record, answered ? forecastSettings.slotSeconds : null)),
@@ -91,6 +97,7 @@ function predict(window: PortWindow, record: TrackRecord, job: AssessJob): Predi
     ],
     forecast,
     lossAtEveryLoad,
+    queueUnseen,
     meanQueueRange: range,
     record: {
       ...record,
@@ -111,16 +118,20 @@ export function assess(job: AssessJob): { assessment: Assessment; record: TrackR
   // Candidates are still weighed on a link with no buffer: by one slot of capacity or, with none, by no buffer at all.
   const settings = { horizon, capacity, buffer: buffer ?? capacity ?? 0, target, confidence };
   const traffic = recoverOffered(withoutOutlier(job.counts, job.slot, job.record), port, forecastSettings);
-  const counts = measuredCounts(traffic.offered);
-  const sample = counts.length > 0 ? describeSample(traffic.offered) : null;
-  const observed = observePort(traffic.possible.counts, traffic.possible.port, traffic, sample, forecastSettings);
-  const updated = updateRecord(job.record, traffic, job.slot, settings);
-  const { record, warnings, lossAtEveryLoad, state, ...prediction } =
-    sample && counts.length >= WARM_UP_SLOTS
-      ? predict({ traffic, observed, sample, counts, slotSeconds }, updated, job)
-      : warmingUp(counts.length, updated);
+  const measured = measuredCounts(traffic.offered);
+  const sample = measured.length > 0 ? describeSample(traffic.offered) : null;
+  const observed = observePort(traffic, sample, forecastSettings);
+  const usual = usualTraffic(traffic, observed.incident);
+  const counts = usual === traffic ? measured : measuredCounts(usual.offered);
+  const lost = traffic.lost && whereCapacity(traffic.lost, port, (then) => then === capacity);
+  const updated = updateRecord(job.record, { offered: usual.offered, lost }, job.slot, settings);
+  const { record, warnings, lossAtEveryLoad, queueUnseen, state, ...prediction } =
+    sample && measured.length >= WARM_UP_SLOTS
+      ? predict({ traffic: usual, observed, sample, counts, slotSeconds }, updated, job)
+      : warmingUp(measured.length, updated);
   const lowerBound = lossAtEveryLoad || isSaturated(observed, target);
   const aboutPort = state === 'ready' ? portWarnings(port, traffic, observed, target, lossAtEveryLoad) : [];
+  const accuracy = publishAccuracy(updated);
   const assessment = {
     state,
     verdict: judge({
@@ -130,20 +141,24 @@ export function assess(job: AssessJob): { assessment: Assessment; record: TrackR
       port,
       observed,
       mean: sample?.mean ?? 0,
+      slots: job.counts.length,
+      queueUnseen,
       lowerBound,
       burstLeftOut: mayBeReal(traffic.possible, forecastSettings),
     }),
     ...prediction,
     warnings: [
+      ...eventWarnings(traffic, observed, slotSeconds),
       ...impossibleWarnings(traffic.possible, job.slot, forecastSettings),
       ...aboutPort,
       ...warnings,
       ...(sample?.warnings ?? []),
     ],
-    measured: { counted: traffic.counted, lossRatio: observed.lossRatio },
+    measured: { counted: traffic.counted, lossRatio: observed.lossRatio, recentLossRatio: observed.recentLossRatio },
     stats: withoutSamplingNoise(reportStatistics(sample, slotSeconds), port, traffic.packetSize),
     outlook: job.outlook ? forecastOutlook(job.outlook) : null,
-    accuracy: publishAccuracy(updated),
+    accuracy,
+    ...(queueUnseen && withoutReplayedQueues({ models: prediction.models, accuracy })),
   };
   return { assessment, record: job.boundary ? record : job.record };
 }

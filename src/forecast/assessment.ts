@@ -100,8 +100,8 @@ export interface Assessment {
   state: 'warming-up' | 'ready' | 'idle';
   verdict: Verdict;
   warnings: Warning[];
-  /** What the counts were taken to be, and the share of offered packets that the port dropped in the window. */
-  measured: { counted: Counted; lossRatio: number | null };
+  /** What the counts were taken to be, and the share of offered packets that the port dropped: in the window, and just now. */
+  measured: { counted: Counted; lossRatio: number | null; recentLossRatio: number | null };
   stats: Statistics;
   models: (FittedCandidate | UnfitCandidate)[];
   /** Null while warming up, and with neither a capacity nor a buffer. */

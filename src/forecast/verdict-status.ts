@@ -14,6 +14,8 @@ export type Status = (typeof STATUSES)[number];
 
 export interface Verdict {
   status: Status;
+  /** `dropping` is what the newest slots show. `forecast` is a link that is failing or marginal by what is expected. */
+  cause: 'dropping' | 'forecast' | null;
   /** In whole sentences. */
   reason: string;
 }
@@ -21,6 +23,7 @@ export interface Verdict {
 /** Only the clock can tell this one, so it replaces a report's own when the report is read. */
 export const STALE: Verdict = {
   status: 'stale',
+  cause: null,
   reason: 'No recent traffic has been measured, so there is no current forecast.',
 };
 

@@ -1,9 +1,10 @@
 /** The one judgement of a link. The text, the page, the metrics, the alerts and admission all follow it. */
 import { formatDuration, formatEstimate, formatNumber, formatRate, formatShare, formatSize } from '../units/format.js';
-import type { Verdict } from './verdict-status.js';
+import { isFailing, type Verdict } from './verdict-status.js';
 import type { Assessment, Forecast, ForecastSettings } from './assessment.js';
 import type { Observation } from './port/observe.js';
-import { isSaturated } from './port/port-warnings.js';
+import { recentSlots } from './port/dropping.js';
+import { describeIncident, isSaturated } from './port/port-warnings.js';
 import type { Port } from './port/port.js';
 
 export interface Findings extends Pick<Assessment, 'state' | 'forecast'> {
@@ -12,14 +13,23 @@ export interface Findings extends Pick<Assessment, 'state' | 'forecast'> {
   observed: Observation;
   /** The window's mean offered count. */
   mean: number;
+  /** How many slots the window holds. */
+  slots: number;
+  /** The forecast queue is left out, as the counts cannot show it. */
+  queueUnseen: boolean;
   /** The capacities are only lower bounds. */
   lowerBound: boolean;
   /** A slot that was left out as impossible could yet be real. */
   burstLeftOut?: boolean;
 }
 
-function dropsSeen({ observed: { lossRatio } }: Findings): string {
-  return lossRatio ? ` The port dropped ${formatShare(lossRatio)} of its packets.` : '';
+type Judgement = Omit<Verdict, 'cause'>;
+
+/** A port stays marginal after an incident until the same hour has passed again without loss. */
+const WATCH_SECONDS = 25 * 3600;
+
+function dropsSeen({ observed: { usualLoss } }: Findings): string {
+  return usualLoss.window ? ` The port dropped ${formatShare(usualLoss.window)} of its packets.` : '';
 }
 
 /** A capacity below the present one is no advice for a link that fails at the present one. */
@@ -56,24 +66,27 @@ function whyUnknown({ forecastSettings, port, observed, mean }: Findings, capaci
   }
 }
 
-function judgeForecast(findings: Findings, forecast: Forecast, capacity: number): Verdict {
+function judgeForecast(findings: Findings, forecast: Forecast, capacity: number): Judgement {
   const { forecastSettings, observed, port } = findings;
   const { target, slotSeconds } = forecastSettings;
-  const { blindSpot, dropsCounted, lossRatio, recentLossRatio } = observed;
-  const [overflow, loss] = [forecast.overflowProbability ?? 1, forecast.lossRatio ?? 0];
-  const byDrops = blindSpot !== null && dropsCounted;
+  const { blindSpot, dropsCounted, lossRatio, usualLoss, incident } = observed;
+  const [overflow, loss] = [forecast.overflowProbability ?? 0, forecast.lossRatio ?? 0];
+  const byDrops = (blindSpot !== null || findings.queueUnseen) && dropsCounted;
   const theTarget = `the target of ${formatNumber(target)}`;
   const advice = (failing: boolean): string => capacityAdvice(findings, failing);
-  const atRisk = (cause: string): Verdict => ({ status: 'at-risk', reason: cause + advice(true) });
+  const atRisk = (cause: string): Judgement => ({ status: 'at-risk', reason: cause + advice(true) });
 
-  if (overflow > target && !byDrops) {
+  if (overflow > Math.max(target, lossRatio === null ? 0 : loss) && !byDrops) {
     return atRisk(`Overflow is forecast at ${formatNumber(overflow)}, above ${theTarget}.${dropsSeen(findings)}`);
   }
   if (lossRatio !== null && loss > target) {
     return atRisk(`Loss is forecast at ${formatNumber(loss)}, above ${theTarget}.${dropsSeen(findings)}`);
   }
-  if (recentLossRatio !== null && recentLossRatio > target) {
-    return atRisk(`The port has lately dropped ${formatShare(recentLossRatio)} of its packets, above ${theTarget}.`);
+  if (usualLoss.horizon > target) {
+    const horizon = formatDuration(Math.min(forecastSettings.horizon, findings.slots) * slotSeconds);
+    return atRisk(
+      `The port dropped ${formatShare(usualLoss.horizon)} of its packets in the last ${horizon}, above ${theTarget}.`,
+    );
   }
   if (blindSpot !== null && !dropsCounted) return { status: 'unknown', reason: whyUnknown(findings, capacity) };
 
@@ -81,15 +94,19 @@ function judgeForecast(findings: Findings, forecast: Forecast, capacity: number)
   const figure = byDrops
     ? loss > 0
       ? `By the port's own drops, loss is forecast at ${small(loss)}`
-      : 'The port has counted no drops, and none are forecast'
+      : lossRatio
+        ? 'No loss is forecast'
+        : 'The port has counted no drops, and none are forecast'
     : `Overflow is forecast at ${small(overflow)}`;
   const assumed = port.assumeSmooth && (observed.coarse || port.smoothed) ? ' if traffic is even within a slot' : '';
-  const marginal = (but: string): Verdict => ({
+  const marginal = (but: string): Judgement => ({
     status: 'marginal',
     reason: `${figure}${assumed}, within ${theTarget}, but ${but}.${advice(true)}`,
   });
-  if (lossRatio !== null && lossRatio > target)
-    return marginal(`the port dropped ${formatShare(lossRatio)} over the window`);
+  if (usualLoss.window > target) return marginal(`the port dropped ${formatShare(usualLoss.window)} over the window`);
+  if (incident && (findings.slots - incident.to) * slotSeconds < WATCH_SECONDS && incident.lossRatio > target) {
+    return marginal(`the port lost ${describeIncident(incident, findings.slots, slotSeconds)}`);
+  }
   if (isSaturated(observed, target)) return marginal(`the port is full in ${formatShare(observed.busyShare)} of slots`);
   if (findings.burstLeftOut) return marginal('a slot far above the capacity was left out, and may be real');
   if (overflow > target || (forecast.safeCapacity ?? Infinity) * slotSeconds > capacity)
@@ -101,7 +118,8 @@ function judgeForecast(findings: Findings, forecast: Forecast, capacity: number)
   };
 }
 
-export function judge(findings: Findings): Verdict {
+/** By what is expected. */
+function judgeAhead(findings: Findings): Judgement {
   const { state, forecast, forecastSettings, mean } = findings;
   const { capacity } = forecastSettings;
   const drops = dropsSeen(findings);
@@ -116,4 +134,24 @@ export function judge(findings: Findings): Verdict {
     return { status: 'overloaded', reason };
   }
   return judgeForecast(findings, forecast, capacity);
+}
+
+export function judge(findings: Findings): Verdict {
+  const { observed, port, forecastSettings } = findings;
+  const { slotSeconds, target } = forecastSettings;
+  if (port.down) return { status: 'unknown', cause: null, reason: 'The port is down, so it can carry nothing.' };
+  const { status, reason } = judgeAhead(findings);
+  if (observed.dropping) {
+    const span = formatDuration(Math.min(recentSlots(slotSeconds), findings.slots) * slotSeconds);
+    const now = `The port is dropping: it lost ${formatShare(observed.recentLossRatio ?? 0)} of its packets in the last ${span}`;
+    return isFailing(status)
+      ? { status, cause: 'dropping', reason: `${now}. ${reason}` }
+      : { status: 'at-risk', cause: 'dropping', reason: `${now}, above the target of ${formatNumber(target)}.` };
+  }
+  if (observed.silentSlots > 0) {
+    const span = formatDuration(observed.silentSlots * slotSeconds);
+    const silent = `The port has carried next to nothing for ${span}. Check the link, its far end and its routes.`;
+    return { status: 'unknown', cause: null, reason: silent };
+  }
+  return { status, cause: isFailing(status) || status === 'marginal' ? 'forecast' : null, reason };
 }

@@ -1,23 +1,23 @@
 /** Joins what the user says of a link with what its source knows of the port. The user's word stands. */
 import type { ForecastSettings } from '../forecast/assessment.js';
+import { withoutIncident } from '../forecast/port/incident.js';
+import { observeDrops } from '../forecast/port/observe-drops.js';
 import { recoverOffered, type PortTraffic } from '../forecast/port/offered.js';
 import { FULL_PACKET, meanPacketSize, type CapacitySpan, type Port, type PortCounters } from '../forecast/port/port.js';
 import type { PortFacts } from '../ingest/port-facts.js';
 import { ratePerSlot, type Rate, type Size, type Unit } from '../units/quantity.js';
+import { anyMeans, meaningOf } from '../units/warning-codes.js';
 import type { Warning } from '../units/warning.js';
 import type { History } from './link.js';
 import { spansWithin } from './capacities.js';
 import { forecastSettingsFor, type LinkSettings } from './settings.js';
 
-/** Sources say by these warnings that they averaged the counts, and that they may not see all drops. */
-const SMOOTHING_CODES = ['spread-flows', 'smoothed-rates', 'instant-flows', 'uneven-polls'];
-const PARTIAL_DROPS_CODE = 'partial-drops';
 /** A buffer that follows the size of packets moves only by more than this ratio, as a move resets the track record. */
 const BUFFER_STEP = 1.25;
 
 /** Whether a source's warning changes how its counts are judged. */
 export function bearsOnVerdict({ code }: Warning): boolean {
-  return code === PARTIAL_DROPS_CODE || SMOOTHING_CODES.includes(code);
+  return ['partial-drops', 'smoothed'].includes(meaningOf(code));
 }
 
 /** Some slots of a link, which end before slot number `slot`. */
@@ -87,11 +87,18 @@ export function portSettings(given: LinkSettings, view: View): PortSettings {
     sample: sampleOf(view),
     bufferStated: settings.buffer !== undefined,
     assumeSmooth: given.assumeSmooth ?? false,
-    smoothed: notices.some(({ code }) => SMOOTHING_CODES.includes(code)),
-    partialDrops: notices.some(({ code }) => code === PARTIAL_DROPS_CODE),
+    smoothed: anyMeans(notices, 'smoothed'),
+    partialDrops: anyMeans(notices, 'partial-drops'),
     ...(facts?.sampling && { sampling: { oneIn: facts.sampling, size: facts.sampledSize ?? null } }),
   };
   return { settings, forecastSettings, port };
+}
+
+/** The offered traffic that a forecast expects again: a past incident is a gap in it. */
+export function usualOffered(given: LinkSettings, view: View): Float64Array {
+  const { forecastSettings, port } = portSettings(given, view);
+  const traffic = recoverOffered(view.counts, port, forecastSettings);
+  return withoutIncident(traffic.offered, observeDrops(traffic, forecastSettings).incident);
 }
 
 /** The view's traffic as it was offered to the port, which is what its statistics and forecast describe. */

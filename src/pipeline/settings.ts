@@ -1,5 +1,5 @@
 import type { ForecastSettings } from '../forecast/assessment.js';
-import type { Counted } from '../forecast/port/port.js';
+import { SHORTEST_POLL_SECONDS, type Counted } from '../forecast/port/port.js';
 import type { PortFacts } from '../ingest/port-facts.js';
 import { InputError } from '../units/input-error.js';
 import { ratePerSlot, type Rate, type Size, type Unit } from '../units/quantity.js';
@@ -94,13 +94,16 @@ export function forecastSettingsFor(settings: LinkSettings, slotMs: number): For
   const { window, horizon, target, confidence } = settings;
   const slotSeconds = slotMs / 1000;
   const capacity = settings.capacity ? ratePerSlot(settings.capacity, slotSeconds) : null;
-  let buffer = settings.buffer?.amount ?? capacity;
+  let buffer = settings.buffer?.amount ?? (capacity && (slotSeconds < SHORTEST_POLL_SECONDS ? capacity : 0));
   if (settings.buffer?.unit === 'seconds') buffer = capacity && (capacity * settings.buffer.amount) / slotSeconds;
   return { slotSeconds, window, horizon, capacity, buffer, target, confidence };
 }
 
-/** Names what {@link questionFor} had to assume. */
-export function settingsWarnings({ capacity, buffer, adjusted }: LinkSettings): Warning[] {
-  const message = 'No buffer is set, so it is taken as one slot of traffic at capacity.';
+/** Names what {@link forecastSettingsFor} had to assume. */
+export function settingsWarnings({ capacity, buffer, adjusted }: LinkSettings, slotSeconds: number): Warning[] {
+  const message =
+    slotSeconds < SHORTEST_POLL_SECONDS
+      ? 'No buffer is set, so it is taken as one slot of traffic at capacity.'
+      : 'No buffer is set, so none is counted on to carry traffic from one poll to the next.';
   return [...(capacity && !buffer ? [{ code: 'buffer-assumed', message }] : []), ...(adjusted ? [adjusted] : [])];
 }

@@ -9,14 +9,16 @@ export interface Summary extends Pick<
   target: number;
   overflowProbability: number | null;
   safeCapacity: number | null;
-  /** As measured. */
+  /** As measured: in the window, and in its newest slots. */
   lossRatio: number | null;
+  recentLossRatio: number | null;
 }
 
 export function summaryOf(report: Report): Summary {
   const { link, unit, slotSeconds, slots, state, verdict, warnings, settings, forecast, measured } = report;
   const { capacity, target } = settings;
   const { overflowProbability = null, safeCapacity = null } = forecast ?? {};
-  const figures = { capacity, target, overflowProbability, safeCapacity, lossRatio: measured.lossRatio };
+  const { lossRatio, recentLossRatio } = measured;
+  const figures = { capacity, target, overflowProbability, safeCapacity, lossRatio, recentLossRatio };
   return { link, unit, slotSeconds, slots, state, verdict, warnings, ...figures };
 }

@@ -35,7 +35,7 @@ export const SPLIT_LINK = {
 export function asOfNow<Content extends Report | Summary>(published: Published<Content>, split: boolean): Content {
   const { content, newest, staleAt } = published;
   const warnings = split ? [SPLIT_LINK, ...content.warnings] : content.warnings;
-  const verdict = split ? { status: 'unknown', reason: SPLIT_LINK.message } : content.verdict;
+  const verdict = split ? { status: 'unknown', cause: null, reason: SPLIT_LINK.message } : content.verdict;
   // After a step back of the clock, new records are refused, and the last report must not pass for a fresh one.
   const clockBehind = newest - 2000 * content.slotSeconds > Date.now() + MOST_AHEAD_MS;
   if (Date.now() < staleAt && !clockBehind) return { ...content, verdict, warnings };

@@ -9,6 +9,7 @@ import { deflateJson, inflateJson } from '../pipeline/deflated-json.js';
 import type { Report } from '../pipeline/report.js';
 import type { Summary } from '../pipeline/summary.js';
 import type { Published } from './published.js';
+import { isFailing } from '../forecast/verdict-status.js';
 
 const PACKED = 2;
 const HEAD_BYTES = 5;
@@ -61,8 +62,17 @@ function fromVersion1<Content extends Report | Summary>(published: Published<Con
   return { ...published, content: { ...published.content, verdict: NOT_JUDGED, ...losses } };
 }
 
+/** Reports of releases up to 0.1.0 have no cause, and nothing of the newest slots' loss. */
+function withCause<Content extends Report | Summary>(published: Published<Content>): Published<Content> {
+  const { verdict, measured }: Partial<Report> & Pick<Report, 'verdict'> = published.content;
+  if (Object.hasOwn(verdict, 'cause')) return published;
+  const cause = isFailing(verdict.status) || verdict.status === 'marginal' ? 'forecast' : null;
+  const now = measured ? { measured: { ...measured, recentLossRatio: null } } : { recentLossRatio: null };
+  return { ...published, content: { ...published.content, verdict: { ...verdict, cause }, ...now } };
+}
+
 /** A report or a summary, in any version. Throws where the bytes are neither. */
 export function decodePublished<Content extends Report | Summary>(bytes: Buffer): Published<Content> {
   const published = (bytes[0] === PACKED ? decodeReport(bytes) : JSON.parse(bytes.toString())) as Published<Content>;
-  return 'verdict' in published.content ? published : fromVersion1(published);
+  return withCause('verdict' in published.content ? published : fromVersion1(published));
 }

@@ -1,3 +1,5 @@
+import type { WarningCode } from './warning-codes.js';
+
 /** A named caveat to a result. `code` is stable and in kebab case; `message` is for people. */
 export interface Warning {
   code: string;
@@ -5,6 +7,6 @@ export interface Warning {
 }
 
 /** The warnings whose condition holds. */
-export function raised(checks: [code: string, holds: boolean, message: string][]): Warning[] {
+export function raised(checks: [code: WarningCode, holds: boolean, message: string][]): Warning[] {
   return checks.filter(([, holds]) => holds).map(([code, , message]) => ({ code, message }));
 }

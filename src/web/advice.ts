@@ -1,7 +1,7 @@
 import { highestSafeCapacity } from '../forecast/outlook/peak-hour.js';
 import type { Report } from '../pipeline/report.js';
 import { formatRate } from '../units/format.js';
-import { isLowerBound, neededCapacity, warns } from './caveats.js';
+import { isLowerBound, neededCapacity, warns } from '../forecast/report/caveats.js';
 import { timeText } from './outlook-figures.js';
 
 /** The verdict speaks for the next horizon, which may end long before the day's busy hour. */
@@ -17,6 +17,11 @@ export function advice(report: Report): string {
   const needed = neededCapacity(report);
   const more = needed !== null && needed > (report.settings.capacity ?? 0);
   const goal = more ? ` to ${formatRate(needed, report.unit)}${isLowerBound(report) ? ' or more' : ''}` : '';
+  if (warns(report, 'port-down')) return 'Bring the port up, or retire the link.';
+  if (warns(report, 'silent') && report.verdict.cause === null) return 'Find out where its traffic went.';
+  if (report.verdict.cause === 'dropping' && !more && !warns(report, 'loss-at-every-load')) {
+    return 'Find out what is filling the port now, and move or limit that traffic.';
+  }
   switch (report.verdict.status) {
     case 'overloaded':
       return `Raise the capacity${goal}, or move traffic off the link.`;

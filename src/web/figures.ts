@@ -10,7 +10,7 @@ import {
   formatSize,
   roughly,
 } from '../units/format.js';
-import { isLowerBound, neededCapacity, showsQueue, warns } from './caveats.js';
+import { isLowerBound, neededCapacity, showsQueue, warns } from '../forecast/report/caveats.js';
 
 /** A probability this far below the target is given only as a bound. */
 export const PROBABILITY_DEPTH = 1e-3;

@@ -1,7 +1,7 @@
 import { highestSafeCapacity, peakHour } from '../forecast/outlook/peak-hour.js';
 import type { Report } from '../pipeline/report.js';
 import { formatCount, formatRate } from '../units/format.js';
-import { isLowerBound, showsQueue } from './caveats.js';
+import { isLowerBound, showsQueue } from '../forecast/report/caveats.js';
 import { known, type Figure, type FigureRow } from './figures.js';
 
 function hourText(hour: number): string {

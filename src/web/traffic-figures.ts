@@ -1,6 +1,6 @@
 import type { Report } from '../pipeline/report.js';
 import { formatDuration, formatNumber, formatRate, formatShare, formatSize, roughly } from '../units/format.js';
-import { warns } from './caveats.js';
+import { warns } from '../forecast/report/caveats.js';
 import { known, type Figure, type FigureRow } from './figures.js';
 
 /** H within this of a half is taken as no memory. */

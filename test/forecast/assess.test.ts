@@ -27,6 +27,10 @@ function expectSound({ assessment, record }, forecastSettings) {
   expect(models.filter(({ unfit }) => unfit?.startsWith('It failed'))).toEqual([]);
   expect(forecast.requiredCapacity).toBeGreaterThanOrEqual(0);
   expect(forecast.safeCapacity).toBeGreaterThanOrEqual(forecast.requiredCapacity);
+  if (codes(assessment).includes('queue-unseen')) {
+    expect(forecast).toMatchObject({ tail: [], delay: [], meanQueue: null });
+    return;
+  }
   for (const { tail, overflowProbability } of [forecast, ...models.filter(({ unfit }) => !unfit)]) {
     const probabilities = tail.map(({ probability }) => probability);
     expect(probabilities).toEqual(probabilities.toSorted((a, b) => b - a));

@@ -32,7 +32,7 @@ describe('a port that drops', () => {
     const { verdict, measured, forecast, warnings } = await report({ packets: sent, ...counters }, TIGHT);
     const seeingAll = (await report({ packets: OFFERED }, TIGHT)).forecast;
     expect(verdict).toMatchObject({ status: 'at-risk', reason: expect.stringContaining('at least') });
-    expect(measured).toEqual({ counted: 'sent', lossRatio: expect.closeTo(LOSS, 9) });
+    expect(measured).toMatchObject({ counted: 'sent', lossRatio: expect.closeTo(LOSS, 9) });
     expect(Math.abs(Math.log(forecast.lossRatio / LOSS))).toBeLessThan(0.5);
     expect(Math.abs(forecast.requiredCapacity / seeingAll.requiredCapacity - 1)).toBeLessThan(0.1);
     expect(codes({ warnings })).toContain('saturated');
@@ -66,10 +66,15 @@ describe('a port that drops', () => {
 
   it('says so while it warms up, and with no capacity', async () => {
     const early = await report({ packets: [90, 90], drops: [10, 10] }, { ...TIGHT, window: 512 });
-    expect(early.verdict).toEqual({ status: 'warming-up', reason: expect.stringContaining('dropped 10%') });
+    expect(early.verdict).toEqual({
+      status: 'at-risk',
+      cause: 'dropping',
+      reason: expect.stringContaining('lost 10%'),
+    });
     expect((await report({ packets: sent, drops })).verdict).toEqual({
-      status: 'no-forecast',
-      reason: expect.stringContaining('dropped'),
+      status: 'at-risk',
+      cause: 'dropping',
+      reason: expect.stringContaining('is dropping'),
     });
   });
 
@@ -104,8 +109,8 @@ describe('polls of minutes', () => {
     [{ warnings: [{ code: 'spread-flows', message: '' }] }, { ...GIGABIT, buffer: '1min' }, /averaged/],
   ])('cannot show the queue, and say what to measure', async (fields, settings, reason) => {
     const { verdict, forecast } = await report({ ...polls, ...fields }, settings);
-    expect(verdict).toEqual({ status: 'unknown', reason: expect.stringMatching(reason) });
-    expect(forecast.overflowProbability).toBeLessThan(0.001);
+    expect(verdict).toEqual({ status: 'unknown', cause: null, reason: expect.stringMatching(reason) });
+    expect(forecast).toMatchObject({ overflowProbability: null, meanQueue: null, tail: [], delay: [] });
     expect((await report({ ...polls, ...fields }, { ...settings, assumeSmooth: true })).verdict.status).toBe(
       'within-target',
     );
@@ -156,6 +161,7 @@ describe('a gigabit port that is full of 64-byte frames', () => {
   it('gets no all-clear where nobody does', async () => {
     expect((await report(full, GIGABIT)).verdict).toEqual({
       status: 'unknown',
+      cause: null,
       reason: expect.stringContaining('framing'),
     });
     expect((await report(full, { ...GIGABIT, overhead: 0 })).verdict.status).toBe('within-target');
@@ -195,5 +201,5 @@ it('forecasts the loss of offered traffic as a long simulation of the finite que
     { capacity: '14/slot', buffer: '40', horizon: 4096 },
   );
   expect(Math.abs(Math.log(forecast.lossRatio / truth))).toBeLessThan(0.3);
-  expect(measured).toEqual({ counted: 'offered', lossRatio: null });
+  expect(measured).toEqual({ counted: 'offered', lossRatio: null, recentLossRatio: null });
 });

@@ -1,6 +1,6 @@
 /** The queue that a real port has: it stops at the buffer. */
+import { evaluate } from '../../queue/evaluate.js';
 import { queueExceeded } from '../../queue/percentile.js';
-import { replayQueue } from '../../queue/replay.js';
 import type { Forecast } from '../assessment.js';
 import { answerOnGrid, bufferGrid } from '../buffer-grid.js';
 import { DELAY_PERCENTILES } from '../report/delay.js';
@@ -20,10 +20,10 @@ export function queueUpToBuffer(
   slotSeconds: number,
 ): QueueFigures {
   const grid = bufferGrid(capacity, buffer);
-  const replays = scenarios.map(({ slots, scale }) => replayQueue(slots, capacity, grid, scale, buffer));
+  const replays = scenarios.map((each) => evaluate(each, { service: capacity, buffer, finite: true }, { sizes: grid }));
   const answers = replays.map((replay) => answerOnGrid(grid, replay));
   const tail = (size: number): number => meanOver(scenarios, (_, index) => answers[index].tail(size));
-  const overflows = replays.some(({ lossRatio }) => lossRatio > 0);
+  const overflows = replays.some(({ loss }) => loss > 0);
   const search = { typical: capacity, longest: grid[grid.length - 1], tolerance: 0.005 };
   const seconds = (queue: number): number => (Math.min(queue, buffer) / capacity) * slotSeconds;
   const mean = meanOver(scenarios, (_, index) => replays[index].mean);

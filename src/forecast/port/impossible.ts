@@ -30,7 +30,9 @@ export interface PossibleTraffic {
 type Line = Pick<ForecastSettings, 'capacity' | 'slotSeconds'>;
 
 /** The most that a slot can hold. Where nothing bounds the traffic, only the speed of real ports does. */
-function ceilingOf({ unit, counted, sourceCounted, counters }: Port, { capacity, slotSeconds }: Line): number {
+function ceilingOf(port: Port, { capacity: present, slotSeconds }: Line): number {
+  const { unit, counted, sourceCounted, counters, capacities = [] } = port;
+  const capacity = present && Math.max(present, ...capacities.map((span) => span.capacity));
   const gigabit = GIGABIT[unit] * slotSeconds;
   if (capacity === null || (counted ?? sourceCounted) === 'offered') {
     return Math.max(FASTEST_PORT * gigabit, MOST_LOAD.burst * (capacity ?? 0));

@@ -1,5 +1,5 @@
 /** The share of offered traffic that a finite buffer drops. */
-import { measuredCounts, replayQueue } from '../../queue/replay.js';
+import { evaluate } from '../../queue/evaluate.js';
 import type { Blend } from '../blend.js';
 import { newest } from '../candidates/level.js';
 import { meanOver, type Scenario } from '../candidates/scenarios.js';
@@ -8,7 +8,7 @@ import { average } from '../weighted.js';
 import { fitLossCurve, lossOnCurve, type LossCurve } from './loss-curve.js';
 import type { Observation } from './observe.js';
 import type { PortTraffic } from './offered.js';
-import { jointTotals } from './port.js';
+import { jointTotals, stretchesOf, whereCapacity, type Port } from './port.js';
 
 /** Capacity is per slot. */
 export interface FiniteQueue {
@@ -32,7 +32,7 @@ function replayedLoss(
   { capacity, buffer }: Pick<FiniteQueue, 'capacity' | 'buffer'>,
   scale = 1,
 ): number {
-  return replayQueue(slots, capacity, [], scale, buffer).lossRatio;
+  return evaluate({ slots, scale }, { service: capacity, buffer, finite: true }).loss || 0;
 }
 
 /** What was lost of the slots from `from` to before `to`: as counted, or else as a replay has it. */
@@ -44,26 +44,42 @@ export function realisedLoss(
 ): number {
   const slots = offered.subarray(from, to);
   const [dropped, total] = lost ? jointTotals(lost.subarray(from, to), slots) : [0, 0];
-  return total > 0 ? Math.min(dropped / total, 1) : replayedLoss(measuredCounts(slots), queue);
+  return total > 0 ? Math.min(dropped / total, 1) : replayedLoss(slots, queue);
 }
 
 function withKnownLoss(offered: Float64Array, lost: Float64Array): Float64Array {
   const known = offered.slice();
   for (let slot = 0; slot < known.length; slot++) if (Number.isNaN(lost[slot])) known[slot] = NaN;
-  return measuredCounts(known);
+  return known;
+}
+
+/** Each slot as it would be on a port of the `present` capacity that was as full. */
+function atLikeLoad(values: Float64Array, port: Port, present: number): Float64Array {
+  if (!port.capacities) return values;
+  const scaled = values.slice();
+  for (const { from, to, capacity } of stretchesOf(port, values.length, present)) {
+    for (let slot = from; slot < to; slot++) scaled[slot] *= present / capacity;
+  }
+  return scaled;
 }
 
 /**
  * A replay through the finite buffer, scaled to the drops that were counted. Where the slots hide the queue, or a replay
  * explains under half of the drops, as with active queue management, the link's own loss against load takes its place.
  */
-export function lossModel({ offered, lost }: PortTraffic, { blindSpot }: Observation, queue: FiniteQueue): LossModel {
+export function lossModel(traffic: PortTraffic, { blindSpot }: Observation, queue: FiniteQueue): LossModel {
+  const {
+    offered,
+    possible: { port },
+  } = traffic;
   const replay = (slots: Float64Array, scale: number): number => replayedLoss(slots, queue, scale);
-  if (!lost) return { lossOf: replay, curve: null };
+  if (!traffic.lost) return { lossOf: replay, curve: null };
+  const lost = whereCapacity(traffic.lost, port, (capacity) => capacity === queue.capacity);
   const [dropped, total] = jointTotals(lost, offered);
   const replayed = blindSpot === null && total > 0 ? total * replay(withKnownLoss(offered, lost), 1) : 0;
   if (blindSpot !== null || replayed < dropped / 2) {
-    const curve = fitLossCurve(offered, lost, queue.horizon / 2, queue.capacity + queue.buffer);
+    const [loads, losses] = [offered, traffic.lost].map((values) => atLikeLoad(values, port, queue.capacity));
+    const curve = fitLossCurve(loads, losses, queue.horizon / 2, queue.capacity + queue.buffer);
     return { lossOf: (slots, scale) => lossOnCurve(curve, slots, scale), curve };
   }
   // A buffer's worth on both sides keeps a few drops from setting the factor.
@@ -77,7 +93,7 @@ export function lossModel({ offered, lost }: PortTraffic, { blindSpot }: Observa
  */
 function lossPerOverflow(counts: Float64Array, capacity: number, busyLoad: number): number {
   for (const rate of [capacity, busyLoad]) {
-    const queued = replayQueue(counts, rate, [0]).tail[0];
+    const queued = evaluate(counts, { service: rate, buffer: 0 }).overflow;
     if (queued > 0) return replayedLoss(counts, { capacity: rate, buffer: 0 }) / queued;
   }
   return 1;

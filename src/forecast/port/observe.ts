@@ -3,22 +3,22 @@ import { measuredCounts } from '../../queue/replay.js';
 import type { Sample } from '../../stats/sample.js';
 import type { ForecastSettings } from '../assessment.js';
 import { newest } from '../candidates/level.js';
-import { exceeds } from './impossible.js';
+import { observeDrops, type DropsSeen } from './observe-drops.js';
 import type { PortTraffic } from './offered.js';
-import { FULL_PACKET, jointTotals, type Port } from './port.js';
+import { isPolled, SHORTEST_POLL_SECONDS, stretchesOf } from './port.js';
 import { busyShare } from './saturation.js';
+import { silentPolls } from './silence.js';
 
 /** Why the counts cannot show the queue. */
 export type BlindSpot = 'saturated' | 'smoothed' | 'no-buffer' | 'coarse';
 
-export interface Observation {
-  /** The share of offered packets that were dropped, in the window and in its last horizon; null without drops. */
-  lossRatio: number | null;
-  recentLossRatio: number | null;
+export interface Observation extends DropsSeen {
   /** Whether the newest slots have all of the queue's drops counted. */
   dropsCounted: boolean;
   /** The share of slots in which sent counts were at the capacity: in the window or its last horizon, the larger. */
   busyShare: number;
+  /** For how many of its newest polls a port that is never so quiet has carried nothing. */
+  silentSlots: number;
   /** The buffer is small beside a slot's traffic. */
   coarse: boolean;
   /** Null where the counts, with what the port shows beside them, do show the queue. */
@@ -27,21 +27,6 @@ export interface Observation {
 
 /** A backlog above this share of the buffer may have been dropping. */
 const NEARLY_FULL = 0.9;
-
-function packetLoss(counts: Float64Array, port: Port, traffic: PortTraffic, slots: number): number | null {
-  const { drops, packets } = port.counters;
-  if (!drops) return null;
-  const size = port.unit === 'bytes' ? (traffic.packetSize ?? FULL_PACKET) : 1;
-  const known = newest(drops, slots);
-  const noLoss = known.every(Number.isNaN) ? null : 0;
-  if (!exceeds(known, 0)) return noLoss;
-  const counted = newest(counts, slots).slice();
-  for (let slot = 0, at = counts.length - counted.length; slot < counted.length; slot++, at++)
-    counted[slot] = packets && packets[at] + counts[at] >= 0 ? packets[at] : counts[at] / size;
-  const [dropped, passed] = jointTotals(known, counted);
-  if (dropped === 0) return noLoss;
-  return dropped / (traffic.counted === 'sent' ? dropped + passed : Math.max(dropped, passed));
-}
 
 /** Whether `values` are known in at least half of the newest `slots` measured ones. */
 function knownLately(values: Float64Array | null, counts: Float64Array, slots: number): boolean {
@@ -60,36 +45,42 @@ function isCoarse(sample: Sample | null, buffer: number | null): boolean {
   return sample !== null && buffer !== null && buffer < Math.max(sample.mean / 10, sample.quantile(0.99) / 100);
 }
 
-export function observePort(
-  counts: Float64Array,
-  port: Port,
-  traffic: PortTraffic,
-  sample: Sample | null,
-  { capacity, buffer, horizon, target, slotSeconds }: ForecastSettings,
-): Observation {
+/** An upgrade ends the time that the port was full, if drops or a horizon at the new capacity bear that out. */
+function busyShareOf(traffic: PortTraffic, dropsCounted: boolean, settings: ForecastSettings): number {
+  const { capacity: present, buffer, horizon } = settings;
+  const { port } = traffic.possible;
+  if (traffic.counted !== 'sent' || present === null || buffer === null) return 0;
+  const { length } = traffic.carried;
+  const shares = stretchesOf(port, length, present)
+    .filter(({ capacity, to }) => capacity >= present || (!dropsCounted && to > length - horizon))
+    .flatMap(({ from, to, capacity }) => {
+      const measured = measuredCounts(traffic.carried.subarray(from, to));
+      return [measured, newest(measured, horizon)].map((slots) => busyShare(slots, capacity, buffer, port.unit));
+    });
+  return Math.max(0, ...shares);
+}
+
+export function observePort(traffic: PortTraffic, sample: Sample | null, settings: ForecastSettings): Observation {
+  const { buffer, horizon, target, slotSeconds } = settings;
+  const { counts, port } = traffic.possible;
   const lately = (values: Float64Array | null): boolean => knownLately(values, counts, Math.max(horizon / 8, 8));
-  const worst = (values: Float64Array, share: (slots: Float64Array) => number): number => {
-    const measured = measuredCounts(values);
-    return Math.max(share(measured), share(newest(measured, horizon)));
-  };
-  const sent = traffic.counted === 'sent' && capacity !== null && buffer !== null;
-  const busy = sent ? worst(traffic.carried, (slots) => busyShare(slots, capacity, buffer, port.unit)) : 0;
   const dropsCounted = lately(traffic.lost) && !port.partialDrops;
+  const busy = busyShareOf(traffic, dropsCounted, settings);
   const queueShown =
     port.bufferStated &&
     traffic.backlog !== null &&
     lately(traffic.backlog) &&
     !traffic.backlog.some((queued) => queued >= NEARLY_FULL * (buffer ?? 0));
-  const coarse = isCoarse(sample, buffer);
+  const coarse = (port.bufferStated || slotSeconds < SHORTEST_POLL_SECONDS) && isCoarse(sample, buffer);
   const spots: [BlindSpot, boolean][] = [
     ['saturated', busy > target && !dropsCounted && !queueShown],
     ['smoothed', port.smoothed && !port.assumeSmooth],
-    ['no-buffer', slotSeconds >= 1 && !port.bufferStated && !port.assumeSmooth],
+    ['no-buffer', slotSeconds >= SHORTEST_POLL_SECONDS && !port.bufferStated && !port.assumeSmooth],
     ['coarse', coarse && !port.assumeSmooth],
   ];
   return {
-    lossRatio: packetLoss(counts, port, traffic, counts.length),
-    recentLossRatio: packetLoss(counts, port, traffic, horizon),
+    ...observeDrops(traffic, settings),
+    silentSlots: isPolled(settings) ? silentPolls(measuredCounts(counts), slotSeconds) : 0,
     dropsCounted,
     busyShare: busy,
     coarse,

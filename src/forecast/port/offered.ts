@@ -1,10 +1,12 @@
 /** Recovers the traffic that was offered to a port from what its counters show. Every statistic is taken after this. */
 import { measuredCounts } from '../../queue/replay.js';
+import type { Unit } from '../../units/quantity.js';
 import type { ForecastSettings } from '../assessment.js';
 import { hiddenQueue } from './hidden-queue.js';
 import { leaveOutImpossible, type PossibleTraffic } from './impossible.js';
-import { FULL_PACKET, meanPacketSize, type Counted, type Port } from './port.js';
+import { FULL_PACKET, meanPacketSize, stretchesOf, type Counted, type Port, type Stretch } from './port.js';
 import { outrunsCapacity, pilesUpAtCapacity, type Load } from './saturation.js';
+import { withoutStrayDrops } from './stray-drops.js';
 
 /** What a packet takes of an Ethernet port beyond the bytes that Linux or a capture counts. */
 const LIKELY_FRAMING = 24;
@@ -15,10 +17,16 @@ export interface PortTraffic {
   counted: Counted;
   /** The counts with the most framing that they may need. */
   carried: Float64Array;
+  /** The packets that the queue dropped, in missed polls too: the port's discards, less any that ignore load. */
+  drops: Float64Array | null;
+  /** Those other discards, per second. */
+  strayRate: number;
   /** What the queue dropped; null where drops are not counted. */
   lost: Float64Array | null;
   /** What was queued at each slot's end; null where the port does not show it. */
   backlog: Float64Array | null;
+  /** The most that was queued during each slot; null where the port does not show it. */
+  peakBacklog: Float64Array | null;
   /** Null where only one of packets and bytes is counted. */
   packetSize: number | null;
   /** The counters that all of the above come from. */
@@ -52,19 +60,34 @@ function lostIn(drops: Float64Array, counts: Float64Array, port: Port, overhead:
   return lost;
 }
 
-function backlogIn({ unit, counters: { backlog, bytes } }: Port, overhead: number, size: number): Float64Array | null {
+function queuedIn(
+  backlog: Float64Array | undefined,
+  { unit, counters: { bytes } }: Port,
+  overhead: number,
+  size: number,
+): Float64Array | null {
   const factor = unit === 'bytes' ? 1 + overhead / size : bytes ? 1 / size : 1;
   return backlog?.map((queued) => queued * factor) ?? null;
 }
 
-function whatWasCounted(port: Port, load: () => Load | null, slotSeconds: number): Counted {
+function loadIn(counts: Float64Array, carried: Float64Array, { from, to, capacity }: Stretch, unit: Unit): Load | null {
+  const low = measuredCounts(counts.subarray(from, to));
+  return low.length === 0 ? null : { low, high: measuredCounts(carried.subarray(from, to)), capacity, unit };
+}
+
+function whatWasCounted(
+  { counts, port }: PossibleTraffic,
+  carried: Float64Array,
+  { capacity, slotSeconds }: ForecastSettings,
+): Counted {
   if (port.counted) return port.counted;
   if (port.sourceCounted === 'offered') return 'offered';
-  if (port.counters.drops ?? port.counters.backlog) return 'sent';
-  const measured = load();
-  if (!measured) return port.sourceCounted ?? 'offered';
-  if (port.sourceCounted === 'sent' && !outrunsCapacity(measured, slotSeconds)) return 'sent';
-  return pilesUpAtCapacity(measured) ? 'sent' : 'offered';
+  if (port.counters.drops ?? port.counters.backlog ?? port.counters.peakBacklog) return 'sent';
+  const stretches = capacity === null ? [] : stretchesOf(port, counts.length, capacity);
+  const loads = stretches.flatMap((stretch) => loadIn(counts, carried, stretch, port.unit) ?? []);
+  if (loads.length === 0) return port.sourceCounted ?? 'offered';
+  if (port.sourceCounted === 'sent' && !loads.some((load) => outrunsCapacity(load, slotSeconds))) return 'sent';
+  return loads.some(pilesUpAtCapacity) ? 'sent' : 'offered';
 }
 
 /**
@@ -84,27 +107,29 @@ function balance(sent: Float64Array, lost: Float64Array | null, queue: Float64Ar
 
 /** The backlog where the port shows it, and elsewhere what its drops imply. */
 function queueOf(
-  traffic: PortTraffic,
+  { lost, backlog, carried, possible: { counts, port } }: PortTraffic,
   sent: Float64Array,
-  port: Port,
-  forecastSettings: ForecastSettings,
-  load: () => Load | null,
+  { capacity: present, buffer, slotSeconds }: ForecastSettings,
 ): Float64Array | null {
-  const { lost, backlog } = traffic;
-  const { capacity, buffer, slotSeconds } = forecastSettings;
   if (backlog?.every((queued, slot) => !Number.isNaN(queued) || Number.isNaN(sent[slot]))) return backlog;
-  if (!lost || capacity === null || buffer === null || !port.bufferStated) return backlog;
-  const measured = load();
-  // The queue of a faster port has nothing to do with this capacity and buffer.
-  if (!measured || outrunsCapacity(measured, slotSeconds)) return backlog;
-  const implied = hiddenQueue(sent, lost, { capacity, buffer, unit: port.unit });
+  if (!lost || present === null || buffer === null || !port.bufferStated) return backlog;
+  const implied = new Float64Array(sent.length).fill(NaN);
+  for (const stretch of stretchesOf(port, sent.length, present)) {
+    const { from, to, capacity } = stretch;
+    const load = loadIn(counts, carried, stretch, port.unit);
+    // The queue of a faster port has nothing to do with this capacity and buffer.
+    if (!load || outrunsCapacity(load, slotSeconds)) continue;
+    implied.set(
+      hiddenQueue(sent.subarray(from, to), lost.subarray(from, to), { capacity, buffer, unit: port.unit }),
+      from,
+    );
+  }
   return backlog?.map((queued, slot) => (Number.isNaN(queued) ? implied[slot] : queued)) ?? implied;
 }
 
 export function recoverOffered(claimed: Float64Array, source: Port, forecastSettings: ForecastSettings): PortTraffic {
   const possible = leaveOutImpossible(claimed, source, forecastSettings);
   const { counts, port } = possible;
-  const { capacity, slotSeconds } = forecastSettings;
   const { unit, counters } = port;
   const packetSize = meanPacketSize(counts, counters);
   const size = packetSize ?? FULL_PACKET;
@@ -112,24 +137,23 @@ export function recoverOffered(claimed: Float64Array, source: Port, forecastSett
   const framed = withFraming(counts, port, overhead, size);
   const mayNeedFraming = port.overhead === null && port.counted !== 'offered' && counters.packets;
   const carried = mayNeedFraming ? withFraming(counts, port, LIKELY_FRAMING, size) : framed;
-  const load = (): Load | null => {
-    const low = measuredCounts(counts);
-    return capacity === null || low.length === 0 ? null : { low, high: measuredCounts(carried), capacity, unit };
-  };
-
+  const { drops, strayRate } = withoutStrayDrops(counters.drops, counts, forecastSettings);
   let counted: Counted | undefined;
   const traffic = {
     offered: framed,
     // It takes several passes to tell, and most callers want only the counts.
     get counted(): Counted {
-      return (counted ??= whatWasCounted(port, load, slotSeconds));
+      return (counted ??= whatWasCounted(possible, carried, forecastSettings));
     },
     carried,
-    lost: counters.drops ? lostIn(counters.drops, counts, port, overhead, size) : null,
-    backlog: backlogIn(port, overhead, size),
+    drops,
+    strayRate,
+    lost: drops && lostIn(drops, counts, port, overhead, size),
+    backlog: queuedIn(counters.backlog, port, overhead, size),
+    peakBacklog: queuedIn(counters.peakBacklog, port, overhead, size),
     packetSize,
     possible,
   };
   if (!(traffic.lost ?? traffic.backlog) || traffic.counted === 'offered') return traffic;
-  return { ...traffic, offered: balance(framed, traffic.lost, queueOf(traffic, framed, port, forecastSettings, load)) };
+  return { ...traffic, offered: balance(framed, traffic.lost, queueOf(traffic, framed, forecastSettings)) };
 }

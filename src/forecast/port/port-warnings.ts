@@ -1,5 +1,6 @@
-import { formatPercent } from '../../units/format.js';
+import { formatDuration, formatNumber, formatPercent, formatShare } from '../../units/format.js';
 import { raised, type Warning } from '../../units/warning.js';
+import type { Incident } from './incident.js';
 import type { Observation } from './observe.js';
 import type { PortTraffic } from './offered.js';
 import { FULL_PACKET, type Port } from './port.js';
@@ -8,12 +9,46 @@ import { FULL_PACKET, type Port } from './port.js';
 const MOSTLY_BUSY = 0.25;
 
 /** Whether the port is so full that senders who adapt, as TCP does, would have offered more. */
-export function isSaturated(
-  { busyShare, blindSpot, lossRatio, recentLossRatio }: Observation,
-  target: number,
-): boolean {
-  const losing = Math.max(lossRatio ?? 0, recentLossRatio ?? 0) > target;
+export function isSaturated({ busyShare, blindSpot, usualLoss, dropping }: Observation, target: number): boolean {
+  const losing = dropping || Math.max(usualLoss.window, usualLoss.horizon) > target;
   return blindSpot === 'saturated' || busyShare >= MOSTLY_BUSY || (busyShare > target && losing);
+}
+
+/** As "8% for 20 min, 1 d ago", in a window of so many `slots`. */
+export function describeIncident({ from, to, lossRatio }: Incident, slots: number, slotSeconds: number): string {
+  const time = (length: number): string => formatDuration(length * slotSeconds);
+  return `${formatShare(lossRatio)} for ${time(to - from)}, ${time(slots - to)} ago`;
+}
+
+/** What has happened at the port. These need no forecast. */
+export function eventWarnings(
+  traffic: PortTraffic,
+  { silentSlots, incident }: Observation,
+  slotSeconds: number,
+): Warning[] {
+  const { counts, port } = traffic.possible;
+  const down = Boolean(port.down);
+  return raised([
+    ['port-down', down, 'The port is down. The figures are of the traffic that it had.'],
+    [
+      'silent',
+      silentSlots > 0 && !down,
+      `The port has carried next to nothing for ${formatDuration(silentSlots * slotSeconds)}, far longer than it ever ` +
+        'has in the window. The figures are of the traffic that it had.',
+    ],
+    [
+      'not-congestion',
+      traffic.strayRate > 0,
+      `The port discards ${formatNumber(traffic.strayRate)} packets a second whatever its load, as when it filters ` +
+        'control frames. No queue drops like that, so they are not held against the target.',
+    ],
+    [
+      'past-incident',
+      incident !== null,
+      `The port lost ${incident ? describeIncident(incident, counts.length, slotSeconds) : ''}. Nothing like it is in ` +
+        'the window, so the forecast leaves it out unless it comes back.',
+    ],
+  ]);
 }
 
 export function portWarnings(

@@ -25,6 +25,13 @@ export interface CapacitySpan {
   capacity: number;
 }
 
+/** The capacity is per slot. */
+export interface Line {
+  slotSeconds: number;
+  capacity: number | null;
+  buffer: number | null;
+}
+
 /** How a link's counts were taken. */
 export interface Port {
   unit: Unit;
@@ -87,4 +94,32 @@ export function meanPacketSize(counts: Float64Array, { packets, bytes }: PortCou
       ? jointTotals(bytes, counts)
       : [0, 0];
   return totalBytes > 0 && totalPackets > 0 ? totalBytes / totalPackets : null;
+}
+
+/** No real buffer holds a second of traffic, so slots from this length up are polls. */
+export const SHORTEST_POLL_SECONDS = 1;
+
+/** Whether the slots are polls: long, and far longer than the buffer takes to drain. */
+export function isPolled({ slotSeconds, capacity, buffer }: Line): boolean {
+  return slotSeconds >= SHORTEST_POLL_SECONDS && (buffer ?? 0) <= (capacity ?? Infinity) / 10;
+}
+
+/** The slots from `from` to before `to`, which had one capacity. */
+export interface Stretch extends CapacitySpan {
+  to: number;
+}
+
+/** So many slots of a port whose capacity is now `present`, cut where that changed. */
+export function stretchesOf({ capacities }: Port, slots: number, present: number): Stretch[] {
+  const spans = capacities ?? [{ from: 0, capacity: present }];
+  return spans.map((span, index) => ({ ...span, to: spans.at(index + 1)?.from ?? slots }));
+}
+
+/** The `values`, with NaN in the slots whose capacity is not one to `keep`. */
+export function whereCapacity(values: Float64Array, port: Port, keep: (capacity: number) => boolean): Float64Array {
+  if (!port.capacities) return values;
+  const kept = values.slice();
+  for (const { from, to, capacity } of stretchesOf(port, values.length, 0))
+    if (!keep(capacity)) kept.fill(NaN, from, to);
+  return kept;
 }

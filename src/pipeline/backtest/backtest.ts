@@ -4,10 +4,10 @@ import { evaluate } from '../../queue/evaluate.js';
 import { needed } from '../../queue/needed.js';
 import { measuredCounts } from '../../queue/replay.js';
 import { InputError } from '../../units/input-error.js';
-import { summarizeBacktest, type BacktestSummary, type Origin } from './score.js';
 import type { Report } from '../report.js';
-import { offeredSeries, runSeries, type Series } from '../run-series.js';
 import type { LinkSettings } from '../settings.js';
+import { summarizeBacktest, type BacktestSummary, type Origin } from './score.js';
+import { offeredSeries, runSeries, type Series } from '../run-series.js';
 
 export interface Backtest {
   origins: Omit<Origin, 'candidates'>[];
@@ -64,7 +64,10 @@ export async function backtest(
     };
   });
   const past = series.counts.subarray(0, window + (horizons - 1) * horizon);
-  await runSeries({ ...series, counts: past }, settings, ({ report, snapshot: { slot } }) => {
+  // With nothing counted beside them, the slots as they are is all that a forecast can be scored on.
+  const assumeSmooth =
+    settings.assumeSmooth ?? !(traffic.lost ?? traffic.backlog ?? traffic.peakBacklog ?? series.sample);
+  await runSeries({ ...series, counts: past }, { ...settings, assumeSmooth }, ({ report, snapshot: { slot } }) => {
     onProgress(slot);
     if (slot < window || !report.forecast) return;
     const { requiredCapacity, safeCapacity, overflowProbability, lossRatio } = report.forecast;

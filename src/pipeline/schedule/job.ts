@@ -33,7 +33,7 @@ function jobFor({ link, outlook }: Tracked, snapshot: Snapshot): ReportJob {
     unit: history.unit,
     slots: snapshot.measured,
     capacity: capacity ? capacity.amount / (capacity.per === 'slot' ? forecastSettings.slotSeconds : 1) : null,
-    notices: [...snapshot.notices, ...settingsWarnings(settings)],
+    notices: [...snapshot.notices, ...settingsWarnings(settings, forecastSettings.slotSeconds)],
     now,
     newest,
     // The next slot cannot be sent before it has ended, and collectors often hold one more.

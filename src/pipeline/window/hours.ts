@@ -55,7 +55,7 @@ export function rememberPiece({ history, settings }: Link, from: number, to: num
   const place = { slot: to, capacities: history.capacities, history: { ...history, record: null } };
   const { forecastSettings, port } = portSettings(settings, { ...view, ...place });
   const { offered, possible } = recoverOffered(counts, port, forecastSettings);
-  // The buffer that is assumed, a whole slot, would swallow much of an hour of polls.
+  // An hour's need does not count on a buffer that is only assumed.
   const buffer = port.bufferStated ? (forecastSettings.buffer ?? 0) : 0;
   const piece = {
     start: startOf(history, from),

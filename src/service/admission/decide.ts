@@ -6,7 +6,7 @@ import type { Report } from '../../pipeline/report.js';
 import { SPLIT_LINK } from '../../store/published.js';
 import { formatRate } from '../../units/format.js';
 import type { Warning } from '../../units/warning.js';
-import { judgedByDrops, warns } from '../../web/caveats.js';
+import { judgedByDrops, warns } from '../../forecast/report/caveats.js';
 
 const HIDDEN_BURSTS = "The slots hide the link's own bursts, which may take some or all of that: watch its drops.";
 
@@ -15,21 +15,21 @@ export interface LinkFigures extends ForecastFigures {
   buffer: number;
 }
 
-/** The buffer that the forecast then assumes, a whole slot at capacity, would swallow any burst. */
 function lacksBuffer(report: Report): boolean {
-  return report.slotSeconds >= 1 && warns(report, 'buffer-assumed');
+  return report.settings.buffer === 0 && warns(report, 'buffer-assumed');
 }
 
 /** The figures to judge by or, where the link's headroom cannot be known, the refusal. */
 export function figuresToJudgeBy(report: Report): LinkFigures | Decision {
   const { state, verdict, warnings, settings, forecast } = report;
-  const { capacity } = settings;
-  const buffer = lacksBuffer(report) ? 0 : settings.buffer;
+  const { capacity, buffer } = settings;
   const { requiredCapacity = null, safeCapacity = null, overflowProbability = null } = forecast ?? {};
   if (state === 'stale') return refusal('stale', 'The link is stale: it has no recent measurements.');
   if (warnings.some(({ code }) => code === SPLIT_LINK.code)) return refusal('split-link', SPLIT_LINK.message);
+  if (warns(report, 'port-down')) return refusal('unknown', verdict.reason);
+  if (verdict.cause === 'dropping' && (!forecast || capacity === null)) return refusal('no-headroom', verdict.reason);
   if (capacity === null || buffer === null) return refusal('no-capacity', 'The link has no capacity set.');
-  if (requiredCapacity === null || safeCapacity === null || overflowProbability === null) {
+  if (requiredCapacity === null || safeCapacity === null) {
     return refusal('warming-up', 'The link is warming up: it has too few slots for a forecast.');
   }
   if (verdict.status === 'unknown') return refusal('unknown', verdict.reason);

@@ -1,6 +1,6 @@
 import { holdSlots } from '../../admission/headroom.js';
 import type { Link } from '../../pipeline/link.js';
-import { offeredTraffic } from '../../pipeline/port-settings.js';
+import { usualOffered } from '../../pipeline/port-settings.js';
 import { presentView } from '../../pipeline/window/snapshot.js';
 import { measuredCounts } from '../../queue/replay.js';
 
@@ -17,7 +17,7 @@ export class LinkView {
   constructor(link: Link, horizon: number) {
     const view = presentView(link);
     const { origin, slotMs } = link.history;
-    const [{ offered }, wanted] = [offeredTraffic(link.settings, view), holdSlots(horizon)];
+    const [offered, wanted] = [usualOffered(link.settings, view), holdSlots(horizon)];
     for (let at = offered.length - 1; at >= 0 && this.starts.length < wanted; at--)
       if (!Number.isNaN(offered[at])) this.starts.push(origin + (view.slot - offered.length + at) * slotMs);
     this.counts = measuredCounts(offered);

@@ -67,6 +67,13 @@ export const STATE_FAMILIES: Family<Published<Summary>>[] = [
     samples: ({ content: { verdict } }) => [[{ status: verdict.status }, 1]],
   },
   {
+    name: 'tailcast_link_dropping',
+    help: 'Whether the newest slots lost more than the target, for a live link whose drops are counted.',
+    samples: ({ content: { state, verdict, lossRatio } }) => [
+      [{}, state === 'stale' || lossRatio === null ? null : Number(verdict.cause === 'dropping')],
+    ],
+  },
+  {
     name: 'tailcast_link_warning',
     help: "A warning in the link's report. Always 1.",
     samples: ({ content }) => content.warnings.map(({ code }) => [{ code }, 1]),

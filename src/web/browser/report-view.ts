@@ -2,7 +2,7 @@ import type { Report } from '../../pipeline/report.js';
 import { formatCount, formatDuration } from '../../units/format.js';
 import type { Warning } from '../../units/warning.js';
 import { advice } from '../advice.js';
-import { majorWarnings, minorWarnings } from '../caveats.js';
+import { majorWarnings, minorWarnings } from '../../forecast/report/caveats.js';
 import { detailFigures, forecastFigures, modelNotes, modelTable, type Figure } from '../figures.js';
 import { outlookFigures } from '../outlook-figures.js';
 import { slotFigures, trafficFigures } from '../traffic-figures.js';

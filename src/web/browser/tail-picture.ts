@@ -2,7 +2,7 @@ import type { FittedCandidate } from '../../forecast/assessment.js';
 import type { Report } from '../../pipeline/report.js';
 import { formatNumber, formatSize } from '../../units/format.js';
 import { fittedCandidates } from '../../forecast/assessment.js';
-import { showsQueue } from '../caveats.js';
+import { showsQueue } from '../../forecast/report/caveats.js';
 import { wasSeen } from '../figures.js';
 import { ladderAxis, logAxis } from './axes.js';
 import type { Line, Picture } from './chart.js';

@@ -1,6 +1,6 @@
 import type { Report } from '../../pipeline/report.js';
 import { formatDuration, formatRate } from '../../units/format.js';
-import { isLowerBound, neededCapacity } from '../caveats.js';
+import { isLowerBound, neededCapacity } from '../../forecast/report/caveats.js';
 import type { Traffic } from '../traffic.js';
 import { clockAxis, durationAxis, linearAxis } from './axes.js';
 import type { Line, Picture } from './chart.js';

@@ -74,8 +74,8 @@ describe('an impossible slot', () => {
 
   it('neither hides its drops nor dilutes the loss', () => {
     const drops = new Float64Array(600);
-    drops[590] = 3e6;
-    const { verdict, measured } = assessed({ 590: 1e5 }, { drops });
+    drops[598] = 3e6;
+    const { verdict, measured } = assessed({ 598: 1e5 }, { drops });
     // 600 slots at a fifth of a gigabit are 6e8 packets of 1,500 bytes.
     expect(measured.lossRatio).toBeCloseTo(3e6 / 6.03e8, 4);
     expect(verdict.status).toBe('at-risk');

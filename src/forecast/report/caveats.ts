@@ -1,39 +1,30 @@
 /** What a report's verdict and warnings say of its own figures, so that none is shown as firmer than it is. */
-import { isFailing } from '../forecast/verdict-status.js';
-import type { Report } from '../pipeline/report.js';
-import type { Warning } from '../units/warning.js';
+import { anyMeans, meaningOf, type WarningCode } from '../../units/warning-codes.js';
+import type { Warning } from '../../units/warning.js';
+import type { Assessment, ForecastSettings } from '../assessment.js';
+import { isFailing } from '../verdict-status.js';
 
-const LOWER_BOUND_CODES = ['saturated', 'loss-at-every-load'];
-const HIDDEN_BURST_CODES = ['slot-too-coarse', 'spread-flows', 'smoothed-rates', 'instant-flows', 'uneven-polls'];
-/** These repeat the verdict, or concern only the method. Any other code, a source's own included, stays in view. */
-const MINOR_CODES = [
-  'idle',
-  'no-capacity',
-  'overloaded',
-  'too-short',
-  'constant',
-  'deterministic',
-  'short-range-correlation',
-  'scales-disagree',
-  'hurst-at-bound',
-  'low-frequency-power',
-  'no-model-fits',
-];
+/** The parts of a report that these read. Its capacity is per second. */
+interface Report extends Pick<Assessment, 'verdict' | 'warnings' | 'measured' | 'forecast'> {
+  slotSeconds: number;
+  settings: Pick<ForecastSettings, 'capacity' | 'target'>;
+}
 
-export function warns({ warnings }: Report, ...codes: string[]): boolean {
-  return warnings.some(({ code }) => codes.includes(code));
+export function warns({ warnings }: Report, ...codes: WarningCode[]): boolean {
+  return warnings.some(({ code }) => codes.some((wanted) => wanted === code));
 }
 
 export function majorWarnings({ warnings }: Report): Warning[] {
-  return warnings.filter(({ code }) => !MINOR_CODES.includes(code));
+  return warnings.filter(({ code }) => meaningOf(code) !== 'minor');
 }
 
 export function minorWarnings({ warnings }: Report): Warning[] {
-  return warnings.filter(({ code }) => MINOR_CODES.includes(code));
+  return warnings.filter(({ code }) => meaningOf(code) === 'minor');
 }
 
 function hidesBursts(report: Report): boolean {
-  return warns(report, ...HIDDEN_BURST_CODES) || (report.slotSeconds >= 1 && warns(report, 'buffer-assumed'));
+  const unbuffered = report.slotSeconds >= 1 && warns(report, 'buffer-assumed');
+  return unbuffered || warns(report, 'slot-too-coarse') || anyMeans(report.warnings, 'smoothed');
 }
 
 /** The counts cannot show the queue, so the verdict rests on the port's drops. */
@@ -43,7 +34,7 @@ export function judgedByDrops(report: Report): boolean {
 
 export function isLowerBound(report: Report): boolean {
   const { verdict, measured } = report;
-  if (verdict.status === 'unknown' || warns(report, ...LOWER_BOUND_CODES)) return true;
+  if (verdict.status === 'unknown' || anyMeans(report.warnings, 'lower-bound')) return true;
   // Hidden bursts are accounted for by counted drops, or by the user's word where the link has passed.
   const passed = verdict.status === 'within-target' || verdict.status === 'marginal';
   return hidesBursts(report) && !passed && (measured.lossRatio === null || verdict.status === 'no-forecast');
@@ -62,6 +53,6 @@ export function neededCapacity(report: Report): number | null {
 export function showsQueue(report: Report): boolean {
   const { verdict, forecast, settings } = report;
   if (verdict.status === 'unknown' || verdict.status === 'stale') return false;
-  if (judgedByDrops(report)) return false;
+  if (judgedByDrops(report) || warns(report, 'queue-unseen')) return false;
   return !isFailing(verdict.status) || (forecast?.overflowProbability ?? 1) > settings.target;
 }
