@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { readSlotRecord } from '../../src/ingest/slot-record.js';
 import packReport from '../../src/service/workers/pack-report.js';
@@ -54,4 +55,36 @@ it.each([
   partition.tick();
   await partition.settled();
   expect(slots).toEqual(expected);
+});
+
+const one = (link) => [{ position: 0, value: readSlotRecord({ link, start: Date.now(), slotMs: 10, packets: 1 }) }];
+
+it('saves no offset until the dead letters before it are posted, and then all that came meanwhile', async () => {
+  const { partition, dependencies } = await runPartition();
+  const posted = {};
+  partition.take(one('a'));
+  partition.offset = 1;
+  partition.saveAfter(new Promise((resolve) => (posted.resolve = resolve)));
+  const first = partition.checkpoint();
+  await sleep(5);
+  expect(partition.checkpointWriter.offset).toBe(null);
+  partition.take(one('b'));
+  partition.offset = 2;
+  const second = partition.checkpoint();
+  posted.resolve();
+  await first;
+  expect(partition.checkpointWriter.offset).toBe(1);
+  await second;
+  expect(partition.checkpointWriter.offset).toBe(2);
+  expect(await dependencies.store.read(0, 'state', ['link:b'])).toEqual([expect.any(Buffer)]);
+});
+
+it('acknowledges nothing, and leaves nobody waiting, once it is revoked', async () => {
+  const { partition, revoke } = await runPartition({ reporter: () => new Promise(() => {}) });
+  partition.take(one('a'));
+  partition.tick();
+  const settled = partition.settled();
+  revoke();
+  await settled;
+  await expect(partition.checkpoint()).rejects.toThrow('no longer held');
 });
