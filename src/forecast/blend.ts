@@ -57,8 +57,9 @@ function modelsEstimate(tails: Weighted[]): number {
 
 /**
  * The overflow probability is an expectation, so it is the candidates' mixture. Having seen no overflow is no proof of
- * none: there a measured candidate uses the models' estimate, up to half an overflow in the window's `counts`. Beyond the
- * data the models' estimate is the answer, unless the measured candidates saw worse. Counts that never vary hide nothing.
+ * none: there a measured candidate uses the models' estimate, up to half an overflow in the window's `counts`, which is
+ * also all that a model far from the window can say. Beyond the data the models' estimate is the answer, unless the
+ * measured candidates saw worse. Counts that never vary hide nothing.
  */
 function blendTail(
   tracked: WeightedCandidate[],
@@ -68,7 +69,7 @@ function blendTail(
 ): QueueAnswer['tail'] {
   const halfAnOverflow = counts.some((count) => count !== counts[0]) ? unseenOverflows / (counts.length + 1) : 0;
   return (buffer) => {
-    const byModels = readQueues(models, (queue) => queue.tail(buffer));
+    const byModels = readQueues(models, (queue, { stale }) => (stale === 'far' ? halfAnOverflow : queue.tail(buffer)));
     const modelled = byModels.length > 0 ? modelsEstimate(byModels) : halfAnOverflow;
     const unseen = Math.min(modelled, halfAnOverflow);
     const mixture = weightedMean(

@@ -130,10 +130,21 @@ export const TUNING = {
     mostDrift: { leading: 1.5, range: 2, other: 6 },
     /** A model matters from this weight in the forecast, or this share among the models, which set the unseen tail. */
     leading: { weight: 0.03, share: 0.25 },
-    /** A fit is due when its weight, times its age in horizons, reaches this. */
-    mostWeightedAge: 0.25,
-    /** At one boundary in this many, the oldest fit is renewed. */
-    turnBoundaries: 2,
+    /** A fit this many windows old is as urgent as one that has drifted, so that those cannot take the whole budget. */
+    overdueWindows: 8,
+    /** Fits that are due go by age times weight and share, plus this, so that one with neither is still reached. */
+    leastPriority: 0.25,
+    /** In transforms of a default window, as `npm run bench -- refresh` counts them. The rest of a boundary takes 20. */
+    budget: {
+      /** With the range of mean queue and the weighing, this holds the models to a third of the processor time. */
+      perHorizon: 6,
+      /** Enough to refit every model at once after a change of level. */
+      mostDebt: 120,
+      /** A fit with its answers, on typical traffic. A model that does not fit mostly says so before any queue is solved. */
+      costs: { ar1: 2, poisson: 5, fgn: 5, mmpp2: 12, 'filtered-noise': 12, sessions: 25 },
+      otherCost: 20,
+      unfitCost: 2,
+    },
   },
 
   delay: {

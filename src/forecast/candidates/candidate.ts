@@ -15,6 +15,8 @@ export interface Candidate {
   queue: QueueAnswer | null;
   /** How many slots ago a model was fitted. */
   fitAgeSlots?: number;
+  /** Of a model that awaits a refit: the window has `drifted` too far for it to have weight, or is `far` from it. */
+  stale?: 'drifted' | 'far';
   /** What a measured candidate's queue was replayed from. */
   scenarios?: Scenario[];
 }
@@ -25,6 +27,6 @@ export interface WeightedCandidate extends Candidate {
 
 /** Field by field, as a spread of objects of several shapes is ten times slower. */
 export function withWeight(candidate: Candidate, weight: number): WeightedCandidate {
-  const { kind, model, prior, needed, queue, fitAgeSlots, scenarios } = candidate;
-  return { kind, model, prior, needed, queue, fitAgeSlots, scenarios, weight };
+  const { kind, model, prior, needed, queue, fitAgeSlots, stale, scenarios } = candidate;
+  return { kind, model, prior, needed, queue, fitAgeSlots, stale, scenarios, weight };
 }

@@ -65,18 +65,19 @@ function answer(tried: Tried, { capacity, buffer, target }: ScoredSettings, carr
   return { model: { ...model.spec }, misfit, needed, queue };
 }
 
-/** One result for each request. `counts` are the window's measured ones. */
-export function fitModels(
-  requests: FitRequest[],
+/** Gives a function that has one result for each request. `counts` are the window's measured ones. */
+export function modelFitter(
   sample: Sample,
   counts: Float64Array,
   settings: ScoredSettings,
-): ModelFit['result'][] {
-  if (sample.variance === 0) return requests.map(() => ({ unfit: 'The counts do not vary.' }));
+): (requests: FitRequest[]) => ModelFit['result'][] {
+  if (sample.variance === 0) return (requests) => requests.map(() => ({ unfit: 'The counts do not vary.' }));
   let gathered: Evidence[] | undefined;
   const evidence = (): Evidence[] => (gathered ??= gatherEvidence(sample, counts));
-  const tried = requests.map((request) => unfitOnError(() => tryFamily(request, sample, evidence)));
-  const carries = (one: Tried): boolean =>
-    isExtrapolated(settings) && againstBest(one.misfit, leastMisfitOf(tried)) >= TUNING.weights.negligible;
-  return tried.map((one) => ('unfit' in one ? one : unfitOnError(() => answer(one, settings, carries(one)))));
+  return (requests) => {
+    const tried = requests.map((request) => unfitOnError(() => tryFamily(request, sample, evidence)));
+    const carries = (one: Tried): boolean =>
+      isExtrapolated(settings) && againstBest(one.misfit, leastMisfitOf(tried)) >= TUNING.weights.negligible;
+    return tried.map((one) => ('unfit' in one ? one : unfitOnError(() => answer(one, settings, carries(one)))));
+  };
 }

@@ -1,6 +1,7 @@
 /** The models as candidates: their kept fits, with those that are due made anew. */
 import { FAMILIES } from '../../models/families.js';
 import { meanQueueRange, type MeanQueueRange } from '../../models/mean-queue-range.js';
+import type { ModelFamily } from '../../models/model.js';
 import type { QueueAnswer } from '../../queue/answer.js';
 import type { Sample } from '../../stats/sample.js';
 import type { UnfitCandidate } from '../assessment.js';
@@ -10,11 +11,14 @@ import { isExtrapolated, type CapacityRecord, type ScoredSettings } from '../sco
 import { weighByRecord } from '../scoring/weights.js';
 import { sum } from '../weighted.js';
 import type { Candidate } from './candidate.js';
-import { fitModels, type FitRequest } from './fit-models.js';
+import { modelFitter } from './fit-models.js';
 import { replayed, replayedNeed } from './measured.js';
 import { againstBest, leastMisfitOf } from './misfit.js';
 import {
-  dueFits,
+  areAllDue,
+  isAssessedAgain,
+  nextDue,
+  paidAfter,
   hasDrifted,
   isNear,
   isRangeDue,
@@ -74,42 +78,36 @@ function standingsOf(
   });
 }
 
-/** Every family's fit: the kept one, or a new one where there is none or it is `due`. */
-function refit(
-  all: ModelFit[],
-  due: boolean[],
-  now: Moment,
-  fit: (requests: FitRequest[]) => ModelFit['result'][],
-): ModelFit[] {
-  const requests = FAMILIES.flatMap((family): FitRequest | [] => {
-    const index = all.findIndex(({ kind }) => kind === family.kind);
-    if (index < 0) return { family };
-    const { result } = all[index];
-    return due[index] ? { family, last: 'model' in result && isNear(all[index], now) ? result : undefined } : [];
-  });
-  const { slot, window } = now;
-  const fresh = fit(requests).map((result, index) => ({ kind: requests[index].family.kind, slot, window, result }));
-  const known = [...fresh, ...all];
-  return FAMILIES.flatMap((family) => known.find(({ kind }) => kind === family.kind) ?? []);
-}
-
+/** Every family's fit, renewed where that is due and the budget allows, and how each then stands. */
 function currentFits(
-  sample: Sample,
-  counts: Float64Array,
+  fit: ReturnType<typeof modelFitter>,
   history: ModelHistory,
   now: Moment,
   settings: ScoredSettings,
-): ModelFit[] {
-  const fit = (requests: FitRequest[]): ModelFit['result'][] => fitModels(requests, sample, counts, settings);
-  const kept = history.kept?.fits ?? [];
-  let due = kept.length > 0 ? dueFits(standingsOf(kept, history, settings), now) : [];
-  let fits = refit(kept, due, now, fit);
-  // New fits shift the weights, perhaps to a fit that the window has left behind.
-  while (due.includes(true)) {
-    due = standingsOf(fits, history, settings).map((standing) => hasDrifted(standing, now));
-    fits = refit(fits, due, now, fit);
+): { fits: ModelFit[]; paidAt: number; standings: Standing[] } {
+  const { slot, window } = now;
+  const { kept } = history;
+  const keptOf = (family: ModelFamily): ModelFit | undefined => kept?.fits.find(({ kind }) => kind === family.kind);
+  const renew = (families: ModelFamily[]): ModelFit[] => {
+    const requests = families.map((family) => {
+      const last = keptOf(family);
+      return { family, last: last && 'model' in last.result && isNear(last, now) ? last.result : undefined };
+    });
+    return fit(requests).map((result, index) => ({ kind: families[index].kind, slot, window, result }));
+  };
+  const known = FAMILIES.flatMap((family) => keptOf(family) ?? []);
+  const again = isAssessedAgain(known, now);
+  const all = known.length < FAMILIES.length || (!again && areAllDue(known, now));
+  const fits = all ? renew(FAMILIES) : known;
+  let paidAt = all ? 0 : (kept?.paidAt ?? 0);
+  // Each new fit shifts the weights, perhaps to one that the window has left behind.
+  for (;;) {
+    const standings = standingsOf(fits, history, settings);
+    const due = all || again ? -1 : nextDue(standings, paidAt, now);
+    if (due < 0) return { fits, paidAt, standings };
+    [fits[due]] = renew([FAMILIES[due]]);
+    paidAt = paidAfter(fits[due], paidAt, now);
   }
-  return fits;
 }
 
 /** The window is itself a source with its mean and autocorrelation, so its own mean queue lies in the range. */
@@ -131,16 +129,21 @@ export function modelCandidates(
   const { horizon, capacity } = settings;
   const window = summarizeWindow(sample, replayedNeed(measured));
   const now = { slot, window, boundary, windowSlots, horizon, capacity, extrapolated: isExtrapolated(settings) };
-  const fits = currentFits(sample, counts, history, now, settings);
+  const { fits, paidAt, standings } = currentFits(modelFitter(sample, counts, settings), history, now, settings);
+  const fitted = candidatesOf(fits, slot, settings);
+  for (const candidate of fitted) {
+    const standing = standings[fits.findIndex(({ kind }) => kind === candidate.kind)];
+    if (hasDrifted(standing, now)) candidate.stale = isNear(standing, now) ? 'drifted' : 'far';
+  }
   const range =
     kept && !isRangeDue(kept.range, now)
       ? kept.range
       : { slot, window, ends: capacity === null ? null : meanQueueRange(sample, capacity) };
   return {
-    fitted: candidatesOf(fits, slot, settings),
+    fitted,
     unfit: fits.flatMap(({ kind, result }) => ('unfit' in result ? { kind, unfit: result.unfit } : [])),
     leastMisfit: leastMisfitOf(fits.map(({ result }) => result)),
     range: rangeWith(range.ends, measured),
-    record: { fits, range },
+    record: { fits, paidAt, range },
   };
 }

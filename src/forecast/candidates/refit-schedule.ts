@@ -1,12 +1,13 @@
 /**
- * Fitting a model and solving its queue costs more than all the rest of a forecast, and most models carry no weight. So
- * a fit is kept in the link's record until it is due. That follows from slot numbers and the record, never from the clock.
+ * Fitting a model and solving its queue can cost more than all the rest of a forecast. So a fit is kept in the link's
+ * record, and refits draw on a budget: a token bucket that each horizon refills. It follows slot numbers, never the clock.
  */
 import type { Sample } from '../../stats/sample.js';
-import type { Fitted, WindowSummary } from '../scoring/model-record.js';
+import type { Fitted, ModelFit, WindowSummary } from '../scoring/model-record.js';
 import { TUNING } from '../tuning.js';
 
-const { unitDrift, mostDrift, leading, mostWeightedAge, turnBoundaries } = TUNING.refit;
+const { unitDrift, mostDrift, leading, overdueWindows, leastPriority, budget } = TUNING.refit;
+const COSTS: Partial<Record<string, number>> = budget.costs;
 
 /** Where a link stands. Lengths are in slots, and the capacity is per slot. */
 export interface Moment extends Fitted {
@@ -30,25 +31,18 @@ export function summarizeWindow({ mean, variance }: Sample, needed: number): Win
 
 /** A queue feels a move of the mean beside the spread, and near full load beside the spare capacity. */
 function driftSince({ window: then }: Fitted, { window: now, capacity }: Moment): number {
-  const scales = {
-    mean: Math.min(then.deviation, Math.abs((capacity ?? Infinity) - then.mean)),
-    deviation: then.deviation,
-    needed: Math.max(then.needed - then.mean, then.deviation),
-  };
-  const moves = (['mean', 'deviation', 'needed'] as const).map(
-    (key) => Math.abs(now[key] - then[key]) / (unitDrift[key] * scales[key]) || 0,
+  const meanScale = Math.min(then.deviation, Math.abs((capacity ?? Infinity) - then.mean));
+  const needScale = Math.max(then.needed - then.mean, then.deviation);
+  return Math.max(
+    Math.abs(now.mean - then.mean) / (unitDrift.mean * meanScale) || 0,
+    Math.abs(now.deviation - then.deviation) / (unitDrift.deviation * then.deviation) || 0,
+    Math.abs(now.needed - then.needed) / (unitDrift.needed * needScale) || 0,
   );
-  return Math.max(...moves);
 }
 
-/** Whether the window is still near enough to a fit for the next one to start from it. */
+/** Whether the window is still near enough to a fit for it to say anything, and for the next one to start from it. */
 export function isNear(fit: Fitted, now: Moment): boolean {
   return driftSince(fit, now) < mostDrift.other;
-}
-
-/** The first full window replaces whatever was fitted to a part of it. */
-function predatesFullWindow({ slot }: Fitted, now: Moment): boolean {
-  return now.boundary && slot < now.windowSlots && now.slot >= now.windowSlots;
 }
 
 /** Whether the window has moved too far from a fit, for what that fit counts. */
@@ -57,23 +51,42 @@ export function hasDrifted(fit: Standing, now: Moment): boolean {
   return driftSince(fit, now) >= (leads ? mostDrift.leading : mostDrift.other);
 }
 
-/** Which of the kept `fits` are due. Between boundaries a new fit cannot be kept, so only drift calls for one. */
-export function dueFits(fits: Standing[], now: Moment): boolean[] {
-  const { slot, boundary, horizon, windowSlots } = now;
-  // A boundary that is assessed again gives what it gave the first time.
-  if (fits.some((fit) => fit.slot === slot && driftSince(fit, now) === 0)) return fits.map(() => false);
-  if (now.extrapolated) {
-    const due = boundary || fits.some((fit) => driftSince(fit, now) >= 1 || slot - fit.slot >= horizon);
-    return fits.map(() => due);
-  }
-  const oldest = fits.reduce((one, other) => (other.slot < one.slot ? other : one));
-  const hasTurn = Math.floor(slot / horizon) % turnBoundaries === 0 && slot - oldest.slot >= windowSlots;
-  return fits.map((fit) => {
-    if (hasDrifted(fit, now)) return true;
-    if (!boundary) return false;
-    const weightedAge = (fit.weight * (slot - fit.slot)) / horizon;
-    return weightedAge >= mostWeightedAge || (hasTurn && fit === oldest) || predatesFullWindow(fit, now);
-  });
+/** The first full window replaces whatever was fitted to a part of it. */
+function predatesFullWindow({ slot }: Fitted, now: Moment): boolean {
+  return now.boundary && slot < now.windowSlots && now.slot >= now.windowSlots;
+}
+
+/** A boundary that is assessed again must give what it gave the first time. */
+export function isAssessedAgain(fits: Fitted[], now: Moment): boolean {
+  return fits.some((fit) => fit.slot === now.slot && driftSince(fit, now) === 0);
+}
+
+/** Whether every model is to be fitted anew, outside the budget. */
+export function areAllDue(fits: Fitted[], now: Moment): boolean {
+  if (now.extrapolated)
+    return now.boundary || fits.some((fit) => driftSince(fit, now) >= 1 || now.slot - fit.slot >= now.horizon);
+  const startedOrStopped = ({ window }: Fitted): boolean => (window.deviation === 0) !== (now.window.deviation === 0);
+  return fits.some((fit) => predatesFullWindow(fit, now) || startedOrStopped(fit));
+}
+
+/**
+ * The index of the fit to renew next, or -1. Earlier fits are paid for by the slot `paidAt`. One that has drifted or is
+ * overdue may run into debt, and one that is only a window old may not. Between boundaries a new fit could not be kept.
+ */
+export function nextDue(fits: Standing[], paidAt: number, now: Moment): number {
+  const debt = (budget.perHorizon * (paidAt - now.slot)) / now.horizon;
+  if (!now.boundary || debt >= budget.mostDebt) return -1;
+  const windowsOld = ({ slot }: Fitted): number => (now.slot - slot) / now.windowSlots;
+  const urgent = fits.filter((fit) => hasDrifted(fit, now) || windowsOld(fit) >= overdueWindows);
+  const due = urgent.length > 0 || debt > 0 ? urgent : fits.filter((fit) => windowsOld(fit) >= 1);
+  const priority = (fit: Standing): number => windowsOld(fit) * (fit.weight + fit.share + leastPriority);
+  return fits.indexOf(due.sort((one, other) => priority(other) - priority(one))[0]);
+}
+
+/** The slot by which the budget has paid for one more fit. */
+export function paidAfter({ kind, result }: ModelFit, paidAt: number, { slot, horizon }: Moment): number {
+  const cost = 'unfit' in result ? budget.unfitCost : (COSTS[kind] ?? budget.otherCost);
+  return Math.max(paidAt, slot) + (horizon * cost) / budget.perHorizon;
 }
 
 export function isRangeDue(range: Fitted, now: Moment): boolean {

@@ -26,6 +26,8 @@ const modelFit = fitted.extend({ kind: z.string(), result: z.union([answer, z.ob
 /** Each model's last fit. It holds for one horizon, capacity, buffer and target. */
 export const modelRecord = z.object({
   fits: z.array(modelFit),
+  /** The slot by which the budget for refits has paid for these. */
+  paidAt: amount.optional(),
   range: fitted.extend({ ends: z.object({ low: z.number(), high: z.number() }).nullable() }),
 });
 

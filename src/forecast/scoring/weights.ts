@@ -20,7 +20,7 @@ export function normalised(candidates: Candidate[], logWeight: (candidate: Candi
 /**
  * Exponential weights on each candidate's regret, its mean loss beyond the blend's over the horizons that it forecast.
  * Regret counts in units of the blend's own loss and grows with the root of the horizons seen, as evidence does.
- * In a surge the record is set aside.
+ * In a surge the record is set aside. A stale model has no weight.
  */
 export function weighByRecord(
   candidates: Candidate[],
@@ -30,7 +30,8 @@ export function weighByRecord(
   if (surging) return normalised(candidates, ({ kind }) => (FOLLOW_A_SURGE.includes(kind) ? 0 : -Infinity));
   const losses = scoredHorizons(horizons).map(({ needed, blend }) => relativeGap(needed, blend));
   const usualLoss = (average(losses) || 0) + 1e-6;
-  return normalised(candidates, ({ kind, prior }) => {
+  return normalised(candidates, ({ kind, prior, stale }) => {
+    if (stale) return -Infinity;
     const { count, mean } = kind in scores ? scores[kind].regret : { count: 0, mean: 0 };
     return Math.log(prior) - (learningRate * Math.sqrt(count) * mean) / usualLoss;
   });
