@@ -1,5 +1,6 @@
 import { measuredCounts } from '../queue/replay.js';
-import { describeSample } from '../stats/describe.js';
+import { describeWindow } from '../stats/describe.js';
+import type { Summaries } from '../stats/summary.js';
 import { WARM_UP_SLOTS, type Assessment, type ForecastSettings } from './assessment.js';
 import { blendCandidates } from './blend.js';
 import { forecastWarnings, rangeWarnings, settingWarnings } from './report/warnings.js';
@@ -37,6 +38,8 @@ export interface AssessJob {
   boundary: boolean;
   /** Given only when the day ahead is to be forecast anew. */
   outlook?: OutlookJob;
+  /** What an earlier job gave. It saves time, changes no result, and is never saved. */
+  horizonSummaries?: Summaries;
 }
 
 /** The part of an assessment that looks ahead, and the record with that forecast pending. */
@@ -112,14 +115,18 @@ function predict(window: PortWindow, record: TrackRecord, job: AssessJob): Predi
  * All that a window and its link's track record say. Pure and deterministic. At a boundary the last forecast is scored
  * and the returned record holds the new one; elsewhere the record comes back as it was.
  */
-export function assess(job: AssessJob): { assessment: Assessment; record: TrackRecord | null } {
+export function assess(job: AssessJob): {
+  assessment: Assessment;
+  record: TrackRecord | null;
+  horizonSummaries: Summaries;
+} {
   const { forecastSettings, port = OFFERED } = job;
   const { horizon, capacity, buffer, target, confidence, slotSeconds } = forecastSettings;
   // Candidates are still weighed on a link with no buffer: by one slot of capacity or, with none, by no buffer at all.
   const settings = { horizon, capacity, buffer: buffer ?? capacity ?? 0, target, confidence };
   const traffic = recoverOffered(withoutOutlier(job.counts, job.slot, job.record), port, forecastSettings);
   const measured = measuredCounts(traffic.offered);
-  const sample = measured.length > 0 ? describeSample(traffic.offered) : null;
+  const { sample, summaries } = describeWindow(traffic.offered, job.slot, job.horizonSummaries);
   const observed = observePort(traffic, sample, forecastSettings);
   const usual = usualTraffic(traffic, observed.incident);
   const counts = usual === traffic ? measured : measuredCounts(usual.offered);
@@ -160,5 +167,5 @@ export function assess(job: AssessJob): { assessment: Assessment; record: TrackR
     accuracy,
     ...(queueUnseen && withoutReplayedQueues({ models: prediction.models, accuracy })),
   };
-  return { assessment, record: job.boundary ? record : job.record };
+  return { assessment, record: job.boundary ? record : job.record, horizonSummaries: summaries };
 }

@@ -16,7 +16,7 @@ export interface Totals {
   rises: number[];
 }
 
-export function hasMissing(counts: Float64Array): boolean {
+function hasMissing(counts: Float64Array): boolean {
   const memory = kernelMemory(counts.length);
   return memory.kernels.hasMissing(memory.copy(counts).byteOffset, counts.length) !== 0;
 }
@@ -87,27 +87,4 @@ export function largestNeeds(counts: Float64Array, buffer: number, rank: number,
   memory.kernels.largestNeeds(slots.byteOffset, counts.length, buffer, needs.byteOffset, rank, hull.byteOffset);
   const firstAbove = needs.sort().findIndex((need) => need > least);
   return needs.slice(firstAbove < 0 ? rank : firstAbove);
-}
-
-/** @see evaluate */
-export function replayQueue(
-  counts: Float64Array,
-  service: number,
-  sizes: readonly number[],
-  scale = 1,
-  buffer = Infinity,
-): { mean: number; tail: number[]; lossRatio: number } {
-  const { queued, offered, lost, above } = replay(counts, scale, { service, buffer, finite: buffer < Infinity }, sizes);
-  return {
-    mean: queued / counts.length,
-    tail: above.map((slots) => slots / counts.length),
-    lossRatio: lost && lost / offered,
-  };
-}
-
-/** @see needed */
-export function neededCapacity(counts: Float64Array, buffer: number, target: number): number {
-  const rank = overflowRank(counts.length, target);
-  const needs = largestNeeds(counts, buffer, rank, 0);
-  return needs.length < rank ? 0 : needs[0];
 }

@@ -1,7 +1,9 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
+import { assess } from '../../src/forecast/assess.js';
 import { seededRandom } from '../../src/numeric/random.js';
 import { describeWindow } from '../../src/stats/describe.js';
+import { SETTINGS } from '../forecast/links.js';
 import { expectNear } from '../support/expect-near.js';
 import { ar1, average, fromSlots } from './sources.js';
 
@@ -74,4 +76,15 @@ it('gives the same bits with summaries kept or made again, also where slots are 
 
 it('describes nothing where no slot was measured', () => {
   expect(describeWindow(new Float64Array(4096).fill(NaN), 4096)).toEqual({ sample: null, summaries: [] });
+});
+
+it('gives the same assessment at each boundary whether `assess` is handed its summaries or not', () => {
+  const forecastSettings = { ...SETTINGS, window: 7000, horizon: HORIZON, capacity: 55 };
+  let last = { record: null, horizonSummaries: [] };
+  for (let slot = 7000; slot <= link.length; slot += HORIZON) {
+    const job = { counts: link.slice(slot - 7000, slot), slot, forecastSettings, record: last.record, boundary: true };
+    last = assess({ ...job, horizonSummaries: last.horizonSummaries });
+    expect(last.horizonSummaries.length).toBeGreaterThan(1);
+    expect(last).toEqual(assess(job));
+  }
 });
