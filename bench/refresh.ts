@@ -3,15 +3,15 @@ import FFT from 'fft.js';
 import { assess } from '../dist/forecast/assess.js';
 import { modelCandidates } from '../dist/forecast/candidates/models.js';
 import { FAMILIES } from '../dist/models/families.js';
-import { describeSample } from '../dist/stats/describe.js';
+import { describeWindow } from '../dist/stats/describe.js';
 import { cpuMs, linksOf, mean, rounded, WINDOW } from './compute.js';
 
-const GOAL = 25;
-const [HORIZON, BOUNDARIES, WARM_ROUNDS, ROUNDS, TRANSFORMS] = [2048, 16, 2, 2, 10];
+/** At about 0.11 ms a transform, this lets one core take a boundary of each of 6,000 links every 20 s. */
+const GOAL = 30;
+const [HORIZON, BOUNDARIES, WARM_ROUNDS, ROUNDS, TRANSFORMS] = [2048, 32, 2, 1, 10];
 
 const fft = new FFT(WINDOW);
-const [input, output] = [new Float64Array(2 * WINDOW).map(Math.random), new Float64Array(2 * WINDOW)];
-const realInput = input.subarray(0, WINDOW);
+const [input, output] = [new Float64Array(WINDOW).map(Math.random), new Float64Array(2 * WINDOW)];
 const repeated = (work) => cpuMs(() => Array.from({ length: TRANSFORMS }, work)) / TRANSFORMS;
 
 /** The milliseconds of each piece of work, at every boundary of a link and half a horizon after it. */
@@ -26,20 +26,25 @@ function walk({ counts }, target) {
     target,
     confidence: 0.9,
   };
-  let record = null;
+  let last = { record: null };
   const refresh = (slot, boundary) =>
-    assess({ counts: counts.subarray(slot - WINDOW, slot), slot, forecastSettings, record, boundary });
-  record = refresh(WINDOW, true).record;
+    assess({ ...last, counts: counts.subarray(slot - WINDOW, slot), slot, forecastSettings, boundary });
+  last = refresh(WINDOW, true);
   return Array.from({ length: BOUNDARIES }, (_, step) => {
     const slot = WINDOW + (step + 1) * HORIZON;
     const window = counts.subarray(slot - WINDOW, slot);
+    const kept = last.horizonSummaries;
     let sample;
     return {
-      complex: repeated(() => fft.transform(output, input)),
-      real: repeated(() => fft.realTransform(output, realInput)),
-      boundary: cpuMs(() => (record = refresh(slot, true).record)),
+      real: repeated(() => fft.realTransform(output, input)),
+      boundary: cpuMs(() => (last = refresh(slot, true))),
+      // A boundary that is assessed again refits nothing, but has no horizon to score either.
+      again: cpuMs(() =>
+        assess({ counts: window, slot, forecastSettings, record: last.record, horizonSummaries: kept, boundary: true }),
+      ),
       between: cpuMs(() => refresh(slot + HORIZON / 2, false)),
-      statistics: cpuMs(() => (sample = describeSample(window)).quantile(0.5)),
+      statistics: cpuMs(() => ({ sample } = describeWindow(window, slot, kept)).sample.quantile(0.5)),
+      afresh: cpuMs(() => describeWindow(window, slot).sample.quantile(0.5)),
       fits: cpuMs(() => sample.variance > 0 && FAMILIES.map((family) => family.fit(sample))),
       models: cpuMs(() => modelCandidates(sample, window, forecastSettings)),
     };
@@ -54,19 +59,15 @@ const [all, beyond] = [usual.flat(2), rounds(1, 1e-6).flat(2)];
 
 function row(steps, read, goal = {}) {
   const ms = mean(steps.map(read));
-  const inTransforms = (kind) => rounded(ms / mean(steps.map((step) => step[kind])));
-  return {
-    ms: rounded(ms),
-    'complex transforms': inTransforms('complex'),
-    'real transforms': inTransforms('real'),
-    ...goal,
-  };
+  return { ms: rounded(ms), 'real transforms': rounded(ms / mean(steps.map((step) => step.real))), ...goal };
 }
 
 const boundary = (step) => step.boundary;
 console.table({
   'At a boundary': row(all, boundary, { goal: `at most ${GOAL}` }),
+  '  refits, and scoring the horizon': row(all, (step) => step.boundary - step.again, { goal: 'at most a third' }),
   '  statistics': row(all, (step) => step.statistics),
+  '  statistics, with no summary kept': row(all, (step) => step.afresh),
   ...Object.fromEntries(
     links.map(({ name }, link) => [
       `  on ${name}`,
@@ -79,5 +80,5 @@ console.table({
   'Fitting every model': row(all, (step) => step.fits),
   'Solving every model': row(all, (step) => step.models - step.fits),
   'At a boundary, target 1e-6': row(beyond, boundary),
-  'Between boundaries, live': row(all, (step) => step.between),
+  'A whole report between boundaries': row(all, (step) => step.between),
 });

@@ -137,7 +137,7 @@ export const TUNING = {
     /** In transforms of a default window, as `npm run bench -- refresh` counts them. The rest of a boundary takes 20. */
     budget: {
       /** With the range of mean queue and the weighing, this holds the models to a third of the processor time. */
-      perHorizon: 6,
+      perHorizon: 5,
       /** Enough to refit every model at once after a change of level. */
       mostDebt: 120,
       /** A fit with its answers, on typical traffic. A model that does not fit mostly says so before any queue is solved. */

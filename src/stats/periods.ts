@@ -31,13 +31,15 @@ export function dominantPeriods(
   const periods: Sample['periods'] = [];
   const total = (group: SpectralLine[]): number => group.reduce((sum, { share }) => sum + share, 0);
   let left = lines;
+  if (total(left) < LEAST_SHARE) return periods;
+  const squareAt = squaredTransform(steady.deviations);
   for (let round = 0; round < MOST_PERIODS && total(left) >= LEAST_SHARE; round++) {
     const largest = left.reduce((most, { share }) => Math.max(most, share), 0);
     const [anchor] = left.filter(({ share }) => share >= largest / 2);
-    const anchorPeak = peakNear(steady.deviations, anchor.bin, size);
+    const anchorPeak = peakNear(squareAt, anchor.bin, size);
     const family = bestFamily(anchor, anchorPeak, left);
     const slots = periodOf(family, steady.deviations.length, size, (line) =>
-      line === anchor ? anchorPeak : peakNear(steady.deviations, line.bin, size),
+      line === anchor ? anchorPeak : peakNear(squareAt, line.bin, size),
     );
     const share = (total([...family.keys()]) * steady.variance) / variance;
     const whole = periods.find((period) => {
@@ -52,9 +54,8 @@ export function dominantPeriods(
 }
 
 /** Where between the bins the transform is largest. */
-function peakNear(deviations: Float64Array, bin: number, size: number): number {
+function peakNear(squareAt: (frequency: number) => number, bin: number, size: number): number {
   if (2 * bin === size) return bin;
-  const squareAt = squaredTransform(deviations);
   return minimize((at) => -squareAt(at / size), bin - 0.7, Math.min(bin + 0.7, size / 2), 0.002).at;
 }
 

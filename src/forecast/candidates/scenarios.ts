@@ -41,11 +41,12 @@ function asTheyAre(slots: Float64Array): Scenario {
 function aroundRecentLevel(counts: Float64Array, levels: number[], horizon: number): Scenario[] {
   const last = newest(counts, horizon);
   const halfway = (recentLevel(counts, horizon) / average(last)) ** lasting || 0;
+  const spread = levelSpread(levels);
   const persistence = Math.min(Math.max(persistenceGain * levelCorrelation(levels), 0), 1);
   return [
     ...NORMAL_POINTS.map(({ deviate, weight }) => ({
       ...asTheyAre(last),
-      scale: halfway * Math.exp(deviate * levelSpread(levels)),
+      scale: halfway * Math.exp(deviate * spread),
       weight: weight * persistence,
     })),
     { ...asTheyAre(counts), weight: 1 - persistence, recorded: true },

@@ -22,7 +22,13 @@ const RESCALED_AT = 1e200;
 export function expectedSums(counts: Float64Array, spec: Mmpp2Spec, filtered: Float64Array): StateSums {
   const alpha = Math.min(spec.alpha, 1 - MARGIN);
   const beta = Math.min(spec.beta, 1 - MARGIN);
-  const decay = 1 - alpha - beta;
+  filter(counts, { ...spec, alpha, beta }, filtered);
+  return smooth(counts, alpha, beta, filtered);
+}
+
+/** Fills `filtered` with each slot's chance of the high state, given the slots up to it. */
+function filter(counts: Float64Array, spec: Mmpp2Spec, filtered: Float64Array): void {
+  const { alpha, beta } = spec;
   const [low, high] = spec.rates;
   const slope = Math.log(high / Math.max(low, high * MARGIN)) / (spec.scale ?? 1);
   const odds = (count: number): number => Math.exp(Math.min(Math.max(slope * count - high + low, -SUREST), SUREST));
@@ -44,7 +50,10 @@ export function expectedSums(counts: Float64Array, spec: Mmpp2Spec, filtered: Fl
       highWeight /= total;
     }
   }
+}
 
+function smooth(counts: Float64Array, alpha: number, beta: number, filtered: Float64Array): StateSums {
+  const decay = 1 - alpha - beta;
   let chance = filtered[counts.length - 1];
   let measured = 0;
   let work = 0;
