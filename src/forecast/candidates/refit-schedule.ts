@@ -71,11 +71,12 @@ export function areAllDue(fits: Fitted[], now: Moment): boolean {
 
 /**
  * The index of the fit to renew next, or -1. Earlier fits are paid for by the slot `paidAt`. One that has drifted or is
- * overdue may run into debt, and one that is only a window old may not. Between boundaries a new fit could not be kept.
+ * overdue may run into debt, and one that is only a window old may not. Between boundaries a new fit could not be kept,
+ * and before the window is full it would soon be replaced.
  */
 export function nextDue(fits: Standing[], paidAt: number, now: Moment): number {
   const debt = (budget.perHorizon * (paidAt - now.slot)) / now.horizon;
-  if (!now.boundary || debt >= budget.mostDebt) return -1;
+  if (!now.boundary || now.slot < now.windowSlots || debt >= budget.mostDebt) return -1;
   const windowsOld = ({ slot }: Fitted): number => (now.slot - slot) / now.windowSlots;
   const urgent = fits.filter((fit) => hasDrifted(fit, now) || windowsOld(fit) >= overdueWindows);
   const due = urgent.length > 0 || debt > 0 ? urgent : fits.filter((fit) => windowsOld(fit) >= 1);
