@@ -75,6 +75,6 @@ const ours = await rateOf(async () => sum((await replica.scrape())('records_tota
 await replica.stop();
 const bare = (before + (await bareRate('after'))) / 2;
 console.log(
-  `bare kafkajs ${bare.toFixed(0)} records/s, tailcast ${ours.toFixed(0)}: ${(ours / bare).toFixed(2)} of it (goal: 0.7 or more)`,
+  `bare kafkajs ${bare.toFixed(0)} records/s, tailcast ${ours.toFixed(0)}: ${(ours / bare).toFixed(2)} of it`,
 );
 await servers.close();

@@ -1,5 +1,5 @@
 // One replica with default settings on live links with 10 ms slots, with the broker, Redis and this producer on the
-// same cores. For each number of links: lag, the age of forecasts, admission times, stalls, processor time and memory.
+// same cores. For each number of links: lag, the age of reports, admission times, stalls, processor time and memory.
 //
 //   npm run bench -- live [--links 100,1000] [--seconds 300] [--taken SHARE]
 import { fork } from 'node:child_process';
@@ -133,8 +133,8 @@ async function measure(links) {
     'most lag in each half, s (goal: not growing)': halves
       .map((half) => (worst('lag', half) / links).toFixed(1))
       .join(', '),
-    'oldest forecast in each half, s (goal: under 15)': halves.map((half) => worst('age', half).toFixed(1)).join(', '),
-    'oldest forecast at each scrape, s': looks.map(({ age }) => age.toFixed(0)).join(' '),
+    'oldest report in each half, s (goal: under 15)': halves.map((half) => worst('age', half).toFixed(1)).join(', '),
+    'oldest report at each scrape, s': looks.map(({ age }) => age.toFixed(0)).join(' '),
     'links with a forecast, records rejected': `${last.forecasts}, ${last.rejected}`,
     'longest event-loop stall, ms (goal: 250)': worst('stall').toFixed(0),
     'admission, median and p99, ms': times(admissions),
@@ -142,6 +142,7 @@ async function measure(links) {
     'idle /healthz, median and p99, ms': times(idle),
     'median admission over idle /healthz (goal: 5)': (median(admissions) / median(idle)).toFixed(1),
     'cores used by the replica': cores.toFixed(2),
+    'processor time a link, ms a second': ((1000 * cores) / links).toFixed(3),
     "processor time taken by this machine's host": stolen(),
     'main thread after collection, MB': megabytes('kept'),
     'resident, MB': megabytes('rss'),
@@ -161,5 +162,5 @@ if (runs.length > 1) {
   console.log(
     `${many.links / few.links} times the links cost ${(many.cores / few.cores).toFixed(1)} times the processor`,
   );
-  console.log(`Each further link keeps ${perLink('kept')} KB, and adds ${perLink('rss')} KB resident (goal: 200)`);
+  console.log(`Each further link keeps ${perLink('kept')} KB, and adds ${perLink('rss')} KB resident (goal: 143)`);
 }

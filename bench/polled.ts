@@ -1,6 +1,7 @@
 // One replica on links that are polled each minute, each with four weeks behind it, and so with an outlook.
 // A few links' histories go through the service. Their saved state is then copied under many names, and a new replica
-// loads it and follows the polls.
+// loads it and follows the polls. Those are dated up to an hour back, so that the first ends on the hour, and the run
+// covers the minutes in which the outlooks are made anew.
 //
 //   npm run bench -- polled [--links 20000] [--minutes 5]
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -18,7 +19,7 @@ const [MINUTE, DAY_POLLS, HISTORY_DAYS, SCRAPE_MS] = [60_000, 1440, 28, 30_000];
 const CONFIG = {
   maxLinks: LINKS,
   metrics: { curves: false },
-  defaults: { capacity: '1Gbit/s', buffer: '5ms', counted: 'sent', window: '7d', horizon: '1d' },
+  defaults: { capacity: '1Gbit/s', buffer: '5ms', counted: 'sent', window: '7d', horizon: '1d', staleAfter: '3h' },
 };
 const nameOf = (index) => `port-${String(index).padStart(6, '0')}`;
 const random = seededRandom(1);
@@ -71,16 +72,16 @@ async function copyOriginals(redis) {
   }
 }
 
-/** Each link's poll goes in its own second of the minute that follows. */
-async function poll(servers, first, stopped) {
+/** Each link's poll goes in its own second of the minute that follows, on a clock that is `behind`. */
+async function poll(servers, first, behind, stopped) {
   for (let second = 0; !stopped.aborted; second++) {
-    await sleep(Math.max(0, (first + 1) * MINUTE + 1000 * second - Date.now()));
+    await sleep(Math.max(0, (first + 1) * MINUTE + behind + 1000 * second - Date.now()));
     const due = Array.from({ length: Math.ceil((LINKS - (second % 60)) / 60) }, (_, turn) => 60 * turn + (second % 60));
     await servers.send(due.map((index) => messageOf(index, first + Math.floor(second / 60), 1)));
   }
 }
 
-async function look(replica) {
+async function look(replica, behind = 0) {
   const at = Date.now();
   const metric = await replica.scrape();
   const ends = metric('link_newest_slot_timestamp_seconds');
@@ -89,7 +90,7 @@ async function look(replica) {
     reported: ends.length,
     refreshes: metric('refresh_duration_seconds_count')[0],
     outlooks: metric('outlook_safe_capacity_per_second').length,
-    age: at / 1000 - ends.reduce((oldest, end) => Math.min(oldest, end), Infinity),
+    age: (at - behind) / 1000 - ends.reduce((oldest, end) => Math.min(oldest, end), Infinity),
     lag: sum(metric('kafka_lag_records')),
     rejected: sum(metric('records_rejected_total')),
     stall: 1000 * metric('nodejs_eventloop_lag_max_seconds')[0],
@@ -99,21 +100,22 @@ async function look(replica) {
 
 const servers = await startServers();
 const redis = new Redis(servers.redisUrl);
-const firstPoll = Math.floor(Date.now() / MINUTE);
+const firstPoll = 60 * Math.floor(Date.now() / (60 * MINUTE)) - 1;
 await loadOriginals(servers, firstPoll);
 await copyOriginals(redis);
 
 const began = Date.now();
 const stopping = new AbortController();
-const polling = poll(servers, firstPoll, stopping.signal);
 const replica = await startReplica(servers, CONFIG);
 const ready = Date.now();
-await eventually(async () => (await look(replica)).reported === LINKS, { interval: SCRAPE_MS, timeout: 20 * MINUTE });
+await eventually(async () => (await look(replica)).reported === LINKS, { interval: 5000, timeout: 20 * MINUTE });
+const behind = Date.now() - (firstPoll + 1) * MINUTE;
+const polling = poll(servers, firstPoll, behind, stopping.signal);
 const stolen = watchSteal();
-const looks = [await look(replica)];
+const looks = [await look(replica, behind)];
 while (Date.now() < looks[0].at + Number(flags.minutes) * MINUTE) {
   await sleep(looks.at(-1).at + SCRAPE_MS - Date.now());
-  looks.push(await look(replica));
+  looks.push(await look(replica, behind));
 }
 const { rss } = await replica.memory();
 const redisBytes = Number(/used_memory:(\d+)/.exec(await redis.info('memory'))[1]);
@@ -129,13 +131,16 @@ console.log(`\n${LINKS} links polled each minute, for ${flags.minutes} minutes`)
 console.table({
   'from the start to ready, s': ((ready - began) / 1000).toFixed(0),
   'from the start to a report on every link, s': ((first.at - began) / 1000).toFixed(0),
-  'oldest forecast at each scrape, s (120 with no delay)': looks.map(({ age }) => age.toFixed(0)).join(' '),
+  'oldest report at each scrape, s (120 with no delay)': looks.map(({ age }) => age.toFixed(0)).join(' '),
   'links with an outlook, and not stale, at each': looks.map(({ outlooks }) => outlooks).join(' '),
-  'refreshes a minute': ((MINUTE * (last.refreshes - first.refreshes)) / (last.at - first.at)).toFixed(0),
+  'refreshes a minute (goal: one for each link)': (
+    (MINUTE * (last.refreshes - first.refreshes)) /
+    (last.at - first.at)
+  ).toFixed(0),
   'most lag, records': worst('lag'),
   'records rejected': last.rejected,
   'longest event-loop stall, ms': worst('stall').toFixed(0),
-  'cores used by the replica': ((1000 * (last.cpu - first.cpu)) / (last.at - first.at)).toFixed(2),
+  'cores used by the replica (goal: 1)': ((1000 * (last.cpu - first.cpu)) / (last.at - first.at)).toFixed(2),
   "processor time taken by this machine's host": stolen(),
   'resident, KB a link': (rss / LINKS / 1000).toFixed(0),
   'Redis, KB a link': (redisBytes / LINKS / 1000).toFixed(0),

@@ -2,6 +2,7 @@
 import { mergeMap, type OperatorFunction, type Timestamp } from 'rxjs';
 import type { Output, Step } from './events.js';
 import { slotsBehind, type Link } from './link.js';
+import { keepBasis } from './schedule/cadence.js';
 import type { Finished } from './schedule/job.js';
 import { toExpire, toRefresh } from './schedule/refresh-times.js';
 import type { LinkSettings } from './settings.js';
@@ -56,12 +57,24 @@ function remove(links: Links, tracked: Tracked, why: string): Outputs {
 }
 
 function takeOutcome<Content>({ tracked, began, outcome }: Finished<Content>, now: number): Output<Content> {
-  if ('error' in outcome) return { type: 'failed', name: tracked.link.name, error: outcome.error };
+  const { last, rolledAt } = tracked;
+  if ('error' in outcome) {
+    // Or else a silent link would be asked for its last whole report at every tick.
+    if (last) last.carriedMs = undefined;
+    tracked.basis = undefined;
+    return { type: 'failed', name: tracked.link.name, error: outcome.error };
+  }
   const { job, snapshot, result } = outcome;
   const { newest, staleAt } = job.facts;
+  const [at, seenAt] = began.boundary ? [rolledAt, rolledAt] : [now, began.seenAt];
+  const carriedMs = result.carried && last ? newest - last.newest : undefined;
+  tracked.last = { at, seenAt, newest, staleAt, warmingUp: result.warmingUp ?? false, carriedMs };
   if (began.boundary) began.history.record = result.record;
-  if (job.outlook) tracked.outlook = cacheOutlook(job.outlook, result.outlook);
-  tracked.last = { at: began.boundary ? tracked.rolledAt : now, newest, staleAt, warmingUp: result.warmingUp ?? false };
+  if (!result.carried) {
+    tracked.basis = result.basis === undefined ? undefined : keepBasis(result.basis, snapshot, job.facts);
+    tracked.horizonSummaries = result.horizonSummaries;
+    if (job.outlook) tracked.outlook = cacheOutlook(job.outlook, result.outlook);
+  }
   return { type: 'reported', tracked, report: result.report, snapshot };
 }
 

@@ -1,3 +1,4 @@
+import type { Summaries } from '../stats/summary.js';
 import type { Link } from './link.js';
 import type { OutlookCache } from './window/hours.js';
 
@@ -8,10 +9,21 @@ export type Wanted = 'whole' | 'any';
 export interface LastReport {
   /** By the monotonic clock: when it was made, or the window reached the boundary that it is on. */
   at: number;
+  /** By the same: when the last record in it arrived. */
+  seenAt: number;
   /** In epoch milliseconds, as the report has them. */
   newest: number;
   staleAt: number;
   warmingUp: boolean;
+  /** The time that its new slots span, if it was carried forward and not made whole. */
+  carriedMs?: number;
+}
+
+/** What the reporter needs to carry its last whole report forward. It holds for one `key`, and `until` a slot's time. */
+export interface KeptBasis {
+  value: string;
+  key: string;
+  until: number;
 }
 
 /** A link, and what is known of it beside its saved state. Times are by the monotonic clock. */
@@ -26,7 +38,9 @@ export interface Tracked {
   /** The refresh that is asked for. A job answers the very request that stood when it began. */
   request?: { wanted: Wanted };
   last?: LastReport;
+  basis?: KeptBasis;
   outlook?: OutlookCache;
+  horizonSummaries?: Summaries;
 }
 
 /** The state of a pipeline, by the links' names. */

@@ -3,6 +3,7 @@ import type { Link } from '../pipeline/link.js';
 import type { Report } from '../pipeline/report.js';
 import type { LinkSettings } from '../pipeline/settings.js';
 import type { Summary } from '../pipeline/summary.js';
+import { updateReport, type ShownReport } from './carried.js';
 import { headField, SHARED_FIELD } from './links/format.js';
 import { choose, asOfNow, type Published } from './published.js';
 import { decodePublished } from './report-format.js';
@@ -14,7 +15,7 @@ import type { StateStore, Table } from './store.js';
 type Entry<Content extends Report | Summary> = Published<Content> & { partition: number };
 
 export interface StoredReport {
-  report: Report;
+  report: ShownReport;
   partition: number;
 }
 
@@ -65,13 +66,17 @@ export class Directory {
       .map(({ chosen, split }) => ({ ...asOfNow(chosen, split), newestSlot: new Date(chosen.newest).toISOString() }));
   }
 
-  async find(link: string): Promise<StoredReport | undefined> {
-    const read = async (partition: number): Promise<Entry<Report>[]> =>
-      entriesOf<Report>((await this.store.read(partition, 'reports', [link]))[0], partition);
-    const entries = (await Promise.all(this.partitions().map(read))).flat();
-    if (entries.length === 0) return undefined;
-    const { chosen, split } = choose(entries);
-    return { report: asOfNow(chosen, split), partition: chosen.partition };
+  /** Looks on the partition where it is `known` to be, or else on all. */
+  async find(link: string, known?: number): Promise<StoredReport | undefined> {
+    const read = async <Content extends Report | Summary>(table: Table, partition: number): Promise<Entry<Content>[]> =>
+      entriesOf<Content>((await this.store.read(partition, table, [link]))[0], partition);
+    const partitions = known === undefined ? this.partitions() : [known];
+    // The summary first, so that the report is no older than the one that it updates.
+    const summaries = (await Promise.all(partitions.map((id) => read<Summary>('summaries', id)))).flat();
+    if (summaries.length === 0) return undefined;
+    const { chosen, split } = choose(summaries);
+    const report = (await read<Report>('reports', chosen.partition)).at(0);
+    return report && { report: asOfNow(updateReport(report, chosen), split), partition: chosen.partition };
   }
 
   /** When the link's history began, for each partition that has one, with or without a report. */

@@ -5,23 +5,32 @@ import { settingsWarnings } from '../settings.js';
 import type { Tracked } from '../tracked.js';
 import { cachedOutlook, outlookJob, startOf } from '../window/hours.js';
 import { nextSnapshot, type Snapshot } from '../window/snapshot.js';
+import { basisFor } from './cadence.js';
 
-export interface JobResult<Content> extends ReportResult<Content> {
+export interface Job extends ReportJob {
+  /** Given where the reporter may carry its last whole report forward. */
+  basis?: string;
+}
+
+export interface JobResult<Content> extends ReportResult<Content>, Pick<ReportJob, 'horizonSummaries'> {
   warmingUp?: boolean;
+  /** Either the report was carried forward, or it is whole and may leave a basis for that. */
+  carried?: boolean;
+  basis?: string;
 }
 
 /** Runs `makeReport`, here or on another thread, and gives the report in the form that its user wants. */
-export type Reporter<Content> = (job: ReportJob) => Promise<JobResult<Content>>;
+export type Reporter<Content> = (job: Job) => Promise<JobResult<Content>>;
 
 /** A job that has ended, with how its link stood when it began. */
 export interface Finished<Content> {
   type: 'finished';
   tracked: Tracked;
-  began: Pick<Tracked, 'records' | 'request'> & { history: History; boundary: boolean };
+  began: Pick<Tracked, 'records' | 'request' | 'seenAt'> & { history: History; boundary: boolean };
   outcome: { job: ReportJob; snapshot: Snapshot; result: JobResult<Content> } | { error: unknown };
 }
 
-function jobFor({ link, outlook }: Tracked, snapshot: Snapshot): ReportJob {
+function jobFor({ link, outlook, horizonSummaries }: Tracked, snapshot: Snapshot): ReportJob {
   const { history, counts, slot, boundary, newest } = snapshot;
   const { settings, forecastSettings, port } = portSettings(link.settings, snapshot);
   const { capacity, staleAfter } = settings;
@@ -48,18 +57,20 @@ function jobFor({ link, outlook }: Tracked, snapshot: Snapshot): ReportJob {
     record: history.record,
     boundary,
     facts,
+    horizonSummaries,
     outlook: kept === undefined ? dayAhead : undefined,
   };
 }
 
 /** Reports on the link's next boundary, or else on its present. It changes no state, and never rejects. */
 export async function runJob<Content>(tracked: Tracked, reporter: Reporter<Content>): Promise<Finished<Content>> {
-  const { link, records, request } = tracked;
-  const began = { records, request, history: link.history, boundary: link.history.inbox.atBoundary };
+  const { link, records, request, seenAt } = tracked;
+  const began = { records, request, seenAt, history: link.history, boundary: link.history.inbox.atBoundary };
   try {
     const snapshot = nextSnapshot(link);
     const job = jobFor(tracked, snapshot);
-    return { type: 'finished', tracked, began, outcome: { job, snapshot, result: await reporter(job) } };
+    const result = await reporter({ ...job, basis: basisFor(tracked, snapshot, job.facts) });
+    return { type: 'finished', tracked, began, outcome: { job, snapshot, result } };
   } catch (error) {
     return { type: 'finished', tracked, began, outcome: { error } };
   }

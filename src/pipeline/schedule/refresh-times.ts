@@ -18,6 +18,8 @@ export interface Tick {
 const WARM_UP_REFRESH_MS = 1000;
 /** As a share of the time between refreshes. */
 const BOUNDARY_WAIT = 0.25;
+/** A link has fallen silent after this many of its usual times between refreshes. */
+const SILENT_AFTER = 2;
 /**
  * With unread records for this long, refreshes are spaced this many times as far apart: they would only add to the lag.
  * A shorter lag costs the forecasts less freshness than a skipped refresh would.
@@ -29,11 +31,13 @@ function hasCaughtUp({ history }: Link, { staleAt, newest }: LastReport, epoch: 
   return staleAt <= epoch && epoch < staleAt + (newestOf(history) - newest);
 }
 
-function dueAt({ link, last, records, covered }: Tracked, { epoch, lagMs, refreshEvery }: Tick): number {
-  if (covered === records) return Infinity;
+function dueAt({ link, last, records, covered, seenAt }: Tracked, { epoch, lagMs, refreshEvery }: Tick): number {
+  if (covered === records && last?.carriedMs === undefined) return Infinity;
   if (!last || hasCaughtUp(link, last, epoch)) return 0;
   const spacing = (lagMs ?? 0) > LAGGING.afterMs ? LAGGING.spacing : 1;
   const every = Math.min(spacing * refreshEvery, link.settings.staleAfter / 2);
+  // With no new slot to carry it over, this report is whole.
+  if (covered === records) return seenAt + SILENT_AFTER * Math.max(every, last.carriedMs ?? 0);
   if (last.warmingUp) return last.at + Math.min(every, WARM_UP_REFRESH_MS);
   // A boundary that is about to bring a report is worth a short wait.
   const { window, slotMs } = link.history;
@@ -41,7 +45,7 @@ function dueAt({ link, last, records, covered }: Tracked, { epoch, lagMs, refres
   return last.at + every * (toBoundary < BOUNDARY_WAIT * every ? 1 + BOUNDARY_WAIT : 1);
 }
 
-/** The links that have new slots, an old report and no other on its way, oldest first. */
+/** The links that have new slots and an old report, or have fallen silent on a carried one, oldest first. */
 export function toRefresh(links: Links, tick: Tick, now: number): Tracked[] {
   const due: { tracked: Tracked; at: number }[] = [];
   for (const tracked of links.values()) {

@@ -3,17 +3,22 @@ import { hoursSpanned, replaceHorizon } from '../../admission/hours-ahead.js';
 import type { Flows } from '../../admission/reserved.js';
 import { serialQueue } from '../../runtime/timing.js';
 import type { Directory, StoredReport } from '../../store/directory.js';
+import { SPLIT_LINK } from '../../store/published.js';
 import type { Reservations } from '../../store/reservations/reservations.js';
 import { requestedLink } from '../http/link-routes.js';
 import type { LinkFigures } from './decide.js';
 import { LinkView } from './link-view.js';
 import { ReservationBook } from './reservation-book.js';
 
+/** Only a look at every partition shows that a link has begun to arrive on a second one. */
+const PLACE_KEPT_MS = 5000;
+
 /** What a replica keeps of a link while it is asked about. Nothing is prepared for the other links. */
 export class LinkAdmissions {
   /** Requests for the link take turns. */
   readonly enqueue = serialQueue();
   readonly book = new ReservationBook();
+  private place: { partition: number; until: number } | undefined;
   private saved: { head: string; view: LinkView } | undefined;
   private prepared: { view: LinkView; version: string; headroom: Headroom } | undefined;
 
@@ -23,10 +28,20 @@ export class LinkAdmissions {
     private readonly reservations: Reservations,
   ) {}
 
+  private async find(): Promise<StoredReport> {
+    const { place } = this;
+    const found = place && performance.now() < place.until && (await this.directory.find(this.link, place.partition));
+    if (found && found.report.state !== 'stale') return found;
+    const anywhere = await requestedLink(this.directory, this.link);
+    const split = anywhere.report.warnings.some(({ code }) => code === SPLIT_LINK.code);
+    this.place = split ? undefined : { partition: anywhere.partition, until: performance.now() + PLACE_KEPT_MS };
+    return anywhere;
+  }
+
   /** Brings the book up to date, and gives the link's report. */
   async read(): Promise<StoredReport> {
     const reading = this.reservations.read(this.link, this.book.revision);
-    const [changes, found] = await Promise.all([reading, requestedLink(this.directory, this.link)]);
+    const [changes, found] = await Promise.all([reading, this.find()]);
     await this.book.update(changes);
     return found;
   }
@@ -56,7 +71,8 @@ export class LinkAdmissions {
     flows: Flows,
     duration: number | undefined,
   ): Promise<{ since: number; fit: Fit }> {
-    const { slots, slotSeconds, settings, outlook } = found.report;
+    const { carriedSlots = 0, slotSeconds, settings, outlook } = found.report;
+    const slots = found.report.slots - carriedSlots;
     const { capacity, buffer } = figures;
     const queue = { slotSeconds, horizon: settings.horizon, target: settings.target, capacity, buffer };
     const view = await this.look(found);

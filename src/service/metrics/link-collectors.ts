@@ -1,13 +1,13 @@
 import { setImmediate as yieldToIo } from 'node:timers/promises';
 import { Gauge, Registry, type MetricObjectWithValues, type MetricValue } from 'prom-client';
 import { inBatches } from '../../kafka/batches.js';
-import type { Summary } from '../../pipeline/summary.js';
-import { asOfNow, choose, type Published } from '../../store/published.js';
+import type { StoredSummary } from '../../store/carried.js';
+import { asOfNow, choose } from '../../store/published.js';
 import { REPORT_FAMILIES, STATE_FAMILIES, type Family, type Sample } from './link-families.js';
 import { byLabels, type ReportSamples } from './report-samples.js';
 
 /** What a replica keeps of a link's report between scrapes. */
-export interface Figures extends Published<Summary> {
+export interface Figures extends StoredSummary {
   samples: ReportSamples | null;
 }
 
@@ -29,6 +29,11 @@ class Collector extends Gauge {
   override async get(): Promise<MetricObjectWithValues<Series>> {
     return { ...(await super.get()), values: this.read() };
   }
+}
+
+/** The one figure of a report that a carried refresh moves, and so is read from the summary. */
+function isRealisedLoss(family: string, labels: string): boolean {
+  return family === 'tailcast_queue_loss_ratio' && labels === '{"source":"realised"}';
 }
 
 /** Each link once, as it stands now. One that is stale or split has none of its report's figures. */
@@ -62,7 +67,13 @@ function registryOf(links: Figures[]): Registry {
         if (!link.samples) continue;
         const { labels, values, ends } = link.samples;
         for (let at = index > 0 ? ends[index - 1] : 0; at < ends[index]; at++)
-          series.push(seriesOf(link, labels[at], values[at]));
+          series.push(
+            seriesOf(
+              link,
+              labels[at],
+              isRealisedLoss(family.name, labels[at]) ? (link.content.lossRatio ?? values[at]) : values[at],
+            ),
+          );
       }
       return series;
     });

@@ -4,12 +4,12 @@ import type { Tracked } from '../../pipeline/tracked.js';
 import { messageOf } from '../../units/input-error.js';
 import { settingsFor } from '../../config/link-rules.js';
 import { toEpoch } from '../../runtime/clock.js';
+import type { StoredSummary } from '../../store/carried.js';
 import { linkOfField, SHARED_FIELD } from '../../store/links/format.js';
 import { restoreLink, type Restored } from '../../store/links/restore.js';
 import { linkWrites, removalWrites, savedFields, savedMark, type Saved } from '../../store/links/save.js';
 import type { Checkpoint, Write } from '../../store/store.js';
 import type { Dependencies } from '../dependencies.js';
-import type { PackedReport } from '../workers/pack-report.js';
 
 /** The store refused a checkpoint: another replica has claimed the partition, or the store has lost what was saved. */
 export class Fenced extends Error {}
@@ -39,7 +39,7 @@ export class CheckpointWriter {
   private revision: string = randomUUID();
   private readonly saved = new Map<string, Saved>();
   private readonly changed = new Set<Tracked>();
-  private readonly reports = new Map<string, Write[]>();
+  private readonly reports = new Map<string, { summary: StoredSummary; report?: Uint8Array }>();
   private removals: Write[] = [];
   private unconfirmed: Checkpoint | undefined;
 
@@ -91,11 +91,9 @@ export class CheckpointWriter {
     this.changed.add(tracked);
   }
 
-  noteReport(field: string, { stored, summary }: PackedReport): void {
-    this.reports.set(field, [
-      { table: 'reports', field, value: Buffer.from(stored.buffer, stored.byteOffset, stored.length) },
-      { table: 'summaries', field, value: JSON.stringify(summary) },
-    ]);
+  /** Without a `report`, the summary updates the last one. */
+  noteReport(link: string, summary: StoredSummary, report?: Uint8Array): void {
+    this.reports.set(link, { summary, report: report ?? this.reports.get(link)?.report });
   }
 
   /** Names the links that another partition has too. */
@@ -119,7 +117,11 @@ export class CheckpointWriter {
       writes.push(linkWrites(link, toEpoch(seenAt), this.saved.get(link.name)));
       this.saved.set(link.name, savedMark(link));
     }
-    for (const report of this.reports.values()) writes.push(report);
+    for (const [field, { summary, report }] of this.reports) {
+      writes.push([{ table: 'summaries', field, value: JSON.stringify(summary) }]);
+      if (report)
+        writes.push([{ table: 'reports', field, value: Buffer.from(report.buffer, report.byteOffset, report.length) }]);
+    }
     this.firstReports = [...this.reports.keys()].filter((link) => !this.reported.has(link));
     for (const link of this.firstReports) this.reported.add(link);
     const { saved, now } = this.shared;

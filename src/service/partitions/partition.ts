@@ -28,6 +28,7 @@ import type { Tick } from '../../pipeline/schedule/refresh-times.js';
 import { settingsOnGrid } from '../../pipeline/settings.js';
 import { isDue, type Links } from '../../pipeline/tracked.js';
 import { fromEpoch } from '../../runtime/clock.js';
+import { updateSummary } from '../../store/carried.js';
 import { messageOf } from '../../units/input-error.js';
 import type { Dependencies, Rejection } from '../dependencies.js';
 import type { Figures } from '../metrics/link-collectors.js';
@@ -132,11 +133,8 @@ export class Partition {
     if (output.type === 'changed') this.checkpointWriter.noteChange(output.tracked);
     else if (output.type === 'settled') this.settled$.next();
     else if (output.type === 'rejected') this.faults.push(output);
-    else if (output.type === 'reported') {
-      const { summary, samples } = output.report;
-      this.published.set(output.tracked.link.name, { ...summary, samples });
-      this.checkpointWriter.noteReport(output.tracked.link.name, output.report);
-    } else if (output.type === 'removed') {
+    else if (output.type === 'reported') this.publish(output.tracked.link.name, output.report);
+    else if (output.type === 'removed') {
       log.info({ link: output.tracked.link.name }, output.why);
       this.published.delete(output.tracked.link.name);
       this.checkpointWriter.noteRemoval(output.tracked);
@@ -144,6 +142,19 @@ export class Partition {
     } else if (output.type === 'failed') {
       metrics.linkErrors.inc();
       reportError('pipeline', { link: output.name, error: messageOf(output.error) }, 'the pipeline failed on a link');
+    }
+  }
+
+  private publish(link: string, report: PackedReport): void {
+    if ('update' in report) {
+      const last = this.published.get(link);
+      if (!last) return;
+      const summary = updateSummary(last, report.update);
+      this.published.set(link, { ...summary, samples: last.samples });
+      this.checkpointWriter.noteReport(link, summary);
+    } else {
+      this.published.set(link, { ...report.summary, samples: report.samples });
+      this.checkpointWriter.noteReport(link, report.summary, report.stored);
     }
   }
 
