@@ -1,6 +1,6 @@
 /**
  * The part of Welch's spectrum that a horizon's own segments give, made once and merged into each window that holds the
- * horizon. Its moments, block sums and lag products are not kept: see docs/evidence-forecasts.md.
+ * horizon. Block sums cost next to nothing to make again, and lag products would save half as much in twice the memory.
  */
 import { addSquares, realTransform } from '../numeric/fft.js';
 import { kernelMemory } from '../numeric/kernels.js';
