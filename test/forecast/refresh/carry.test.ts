@@ -58,10 +58,16 @@ const LEVELS = {
 
 it('never gives another verdict than the whole assessment, on links whose verdicts come and go', () => {
   const all = Object.values(LEVELS).flatMap((level, seed) => {
-    const counts = traffic(WINDOW + 14 * HORIZON, seed, level(seededRandom(seed + 10)));
+    const counts = traffic(WINDOW + 6 * HORIZON, seed, level(seededRandom(seed + 10)));
     const settings = [{ capacity: 140 }, { capacity: 160 }, { capacity: 190 }, { capacity: 320, target: 1e-5 }];
     return settings.flatMap((each) => refreshes({ counts }, each, [100, 220]));
   });
+  // Calm links close to their capacity, whose level rises after a boundary.
+  for (const [seed, rise] of [1.02, 1.05, 1.1, 1.15, 1.2, 1.3].entries()) {
+    const boundary = WINDOW + HORIZON;
+    const counts = traffic(boundary + 220, seed, (slot) => (slot < boundary + 50 ? 1 : rise));
+    for (const capacity of [120, 130]) all.push(...refreshes({ counts }, { capacity }, [60, 100, 220], boundary));
+  }
   const carried = all.filter((each) => each.carried);
   carried.forEach(expectAgreement);
   const worsened = all.filter(({ before, whole }) => before.status === 'within-target' && whole.verdict.cause);
