@@ -40,6 +40,8 @@ export function addInputFlags(command: Command): Command {
     .option('--column <name>', 'the column, series, link or captured interface to read')
     .option('--series <name>', 'the interface or label to read, where --column names the field')
     .option('--drops <name>', "a table's column of discarded packets")
+    .option('--peak-backlog <name>', "a table's column of the largest queue in each row: a watermark")
+    .option('--backlog <name>', "a table's column of the queue at each row")
     .option('--unit <unit>', 'packets or bytes, or what the values are in, such as kB or Mbit/s', flag(checkUnit))
     .addOption(choice('--values <kind>', 'what a table holds, where that is in doubt', VALUE_KINDS))
     .addOption(choice('--decimal <mark>', 'the decimal mark, where that is in doubt', ['point', 'comma']))

@@ -1,13 +1,14 @@
 import type { Command } from 'commander';
 import type { Config } from '../config/schema.js';
 import { inBatches } from '../kafka/batches.js';
-import { prometheusSource, type PacedSource } from '../sources/prometheus/source.js';
-import type { Destination, Messages } from '../sources/prometheus/watch.js';
+import { prometheusSource, type PacedSource, type PrometheusAddress } from '../sources/prometheus/source.js';
+import type { Destination } from '../sources/prometheus/destination.js';
+import type { Messages } from '../sources/prometheus/watch.js';
 import { RECORDS_A_REQUEST } from '../sources/sink.js';
 import { InputError } from '../units/input-error.js';
 import { untilStopped } from './until-stopped.js';
 
-/** The flags that `serve` and `publish` share. Commander parses neither, since its errors would quote a URL's password. */
+/** The flags that `serve`, `publish` and `check` share. Commander parses neither, since its errors would quote a URL's password. */
 export interface PrometheusFlags {
   prometheus?: string;
   selector?: string;
@@ -19,14 +20,15 @@ export function addPrometheusFlags(command: Command): Command {
     .option('--selector <matchers>', 'only the interfaces with these labels, such as job="snmp",ifName=~"Te.*"');
 }
 
-export function sourceOfFlags(
-  { prometheus: url, selector }: PrometheusFlags,
-  config: Config,
-  messages: Messages,
-): PacedSource | undefined {
-  if (url !== undefined) return prometheusSource({ url, selector }, config, messages);
+export function addressOfFlags({ prometheus: url, selector }: PrometheusFlags): PrometheusAddress | undefined {
+  if (url !== undefined) return { url, selector };
   if (selector !== undefined) throw new InputError('--selector goes with --prometheus');
   return undefined;
+}
+
+export function sourceOfFlags(flags: PrometheusFlags, config: Config, messages: Messages): PacedSource | undefined {
+  const address = addressOfFlags(flags);
+  return address && prometheusSource(address, config, messages);
 }
 
 /** Until interrupted. A rejected record would be rejected again, so it is reported and the others go on. */

@@ -12,6 +12,7 @@ const OVERRIDES: Record<string, string[]> = {
   TAILCAST_REDIS_URL: ['redis', 'url'],
   TAILCAST_REDIS_PREFIX: ['redis', 'prefix'],
   TAILCAST_PROMETHEUS_USERNAME: ['prometheus', 'username'],
+  TAILCAST_PROMETHEUS_TENANT: ['prometheus', 'tenant'],
   TAILCAST_LOG_LEVEL: ['logLevel'],
 };
 

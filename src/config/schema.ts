@@ -4,6 +4,7 @@ import { LONGEST_WINDOW, SHORTEST_HORIZON, SHORTEST_WINDOW } from '../pipeline/s
 import { parseOverhead, parseRate, parseSize, parseSpan } from '../units/quantity.js';
 import { sourceSchema } from './bridge-source.js';
 import { duration, parsed } from './fields.js';
+import { queueMetricsSchema } from './queue-metrics.js';
 import { saslSchema } from './sasl.js';
 
 const share = z.number().gt(0).lt(1);
@@ -86,6 +87,11 @@ export const configSchema = z.strictObject({
       selector: z.string().default(''),
       history: duration(60_000).default(28 * 86_400_000),
       username: z.string().min(1).optional(),
+      tenant: z
+        .string()
+        .regex(/^[!-~]+$/, 'use one word of ASCII')
+        .optional(),
+      queues: z.array(queueMetricsSchema).default([]),
       tls: tls.default(false),
     })
     .prefault({}),

@@ -14,11 +14,27 @@ export function portOfCounter(name: string): PortFacts | undefined {
   return overhead === undefined ? undefined : { counted: 'sent', overhead };
 }
 
+const PARTIAL_CAUSES = {
+  inbound:
+    "Inbound discards miss what the sender's queue drops. Read the outbound discards of the port at the far end.",
+  linux:
+    "Linux's interface counters, which its SNMP agent gives too, miss what the queueing discipline drops. Read those " +
+    "with --interface, node_exporter's --collector.qdisc or tc -s.",
+};
+
 /** The warning for a counter of discards that can stay at 0 while the link's queue overflows. */
-export function partialDropsWarning(name: string, inbound: boolean): Warning | undefined {
-  if (!inbound && !LINUX_DROPS.test(name)) return undefined;
-  const cause = inbound
-    ? "Inbound discards miss what the sender's queue drops. Read the outbound discards of the port at the far end."
-    : "Linux's interface counters miss what the queueing discipline drops. Read those with --interface, or from tc -s.";
+export function partialDropsWarning(name: string, inbound: boolean, linux = false): Warning | undefined {
+  if (!inbound && !linux && !LINUX_DROPS.test(name)) return undefined;
+  const cause = PARTIAL_CAUSES[inbound ? 'inbound' : 'linux'];
   return { code: 'partial-drops', message: `${cause} These drops can show loss, but cannot rule it out.` };
+}
+
+/** RFC 2863 and OpenConfig count in these the packets that were to be sent, "including those that were discarded". */
+const WITH_DISCARDS = /if(hc)?outucastpkts|out[-_]unicast[-_]pkts/i;
+
+/** The packets that left a port, from those that the counter `name` leads. Linux counts only those to begin with. */
+export function sentPackets(name: string, packets: Float64Array, drops: Float64Array | undefined): Float64Array {
+  if (!drops || !WITH_DISCARDS.test(name)) return packets;
+  // More discards than packets show a device that does not keep to the standard.
+  return packets.map((count, slot) => (drops[slot] < count ? count - drops[slot] : count));
 }

@@ -1,5 +1,5 @@
 import { InputError } from '../../units/input-error.js';
-import { type Block, type ReadOptions, refuseDrops } from '../files/source.js';
+import { type Block, type ReadOptions, refuseColumns } from '../files/source.js';
 import type { OnPacket } from './format.js';
 import { PacketSlots } from './packet-slots.js';
 import { pcapFormat } from './pcap.js';
@@ -17,7 +17,7 @@ export async function* readCapture(
   opening: Buffer,
   options: ReadOptions,
 ): AsyncGenerator<Block> {
-  refuseDrops(options, 'a capture holds only the packets that were sent');
+  refuseColumns(options, 'a capture holds only the packets that were sent');
   const { slot = DEFAULT_SLOT_MS } = options;
   if (options.slot === undefined) {
     options.warn('slot-assumed', `there is no --slot, so the packets were counted in slots of ${slot} ms`);

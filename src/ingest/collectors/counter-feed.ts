@@ -1,5 +1,5 @@
-import { partialDropsWarning } from '../counter-names.js';
-import type { SlotRecord } from '../slot-record.js';
+import { cutByPort, type PortState } from '../port-states.js';
+import { SLOTS_A_PIECE, slotCount, type SlotRecord } from '../slot-record.js';
 import {
   advanceCounter,
   coarseCounterWarning,
@@ -10,6 +10,9 @@ import {
 } from '../slots/counter.js';
 import { addToSlot, newGrid, positionOf, spread, takeSlots, type Grid } from '../slots/grid.js';
 import { counterFields, type CounterFields } from './counter-fields.js';
+import { linkValues } from './link-values.js';
+import { takeReadings, type TimedReading } from './port-log.js';
+import { addGauge, isGauge } from './side-readings.js';
 import { hasShifted, isUneven, notePoll, type PollPhase } from './poll-phase.js';
 import type { RaiseWarning } from './warnings.js';
 import type { Source } from './presets.js';
@@ -22,7 +25,7 @@ interface Series {
   counter: Counter;
   grid: Grid;
   pollMs: number;
-  /** Set for discards, which never delay, move or void the traffic's slots, but are waited for if they come `apart`. */
+  /** Set for discards and queues, which never delay or move the traffic's slots, but are waited for if they come `apart`. */
   discards?: 'beside' | 'apart';
 }
 
@@ -34,6 +37,12 @@ export interface CounterFeed extends Timeline<Readings>, PollPhase {
   origin: number;
   nextSlot: number;
   lastPoll: number | null;
+  /** The port as of the slots that were sent, and what has been said of it since, oldest first. */
+  port: PortState;
+  portLog: TimedReading[];
+  linux: boolean;
+  /** The ifIndex of its last poll, or `twins` once two have come at one time. */
+  index?: { value: string; time: number } | 'twins';
 }
 
 /** A longer gap is left as a hole between records, and a field that is silent for so long is no longer waited for. */
@@ -49,6 +58,9 @@ export function newCounterFeed(link: string): CounterFeed {
     origin: 0,
     nextSlot: 0,
     lastPoll: null,
+    port: { unused: true },
+    portLog: [],
+    linux: false,
     offset: 0,
     blend: 0,
     adrift: 0,
@@ -95,6 +107,10 @@ function applyPoll(feed: CounterFeed, time: number, readings: Readings, source: 
     series.set(name, each);
     if (source.traffic.includes(name)) delete each.discards;
     else each.discards = hasTraffic(readings, source) ? 'beside' : 'apart';
+    if (isGauge(name)) {
+      if (addGauge(each, [name, value], time)) faults.set('cleared', { from: feed.lastPoll ?? time, to: time });
+      continue;
+    }
     const rules = rulesFor(name, source);
     const step = advanceCounter(each.counter, time, value, rules);
     if (!step) continue;
@@ -110,7 +126,7 @@ function applyPoll(feed: CounterFeed, time: number, readings: Readings, source: 
   }
   if (hasTraffic(readings, source)) feed.lastPoll = time;
 
-  const [missed, reset] = [faults.get('missed-poll'), faults.get('reset')];
+  const [missed, reset] = [faults.get('missed-poll'), faults.get('reset') ?? faults.get('cleared')];
   if (missed) raise(link, 'missed-polls', missed.to - missed.from);
   if (!reset) return;
   raise(link, 'counter-reset');
@@ -135,16 +151,13 @@ function takeRecord(feed: CounterFeed, source: LinkSource, extra = 0, last = fal
   if (until <= feed.nextSlot) return [];
 
   const counts = new Map([...series].map(([name, { grid }]) => [name, takeSlots(grid, until, 'missing')]));
-  const partsOf = (sums: string[][]): string[] => sums.find(([first]) => counts.has(first)) ?? [];
-  const [bytes, packets, drops] = [source.bytes, source.packets, source.drops].map((sums) => {
-    const present = partsOf(sums).flatMap((name) => counts.get(name) ?? []);
-    return present.at(0)?.map((_, at) => present.reduce((sum, part) => sum + part[at], 0));
-  });
-  const start = slot * (Math.round(feed.origin / slot) + feed.nextSlot);
+  const values = linkValues(counts, source, { inbound: link.endsWith('/rx'), linux: feed.linux });
+  const [start, began] = [slot * (Math.round(feed.origin / slot) + feed.nextSlot), feed.origin + slot * feed.nextSlot];
   feed.nextSlot = until;
   for (const [name, { counter }] of series) if (lastPoll - lastOf(counter) > GAP_SLOTS * slot) series.delete(name);
-  const partial = drops && partialDropsWarning(partsOf(source.drops).join(), link.endsWith('/rx'));
-  return bytes || packets ? [{ link, start, slotMs: slot, bytes, packets, drops, warnings: partial && [partial] }] : [];
+  const record = { link, start, slotMs: slot, ...values };
+  if (slotCount(record) === 0) return [];
+  return cutByPort(record, feed.port, takeReadings(feed.portLog, began, slot, slotCount(record)));
 }
 
 /** Keep-alives alone move a multicast counter at even pauses, so one field that moves at every poll clears the link. */
@@ -159,6 +172,12 @@ function checkRefresh(feed: CounterFeed, slot: number, raise: RaiseWarning): voi
 export function overdueDiscards({ series, lastPoll }: CounterFeed, until: number, slot: number): Series[] {
   if (lastPoll === null || until - lastPoll <= 1.5 * slot) return [];
   return [...series.values()].filter(({ discards }) => discards === 'apart');
+}
+
+/** A long gap across which discards rose is not left as a hole, since its slots hold them. */
+function lostInGap({ series }: CounterFeed, readings: Readings, gap: number, source: LinkSource): boolean {
+  const rose = (name: string): boolean => Number(readings.get(name)) > Number(series.get(name)?.counter.last?.value);
+  return gap > 0 && gap <= SLOTS_A_PIECE * source.slot && source.drops.flat().some(rose);
 }
 
 /** Applies the polls up to `until` in order, and gives the slots that they complete. */
@@ -179,8 +198,8 @@ export function closePolls(feed: CounterFeed, until: number, given: Source, rais
       continue;
     }
     const follows = close(feed, time, GAP_SLOTS * source.slot, 0);
-    if (follows === null || follows !== feed.lastPoll) {
-      const gap = time - (feed.lastPoll ?? time);
+    const gap = time - (feed.lastPoll ?? time);
+    if (follows === null ? !lostInGap(feed, readings, gap, source) : follows !== feed.lastPoll) {
       if (gap > 0) raise(feed.link, 'missed-polls', gap);
       // One missing slot carries the warning, even where no two polls are ever near enough to give a count.
       beginAt(time, gap > 0 ? 1 : 0);

@@ -10,6 +10,9 @@ export function textOf(value: unknown): string | undefined {
   return typeof value === 'string' || typeof value === 'number' ? String(value) : undefined;
 }
 
+/** Ports of one device that share a name are told apart by their ifIndex. */
+export const twinName = (name: string, index: string): string => `${name}@${index}`;
+
 /** Fills in the source's template. `port` stands for `{interface}`. */
 export function linkName(source: Source, row: Row, port: string | undefined, direction: Direction): string {
   const { link, names, fields } = source;

@@ -17,6 +17,11 @@ export const ROLES = {
     'txPackets',
     'rxDrops',
     'txDrops',
+    'discontinuity',
+    'queue',
+    'queueDrops',
+    'backlog',
+    'peakBacklog',
   ],
   flows: ['time', 'start', 'device', 'rxInterface', 'txInterface', 'bytes', 'packets', 'samplingRate'],
 } as const;
@@ -48,11 +53,11 @@ export interface Source extends Preset {
   lineRate?: Rate;
 }
 
-/** The names of Linux, IF-MIB with 64 and 32 bits, and OpenConfig as Telegraf spells it. */
+/** The names of Linux, IF-MIB with 64 and 32 bits, and OpenConfig as Telegraf's gnmi and Cisco plugins spell it. */
 function telegrafPackets(linux: string, way: 'In' | 'Out'): string[] {
   const mib = (prefix: string): string =>
     ['Ucast', 'Multicast', 'Broadcast'].map((cast) => `${prefix}${way}${cast}Pkts`).join('+');
-  return [linux, mib('ifHC'), mib('if'), ...openConfigPackets(way.toLowerCase(), '_')];
+  return [linux, mib('ifHC'), mib('if'), ...['_', '-'].flatMap((joint) => openConfigPackets(way.toLowerCase(), joint))];
 }
 
 /** OpenConfig says `pkts`, and Nokia `packets`. */
@@ -70,13 +75,18 @@ export const PRESETS: Record<Source['preset'], Preset> = {
     fields: {
       time: ['timestamp'],
       device: ['agent_host', 'source', 'host'],
-      interface: ['ifName', 'interface', 'ifDescr', 'name', 'ifIndex'],
-      rxBytes: ['bytes_recv', 'ifHCInOctets', 'ifInOctets', 'in_octets'],
-      txBytes: ['bytes_sent', 'ifHCOutOctets', 'ifOutOctets', 'out_octets'],
+      interface: ['ifName', 'interface', 'ifDescr', 'interface_id', 'name', 'ifIndex'],
+      subinterface: ['index'],
+      rxBytes: ['bytes_recv', 'ifHCInOctets', 'ifInOctets', 'in_octets', 'in-octets'],
+      txBytes: ['bytes_sent', 'ifHCOutOctets', 'ifOutOctets', 'out_octets', 'out-octets'],
       rxPackets: telegrafPackets('packets_recv', 'In'),
       txPackets: telegrafPackets('packets_sent', 'Out'),
-      rxDrops: ['drop_in', 'ifInDiscards', 'in_discards'],
-      txDrops: ['drop_out', 'ifOutDiscards', 'out_discards'],
+      rxDrops: ['drop_in', 'ifInDiscards', 'in_discards', 'in-discards'],
+      txDrops: ['drop_out', 'ifOutDiscards', 'out_discards', 'out-discards'],
+      discontinuity: ['ifCounterDiscontinuityTime', 'last_clear', 'last-clear', 'discontinuity-time'],
+      queue: ['name'],
+      queueDrops: ['dropped_pkts'],
+      peakBacklog: ['max_queue_len'],
     },
   },
   gnmic: {
@@ -86,7 +96,13 @@ export const PRESETS: Record<Source['preset'], Preset> = {
     fields: {
       time: ['timestamp'],
       device: ['gateway-target', 'source'],
-      interface: ['interface_name', 'port_port-id', 'lag_lag-name', 'interface_interface-name'],
+      interface: [
+        'interface_name',
+        'port_port-id',
+        'lag_lag-name',
+        'interface_interface-name',
+        'interface_interface-id',
+      ],
       subinterface: ['subinterface_index'],
       rxBytes: ['in-octets'],
       txBytes: ['out-octets'],
@@ -94,6 +110,10 @@ export const PRESETS: Record<Source['preset'], Preset> = {
       txPackets: openConfigPackets('out', '-'),
       rxDrops: ['in-discards', 'in-discarded-packets'],
       txDrops: ['out-discards', 'out-discarded-packets'],
+      discontinuity: ['last-clear'],
+      queue: ['queue_name'],
+      queueDrops: ['dropped-pkts'],
+      peakBacklog: ['max-queue-len'],
     },
   },
   pmacct: {

@@ -34,11 +34,24 @@ export function pick(row: Row, names: string[] = []): unknown {
   return name === undefined ? undefined : row[name];
 }
 
+/** Counters of one protocol, and queues on the way in, have the same names as a port's own. */
+const PART_OF_PORT = /(^|[/:])(ipv4|ipv6|mpls|input(?=\/(queues|virtual)))\//;
+
 /** One row of a metric. Vendors' paths differ, so a field such as `/a/b/in-octets` also goes by its last part. */
 export function metricRow(tags: [string, unknown][], fields: [string, unknown][], timestamp: unknown): Row {
-  const short = fields.map(([path, value]): [string, unknown] => [
-    path.slice(Math.max(path.lastIndexOf('/'), path.lastIndexOf(':')) + 1),
-    value,
-  ]);
+  // Telegraf puts the start of the path in a tag.
+  const base = tags.find(([name]) => name === 'path')?.[1];
+  if (typeof base === 'string' && PART_OF_PORT.test(`${base}/`))
+    return metricRow(
+      tags.filter(([name]) => name !== 'path'),
+      fields.map(([name, value]) => [`${base}/${name}`, value]),
+      timestamp,
+    );
+  const short = fields
+    .filter(([path]) => !PART_OF_PORT.test(path))
+    .map(([path, value]): [string, unknown] => [
+      path.slice(Math.max(path.lastIndexOf('/'), path.lastIndexOf(':')) + 1),
+      value,
+    ]);
   return Object.fromEntries([['timestamp', timestamp], ...short, ...fields, ...tags]);
 }

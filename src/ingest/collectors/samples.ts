@@ -2,9 +2,10 @@ import { quoted } from '../../units/input-error.js';
 import type { PortFacts } from '../port-facts.js';
 import { counterFields } from './counter-fields.js';
 import type { Datagram } from './datagrams.js';
-import { DIRECTIONS, linkName, textOf } from './link-name.js';
-import { portOfFlow, portOfPoll } from './port.js';
+import { DIRECTIONS, linkName, textOf, twinName } from './link-name.js';
+import { isFromLinux, LINUX_LOOPBACK, portOfFlow, portOfPoll, statedPort, type StatedPort } from './port.js';
 import type { Source } from './presets.js';
+import { discontinuityReadings, optionalReading, queueReadings, type Reading } from './side-readings.js';
 import { pick, UnreadableMessage, type Row } from './row.js';
 import { readCount, readTime } from './values.js';
 
@@ -12,10 +13,16 @@ import { readCount, readTime } from './values.js';
 export interface Poll {
   link: string;
   time: number;
-  readings: [string, bigint | number][];
-  /** Discards that come without traffic may be dated otherwise, so they say nothing of the link's clock. */
-  onlyDrops: boolean;
+  readings: Reading[];
+  /** What comes without traffic may be dated otherwise, so it says nothing of the link's clock. */
+  hasTraffic: boolean;
   port: PortFacts;
+  stated: StatedPort;
+  device: string;
+  /** Whether this poll shows that the device runs Linux. */
+  linux: boolean;
+  /** The port's ifIndex, and its link's name should another port have the same. */
+  twin?: { index: string; link: string };
 }
 
 /** Traffic of one link from `start` to `time`, as the exporter counted it. */
@@ -59,15 +66,14 @@ function timeOf(row: Row, sentAt: number, source: Source): number {
   return time;
 }
 
-/** An unreadable count of discards is left out: it must not cost the poll its traffic. */
-function dropReadings(row: Row, names: string[]): Poll['readings'] {
-  return names.flatMap((name): Poll['readings'] => {
-    try {
-      return [[name, readCount(name, row[name])]];
-    } catch {
-      return [];
-    }
-  });
+/** Telegraf's tag `index` is a row's number from SNMP, and a subinterface's from OpenConfig. */
+function portIn(row: Row, { fields }: Source): { port?: string; index?: string } {
+  const snmp = Object.keys(row).some((name) => /^if[A-Z]/.test(name));
+  const parts = fields.subinterface?.filter((name) => name !== 'index' || !(snmp || isFromLinux(row)));
+  const [name, part, index] = [fields.interface, parts, snmp ? ['ifIndex', 'index'] : []].map((names) =>
+    textOf(pick(row, names)),
+  );
+  return { port: name === undefined || part === undefined ? name : `${name}.${part}`, index };
 }
 
 export function pollReader(source: Source): (row: Row, sentAt: number) => Poll[] {
@@ -76,21 +82,36 @@ export function pollReader(source: Source): (row: Row, sentAt: number) => Poll[]
   return (row, sentAt) => {
     const has = (name: string): boolean => pick(row, [name]) !== undefined;
     const traffic = counters.map((names) => names.traffic.filter(has));
-    const drops = counters.map((names) => dropReadings(row, names.drops.flat().filter(has)));
-    if (traffic.flat().length === 0) {
-      // Discards may come alone, but must not hide that the traffic beside them goes by an unknown name.
+    const drops = counters.map((names) =>
+      names.drops
+        .flat()
+        .filter(has)
+        .flatMap((name) => optionalReading(name, row[name])),
+    );
+    const [queued, cleared] = [queueReadings(row, fields), discontinuityReadings(row, fields)];
+    const { port, index } = portIn(row, source);
+    const stated = statedPort(row, port);
+    const ofPort =
+      port !== undefined && (stated.speed !== undefined || stated.status !== undefined || cleared.length > 0);
+    if (traffic.flat().length + queued.length === 0) {
+      // These may come alone, but must not hide that the traffic beside them goes by an unknown name.
       const misnamed = Object.keys(row).some((name) => /octets|bytes/i.test(name));
-      if (misnamed || drops.flat().length === 0) throw noCounts(row, source);
+      if (misnamed || (drops.flat().length === 0 && !ofPort)) throw noCounts(row, source);
     }
     const time = timeOf(row, sentAt, source);
-    const [name, part] = [fields.interface, fields.subinterface].map((names) => textOf(pick(row, names)));
-    const port = name === undefined || part === undefined ? name : `${name}.${part}`;
-    return DIRECTIONS.flatMap((direction, way) => {
-      const readings = traffic[way].map((name): Poll['readings'][number] => [name, readCount(name, row[name])]);
-      readings.push(...drops[way]);
-      if (readings.length === 0) return [];
-      const [link, onlyDrops] = [linkName(source, row, port, direction), traffic[way].length === 0];
-      return [{ link, time, readings, onlyDrops, port: portOfPoll(row, traffic[way], port) }];
+    const device = textOf(pick(row, fields.device))?.slice(0, 256) ?? '';
+    const linux = isFromLinux(row) || port === LINUX_LOOPBACK;
+    const alone = traffic.flat().length === 0;
+    return DIRECTIONS.flatMap((direction, way): Poll[] => {
+      const readings = traffic[way].map((name): Reading => [name, readCount(name, row[name])]);
+      readings.push(...drops[way], ...(direction === 'tx' ? queued : []));
+      if (readings.length === 0 && !(alone && ofPort)) return [];
+      readings.push(...cleared);
+      const link = linkName(source, row, port, direction);
+      const apart = port && index && { index, link: linkName(source, row, twinName(port, index), direction) };
+      const twin = apart && apart.link !== link ? apart : undefined;
+      const [hasTraffic, facts] = [traffic[way].length > 0, portOfPoll(traffic[way], port)];
+      return [{ link, time, readings, hasTraffic, port: facts, stated, device, linux, twin }];
     });
   };
 }

@@ -4,7 +4,8 @@ import { mapSlotValues, MOST_AHEAD_MS, RECORD_LIMITS, slotCount, type SlotRecord
 import { addPoll, closePolls, newCounterFeed, overdueDiscards, type CounterFeed } from './counter-feed.js';
 import { takeWarnings, type LinkWarning, type LinkWarnings, type RaiseWarning } from './warnings.js';
 import { addFlow, closeFlows, newFlowFeed, silenceLimit, type FlowFeed } from './flow-feed.js';
-import { mergePort } from './port.js';
+import { mergePort, readingOf } from './port.js';
+import { logReading } from './port-log.js';
 import type { Source } from './presets.js';
 import { UnreadableMessage } from './row.js';
 import type { Flow, Poll } from './samples.js';
@@ -29,11 +30,20 @@ interface Limits {
   maxOpen?: number;
 }
 
+const ONE_POLL_MS = 1000;
 const MOST_OPEN = 1_000_000;
 const MOST_SLOTS_A_ROUND = 500_000;
 
 function openCells({ feed }: Sender): number {
   return 'link' in feed ? feed.open.size : [...feed.open.values()].reduce((cells, cell) => cells + cell.size, 0);
+}
+
+/** Whether two indexes have had this link's name in one poll. One after another, they are a port that was renumbered. */
+function isTwin(feed: CounterFeed, value: string, time: number): boolean {
+  const { index } = feed;
+  const twins = index === 'twins' || (index && index.value !== value && Math.abs(index.time - time) < ONE_POLL_MS);
+  feed.index = twins ? 'twins' : { value, time };
+  return feed.index === 'twins';
 }
 
 /** Turns one source's samples, in rounds of reading, into slot records that are each final. */
@@ -43,6 +53,8 @@ export class SlotMaker {
   /** Whether the last closing left slots that were due. */
   behind = false;
   private readonly senderOf = new Map<string, string>();
+  /** A device's loopback shows that it runs Linux. Each of its links learns that at its next poll, and keeps it. */
+  private readonly linuxDevices = new Set<string>();
   private open = 0;
   /** The work done when this round began. */
   private round: number;
@@ -90,20 +102,35 @@ export class SlotMaker {
     return sender;
   }
 
-  /** Throws an {@link Unreadable} for a sample of one link too many. */
+  private notePort(feed: CounterFeed, { device, linux, stated, time }: Poll): void {
+    if (linux && this.linuxDevices.size < this.limits.maxLinks) this.linuxDevices.add(device);
+    feed.linux ||= linux || this.linuxDevices.has(device);
+    logReading(feed.portLog, { ...readingOf(stated, feed.linux), time });
+  }
+
+  /** Throws an {@link UnreadableMessage} for a sample of one link too many. */
   add(sample: Poll | Flow, now: number): void {
     const sender = this.senderFor(sample, now);
     const { feed } = sender;
+    if ('link' in feed && 'twin' in sample && sample.twin && isTwin(feed, sample.twin.index, sample.time)) {
+      // The shared name stays behind, only to say that it is shared.
+      this.open -= openCells(sender);
+      feed.open.clear();
+      this.add({ ...sample, link: sample.twin.link, twin: undefined }, now);
+      return;
+    }
     this.position.work++;
     if (sample.time > now + MOST_AHEAD_MS) {
       this.raise(sample.link, 'future-samples');
       return;
     }
+    if ('link' in feed) this.notePort(feed, sample as Poll);
+    if ('readings' in sample && sample.readings.length === 0) return;
     const opened =
       'link' in feed
         ? addPoll(feed, sample as Poll, this.raise)
         : addFlow(feed, sample as Flow, this.source, this.raise);
-    const traffic = !('onlyDrops' in sample && sample.onlyDrops);
+    const traffic = !('hasTraffic' in sample) || sample.hasTraffic;
     if (opened === null) {
       if (traffic) this.raise(sample.link, 'late-samples');
       return;
@@ -146,7 +173,7 @@ export class SlotMaker {
     );
     const { warnings = new Map() as LinkWarnings, port } = sender.links.get(record.link) ?? {};
     // A capacity in bytes is of no use to a link that has only packets.
-    const capacity = record.bytes && (port?.capacity ?? this.source.lineRate);
+    const capacity = record.bytes && (record.port?.capacity ?? this.source.lineRate);
     return {
       ...record,
       ...values,

@@ -1,4 +1,5 @@
 import { InputError, quoted } from '../../units/input-error.js';
+import { NAMED_COLUMNS, NAMED_FIELDS, type ReadFlags } from './source.js';
 
 const MOST_LISTED = 20;
 
@@ -48,10 +49,22 @@ export function choiceError(what: string, names: string[], wanted: string | unde
   return new InputError(`${cause}; choose with ${flag}, by name or number: ${listNames(names)}`);
 }
 
-/** The place of the name that `--drops` gives, or -1 without that flag. */
-export function findDrops(what: string, names: string[], { drops }: { drops?: string }): number {
-  if (drops === undefined) return -1;
-  const place = findName(names, drops);
-  if (place < 0) throw choiceError(what, names, drops, '--drops');
-  return place;
+export interface NamedColumn {
+  index: number;
+  field: (typeof NAMED_FIELDS)[number];
+}
+
+/** The places of the names that `--drops` and its like give. */
+export function findNamed(what: string, names: string[], flags: ReadFlags): NamedColumn[] {
+  const named: NamedColumn[] = [];
+  for (const field of NAMED_FIELDS) {
+    const [wanted, flag] = [flags[field], NAMED_COLUMNS[field]];
+    if (wanted === undefined) continue;
+    const index = findName(names, wanted);
+    if (index < 0) throw choiceError(what, names, wanted, flag);
+    const same = named.find((each) => each.index === index);
+    if (same) throw new InputError(`${NAMED_COLUMNS[same.field]} and ${flag} both name ${listNames(names, [index])}`);
+    named.push({ index, field });
+  }
+  return named;
 }

@@ -5,9 +5,9 @@ import { readSlotRecord } from '../slot-record.js';
 import { findCompanions } from '../table/companions.js';
 import { readTable } from '../table/read-table.js';
 import type { Table } from '../table/table.js';
-import { choiceError, findDrops, findName, findSeries, listNames } from './choose.js';
+import { choiceError, findName, findNamed, findSeries, listNames, type NamedColumn } from './choose.js';
 import { selectRecords } from './records.js';
-import { type Block, FILE_LIMITS, type ReadOptions } from './source.js';
+import { type Block, FILE_LIMITS, NAMED_COLUMNS, type ReadOptions } from './source.js';
 
 /** Tells one JSON document from slot records, one a line. */
 export function isJsonDocument(opening: string): boolean {
@@ -48,18 +48,19 @@ async function parseDocument(chunks: AsyncIterable<string>): Promise<unknown> {
   }
 }
 
-/** The series of the traffic, and then its companions, of which that of `--drops` is the last. */
-function chooseSeries(series: NamedSeries[], options: ReadOptions): NamedSeries[] {
-  const names = series.map(({ name }) => name);
-  const drops = findDrops('series', names, options);
-  const others = [...names.keys()].filter((index) => index !== drops);
+/** The places of the traffic's series and of its companions, and those that flags name. */
+function chooseSeries(names: string[], options: ReadOptions): { places: number[]; named: NamedColumn[] } {
+  const named = findNamed('series', names, options);
+  const others = [...names.keys()].filter((place) => !named.some(({ index }) => index === place));
   const only = others.length === 1 ? others[0] : -1;
   const chosen = options.column === undefined ? only : findName(names, options.column);
-  if (drops >= 0 && (others.length === 0 || chosen === drops)) {
-    throw new InputError('--drops names the series of the traffic itself');
-  }
+  const taken = named.find(({ index }) => others.length === 0 || index === chosen);
+  if (taken) throw new InputError(`${NAMED_COLUMNS[taken.field]} names the series of the traffic itself`);
   if (chosen < 0) throw choiceError('series', names, options.column);
-  return [series[chosen], ...findCompanions(names, others, [chosen], drops, options).map(({ index }) => series[index])];
+  return {
+    places: [chosen, ...findCompanions(names, others, [chosen], named, options).map(({ index }) => index)],
+    named,
+  };
 }
 
 /** Reads a tool's JSON export, or slot records as one document. */
@@ -73,7 +74,12 @@ export async function* readJsonDocument(chunks: AsyncIterable<string>, options: 
     yield* selectRecords(records, options);
     return;
   }
-  const [traffic, ...beside] = chooseSeries(narrowTo(found, options), options);
+  const all = narrowTo(found, options);
+  const { places, named } = chooseSeries(
+    all.map(({ name }) => name),
+    options,
+  );
+  const [traffic, ...beside] = places.map((place) => all[place]);
   const { name, points, statedUnit, fault, ...hints } = traffic;
   if (fault) throw new InputError(fault);
   if (points.length === 0) throw new InputError(`the series ${quoted(name)} is empty`);
@@ -85,6 +91,6 @@ export async function* readJsonDocument(chunks: AsyncIterable<string>, options: 
   const names = ['timestamp', name, ...beside.map((each) => each.name)];
   const units = [undefined, statedUnit, ...beside.map((each) => each.statedUnit)];
   const table: Table = { names, units, head, rows: [head], rowWord: 'sample', decimal: 'point', ...hints };
-  const drops = options.drops === undefined ? undefined : String(names.length);
-  yield* readTable(table, { ...options, series: undefined, column: beside.length > 0 ? '2' : undefined, drops });
+  const numbers = Object.fromEntries(named.map(({ field, index }) => [field, String(places.indexOf(index) + 2)]));
+  yield* readTable(table, { ...options, series: undefined, column: beside.length > 0 ? '2' : undefined, ...numbers });
 }

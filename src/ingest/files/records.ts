@@ -2,7 +2,7 @@ import { at, InputError, quoted } from '../../units/input-error.js';
 import { parseSlotRecord, type SlotRecord } from '../slot-record.js';
 import type { Lines } from '../text.js';
 import { listNames } from './choose.js';
-import { type ReadOptions, refuseDrops } from './source.js';
+import { type ReadOptions, refuseColumns } from './source.js';
 
 export async function* parseRecordLines(batches: AsyncIterable<Lines>): AsyncGenerator<SlotRecord> {
   for await (const { first, texts } of batches) {
@@ -17,7 +17,7 @@ export async function* selectRecords(
   records: AsyncIterable<SlotRecord> | SlotRecord[],
   options: ReadOptions,
 ): AsyncGenerator<SlotRecord> {
-  refuseDrops(options, 'slot records carry their own drops');
+  refuseColumns(options, 'slot records carry their own drops and depths');
   const { series, column = series, slot } = options;
   options.describe?.('slot records');
   const others = new Set<string>();

@@ -7,6 +7,10 @@ export const VALUE_KINDS = ['counts', 'rates', 'counter', 'counter32', 'packet-t
 export const TIME_FORMATS = ['dmy', 'mdy', 's', 'ms', 'us', 'ns', 'excel'] as const;
 export type ValueKind = (typeof VALUE_KINDS)[number];
 
+/** The flag that names a table's column for each of these. */
+export const NAMED_COLUMNS = { drops: '--drops', backlog: '--backlog', peakBacklog: '--peak-backlog' } as const;
+export const NAMED_FIELDS = Object.keys(NAMED_COLUMNS) as (keyof typeof NAMED_COLUMNS)[];
+
 /** What the user says about a file, under the names of the flags. */
 export interface ReadFlags {
   /** In milliseconds. */
@@ -16,6 +20,9 @@ export interface ReadFlags {
   series?: string;
   /** The column of discards. */
   drops?: string;
+  /** The columns of the queue's depth at each row, and of its highest since the row before. */
+  backlog?: string;
+  peakBacklog?: string;
   /** `packets`, `bytes`, or a scaled unit or a rate such as `kB` or `Mbit/s`. */
   unit?: string;
   values?: ValueKind;
@@ -36,7 +43,7 @@ export interface ReadOptions extends ReadFlags {
 }
 
 /** What every reader yields: a slot record, less what the file does not say. With no `start` it follows the last. */
-export interface Block extends Pick<SlotRecord, SlotField | 'port' | 'warnings'> {
+export interface Block extends Pick<SlotRecord, SlotField | 'port' | 'sample' | 'warnings'> {
   link: string | null;
   start: number | null;
   slotMs: number | null;
@@ -69,8 +76,9 @@ export function checkGap(slots: number, slotMs: number, place: () => string): vo
 }
 
 /** For input that has no columns to name. */
-export function refuseDrops({ drops }: ReadFlags, cause: string): void {
-  if (drops !== undefined) throw new InputError(`--drops names a column of a table, but ${cause}; leave it out`);
+export function refuseColumns(flags: ReadFlags, cause: string): void {
+  const field = NAMED_FIELDS.find((each) => flags[each] !== undefined);
+  if (field) throw new InputError(`${NAMED_COLUMNS[field]} names a column of a table, but ${cause}; leave it out`);
 }
 
 export function checkLength(slots: number): void {

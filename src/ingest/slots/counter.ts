@@ -20,6 +20,8 @@ export interface CounterRules {
   pollMs: number;
   /** Declares a 32-bit counter, with the line rate that a wrap must fit, in the counter's unit. */
   wrap32?: { mostPerSecond: number };
+  /** The rise across missed polls is worth having, though its timing is unknown. */
+  acrossGaps?: boolean;
 }
 
 /** The traffic between two polls. With a `fault` the amount is NaN: it is unknown, or its timing is. */
@@ -33,13 +35,15 @@ interface CounterStep {
 const WRAP = 2 ** 32;
 const WHOLE = /^\d+$/;
 const MOVES_REMEMBERED = 64;
+const MISSED_POLL = 1.5;
 
 /**
  * Counters of discards often have 32 bits beside octets that have 64, and no line rate bounds them. A fall is a wrap
  * only from the last 4,096th of the range, so that a cleared counter does not read as billions of drops.
+ * Polls tend to fail just when a port is full, so the discards of a gap are kept.
  */
 export function discardRules(pollMs: number): CounterRules {
-  return { pollMs, wrap32: { mostPerSecond: (1000 * WRAP) / 4096 / pollMs } };
+  return { pollMs, wrap32: { mostPerSecond: (1000 * WRAP) / 4096 / pollMs }, acrossGaps: true };
 }
 
 export function newCounter(): Counter {
@@ -80,13 +84,16 @@ export function advanceCounter(
   const step = { from: last.time, to: time };
   let amount = difference(value, last.value);
   if (amount < 0 && rules.wrap32 && Number(last.value) < WRAP) {
-    if (amount + WRAP <= (rules.wrap32.mostPerSecond * (time - last.time)) / 1000) amount += WRAP;
+    // A long gap would leave room for any fall to be a wrap.
+    const ms = Math.min(time - last.time, rules.acrossGaps ? MISSED_POLL * rules.pollMs : Infinity);
+    if (amount + WRAP <= (rules.wrap32.mostPerSecond * ms) / 1000) amount += WRAP;
   }
   if (amount < 0) counter.fellFrom = last.value;
   // An agent that answers 0 once and then goes on as before has not carried its whole total in one poll.
   const cameBack = fellFrom !== null && difference(value, fellFrom) >= 0;
   if (amount < 0 || cameBack) return { ...step, amount: NaN, fault: 'reset' };
-  if (time - last.time > 1.5 * rules.pollMs) return { ...step, amount: NaN, fault: 'missed-poll' };
+  if (time - last.time > MISSED_POLL * rules.pollMs && !rules.acrossGaps)
+    return { ...step, amount: NaN, fault: 'missed-poll' };
   notePause(counter, amount > 0);
   return { ...step, amount };
 }

@@ -1,11 +1,12 @@
 import { InputError, quoted } from '../../units/input-error.js';
-import { choiceError, findDrops, findName, listNames } from '../files/choose.js';
-import type { ReadOptions } from '../files/source.js';
+import { choiceError, findName, findNamed, listNames } from '../files/choose.js';
+import { NAMED_COLUMNS, type ReadOptions } from '../files/source.js';
 import { type Companion, findCompanions, isDiscardName } from './companions.js';
 import { dateShape } from './date-cells.js';
 import { columnKind } from './header.js';
 import { measureOfFlag, readMeasure } from './measure.js';
 import { measureOfName } from './name-measure.js';
+import { portFieldOf } from './port-columns.js';
 import type { Table } from './table.js';
 import { epochUnit, isTimeName } from './time-cells.js';
 
@@ -132,8 +133,9 @@ export function chooseColumns(table: Table, options: ReadOptions): Columns {
   const { names, head } = table;
   const kinds = names.map((_, column) => columnKind(head, column));
   const ofKind = (kind: string): number[] => kinds.flatMap((found, column) => (found === kind ? [column] : []));
-  const drops = findDrops('columns', names, options);
-  const numbers = ofKind('number').filter((column) => column !== drops && (column > 0 || !isRowNumber(table)));
+  const named = findNamed('columns', names, options);
+  const isNamed = (column: number): boolean => named.some(({ index }) => index === column);
+  const numbers = ofKind('number').filter((column) => !isNamed(column) && (column > 0 || !isRowNumber(table)));
   const { column: label } = options;
   const chosen = label === undefined ? -1 : findName(names, label);
   const others = (columns: number[]): number[] => columns.filter((column) => column !== chosen);
@@ -143,15 +145,17 @@ export function chooseColumns(table: Table, options: ReadOptions): Columns {
   if (time.includes(chosen))
     throw new InputError(`--column names the times; the counts are in ${listNames(names, numeric)}`);
   if (chosen < 0 && label !== undefined) throw choiceError('columns', names, label);
-  if (time.includes(drops)) throw new InputError('--drops names the times');
-  if (drops >= 0 && (drops === chosen || (chosen < 0 && numeric.length === 0))) {
-    throw new InputError(`--drops names ${listNames(names, [drops])}, which leaves no column for the traffic`);
+  for (const { index, field } of named) {
+    const flag = NAMED_COLUMNS[field];
+    if (time.includes(index)) throw new InputError(`${flag} names the times`);
+    if (index === chosen || (chosen < 0 && numeric.length === 0))
+      throw new InputError(`${flag} names ${listNames(names, [index])}, which leaves no column for the traffic`);
   }
-  const traffic = numeric.filter((column) => !isDiscardName(names[column]));
+  const traffic = numeric.filter((column) => !isDiscardName(names[column]) && !portFieldOf(names[column]));
   const lone = time.length === 0 && names.length === 1;
   const values =
     chosen >= 0 ? [chosen] : lone ? [0] : findValues(table, traffic.length > 0 ? traffic : numeric, options);
-  const companions = findCompanions(names, numeric, values, drops, options);
+  const companions = findCompanions(names, numeric, values, named, options);
   if (time.length === 0 && table.stepMs === undefined)
     warnOfUnreadTimes(table, [...values, ...companions.map(({ index }) => index)], options);
   return { time, numeric, values, companions };

@@ -1,6 +1,8 @@
 import { InputError, messageOf, quoted } from '../../units/input-error.js';
 import type { ReadOptions } from '../files/source.js';
 import type { Companion } from './companions.js';
+import { isDepth } from './depths.js';
+import { portFieldOf, readStatus } from './port-columns.js';
 import type { Table } from './table.js';
 import { type ValueColumn, valueColumn } from './value-cells.js';
 
@@ -16,9 +18,12 @@ export function companionColumn(
   others: number[],
   options: ReadOptions,
 ): CompanionColumn {
-  const column = valueColumn({ ...table, notedUnit: undefined }, index, others, { ...options, unit: undefined });
-  const named = field === 'drops' && options.drops !== undefined;
-  if (named && (column.measure.unit === 'bytes' || /%|percent/i.test(column.name))) {
+  // The MIB fixes the unit of a speed, whatever its column's name adds.
+  const units = portFieldOf(field) ? table.names.map(() => 'bytes') : table.units;
+  const column = valueColumn({ ...table, units, notedUnit: undefined }, index, others, { ...options, unit: undefined });
+  if (field === 'ifOperStatus') return { ...column, field, named: false, read: readStatus };
+  const named = isDepth(field) || (field === 'drops' && options.drops !== undefined);
+  if (named && field === 'drops' && (column.measure.unit === 'bytes' || /%|percent/i.test(column.name))) {
     throw new InputError(`--drops must count packets, and the column ${quoted(column.name)} does not`);
   }
   const lenient = (cell: string): number | bigint => {

@@ -1,10 +1,14 @@
 import { InputError, quoted } from '../../units/input-error.js';
 import { partialDropsWarning } from '../counter-names.js';
 import type { ReadOptions, ValueKind } from '../files/source.js';
-import { RECORD_LIMITS, type SlotValues } from '../slot-record.js';
+import { mapSlotValues, RECORD_LIMITS, type SlotField, type SlotValues } from '../slot-record.js';
 import { discardRules } from '../slots/counter.js';
+import { newGrid, takeSlots } from '../slots/grid.js';
+import { addLevel } from '../slots/level.js';
 import type { CompanionColumn } from './companion-cells.js';
 import { isInbound, warnOfUnreadDrops } from './companions.js';
+import { inRecordUnit, isDepth } from './depths.js';
+import { portFieldOf, type PortField } from './port-columns.js';
 import type { Readings } from './readings.js';
 import { columnSlots, counterSlots, type RowTiming } from './row-slots.js';
 import type { Reading } from './table.js';
@@ -12,8 +16,8 @@ import { Movement } from './value-kind.js';
 
 /** A companion on its way into the traffic's slots. */
 interface CompanionSlots {
-  field: CompanionColumn['field'];
-  add(row: Reading, time: number): void;
+  column: CompanionColumn;
+  add(row: Reading, time: number, restarted: boolean): void;
   take(until: number): Float64Array;
 }
 
@@ -48,6 +52,21 @@ function companionKind(
   };
 }
 
+/** A gauge is read as a counter is polled, or at the end of a row's step. */
+function gaugeSlots(
+  column: CompanionColumn,
+  at: number,
+  traffic: ValueKind,
+  { origin, stepMs, slotMs }: RowTiming,
+): CompanionSlots {
+  const [grid, shift] = [newGrid(origin, slotMs), isCounter(traffic) ? 0 : stepMs];
+  return {
+    column,
+    add: (row, time) => addLevel(grid, time + shift, Number(row.values[at]), stepMs, column.field === 'peakBacklog'),
+    take: (end) => takeSlots(grid, end, 'missing'),
+  };
+}
+
 /** Sets up the companions. One whose kind is a guess is left out, unless the user named it. */
 export function companionSlots(
   readings: Readings,
@@ -60,6 +79,7 @@ export function companionSlots(
   return companions.flatMap((column, place): CompanionSlots[] => {
     const { field, name, named } = column;
     const at = values.length + place;
+    if (isDepth(field) || portFieldOf(field)) return [gaugeSlots(column, at, traffic, timing)];
     const { kind, guessed } = companionKind(column, at, readings, traffic, options);
     const fits = isCounter(kind) || Math.abs(slotMs / stepMs - Math.round(slotMs / stepMs)) < 1e-6;
     if (named && !fits) throw new InputError(`${quoted(name)} is no counter, so --slot must be a whole number of rows`);
@@ -83,17 +103,31 @@ export function companionSlots(
     // A count fills the step after its time, and a counter's rise the step before. One row's cells share a slot.
     const shift = stepMs * (Number(isCounter(kind)) - Number(isCounter(traffic)));
     return [
-      { field, add: (row, time) => own.add(row.line, time + shift, row.values[at]), take: (end) => own.take(end) },
+      {
+        column,
+        add: (row, time, restarted) => own.add(row.line, time + shift, row.values[at], restarted),
+        take: (end) => own.take(end),
+      },
     ];
   });
 }
 
-/** The companions' `counts` by field. */
-export function addCompanions(companions: CompanionSlots[], counts: Float64Array[]): SlotValues {
-  const values: SlotValues = {};
-  companions.forEach(({ field }, at) => {
-    const sums = counts[at].map((count, slot) => count + (values[field]?.[slot] ?? 0));
-    values[field] = sums.map((sum) => (sum <= RECORD_LIMITS.count ? sum : NaN));
+/** The `traffic` with the companions' `counts` by field, and apart from them the columns of the port. */
+export function addCompanions(
+  traffic: SlotValues,
+  companions: CompanionSlots[],
+  counts: Float64Array[],
+): { values: SlotValues; port: [PortField, Float64Array][] } {
+  const [beside, port]: [SlotValues, [PortField, Float64Array][]] = [{}, []];
+  companions.forEach(({ column }, at) => {
+    const [field, ofPort] = [column.field as SlotField, portFieldOf(column.field)];
+    if (ofPort) port.push([ofPort, counts[at]]);
+    else beside[field] = counts[at].map((count, slot) => count + (beside[field]?.[slot] ?? 0));
   });
-  return values;
+  for (const { field, measure } of companions.map(({ column }) => column)) {
+    if (isDepth(field) && beside[field])
+      beside[field] = inRecordUnit(beside[field], measure.unit, { ...beside, ...traffic });
+  }
+  const bounded = mapSlotValues(beside, (sums) => sums.map((sum) => (sum <= RECORD_LIMITS.count ? sum : NaN)));
+  return { values: { ...bounded, ...traffic }, port };
 }

@@ -1,12 +1,14 @@
-import { listNames } from '../files/choose.js';
+import { listNames, type NamedColumn } from '../files/choose.js';
 import type { ReadOptions } from '../files/source.js';
+import type { SlotField } from '../slot-record.js';
 import { readMeasure } from './measure.js';
 import { measureOfName } from './name-measure.js';
+import { PORT_FIELDS, portFieldOf, type PortField } from './port-columns.js';
 
-/** A column that is read beside the traffic: its other unit, or its discards. Those of one field add up. */
+/** A column that is read beside the traffic: its other unit, its discards, its queue or its port. Those of one field add up. */
 export interface Companion {
   index: number;
-  field: 'packets' | 'bytes' | 'drops';
+  field: SlotField | PortField;
 }
 
 const INBOUND = /^(in|rx|recv|received?|inbound|input|ingress)$/;
@@ -62,17 +64,31 @@ export function warnOfUnreadDrops(listed: string, { warn }: ReadOptions): void {
   warn('unread-drops', `${listed} may hold this traffic's discards, but was not read; if so, name it with --drops`);
 }
 
-/** The companions of the traffic in `values`, found by their names. `drops` is the column of `--drops`, or -1. */
+/** The columns of the port whose traffic is called `name`: `ifHighSpeed.3` for `ifHCOutOctets.3`. */
+function portColumns(names: string[], name: string): Companion[] {
+  const words = new Set(wordsOf(name));
+  return PORT_FIELDS.flatMap((field) => {
+    const isOwn = (other: string): boolean =>
+      portFieldOf(other) === field &&
+      wordsOf(other.replace(new RegExp(`(IF-MIB::)?${field}|\\(.{1,6}(/s|ps)\\)`, 'gi'), ' ')).every((word) =>
+        words.has(word),
+      );
+    const own = [...names.keys()].filter((column) => isOwn(names[column]));
+    return own.length === 1 && !portFieldOf(name) ? [{ index: own[0], field }] : [];
+  });
+}
+
+/** The companions of the traffic in `values`: those that flags have `given`, and those found by their names. */
 export function findCompanions(
   names: string[],
   numeric: number[],
   values: number[],
-  drops: number,
+  given: NamedColumn[],
   options: ReadOptions,
 ): Companion[] {
-  const named: Companion[] = drops < 0 ? [] : [{ index: drops, field: 'drops' }];
   const name = values.length > 0 ? names[values[0]] : '';
-  if (values.length === 0 || isDiscardName(name)) return named;
+  if (values.length === 0 || isDiscardName(name)) return given;
+  const named = [...given, ...portColumns(names, name)];
   const others = numeric.filter((column) => !values.includes(column) && !SHARE.test(names[column]));
   const series = seriesOf(name);
   const same = others.filter((column) => seriesOf(names[column]) === series);
@@ -82,13 +98,13 @@ export function findCompanions(
   const lacksUnit = values.length === 1 && unitOf(values[0]) !== null && !/^(multi|broad|nu)/.test(castOf(name));
   const inUnit = same.filter((column) => lacksUnit && unitOf(column) === field && !isDiscardName(names[column]));
   const counts = partsOfTotal(names, inUnit).map((index): Companion => ({ index, field }));
-  if (drops >= 0) return [...counts, ...named];
+  if (given.some((each) => each.field === 'drops')) return [...counts, ...named];
 
   const discards = others.filter((column) => isDiscardName(names[column]) && unitOf(column) !== 'bytes');
   const own = discards.filter((column) => same.includes(column));
-  if (own.length === 1) return [...counts, { index: own[0], field: 'drops' }];
+  if (own.length === 1) return [...counts, ...named, { index: own[0], field: 'drops' }];
   const opposite = isInbound(name) ? 'tx' : series.split(' ').includes('tx') ? 'rx' : '';
   const possible = discards.filter((column) => !wordsOf(names[column]).includes(opposite));
   if (possible.length > 0) warnOfUnreadDrops(listNames(names, possible), options);
-  return counts;
+  return [...counts, ...named];
 }

@@ -1,6 +1,6 @@
 import { InputError } from '../../units/input-error.js';
 import { PacketSlots } from '../capture/packet-slots.js';
-import { type Block, type ReadOptions, refuseDrops } from '../files/source.js';
+import { type Block, type ReadOptions, refuseColumns } from '../files/source.js';
 import { FRAMING } from '../port-facts.js';
 import { chooseColumns } from './columns.js';
 import { describeColumns } from './describe.js';
@@ -18,7 +18,7 @@ async function* packetBlocks(
   table: Table,
   options: ReadOptions,
 ): AsyncGenerator<Block> {
-  refuseDrops(options, 'each row here is a packet that was sent');
+  refuseColumns(options, 'each row here is a packet that was sent');
   if (!time) throw new InputError('no column holds the times of the packets');
   if (time.guessed && head.every((row) => row.time % 1000 === 0)) {
     throw new InputError('the packet times are whole numbers in no stated unit; give --time-format s, ms, us or ns');

@@ -16,7 +16,8 @@ export interface RowTiming {
 
 /** One column on its way into slots, which have been filled up to number `reached`. */
 export interface ColumnSlots {
-  add(line: number, time: number, value: number | bigint): void;
+  /** True if a counter restarted at this row. `restarted` says that the port's traffic did. */
+  add(line: number, time: number, value: number | bigint, restarted?: boolean): boolean;
   reached: number;
   take(until: number): Float64Array;
 }
@@ -37,7 +38,7 @@ function stepSlots(perRow: number, { origin, stepMs, slotMs, place, warn }: RowT
       const step = follows ? last.step + 1 : Math.round(position);
       if (step <= last.step) {
         warn('repeated-time', `${place(line)} repeats an earlier time or slot, as at a clock change, and was left out`);
-        return;
+        return false;
       }
       const leap = step - last.step;
       checkGap(leap, stepMs, () => place(line));
@@ -56,6 +57,7 @@ function stepSlots(perRow: number, { origin, stepMs, slotMs, place, warn }: RowT
       checkLength(step / grid.width - grid.first);
       spread(grid, step, step + 1, value * perRow);
       this.reached = Math.floor((step + 1) / grid.width);
+      return false;
     },
   };
 }
@@ -74,8 +76,8 @@ export function counterSlots(rules: CounterRules, { origin, stepMs, slotMs, plac
       if (coarse) warn(coarse.code, coarse.message);
       return takeSlots(grid, until, 'missing');
     },
-    add(line, time, value) {
-      if (Number.isNaN(value)) return;
+    add(line, time, value, restarted) {
+      if (Number.isNaN(value)) return false;
       const before = counter.last?.time ?? origin;
       checkGap((time - before) / slotMs, slotMs, () => place(line));
       if (counter.last && time <= before) {
@@ -83,7 +85,7 @@ export function counterSlots(rules: CounterRules, { origin, stepMs, slotMs, plac
         if (Number(value) - Number(counter.last.value) > lastRise / 2) ranOnTo = Number(value);
       }
       const step = advanceCounter(counter, time, value, rules);
-      if (!step) return;
+      if (!step) return false;
       if (step.fault === 'reset') {
         const hint = rules.wrap32 ? '' : '; if it has 32 bits and wraps, give --values counter32';
         warn('counter-reset', `the counter restarts at ${place(line)}, so that slot is missing${hint}`);
@@ -91,9 +93,10 @@ export function counterSlots(rules: CounterRules, { origin, stepMs, slotMs, plac
       this.reached = Math.floor(positionOf(grid, time));
       checkLength(this.reached - grid.first);
       // A rise past that reading took longer than the times say.
-      const amount = value > ranOnTo ? NaN : step.amount;
+      const amount = value > ranOnTo || restarted ? NaN : step.amount;
       spread(grid, step.from, step.to, amount);
       [lastRise, ranOnTo] = [amount || lastRise, Infinity];
+      return step.fault === 'reset';
     },
   };
 }

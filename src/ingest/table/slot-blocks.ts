@@ -5,7 +5,9 @@ import { portOfCounter } from '../counter-names.js';
 import { type Block, BLOCK_SLOTS, type ReadOptions, type ValueKind } from '../files/source.js';
 import { RECORD_LIMITS } from '../slot-record.js';
 import { addCompanions, companionSlots } from './companion-slots.js';
+import { checkDepth, isDepth } from './depths.js';
 import { describeColumns } from './describe.js';
+import { portCutter } from './port-columns.js';
 import type { Readings } from './readings.js';
 import { columnSlots } from './row-slots.js';
 import type { Spacing } from './spacing.js';
@@ -66,10 +68,13 @@ export async function* slotBlocks(
   const assumed = table.unit ?? options.preferred ?? (time ? 'bytes' : 'packets');
   const units = values.map(({ measure }): Unit => measure.unit ?? assumed);
   describeColumns(values, kind, assumed, options);
+  const allUnits = (['bytes', 'packets'] as const).filter(
+    (unit) => units.includes(unit) || companions.some(({ column }) => column.field === unit),
+  );
+  for (const { column } of companions) if (isDepth(column.field)) checkDepth(column, column.field, allUnits, options);
   const named = portOfCounter(values[0].name);
   // Framing is paid by the packet, so bytes with no packets beside them stay as the file has them.
-  const hasPackets = units.includes('packets') || companions.some(({ field }) => field === 'packets');
-  const known = named && !hasPackets ? { counted: named.counted } : named;
+  const known = named && !allUnits.includes('packets') ? { counted: named.counted } : named;
   // The other unit may only have come along with the column that was chosen.
   const port = units.length === 1 && companions.length > 0 ? { ...known, unit: units[0] } : known;
   const guessed = kind === 'counts' && !options.values && !table.kind;
@@ -80,18 +85,14 @@ export async function* slotBlocks(
     const warning = findBeat?.(counts);
     if (warning) options.warn(warning.code, warning.message);
   };
-  const block = (first: number, counts: Float64Array[], beside: Float64Array[] = []): Block => {
+  const cutByPort = portCutter(options.warn);
+  const blocks = (first: number, counts: Float64Array[], beside: Float64Array[] = []): Block[] => {
     for (const part of counts) checkCounts(part, first, mayBeCounter);
     watchBeat(counts[0]);
     const byUnit = Object.fromEntries(units.map((unit, at) => [unit, counts[at]]));
-    return {
-      link: null,
-      start: start === null ? null : start + first * slotMs,
-      slotMs: settled && slotMs,
-      ...addCompanions(companions, beside),
-      ...byUnit,
-      port,
-    };
+    const added = addCompanions(byUnit, companions, beside);
+    const times = { start: start === null ? null : start + first * slotMs, slotMs: settled && slotMs };
+    return cutByPort({ link: null, ...times, ...added.values, port }, added.port);
   };
   const movement = new Movement();
   let [rows, taken] = [0, 0];
@@ -102,19 +103,21 @@ export async function* slotBlocks(
       // Each row is a slot as it stands: the common case, kept fast.
       const counts = values.map(() => new Float64Array(batch.length));
       counts.forEach((part, at) => batch.forEach((row, slot) => (part[slot] = Number(row.values[at]))));
-      if (batch.length > 0) yield block(taken, counts);
+      if (batch.length > 0) yield* blocks(taken, counts);
       taken += batch.length;
       continue;
     }
     for (const row of batch) {
       const moment = time ? row.time : stepMs * rows++;
-      columns.forEach((column, at) => column.add(row.line, moment, row.values[at]));
-      for (const companion of companions) companion.add(row, moment);
+      let restarted = false;
+      for (let at = 0; at < columns.length; at++)
+        restarted = columns[at].add(row.line, moment, row.values[at]) || restarted;
+      for (const companion of companions) companion.add(row, moment, restarted);
     }
     const reached = Math.max(...columns.map((column) => column.reached));
     while (taken < reached) {
       const [first, until] = [taken, Math.min(reached, taken + BLOCK_SLOTS)];
-      yield block(
+      yield* blocks(
         first,
         columns.map((column) => column.take(until)),
         companions.map((companion) => companion.take(until)),

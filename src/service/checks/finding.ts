@@ -2,7 +2,16 @@
 export interface Finding {
   level: 'problem' | 'note';
   check:
-    'config' | 'connection' | 'rights' | 'replication' | 'compaction' | 'retention' | 'eviction' | 'state' | 'clock';
+    | 'config'
+    | 'connection'
+    | 'rights'
+    | 'replication'
+    | 'compaction'
+    | 'retention'
+    | 'eviction'
+    | 'state'
+    | 'clock'
+    | 'prometheus';
   message: string;
 }
 

@@ -1,9 +1,11 @@
 import type { Config } from '../../config/schema.js';
 import type { Logger } from '../../runtime/log.js';
 import { pause, repeat, within } from '../../runtime/timing.js';
+import type { PrometheusAddress } from '../../sources/prometheus/source.js';
 import { messageOf } from '../../units/input-error.js';
 import { problem, type Finding } from './finding.js';
 import type { KafkaFindings } from './kafka.js';
+import { checkPrometheus } from './prometheus.js';
 import { checkRedis } from './redis.js';
 
 const KAFKA_MS = 30_000;
@@ -19,10 +21,14 @@ async function kafkaFindings(config: Config): Promise<KafkaFindings> {
   }));
 }
 
-/** Tries every server that the config names. Each finding comes once, the problems first. */
-export async function runChecks(config: Config): Promise<Finding[]> {
+/** Tries every server that the config names, and `prometheus`. Each finding comes once, the problems first. */
+export async function runChecks(config: Config, prometheus?: PrometheusAddress): Promise<Finding[]> {
   const { findings, topic } = await kafkaFindings(config);
-  const all = [...findings, ...(await checkRedis(config, topic))];
+  const all = [
+    ...findings,
+    ...(await checkRedis(config, topic)),
+    ...(prometheus ? await checkPrometheus(prometheus, config) : []),
+  ];
   const distinct = [...new Map(all.map((finding) => [finding.message, finding])).values()];
   return distinct.sort((one, other) => Number(one.level === 'note') - Number(other.level === 'note'));
 }

@@ -1,5 +1,5 @@
 import { pause } from '../../runtime/timing.js';
-import type { Destination } from '../../sources/prometheus/watch.js';
+import type { Destination } from '../../sources/prometheus/destination.js';
 import type { Directory } from '../../store/directory.js';
 import type { Dependencies } from '../dependencies.js';
 import { isProducerError, noteRejections } from '../partitions/note-rejections.js';
@@ -24,15 +24,22 @@ export function destinationOf(
       const rejections = await transport.send(records.map((value, position) => ({ position, value })));
       noteRejections(dependencies, rejections.filter(isProducerError), () => ({}));
     },
-    positions: async () => {
-      await untilFlowing();
-      const links = await directory.list();
-      return new Map(
-        links.map(({ link, slotSeconds, newestSlot }) => [
-          link,
-          { slotMs: 1000 * slotSeconds, newest: Date.parse(newestSlot) },
-        ]),
-      );
+    links: {
+      positions: async () => {
+        await untilFlowing();
+        const links = await directory.list();
+        return new Map(
+          links.map(({ link, slotSeconds, slots, newestSlot }) => [
+            link,
+            { slotMs: 1000 * slotSeconds, slots, newest: Date.parse(newestSlot) },
+          ]),
+        );
+      },
+      originOf: async (link) => [...(await directory.originsOf(link)).values()].at(0),
+      forget: async (link) => {
+        const partitions = [...(await directory.originsOf(link)).keys()];
+        if (partitions.length > 0) await transport.delete(link, partitions);
+      },
     },
   };
 }

@@ -41,6 +41,7 @@ export function dropsOffloaded(polls: Poll[], mtu: number): boolean {
 /** Describes the receiving and the transmitting side at each batch, since speeds and shapers change while running. */
 export function portWatcher(name: string): (batch: Batch) => Promise<Direction[]> {
   let classes = { text: '', of: '', at: -Infinity };
+  let lineRate: number | null = null;
 
   async function classesOf(qdiscs: Qdisc[]): Promise<string> {
     if (!qdiscs.some(({ kind }) => kind === 'htb')) return '';
@@ -53,6 +54,9 @@ export function portWatcher(name: string): (batch: Batch) => Promise<Direction[]
 
   return async ({ polls, qdiscs, fault }) => {
     const device = readDevice(name);
+    // A port that is down states no speed, and keeps the one that it had.
+    lineRate = device.lineRate ??= device.down ? lineRate : null;
+    const status = device.down && { operStatus: 'down' as const };
     const { port, warning } = transmitPort({ qdiscs, classes: await classesOf(qdiscs), device });
     const warnings = warning ? [warning] : [];
     if (fault !== null) {
@@ -60,8 +64,8 @@ export function portWatcher(name: string): (batch: Batch) => Promise<Direction[]
     }
     if (dropsOffloaded(polls, device.mtu ?? Infinity)) warnings.push(OFFLOADED_DROPS);
     return [
-      { port: linePort(device), warnings: [] },
-      { port, warnings },
+      { port: { ...linePort(device), ...status }, warnings: [] },
+      { port: { ...port, ...status }, warnings },
     ];
   };
 }

@@ -1,9 +1,10 @@
-/** The three calls of Prometheus's HTTP API that are needed. No redirect is followed, so credentials go to one origin. */
+/** The few calls of Prometheus's HTTP API that are needed. No redirect is followed, so credentials go to one origin. */
 import { request as httpRequest, type IncomingMessage } from 'node:http';
 import { request as httpsRequest } from 'node:https';
 import type { ConnectionOptions } from 'node:tls';
 import type { Config } from '../../config/schema.js';
 import { tlsOptions } from '../../config/tls.js';
+import { pause } from '../../runtime/timing.js';
 import { InputError, messageOf } from '../../units/input-error.js';
 
 export type Labels = Partial<Record<string, string>>;
@@ -31,6 +32,16 @@ interface Answer {
   warnings?: unknown;
 }
 
+interface Reply {
+  code: number;
+  retryAfter: string | undefined;
+  answer: Answer;
+}
+
+/** The rest after a 429 that names none doubles within these. A named one is kept to, up to `longest`. */
+const REST_MS = { first: 1000, most: 60_000, longest: 3_600_000 };
+/** Mimir and Cortex refuse a range that is too long with a 400, as they do a query that is wrong. */
+const OVER_LIMIT = /exceeds the limit|limit exceeded|err-mimir-max-/;
 const TIMEOUT_MS = 60_000;
 const MOST_BYTES = 128 * 2 ** 20;
 const CREDENTIALS = 'TAILCAST_PROMETHEUS_TOKEN, or TAILCAST_PROMETHEUS_USERNAME and TAILCAST_PROMETHEUS_PASSWORD';
@@ -54,6 +65,12 @@ function authorization({ prometheus: { username }, secrets }: Config): string | 
   return password && `Basic ${Buffer.from(`${username ?? ''}:${password}`).toString('base64')}`;
 }
 
+/** Retry-After is in seconds, or a date. */
+function askedRest(retryAfter = ''): number | undefined {
+  const ms = /^\d+$/.test(retryAfter) ? 1000 * Number(retryAfter) : Date.parse(retryAfter) - Date.now();
+  return ms > 0 ? Math.min(ms, REST_MS.longest) : undefined;
+}
+
 async function readAnswer(response: IncomingMessage): Promise<Answer> {
   const chunks: Buffer[] = [];
   let bytes = 0;
@@ -62,18 +79,23 @@ async function readAnswer(response: IncomingMessage): Promise<Answer> {
     if (bytes > MOST_BYTES) throw new TooMuch(`Prometheus's answer is longer than ${MOST_BYTES} bytes`);
     chunks.push(chunk);
   }
+  const text = Buffer.concat(chunks).toString();
   try {
-    return (JSON.parse(Buffer.concat(chunks).toString()) ?? {}) as Answer;
+    return (JSON.parse(text) ?? {}) as Answer;
   } catch {
-    return {};
+    // A gateway's errors are plain text.
+    return /^\w/.test(text) ? { error: text.trim() } : {};
   }
 }
 
 export class PrometheusClient {
   private readonly base: URL;
   private readonly tls: ConnectionOptions | undefined;
-  private readonly authorization: string | undefined;
+  private readonly headers: Record<string, string | undefined>;
   private readonly secrets: string[];
+  /** Nothing is asked before this, on the monotonic clock. */
+  private restUntil = 0;
+  private restMs = REST_MS.first;
 
   constructor(
     url: string,
@@ -84,14 +106,33 @@ export class PrometheusClient {
     this.tls = tlsOptions(config.prometheus.tls, 'prometheus.tls');
     if (this.tls && this.base.protocol === 'http:')
       throw new InputError('prometheus.tls is set, so --prometheus must begin with https://');
-    this.authorization = authorization(config);
-    this.secrets = [this.authorization?.split(' ')[1], config.secrets.prometheusPassword].flatMap((each) => each ?? []);
+    const [login, { tenant }] = [authorization(config), config.prometheus];
+    this.headers = {
+      accept: 'application/json',
+      ...(login && { authorization: login }),
+      ...(tenant && { 'x-scope-orgid': tenant }),
+    };
+    this.secrets = [login?.split(' ')[1], config.secrets.prometheusPassword].flatMap((each) => each ?? []);
   }
 
-  /** Prometheus's own clock, which dates its samples. */
+  /** Prometheus's own clock, which dates its samples. VictoriaMetrics gives a vector for it. */
   async now(signal: AbortSignal): Promise<number> {
-    const { result } = (await this.get('query', { query: 'time()' }, signal)) as { result: [number, string] };
-    return Math.round(1000 * result[0]);
+    const { result } = (await this.get('query', { query: 'time()' }, signal)) as {
+      result?: (number | { value?: [number] })[];
+    };
+    const [first] = result ?? [];
+    const seconds = typeof first === 'object' ? first.value?.[0] : first;
+    if (typeof seconds !== 'number') throw new Refused(`${this.base.origin} answered time() with no time`);
+    return Math.round(1000 * seconds);
+  }
+
+  /** The instances that have samples of `selector` after `from`, up to `to`. */
+  async instances(selector: string, from: number, to: number, signal: AbortSignal): Promise<string[]> {
+    const query = `count by (instance) (count_over_time(${selector}[${to - from}ms]))`;
+    const { result } = (await this.get('query', { query, time: String(to / 1000) }, signal)) as {
+      result: { metric: Labels }[];
+    };
+    return result.map(({ metric }) => metric.instance ?? '');
   }
 
   /** The series that may have samples in this time. */
@@ -110,8 +151,8 @@ export class PrometheusClient {
       const series: Series = { labels: metric, times: [], values: [] };
       for (const sample of values) {
         const [time, value] = [Math.round(1000 * sample[0]), Number(sample[1])];
-        // Before version 3, a range holds its start too.
-        if (time <= from || !Number.isFinite(value)) continue;
+        // Before version 3, a range holds its start too. VictoriaMetrics may hold a sample twice.
+        if (time <= (series.times.at(-1) ?? from) || !Number.isFinite(value)) continue;
         series.times.push(time);
         series.values.push(value);
       }
@@ -125,8 +166,8 @@ export class PrometheusClient {
     return hidden.replace(/\p{Cc}/gu, ' ').slice(0, 300);
   }
 
-  private async exchange(url: URL, signal: AbortSignal): Promise<{ code: number; answer: Answer }> {
-    const headers = { accept: 'application/json', ...(this.authorization && { authorization: this.authorization }) };
+  private async exchange(url: URL, signal: AbortSignal): Promise<Reply> {
+    const { headers } = this;
     const request = (url.protocol === 'https:' ? httpsRequest : httpRequest)(url, { ...this.tls, headers, signal });
     const late = new TooMuch(`${url.origin} gave no answer within ${TIMEOUT_MS / 1000} s`);
     const timer = setTimeout(() => request.destroy(late), TIMEOUT_MS);
@@ -134,7 +175,8 @@ export class PrometheusClient {
       return await new Promise((resolve, reject) => {
         request.on('error', reject).end();
         request.on('response', (response) => {
-          readAnswer(response).then((answer) => resolve({ code: response.statusCode ?? 0, answer }), reject);
+          const head = { code: response.statusCode ?? 0, retryAfter: response.headers['retry-after'] };
+          readAnswer(response).then((answer) => resolve({ ...head, answer }), reject);
         });
       });
     } catch (error) {
@@ -150,19 +192,37 @@ export class PrometheusClient {
     }
   }
 
+  /** A server that asks for a rest gets it from every query, and is then asked again. */
+  private async exchangePatiently(url: URL, signal: AbortSignal): Promise<Reply> {
+    for (;;) {
+      while (performance.now() < this.restUntil && !signal.aborted)
+        await pause(this.restUntil - performance.now(), signal);
+      const reply = await this.exchange(url, signal);
+      const asked = askedRest(reply.retryAfter);
+      if (reply.code !== 429 && !(reply.code === 503 && asked)) {
+        this.restMs = REST_MS.first;
+        return reply;
+      }
+      this.warn(`${url.origin} answered ${reply.code}, so queries pause for a while`);
+      if (performance.now() >= this.restUntil) this.restMs = Math.min(2 * this.restMs, REST_MS.most);
+      this.restUntil = Math.max(this.restUntil, performance.now() + (asked ?? this.restMs));
+    }
+  }
+
   private async get(path: string, parameters: Record<string, string>, signal: AbortSignal): Promise<unknown> {
     const url = new URL(`${path}?${new URLSearchParams(parameters).toString()}`, this.base);
-    const { code, answer } = await this.exchange(url, signal);
+    const { code, answer } = await this.exchangePatiently(url, signal);
     if (code === 200 && answer.status === 'success') {
       if (Array.isArray(answer.warnings)) this.warn(`Prometheus warns: ${this.scrub(answer.warnings.join('; '))}`);
       return answer.data;
     }
     const answered = `${url.origin} answered ${code}`;
-    if (code === 401 || code === 403) throw new Refused(`${answered}; check ${CREDENTIALS}`);
+    if (code === 401 || code === 403) throw new Refused(`${answered}; check ${CREDENTIALS}, and prometheus.tenant`);
     if (code >= 300 && code < 400) throw new Refused(`${answered}, a redirect; give the URL that it leads to`);
     if (code === 200 || code === 404) throw new Refused(`${answered}, but not as the API of Prometheus does`);
     const message = answer.error === undefined ? answered : `${answered}: ${this.scrub(answer.error)}`;
-    if ([413, 422, 504].includes(code) || answer.errorType === 'timeout') throw new TooMuch(message);
+    const tooLong = code === 400 && OVER_LIMIT.test(message);
+    if ([413, 422, 504].includes(code) || answer.errorType === 'timeout' || tooLong) throw new TooMuch(message);
     throw code === 400 ? new Refused(message) : new Error(message);
   }
 }

@@ -16,6 +16,10 @@ export interface Exporter {
   counters: Record<Direction, CounterNames>;
   /** For each metric that describes the port, what a sample says, in the fields of a collector's poll. */
   facts: Partial<Record<string, (value: number, labels: Labels) => Row>>;
+  /** Those of them that give its speed. */
+  speeds: string[];
+  /** It changes when the counters are cleared. */
+  discontinuity?: string;
 }
 
 const snmpCounters = (way: string): CounterNames => ({
@@ -30,7 +34,7 @@ const nodeCounters = (way: string): CounterNames => ({
   drops: `node_network_${way}_drop_total`,
 });
 
-/** Where both know a link, the first is read: its discards are the queue's. */
+/** Where both know a link, the first is read. */
 export const EXPORTERS: Exporter[] = [
   {
     nameLabels: ['ifName', 'ifDescr', 'ifIndex'],
@@ -40,18 +44,30 @@ export const EXPORTERS: Exporter[] = [
       ifSpeed: (ifSpeed) => ({ ifSpeed }),
       ifType: (ifType) => ({ ifType }),
       ifType_info: (_, { ifType }) => ({ ifType }),
+      // A number, or else one series for each status, of which one is 1.
+      ifOperStatus: (value, { ifOperStatus = String(value) }) => (value === 0 ? {} : { ifOperStatus }),
     },
+    speeds: ['ifHighSpeed', 'ifSpeed'],
+    discontinuity: 'ifCounterDiscontinuityTime',
   },
   {
     nameLabels: ['device'],
     counters: { rx: nodeCounters('receive'), tx: nodeCounters('transmit') },
     // As Telegraf has a Linux interface: by its counter's name, with the speed in Mbit/s.
-    facts: { node_network_speed_bytes: (bytes) => ({ bytes_sent: 0, speed: bytes / 125_000 }) },
+    facts: {
+      node_network_speed_bytes: (bytes) => ({ bytes_sent: 0, speed: bytes / 125_000 }),
+      node_network_info: (_, { operstate }) => ({ operstate }),
+      node_network_up: (up) => ({ up }),
+    },
+    speeds: ['node_network_speed_bytes'],
   },
 ];
 
-export function counterMetrics({ counters }: Exporter): string[] {
-  return Object.values(counters).flatMap(({ bytes, packets, drops }) => [bytes, ...packets, drops]);
+export const [SNMP] = EXPORTERS;
+
+export function allMetrics({ counters, facts, discontinuity }: Exporter): string[] {
+  const counted = Object.values(counters).flatMap(({ bytes, packets, drops }) => [bytes, ...packets, drops]);
+  return counted.concat(Object.keys(facts), discontinuity ?? []);
 }
 
 export function byteMetrics({ counters }: Exporter): string[] {

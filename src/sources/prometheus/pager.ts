@@ -5,7 +5,7 @@ const SHORTEST_PAGE_MS = 1000;
 /** Pages in a row that must succeed before a longer one is tried. */
 const PAGES_BEFORE_GROWTH = 8;
 /** Bounds memory: four weeks of scrapes every five seconds fit. Older samples are left unread. */
-const MOST_POLLS = 500_000;
+export const MOST_POLLS = 500_000;
 
 export function keyOf(labels: Labels): string {
   return JSON.stringify(Object.entries(labels).sort(([one], [other]) => (one < other ? -1 : 1)));

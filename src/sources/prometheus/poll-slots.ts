@@ -18,16 +18,23 @@ export function slotsEnd(time: number, slotMs: number): number {
   return Math.floor(time / slotMs + REACH);
 }
 
-/** The counts of the slots from number `first` to before `end`, NaN where unknown, and the counter as it then stands. */
+/**
+ * The counts of the slots from number `first` to before `end`, NaN where unknown, and the counter as it then stands.
+ * `resets` are the times of the polls that found the port's counters cleared.
+ */
 export function pollSlots(
   { times, values }: Polls,
   rules: CounterRules,
   first: number,
   end: number,
+  resets: ReadonlySet<number> = new Set(),
 ): { counts: Float64Array; counter: Counter } {
   const slotMs = rules.pollMs;
   const counter = newCounter();
-  const amounts = times.map((time, poll) => advanceCounter(counter, time, values[poll], rules)?.amount ?? NaN);
+  const amounts = times.map((time, poll) => {
+    const step = advanceCounter(counter, time, values[poll], rules);
+    return step && !resets.has(time) ? step.amount : NaN;
+  });
   const counts = new Float64Array(end - first).fill(NaN);
   let next = 0;
   const pollAt = (edge: number): number => {
@@ -45,4 +52,25 @@ export function pollSlots(
     counts[slot - first] = amount * (slotMs / (times[to] - times[from]));
   }
   return { counts, counter };
+}
+
+/** A gauge in the same slots: at the poll that ends each, or for a `peak` the highest of its polls. */
+export function levelSlots(
+  { times, values }: Polls,
+  slotMs: number,
+  first: number,
+  end: number,
+  peak: boolean,
+): Float64Array {
+  const levels = new Float64Array(end - first).fill(NaN);
+  times.forEach((time, poll) => {
+    const edge = slotsEnd(time, slotMs);
+    const previous = poll > 0 ? slotsEnd(times[poll - 1], slotMs) : -Infinity;
+    // A watermark after a missed poll may be of any time in the gap.
+    if (peak && time - times[poll - 1] > 1.5 * slotMs) return;
+    if (!peak && edge === previous) return;
+    const slot = (edge === previous ? edge : edge - 1) - first;
+    if (slot >= 0 && slot < levels.length) levels[slot] = Math.max(levels[slot] || 0, values[poll]);
+  });
+  return levels;
 }

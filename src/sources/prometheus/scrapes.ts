@@ -39,3 +39,8 @@ export function pollsOf(scrapes: Scrape[], metric: string): Polls[] {
 export function newestOf(polls: Iterable<Polls>): number {
   return [...polls].reduce((newest, { times }) => Math.max(newest, times.at(-1) ?? newest), -Infinity);
 }
+
+/** A slot takes its value from the first scrape that measured it. */
+export function fillIn(known: Float64Array, more: Float64Array): Float64Array<ArrayBuffer> {
+  return known.map((count, slot) => (Number.isNaN(count) ? more[slot] : count));
+}

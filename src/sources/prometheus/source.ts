@@ -1,9 +1,11 @@
 import type { Config } from '../../config/schema.js';
 import { at } from '../../units/input-error.js';
 import { PrometheusClient } from './client.js';
+import type { Destination } from './destination.js';
+import type { Settings } from './discovery.js';
 import { parseSelector } from './promql.js';
-import { Reader } from './reader.js';
-import { Watch, type Destination, type Messages } from './watch.js';
+import { queueMetrics } from './queue-metrics.js';
+import { Watch, type Messages } from './watch.js';
 
 /** A source that sends at its destination's pace until `signal` aborts. */
 export type PacedSource = (destination: Destination, signal: AbortSignal) => Promise<void>;
@@ -22,18 +24,29 @@ function withoutRepeats(warn: Messages['warn']): Messages['warn'] {
   };
 }
 
-/** The links of the interfaces in the Prometheus at `url`. Throws at once on settings that cannot work. */
-export function prometheusSource(
-  { url, selector }: { url: string; selector?: string },
+export interface PrometheusAddress {
+  url: string;
+  /** It stands over the config's. */
+  selector?: string;
+}
+
+/** Throws at once on settings that cannot work. */
+export function openPrometheus(
+  { url, selector }: PrometheusAddress,
   config: Config,
-  { info, warn: tell }: Messages,
-): PacedSource {
-  const warn = withoutRepeats(tell);
+  warn: Messages['warn'],
+): { client: PrometheusClient; settings: Settings } {
   const client = new PrometheusClient(url, config, warn);
   const matchers = at(selector === undefined ? 'prometheus.selector' : '--selector', () =>
     parseSelector(selector ?? config.prometheus.selector),
   );
-  const settings = { matchers, historyMs: Math.round(config.prometheus.history) };
-  return (destination, signal) =>
-    new Watch(client, new Reader(client, settings, warn, signal), destination, { info, warn }, signal).run();
+  const { history, queues } = config.prometheus;
+  return { client, settings: { matchers, historyMs: Math.round(history), queueMetrics: queueMetrics(queues) } };
+}
+
+/** The links of the interfaces in a Prometheus. */
+export function prometheusSource(address: PrometheusAddress, config: Config, messages: Messages): PacedSource {
+  const warn = withoutRepeats(messages.warn);
+  const { client, settings } = openPrometheus(address, config, warn);
+  return (destination, signal) => new Watch(client, settings, destination, { ...messages, warn }, signal).run();
 }

@@ -29,7 +29,7 @@ export function headFromFormat1(value: Buffer): string {
 }
 
 function completed(feed: OldSender['feed']): OldSender['feed'] {
-  if ('link' in feed) return { ...newCounterFeed(feed.link), ...feed };
+  if ('link' in feed) return { ...newCounterFeed(feed.link), ...feed, port: {} };
   const links = new Map(Array.from(feed.links, ([link, known]) => [link, { ...newFlowLink(), ...known }]));
   return { ...newFlowFeed(), ...feed, links };
 }

@@ -53,6 +53,20 @@ const counterFeed: z.ZodType<CounterFeed> = z.object({
   offset: number,
   blend: number,
   adrift: number,
+  port: z
+    .object({ speed: number, speedLost: z.boolean(), status: z.enum(['up', 'down']), unused: z.boolean() })
+    .partial()
+    .default(() => ({})),
+  portLog: z
+    .array(
+      z
+        .object({ speed: number.nullable(), nominal: z.boolean(), status: z.enum(['up', 'down', 'not-up']) })
+        .partial()
+        .extend({ time: number }),
+    )
+    .default(() => []),
+  linux: z.boolean().default(false),
+  index: z.union([z.literal('twins'), z.object({ value: text, time: number })]).optional(),
 });
 
 /** `[bytes, packets]`. */
@@ -103,7 +117,20 @@ const links = mapOf(
       .optional(),
   }),
 );
-const senderSchema: z.ZodType<Sender> = z.object({ feed: z.union([counterFeed, flowFeed]), links });
+
+/** Earlier releases kept a polled port's speed as its link's capacity. */
+function withSpeed(sender: Sender): Sender {
+  const { feed } = sender;
+  const port = 'link' in feed ? sender.links.get(feed.link)?.port : undefined;
+  if (!('link' in feed) || !port?.capacity) return sender;
+  feed.port.speed ??= port.capacity.amount;
+  delete port.capacity;
+  return sender;
+}
+
+const senderSchema: z.ZodType<Sender> = z
+  .object({ feed: z.union([counterFeed, flowFeed]), links })
+  .transform(withSpeed);
 
 function pairs<Key, Value>(map: Map<Key, Value>, format: (value: Value) => unknown): unknown[] {
   return Array.from(map, ([key, value]) => [key, format(value)]);

@@ -13,8 +13,9 @@ describe('gnmic', () => {
       return JSON.stringify([{ ...event, values: under(path, values) }]);
     });
   const nokia = { 'out-octets': 9000, 'out-packets': 12, 'out-discards': 2 };
-  const openConfig = { 'out-octets': 9000, 'out-unicast-pkts': 11, 'out-multicast-pkts': 1, 'out-discards': 2 };
-  const eos = { outOctets: 9000, outUcastPkts: 11, outMulticastPkts: 1, outDiscards: 2 };
+  // OpenConfig's unicast packets include those that were discarded.
+  const openConfig = { 'out-octets': 9000, 'out-unicast-pkts': 13, 'out-multicast-pkts': 1, 'out-discards': 2 };
+  const eos = { outOctets: 9000, outUcastPkts: 13, outMulticastPkts: 1, outDiscards: 2 };
   const counters = '/interfaces/interface/state/counters';
 
   it.each([

@@ -27,7 +27,7 @@ describe('--drops', () => {
       table('octets,lost', ...[2 ** 32 - 2, 3, '', 9, 0, 1].map((lost, at) => `${2 ** 40 + 50 * at},${lost}`)),
       {},
       Array(5).fill(50),
-      [5, NaN, NaN, NaN, 1],
+      [5, 3, 3, NaN, 1],
     ],
     [
       'a counter beside counts',

@@ -1,7 +1,9 @@
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { configSchema } from '../../../src/config/schema.js';
-import { PrometheusClient } from '../../../src/sources/prometheus/client.js';
+import { Discovery } from '../../../src/sources/prometheus/discovery.js';
+import { PolledInterface } from '../../../src/sources/prometheus/polled-interface.js';
 import { Reader } from '../../../src/sources/prometheus/reader.js';
+import { openPrometheus } from '../../../src/sources/prometheus/source.js';
 import { eventually, lacks, shared, uniqueName } from '../../harness/services.js';
 import { startDaemon } from '../../support/daemon.js';
 import { startService } from '../../support/service.js';
@@ -52,10 +54,14 @@ describe.skipIf(await lacks(...needs))('links from a Prometheus', () => {
   /** One interface's slots as `[slotMs, counts]`, read as a service would that asks at these times. */
   async function slotsRead(ifName, times) {
     const config = { ...configSchema.parse(prometheus.config), secrets: { prometheusPassword: PASSWORD } };
-    const client = new PrometheusClient(prometheus.url, config, () => {});
-    const settings = { matchers: [`ifName="${ifName}"`], historyMs: 28 * DAY };
-    const reader = new Reader(client, settings, () => {}, new AbortController().signal);
-    const [polled] = (await reader.discover(END)).values();
+    const { client, settings } = openPrometheus(
+      { url: prometheus.url, selector: `ifName="${ifName}"` },
+      config,
+      () => {},
+    );
+    const parts = [client, settings, () => {}, new AbortController().signal];
+    const [reader, [found]] = [new Reader(...parts), (await new Discovery(...parts).find(END)).values()];
+    const polled = new PolledInterface(found);
     let [slotMs, next, counts] = [0, 0, []];
     for (const now of times) {
       const records = polled.behind ? [] : await reader.follow([polled], now);

@@ -17,12 +17,19 @@ export function counted(times, amountAt) {
   return times.map((time, poll) => [time, (total += amountAt(poll, time))]);
 }
 
-/** What snmp_exporter gives of a gigabit port, as `[metric, labels, polls]`. Both directions carry the same. */
+/**
+ * What snmp_exporter gives of a gigabit port, as `[metric, labels, polls]`. Both directions carry the same, and the
+ * packets that go out include the discards, as RFC 2863 has it.
+ */
 export function snmpSeries(labels, times, bytesAt, dropsAt = () => 0) {
   return [
     ...['In', 'Out'].flatMap((way) => [
       [`ifHC${way}Octets`, labels, counted(times, bytesAt)],
-      [`ifHC${way}UcastPkts`, labels, counted(times, (...poll) => Math.round(bytesAt(...poll) / 1000))],
+      [
+        `ifHC${way}UcastPkts`,
+        labels,
+        counted(times, (...poll) => Math.round(bytesAt(...poll) / 1000) + (way === 'Out' ? dropsAt(...poll) : 0)),
+      ],
       [`ifHC${way}MulticastPkts`, labels, counted(times, () => 2)],
       [`ifHC${way}BroadcastPkts`, labels, counted(times, () => 1)],
       [`if${way}Discards`, labels, counted(times, dropsAt)],
@@ -31,18 +38,42 @@ export function snmpSeries(labels, times, bytesAt, dropsAt = () => 0) {
   ];
 }
 
+/** A line for each sample, with its time as `stamp` writes it. */
+function linesOf([metric, labels, polls], stamp) {
+  const pairs = Object.entries(labels).map(([label, value]) => `${label}=${JSON.stringify(value)}`);
+  return polls.map(([time, value]) => `${metric}{${pairs}} ${value} ${stamp(time)}\n`).join('');
+}
+
+/** A VictoriaMetrics with this history. `add` gives it more. */
+export async function startVictoriaMetrics(history) {
+  const site = openLocalSite('victoria', await program('victoria-metrics'));
+  const address = `127.0.0.1:${await freePort()}`;
+  const call = async (path, body?) => {
+    const response = await fetch(`http://${address}${path}`, { method: body ? 'POST' : 'GET', body });
+    if (!response.ok) throw new Error(`VictoriaMetrics answered ${response.status}: ${await response.text()}`);
+  };
+  const command = [site.installed, `-httpListenAddr=${address}`, '-storageDataPath=data', '-retentionPeriod=12'];
+  await startServer(site, { command, probe: () => call('/health') });
+  const add = async (series) => {
+    await call('/api/v1/import/prometheus', series.map((each) => linesOf(each, String)).join(''));
+    await call('/internal/force_flush');
+  };
+  await add(history);
+  return { url: `http://${address}`, add, close: site.close };
+}
+
 /** A Prometheus with this history, behind TLS and a password, that scrapes a node_exporter every second. */
 export async function startPolledPrometheus(history, flags: string[] = []) {
   const site = openLocalSite('prometheus', await program('prometheus'));
   const [port, exporterPort, { client: tls }] = await Promise.all([freePort(), freePort(), makeCredentials()]);
   const [url, node] = [`https://127.0.0.1:${port}`, `127.0.0.1:${exporterPort}`];
   const file = join(site.folder, 'history.txt');
-  for (const [metric, labels, polls] of history) {
-    const pairs = Object.entries(labels).map(([label, value]) => `${label}=${JSON.stringify(value)}`);
-    // Half a millisecond more, since promtool rounds down.
-    const lines = polls.map(([time, value]) => `${metric}{${pairs}} ${value} ${(time + 0.5) / 1000}\n`);
-    appendFileSync(file, lines.join(''));
-  }
+  // Half a millisecond more, since promtool rounds down.
+  for (const series of history)
+    appendFileSync(
+      file,
+      linesOf(series, (time) => (time + 0.5) / 1000),
+    );
   appendFileSync(file, '# EOF\n');
   const create = 'tsdb create-blocks-from openmetrics --quiet --max-block-duration=10000h history.txt data';
   await run(await program('promtool'), create.split(' '), { cwd: site.folder });

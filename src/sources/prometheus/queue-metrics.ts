@@ -1,0 +1,59 @@
+/** The metrics that describe a port's outbound queues, and which port each series belongs to. */
+import type { QueueMetrics } from '../../config/queue-metrics.js';
+import type { QueueField } from '../../ingest/queues.js';
+import type { Warning } from '../../units/warning.js';
+import type { Labels } from './client.js';
+
+export interface QueueMetric extends Pick<QueueMetrics, 'interface' | 'unit'> {
+  field: QueueField;
+}
+
+/** A label with its value, which picks out the series of one port's queues among its target's. */
+export type QueueLabel = readonly [label: string, value: string];
+
+const KNOWN: QueueMetrics[] = [
+  { backlog: 'node_qdisc_backlog', drops: ['node_qdisc_drops_total'] },
+  {
+    peakBacklog: 'jnxCosQstatDepthPeak',
+    backlog: 'jnxCosQstatDepthCurrent',
+    drops: ['jnxCosQstatTailDropPkts', 'jnxCosQstatTotalRedDropPkts'],
+  },
+  {
+    peakBacklog: 'cbQosQueueingMaxQDepth',
+    backlog: 'cbQosQueueingCurrentQDepth',
+    drops: ['cbQosQueueingDiscardPkt64'],
+  },
+];
+
+/** Cisco's queues go by a policy, and this metric gives each policy's ifIndex. */
+export const POLICY = { label: 'cbQosPolicyIndex', metric: 'cbQosIfIndex' };
+const PORT_LABELS = ['ifIndex', 'jnxCosQstatIfIndex', 'cbQosIfIndex', 'ifName', 'ifDescr', 'device', POLICY.label];
+
+/** By name. What the user says of a metric replaces what is known of it. */
+export function queueMetrics(configured: QueueMetrics[]): Map<string, QueueMetric> {
+  const metrics = new Map<string, QueueMetric>();
+  for (const { peakBacklog, backlog, drops = [], ...rest } of [...KNOWN, ...configured]) {
+    if (peakBacklog) metrics.set(peakBacklog, { field: 'peakBacklog', ...rest });
+    if (backlog) metrics.set(backlog, { field: 'backlog', ...rest });
+    for (const name of drops) metrics.set(name, { field: 'drops', ...rest });
+  }
+  return metrics;
+}
+
+/** These qdiscs hold no packets, so that they drop none says nothing. An `mq` gives the sums of the queues under it. */
+export function holdsNothing({ __name__: metric = '', kind = '' }: Labels): boolean {
+  return metric.startsWith('node_qdisc_') && ['noqueue', 'noop', 'ingress', 'clsact'].includes(kind);
+}
+
+/** node_exporter gives a shaper's counters, but not its rate. */
+export function shaperWarning({ __name__: metric = '', kind = '' }: Labels): Warning | undefined {
+  if (!metric.startsWith('node_qdisc_') || !['tbf', 'htb', 'hfsc', 'cake'].includes(kind)) return undefined;
+  const message = `The port's queue is a ${kind}, whose rate Prometheus does not have. The link's capacity must be set to it.`;
+  return { code: 'complex-qdisc', message };
+}
+
+export function queueLabel(labels: Labels, metrics: Map<string, QueueMetric>): QueueLabel | undefined {
+  const label = metrics.get(labels.__name__ ?? '')?.interface ?? PORT_LABELS.find((each) => labels[each]);
+  const value = label === undefined || holdsNothing(labels) ? undefined : labels[label];
+  return label === undefined || value === undefined ? undefined : [label, value];
+}
