@@ -67,6 +67,19 @@ export interface UnfitCandidate {
   unfit: string;
 }
 
+/** What the queue's figures rest on: the slots themselves, or what shows the bursts inside them. */
+export type Basis = 'slots' | 'watermarks' | 'backlog' | 'drops' | 'sample' | 'assumed';
+
+/** The polls at about one share of the capacity: their mean watermark and their loss, as measured and as fitted. */
+export interface LoadPoint {
+  utilisation: number;
+  polls: number;
+  watermark: number | null;
+  lossRatio: number | null;
+  fittedWatermark: number;
+  fittedLossRatio: number;
+}
+
 /** For the coming horizon. Capacities are per second. */
 export interface Forecast {
   overflowProbability: number | null;
@@ -79,6 +92,11 @@ export interface Forecast {
   requiredCapacity: number | null;
   safeCapacity: number | null;
   extrapolated: boolean;
+  basis: Basis;
+  /** The factor by which more users like today's can raise the traffic before it misses the target. */
+  growthLimit: number | null;
+  /** Present where the bursts inside the slots were learned. */
+  bursts?: { hurst: number; sampleAgeSeconds: number | null; byLoad: LoadPoint[] };
 }
 
 /** How the link's recent forecasts turned out. */

@@ -22,6 +22,8 @@ export interface Blend {
   needed: number;
   required: number;
   safe: number;
+  /** What the track record adds to `needed` for safety. */
+  margin: number;
   extrapolated: boolean;
   surging: boolean;
   /** Null without a capacity. */
@@ -121,5 +123,5 @@ export function blendCandidates(
       return scenarios.map((each) => ({ ...each, weight: share * each.weight }));
     })
     .filter(({ weight }) => weight > 0);
-  return { candidates, needed, required, safe, extrapolated, surging, queue, measuredTail, scenarios };
+  return { candidates, needed, required, safe, margin, extrapolated, surging, queue, measuredTail, scenarios };
 }

@@ -151,4 +151,38 @@ export const TUNING = {
     /** A tail is continued to this many times its deepest buffer. Further out, a power law through two points is a guess. */
     reach: 10,
   },
+
+  /** The queue inside a poll. An excess is how far a load's need lies above it, as a share of the load. */
+  bursts: {
+    /** Of a total's third cumulant, as a share of a gamma variable's. At a half it is that of bursts of one size. */
+    skew: 1 / 2,
+    /** The tail over the chance at its likeliest span alone: 1 where one span decides, and about 4 for smooth fBm. */
+    prefactor: 2,
+    /** The Hurst exponents that are tried, from nearly independent bursts to those that outlast any buffer. */
+    hursts: [0.55, 0.7, 0.8, 0.88, 0.94, 0.975],
+    /** The prior of H's log-odds, about 0.83: bursts that fill a buffer of milliseconds mostly last longer than that. */
+    hurstPrior: { centre: 1.6, spread: 1 },
+    /** The prior of the busy load's excess: from 15% to 330% in four ports of five. Sums of 3 to 16 measured traces need up to 700%. */
+    excessPrior: { median: 0.7, spread: 1.2 },
+    /** Polls are neither independent nor of the model, so each counts as this much of one. */
+    temper: 0.3,
+    /** The weight of how much a poll dropped, beside that it did. The amount tells how long the queue stayed full. */
+    lossWeight: 1.5,
+    /** Evidence halves in weight in this many horizons. */
+    halfLife: 2,
+    /** Depths are read down to the first level that this many polls passed: lower ones say less of the buffer. */
+    pollsAtLevel: 30,
+    /** With fewer polls than this that dropped or queued, the bursts are assumed. */
+    fewestPolls: 5,
+    /** A sample gives way to the polls' own evidence from this many of them. */
+    pollsOverSample: 100,
+    /** The spread of the log of the excess that no amount of evidence removes, as the model is not the traffic. */
+    modelError: 0.15,
+    /** A sample is dropped where its excess, give or take this much of its log, is this much less likely than the best. */
+    contradiction: { slack: 0.35, logLikelihood: 5 },
+    /** In days: applications change. */
+    oldestSample: 90,
+    /** In seconds, where none is stated. It is shallow, and drops mostly tell the same need whatever it is. */
+    nominalBuffer: 0.005,
+  },
 } as const;

@@ -1,7 +1,7 @@
 /** The one judgement of a link. The text, the page, the metrics, the alerts and admission all follow it. */
 import { formatDuration, formatEstimate, formatNumber, formatRate, formatShare, formatSize } from '../units/format.js';
 import { isFailing, type Verdict } from './verdict-status.js';
-import type { Assessment, Forecast, ForecastSettings } from './assessment.js';
+import type { Assessment, Basis, Forecast, ForecastSettings } from './assessment.js';
 import type { Observation } from './port/observe.js';
 import { recentSlots } from './port/dropping.js';
 import { describeIncident, isSaturated } from './port/port-warnings.js';
@@ -15,8 +15,8 @@ export interface Findings extends Pick<Assessment, 'state' | 'forecast'> {
   mean: number;
   /** How many slots the window holds. */
   slots: number;
-  /** The forecast queue is left out, as the counts cannot show it. */
-  queueUnseen: boolean;
+  /** The counts cannot show the queue. */
+  hidden: boolean;
   /** The capacities are only lower bounds. */
   lowerBound: boolean;
   /** A slot that was left out as impossible could yet be real. */
@@ -27,6 +27,15 @@ type Judgement = Omit<Verdict, 'cause'>;
 
 /** A port stays marginal after an incident until the same hour has passed again without loss. */
 const WATCH_SECONDS = 25 * 3600;
+
+const EVIDENCE: Record<Basis, string> = {
+  slots: 'the slots',
+  watermarks: "the queue's watermarks",
+  backlog: "the queue's backlog",
+  drops: "the port's drops",
+  sample: 'the sample',
+  assumed: 'assumed bursts',
+};
 
 function dropsSeen({ observed: { usualLoss } }: Findings): string {
   return usualLoss.window ? ` The port dropped ${formatShare(usualLoss.window)} of its packets.` : '';
@@ -71,15 +80,18 @@ function judgeForecast(findings: Findings, forecast: Forecast, capacity: number)
   const { target, slotSeconds } = forecastSettings;
   const { blindSpot, dropsCounted, lossRatio, usualLoss, incident } = observed;
   const [overflow, loss] = [forecast.overflowProbability ?? 0, forecast.lossRatio ?? 0];
-  const byDrops = (blindSpot !== null || findings.queueUnseen) && dropsCounted;
+  // A counter that may miss drops can put a link at risk, but never clear it.
+  const learned = forecast.bursts !== undefined && (forecast.basis !== 'drops' || dropsCounted);
+  const byDrops = (blindSpot !== null || findings.hidden) && dropsCounted && !learned;
+  const by = forecast.bursts ? `From ${EVIDENCE[forecast.basis]}, overflow` : 'Overflow';
   const theTarget = `the target of ${formatNumber(target)}`;
   const advice = (failing: boolean): string => capacityAdvice(findings, failing);
   const atRisk = (cause: string): Judgement => ({ status: 'at-risk', reason: cause + advice(true) });
 
   if (overflow > Math.max(target, lossRatio === null ? 0 : loss) && !byDrops) {
-    return atRisk(`Overflow is forecast at ${formatNumber(overflow)}, above ${theTarget}.${dropsSeen(findings)}`);
+    return atRisk(`${by} is forecast at ${formatNumber(overflow)}, above ${theTarget}.${dropsSeen(findings)}`);
   }
-  if (lossRatio !== null && loss > target) {
+  if ((lossRatio !== null || learned) && loss > target) {
     return atRisk(`Loss is forecast at ${formatNumber(loss)}, above ${theTarget}.${dropsSeen(findings)}`);
   }
   if (usualLoss.horizon > target) {
@@ -88,7 +100,8 @@ function judgeForecast(findings: Findings, forecast: Forecast, capacity: number)
       `The port dropped ${formatShare(usualLoss.horizon)} of its packets in the last ${horizon}, above ${theTarget}.`,
     );
   }
-  if (blindSpot !== null && !dropsCounted) return { status: 'unknown', reason: whyUnknown(findings, capacity) };
+  if (blindSpot !== null && !dropsCounted && !learned)
+    return { status: 'unknown', reason: whyUnknown(findings, capacity) };
 
   const small = (probability: number): string => formatEstimate(probability, target / 1000, formatNumber);
   const figure = byDrops
@@ -97,7 +110,7 @@ function judgeForecast(findings: Findings, forecast: Forecast, capacity: number)
       : lossRatio
         ? 'No loss is forecast'
         : 'The port has counted no drops, and none are forecast'
-    : `Overflow is forecast at ${small(overflow)}`;
+    : `${by} is forecast at ${small(overflow)}`;
   const assumed = port.assumeSmooth && (observed.coarse || port.smoothed) ? ' if traffic is even within a slot' : '';
   const marginal = (but: string): Judgement => ({
     status: 'marginal',
@@ -110,7 +123,7 @@ function judgeForecast(findings: Findings, forecast: Forecast, capacity: number)
   if (isSaturated(observed, target)) return marginal(`the port is full in ${formatShare(observed.busyShare)} of slots`);
   if (findings.burstLeftOut) return marginal('a slot far above the capacity was left out, and may be real');
   if (overflow > target || (forecast.safeCapacity ?? Infinity) * slotSeconds > capacity)
-    return marginal('with no safe margin');
+    return marginal(forecast.basis === 'assumed' ? 'with no safe margin for bursts' : 'with no safe margin');
   // Slots that hide the queue would flatter any lower capacity.
   return {
     status: 'within-target',

@@ -1,6 +1,6 @@
 import { assess, type AssessJob } from '../forecast/assess.js';
 import type { Assessment, ForecastSettings } from '../forecast/assessment.js';
-import { outlookFrom, type Outlook } from '../forecast/outlook/outlook.js';
+import { forecastOutlook, outlookFrom, type DayAhead, type OutlookJob } from '../forecast/outlook/outlook.js';
 import type { Unit } from '../units/quantity.js';
 import type { Warning } from '../units/warning.js';
 import { unpackRecord, type KeptRecord } from './packed-record.js';
@@ -27,11 +27,13 @@ export interface LinkFacts extends Pick<Report, 'link' | 'unit' | 'slots'> {
   newest: number;
   staleAt: number;
   /** The outlook that an earlier job made for this hour. */
-  outlook: Outlook | null;
+  outlook: DayAhead | null;
 }
 
 /** Plain data, so that another thread can do it. */
-export interface ReportJob extends Omit<AssessJob, 'record'> {
+export interface ReportJob extends Omit<AssessJob, 'record' | 'dayAhead'> {
+  /** Given only when the day ahead is to be forecast anew. */
+  outlook?: OutlookJob;
   record: KeptRecord | null;
   facts: LinkFacts;
 }
@@ -40,13 +42,21 @@ export interface ReportResult<Content = Report> {
   report: Content;
   /** The new track record. Null between boundaries, where it does not change. */
   record: KeptRecord | null;
+  /** For the link's next job. Only a boundary gives them. */
+  horizonSummaries?: AssessJob['horizonSummaries'];
   /** Null unless the job asked for one. */
-  outlook: Outlook | null;
+  outlook: DayAhead | null;
 }
 
 export function makeReport(job: ReportJob): ReportResult {
-  const { assessment, record } = assess({ ...job, record: job.record && unpackRecord(job.record) });
-  const { link, unit, slots, capacity, notices, now, outlook } = job.facts;
+  const { link, unit, slots, capacity, notices, now } = job.facts;
+  const outlook = job.outlook ? forecastOutlook(job.outlook) : null;
+  const dayAhead = outlook ?? job.facts.outlook;
+  const { assessment, record, horizonSummaries } = assess({
+    ...job,
+    dayAhead,
+    record: job.record && unpackRecord(job.record),
+  });
   const { slotSeconds, ...settings } = job.forecastSettings;
   const report = {
     link,
@@ -54,9 +64,9 @@ export function makeReport(job: ReportJob): ReportResult {
     slotSeconds,
     slots,
     ...assessment,
-    outlook: outlookFrom(outlook ?? assessment.outlook, now),
+    outlook: outlookFrom(assessment.outlook, now),
     warnings: [...assessment.warnings, ...notices],
     settings: { ...settings, capacity },
   };
-  return { report, record: job.boundary ? record : null, outlook: assessment.outlook };
+  return { report, record: job.boundary ? record : null, outlook, ...(job.boundary && { horizonSummaries }) };
 }

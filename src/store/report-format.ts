@@ -62,12 +62,17 @@ function fromVersion1<Content extends Report | Summary>(published: Published<Con
   return { ...published, content: { ...published.content, verdict: NOT_JUDGED, ...losses } };
 }
 
-/** Reports of releases up to 0.1.0 have no cause, and nothing of the newest slots' loss. */
+/** Reports of releases up to 0.1.0 have no cause, basis or growth limit, and nothing of the newest slots' loss. */
 function withCause<Content extends Report | Summary>(published: Published<Content>): Published<Content> {
-  const { verdict, measured }: Partial<Report> & Pick<Report, 'verdict'> = published.content;
+  const { verdict, measured, forecast }: Partial<Report> & Pick<Report, 'verdict'> = published.content;
   if (Object.hasOwn(verdict, 'cause')) return published;
   const cause = isFailing(verdict.status) || verdict.status === 'marginal' ? 'forecast' : null;
-  const now = measured ? { measured: { ...measured, recentLossRatio: null } } : { recentLossRatio: null };
+  const now = measured
+    ? {
+        measured: { ...measured, recentLossRatio: null },
+        forecast: forecast && { ...forecast, basis: 'slots', growthLimit: null },
+      }
+    : { recentLossRatio: null };
   return { ...published, content: { ...published.content, verdict: { ...verdict, cause }, ...now } };
 }
 

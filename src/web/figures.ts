@@ -1,4 +1,4 @@
-import { fittedCandidates, type FittedCandidate } from '../forecast/assessment.js';
+import { fittedCandidates, type Basis, type FittedCandidate } from '../forecast/assessment.js';
 import type { Report } from '../pipeline/report.js';
 import {
   formatCount,
@@ -14,6 +14,7 @@ import { isLowerBound, neededCapacity, showsQueue, warns } from '../forecast/rep
 
 /** A probability this far below the target is given only as a bound. */
 export const PROBABILITY_DEPTH = 1e-3;
+const LEAST_LOSS = 1e-8;
 const SHORTEST_DELAY = 1e-6;
 /** A model with less weight than this has no say in the forecast. */
 const LEAST_WEIGHT = 0.005;
@@ -40,6 +41,7 @@ function probabilityText(probability: number, { settings }: Report, format = for
 
 /** A percentage with no exponent, however small. */
 function lossText(share: number): string {
+  if (share > 0 && share < LEAST_LOSS) return `under ${lossText(LEAST_LOSS)}`;
   return share.toLocaleString('en', { style: 'percent', maximumSignificantDigits: 2 });
 }
 
@@ -52,9 +54,16 @@ function capacityRow(report: Report): FigureRow {
   const label = 'Capacity needed';
   const [safe, needed] = [forecast?.safeCapacity ?? null, neededCapacity(report)];
   if (safe === null) return [label, null];
-  if (verdict.status === 'unknown') return [label, 'unknown', `at least ${formatRate(safe, unit)}, and maybe far more`];
-  if (verdict.status === 'within-target' && needed === null)
+  if (verdict.status === 'unknown')
+    return [label, 'unknown', `at least ${formatRate(forecast?.requiredCapacity ?? 0, unit)}, and maybe far more`];
+  if (verdict.status === 'within-target' && needed === null && forecast?.basis !== 'assumed')
     return [label, 'no more than now', 'these counts cannot show whether less would do'];
+  if (verdict.status === 'within-target' && needed === null)
+    return [
+      label,
+      'no more than now',
+      `about ${formatRate(safe, unit)} would do even for strong bursts, which are only assumed`,
+    ];
   if (needed === null) return [label, 'unknown', 'the counts do not explain how the port fares'];
   if (isLowerBound(report)) return [label, `at least ${formatRate(needed, unit)}`, 'a lower bound: see the warnings'];
   const margin = warns(report, 'uncalibrated', 'extrapolated')
@@ -66,9 +75,37 @@ function capacityRow(report: Report): FigureRow {
 function lossRow(report: Report): FigureRow {
   const { forecast, measured, verdict } = report;
   const loss = forecast?.lossRatio ?? null;
-  const seen = measured.lossRatio === null ? 'no drops counter to compare' : `measured ${lossText(measured.lossRatio)}`;
+  const now = verdict.cause === 'dropping' ? `, and ${lossText(measured.recentLossRatio ?? 0)} now` : '';
+  const seen =
+    measured.lossRatio === null ? 'no drops counter to compare' : `measured ${lossText(measured.lossRatio)}${now}`;
   if (verdict.status === 'unknown') return ['Loss', 'unknown', measured.lossRatio ? seen : 'the counts cannot show it'];
   return ['Loss', loss !== null && probabilityText(loss, report, lossText), seen];
+}
+
+function growthRow({ forecast, verdict }: Report): FigureRow {
+  const [label, limit] = ['Room to grow', forecast?.growthLimit ?? null];
+  if (limit === null || verdict.status === 'unknown') return [label, null];
+  if (limit < 1) {
+    const fall = limit < 0.95 && `the traffic must fall by about ${formatShare(roughly(1 - limit))} to meet the target`;
+    return [label, 'none', fall];
+  }
+  const room = limit < 2 ? `${Math.floor(100 * (limit - 1))}%` : `${formatNumber(roughly(limit))}-fold`;
+  return forecast?.basis === 'assumed'
+    ? [label, `at least ${room}`, 'if the bursts are no worse than assumed']
+    : [label, room, "with more users like today's, before it misses the target"];
+}
+
+const LEARNED_FROM: Partial<Record<Basis, string>> = {
+  watermarks: "the queue's watermarks",
+  backlog: "the queue's backlog",
+  drops: "the port's drops",
+  sample: 'a fine sample',
+};
+
+function burstsRow({ forecast }: Report): FigureRow {
+  const age = forecast?.bursts?.sampleAgeSeconds;
+  const note = age ? `recorded ${formatDuration(age)} ago` : 'the slots are too long to show them';
+  return ['Bursts learned from', forecast?.bursts ? (LEARNED_FROM[forecast.basis] ?? null) : null, note];
 }
 
 /** The figures that the verdict rests on. A stale link has none. */
@@ -76,21 +113,25 @@ export function forecastFigures(report: Report): Figure[] {
   const { forecast, settings, unit, verdict } = report;
   if (!forecast || verdict.status === 'stale') return [];
   const { capacity, buffer, target } = settings;
-  const overflow = showsQueue(report) ? forecast.overflowProbability : null;
+  const overflow =
+    showsQueue(report) || (forecast.bursts && verdict.status !== 'unknown') ? forecast.overflowProbability : null;
   return known([
     capacityRow(report),
     [
       'Capacity now',
       capacity !== null && formatRate(capacity, unit),
       buffer !== null &&
+        !(buffer === 0 && warns(report, 'buffer-assumed')) &&
         `with ${warns(report, 'buffer-assumed') ? 'an assumed' : 'a'} buffer of ${formatSize(buffer, unit)}`,
     ],
+    growthRow(report),
     lossRow(report),
     [
       'Overflow',
       overflow !== null && probabilityText(overflow, report),
       `chance that the queue exceeds the buffer; target ${formatNumber(target)}`,
     ],
+    burstsRow(report),
   ]);
 }
 

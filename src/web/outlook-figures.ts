@@ -14,6 +14,7 @@ export function timeText(time: number): string {
 
 /** Slots that hide their bursts understate what an hour needs. */
 export function outlookIsLowerBound(report: Report): boolean {
+  if (report.forecast?.bursts) return isLowerBound(report);
   return isLowerBound(report) || (report.settings.capacity !== null && !showsQueue(report));
 }
 

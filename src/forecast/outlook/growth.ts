@@ -66,17 +66,23 @@ function busyLevel(peaks: Float64Array, growth: number): number {
   return Math.max(...weekdays.filter(Number.isFinite)) + sinceThen;
 }
 
-/**
- * `logs` are hourly log needs up to now. The early end takes growth to be exponential and the late end linear. Null
- * without evidence of growth.
- */
-export function daysUntilFull(logs: Float64Array, capacity: number): { low: number; high: number } | null {
+/** With the log of what the busy hour needs today. */
+export interface BusyTrend extends Trend {
+  level: number;
+}
+
+/** `logs` are hourly log needs up to now. Null with too few days. */
+export function busyTrend(logs: Float64Array): BusyTrend | null {
   const peaks = dailyPeaks(logs, 1);
   const trend = fitTrend(dailyPeaks(logs, TREND_HOURS));
+  return trend && { ...trend, noise: fitTrend(peaks)?.noise ?? 0, level: busyLevel(peaks, trend.growth) };
+}
+
+/** The early end takes growth to be exponential and the late end linear. Null without evidence of growth. */
+export function daysUntilFull(trend: BusyTrend | null, capacity: number): { low: number; high: number } | null {
   if (!trend || !(trend.growth > REACH * trend.growthError + 1e-5)) return null;
-  const { growth, growthError, wander } = trend;
-  const noise = fitTrend(peaks)?.noise ?? 0;
-  const gap = Math.log(capacity) - busyLevel(peaks, growth);
+  const { growth, growthError, wander, noise, level } = trend;
+  const gap = Math.log(capacity) - level;
   if (!Number.isFinite(gap)) return null;
   const error = (days: number): number => REACH * Math.sqrt((growthError * days) ** 2 + wander * days + noise ** 2);
   const reached = (rise: (days: number) => number): number => {

@@ -2,7 +2,7 @@
 import { percentile95 } from './billing.js';
 import { acrossClockChange } from './clock-change.js';
 import { forecastHours } from './day-ahead.js';
-import { daysUntilFull } from './growth.js';
+import { busyTrend, daysUntilFull, type BusyTrend } from './growth.js';
 import { HOUR_MS, needsBefore, WEEK_HOURS, type HourlyMemory } from './hourly-memory.js';
 import { trimmedMean } from './trimmed-mean.js';
 
@@ -22,6 +22,11 @@ export interface Outlook {
   /** Of five-minute mean rates as counted, over the last 30 whole days. */
   percentile95: number | null;
   daysUntilFull: { low: number; high: number } | null;
+}
+
+/** An outlook as it is kept for its hour. */
+export interface DayAhead extends Outlook {
+  trend: BusyTrend | null;
 }
 
 export interface OutlookJob {
@@ -47,7 +52,7 @@ function busyHour(needs: Float64Array, end: number): Outlook['busyHour'] {
 }
 
 /** With 25 hours, so that it can serve for the whole of the first: see {@link outlookFrom}. Null with too little history. */
-export function forecastOutlook({ memory, hour, capacity, confidence }: OutlookJob): Outlook | null {
+export function forecastOutlook({ memory, hour, capacity, confidence }: OutlookJob): DayAhead | null {
   const needs = needsBefore(memory, hour);
   const measured = needs.filter((need) => need >= 0);
   if (needs.length < WEEK_HOURS || measured.length < FEWEST_HOURS) return null;
@@ -57,7 +62,9 @@ export function forecastOutlook({ memory, hour, capacity, confidence }: OutlookJ
   const forecasts = forecastHours(acrossClockChange(logs), confidence);
   if (!forecasts) return null;
   const rate = (log: number): number => (busy.length > 0 ? Math.exp(log) : 0);
+  const trend = busyTrend(logs);
   return {
+    trend,
     hours: forecasts.map(({ required, safe }, lead) => ({
       start: (hour + lead) * HOUR_MS,
       requiredCapacity: rate(required),
@@ -65,7 +72,7 @@ export function forecastOutlook({ memory, hour, capacity, confidence }: OutlookJ
     })),
     busyHour: busyHour(needs, hour),
     percentile95: percentile95(memory.billing, hour * HOUR_MS),
-    daysUntilFull: capacity === null ? null : daysUntilFull(logs, capacity),
+    daysUntilFull: capacity === null ? null : daysUntilFull(trend, capacity),
   };
 }
 
@@ -73,5 +80,7 @@ export function forecastOutlook({ memory, hour, capacity, confidence }: OutlookJ
 export function outlookFrom(outlook: Outlook | null, time: number): Outlook | null {
   if (!outlook) return null;
   const hours = outlook.hours.filter(({ start }) => start >= time).slice(0, 24);
-  return { ...outlook, hours, thisHour: outlook.hours.findLast(({ start }) => start < time) ?? null };
+  const thisHour = outlook.hours.findLast(({ start }) => start < time) ?? null;
+  const { busyHour, percentile95, daysUntilFull } = outlook;
+  return { hours, busyHour, percentile95, daysUntilFull, thisHour };
 }

@@ -46,6 +46,13 @@ export function withoutIncident(values: Float64Array, incident: Incident | null)
 
 export function usualTraffic(traffic: PortTraffic, incident: Incident | null): PortTraffic {
   if (!incident) return traffic;
-  const { offered, lost } = traffic;
-  return { ...traffic, offered: withoutIncident(offered, incident), lost: lost && withoutIncident(lost, incident) };
+  const gapped = (values: Float64Array | null): Float64Array | null => values && withoutIncident(values, incident);
+  const { offered, lost, backlog, peakBacklog } = traffic;
+  return {
+    ...traffic,
+    offered: withoutIncident(offered, incident),
+    lost: gapped(lost),
+    backlog: gapped(backlog),
+    peakBacklog: gapped(peakBacklog),
+  };
 }

@@ -5,7 +5,7 @@ import type { ForecastSettings } from '../assessment.js';
 import { newest } from '../candidates/level.js';
 import { observeDrops, type DropsSeen } from './observe-drops.js';
 import type { PortTraffic } from './offered.js';
-import { isPolled, SHORTEST_POLL_SECONDS, stretchesOf } from './port.js';
+import { isPolled, SHORTEST_POLL_SECONDS, stretchesOf, type Port } from './port.js';
 import { busyShare } from './saturation.js';
 import { silentPolls } from './silence.js';
 
@@ -86,4 +86,10 @@ export function observePort(traffic: PortTraffic, sample: Sample | null, setting
     coarse,
     blindSpot: spots.find(([, holds]) => holds)?.[0] ?? null,
   };
+}
+
+/** Whether bursts inside the slots decide the queue. A stated buffer of 0 asks about the slots as they are. */
+export function hidesBursts({ blindSpot, coarse }: Observation, port: Port, { buffer }: ForecastSettings): boolean {
+  if (blindSpot === null || blindSpot === 'saturated' || (port.bufferStated && buffer === 0)) return false;
+  return coarse || buffer === 0 || blindSpot === 'no-buffer';
 }

@@ -1,8 +1,11 @@
 /** What a finite buffer, and the drops counted at it, add to a forecast. */
 import type { Sample } from '../../stats/sample.js';
-import type { Forecast } from '../assessment.js';
+import type { Forecast, ForecastSettings } from '../assessment.js';
 import type { Blend } from '../blend.js';
-import type { TrackRecord } from '../scoring/track-record.js';
+import { forecastWithBursts } from '../bursts/forecast.js';
+import type { Inference } from '../bursts/infer.js';
+import { growthLimitOf, needWhenGrown } from '../growth-limit.js';
+import type { ScoredSettings, TrackRecord } from '../scoring/track-record.js';
 import { queueUpToBuffer } from './finite-queue.js';
 import { capacityOnCurve, forecastLoss, lossModel } from './loss.js';
 import type { Observation } from './observe.js';
@@ -18,23 +21,25 @@ export interface PortWindow {
   sample: Sample;
   /** The offered counts that were measured. */
   counts: Float64Array;
-  slotSeconds: number;
+  settings: ForecastSettings;
+  /** Of the bursts inside the slots, where those decide the queue. */
+  inference: Inference | null;
 }
 
 export interface PortForecast {
   forecast: Forecast;
   /** The link loses more than the target at every load that it has shown, so the capacities are lower bounds. */
   lossAtEveryLoad: boolean;
-  /** The counts cannot show the queue, so the forecast leaves it out. */
-  queueUnseen: boolean;
+  /** The counts cannot show the queue, so their replays are left out. */
+  hidden: boolean;
 }
 
 function withLoss(
   unbounded: Forecast,
   blend: Blend,
-  { traffic, observed, sample, counts, slotSeconds }: PortWindow,
+  { traffic, observed, sample, counts, inference, settings: { slotSeconds } }: PortWindow,
   { asked: settings, queues }: TrackRecord,
-): Omit<PortForecast, 'queueUnseen'> {
+): Omit<PortForecast, 'hidden'> {
   const { capacity } = settings;
   if (capacity === null) return { forecast: unbounded, lossAtEveryLoad: false };
   const queue = { ...settings, capacity };
@@ -60,16 +65,30 @@ function withLoss(
   if (!model.curve || !(observed.usualLoss.window || forecast.lossRatio)) return { forecast, lossAtEveryLoad: false };
 
   // The slots hide what the port drops, so by themselves they would ask for too little.
-  const onCurve = capacityOnCurve(model.curve, counts, blend.required, queue);
-  const required = Math.max(onCurve ?? capacity, blend.required, forecast.lossRatio > settings.target ? capacity : 0);
+  const least = inference && inference.basis !== 'assumed' ? blend.needed : blend.required;
+  const onCurve = capacityOnCurve(model.curve, counts, least, queue);
+  const required = Math.max(onCurve ?? capacity, least, forecast.lossRatio > settings.target ? capacity : 0);
   forecast.requiredCapacity = required / slotSeconds;
   forecast.safeCapacity = (required * (blend.required > 0 ? blend.safe / blend.required : 1)) / slotSeconds;
   return { forecast, lossAtEveryLoad: onCurve === null };
 }
 
+/** Slots of this many seconds swing with the day, and not with their users' bursts. */
+const LONG_SLOT_SECONDS = 10;
+
 /** A deep buffer lets one horizon pass with less than its traffic, but not one horizon after another. */
-function withSafeAboveMean(forecast: Forecast, { counts, slotSeconds }: PortWindow): Forecast {
-  return { ...forecast, safeCapacity: Math.max(forecast.safeCapacity ?? 0, average(counts) / slotSeconds) };
+function withSafeAboveMean(forecast: Forecast, { counts, settings }: PortWindow): Forecast {
+  return { ...forecast, safeCapacity: Math.max(forecast.safeCapacity ?? 0, average(counts) / settings.slotSeconds) };
+}
+
+function growthBySlots(
+  { requiredCapacity }: Forecast,
+  { counts, settings }: PortWindow,
+  asked: ScoredSettings,
+): number | null {
+  const { slotSeconds, capacity } = settings;
+  const need = needWhenGrown(counts, (requiredCapacity ?? 0) * slotSeconds, asked, slotSeconds >= LONG_SLOT_SECONDS);
+  return capacity === null ? null : growthLimitOf(need, capacity);
 }
 
 export function forecastAtPort(
@@ -78,15 +97,25 @@ export function forecastAtPort(
   window: PortWindow,
   record: TrackRecord,
 ): PortForecast {
+  const { observed, inference, counts, settings } = window;
   const { capacity, buffer, target } = record.asked;
-  const { forecast: atPort, lossAtEveryLoad } = withLoss(unbounded, blend, window, record);
+  const { forecast: ofSlots, lossAtEveryLoad } = withLoss(unbounded, blend, window, record);
+  const loss = ofSlots.lossRatio ?? 0;
   // As behind a policer: the port loses what no replay of its slots does.
-  const loss = atPort.lossRatio ?? 0;
-  const unexplained = loss > target && (atPort.overflowProbability ?? 1) < loss / 10;
-  const { blindSpot } = window.observed;
-  // A stated buffer of 0 asks about the slots as they are.
-  const hidden = blindSpot !== null && !(blindSpot === 'coarse' && buffer === 0);
-  const queueUnseen = capacity !== null && (hidden || unexplained);
-  const forecast = overflowAtLeastLoss(withSafeAboveMean(atPort, window), buffer);
-  return { forecast: queueUnseen ? withoutQueue(forecast, target) : forecast, lossAtEveryLoad, queueUnseen };
+  const unexplained = loss > target && (ofSlots.overflowProbability ?? 1) < loss / 10;
+  const hidden =
+    capacity !== null &&
+    (inference !== null || unexplained || ['saturated', 'smoothed'].includes(observed.blindSpot ?? ''));
+  let forecast = overflowAtLeastLoss(ofSlots, buffer);
+  if (hidden) forecast = withoutQueue(forecast, Math.max(blend.measuredTail(buffer), loss), target);
+  if (inference && !lossAtEveryLoad) {
+    const polled = { ofPolls: forecast, blend, counts, stretch: record.bursts?.stretch ?? 0 };
+    forecast = overflowAtLeastLoss(forecastWithBursts(inference, polled, settings), buffer);
+  } else {
+    // No burst explains a loss that is the same at every load, and a full port without drops may be anywhere past its limit.
+    const unknown = lossAtEveryLoad || observed.blindSpot === 'saturated';
+    const basis = hidden && loss > 0 ? 'drops' : 'slots';
+    forecast = { ...forecast, basis, growthLimit: unknown ? null : growthBySlots(forecast, window, record.asked) };
+  }
+  return { forecast: withSafeAboveMean(forecast, window), lossAtEveryLoad, hidden };
 }

@@ -4,6 +4,7 @@ import type { Incident } from './incident.js';
 import type { Observation } from './observe.js';
 import type { PortTraffic } from './offered.js';
 import { FULL_PACKET, type Port } from './port.js';
+import type { Basis } from '../assessment.js';
 
 /** A port that is busy in this share of slots is holding its senders back, even if it drops little. */
 const MOSTLY_BUSY = 0.25;
@@ -57,6 +58,7 @@ export function portWarnings(
   observed: Observation,
   target: number,
   lossAtEveryLoad: boolean,
+  basis: Basis = 'slots',
 ): Warning[] {
   const needsSize = port.unit === 'bytes' && (Boolean(observed.lossRatio) || Boolean(port.overhead));
   return raised([
@@ -69,7 +71,7 @@ export function portWarnings(
     ],
     [
       'slot-too-coarse',
-      observed.coarse,
+      observed.coarse && (basis === 'slots' || basis === 'assumed'),
       "The buffer is small beside a slot's traffic. Bursts within a slot, which cannot be seen, decide its overflow, so " +
         (observed.dropsCounted && !port.assumeSmooth
           ? "the loss is forecast from the link's own drops at each load."

@@ -23,6 +23,7 @@ export function minorWarnings({ warnings }: Report): Warning[] {
 }
 
 function hidesBursts(report: Report): boolean {
+  if (report.forecast?.bursts) return false;
   const unbuffered = report.slotSeconds >= 1 && warns(report, 'buffer-assumed');
   return unbuffered || warns(report, 'slot-too-coarse') || anyMeans(report.warnings, 'smoothed');
 }

@@ -45,6 +45,8 @@ export function publishForecast(
     requiredCapacity: blend.required / slotSeconds,
     safeCapacity: blend.safe / slotSeconds,
     extrapolated: blend.extrapolated,
+    basis: 'slots',
+    growthLimit: null,
   };
 }
 
@@ -75,7 +77,8 @@ export function publishCandidate(
   };
 }
 
-export function publishAccuracy({ capacities, queues }: TrackRecord): Accuracy {
+export function publishAccuracy({ queues, ...record }: TrackRecord): Accuracy {
+  const capacities = record.bursts ?? record.capacities;
   return {
     horizons: capacities.error.count,
     predictedOverflow: meanOf(queues?.predicted),

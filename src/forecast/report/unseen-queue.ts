@@ -7,8 +7,8 @@ const NO_QUEUE = { overflowProbability: null, tail: [], meanQueue: null };
 export const QUEUE_UNSEEN: Warning = {
   code: 'queue-unseen',
   message:
-    'The counts cannot show the queue, so its length and its delay are left out. An overflow is given only where it is ' +
-    'known to be above the target, and may be higher.',
+    'The counts cannot show the queue, so its length and its delay are left out. So is its overflow, unless the bursts ' +
+    'were learned or it is known to be above the target.',
 };
 
 /** A queue that loses a share of its traffic is over its buffer for about that share of the time, or more. */
@@ -21,8 +21,8 @@ export function overflowAtLeastLoss(forecast: Forecast, buffer: number): Forecas
   return { ...forecast, overflowProbability: lossRatio, tail: raised };
 }
 
-export function withoutQueue(forecast: Forecast, target: number): Forecast {
-  const overflow = forecast.overflowProbability ?? 0;
+/** `overflow` is what the counts themselves show, which is a lower bound. */
+export function withoutQueue(forecast: Forecast, overflow: number, target: number): Forecast {
   return { ...forecast, ...NO_QUEUE, delay: [], overflowProbability: overflow > target ? overflow : null };
 }
 

@@ -41,13 +41,15 @@ export function forecastWarnings(blend: Blend, sample: Sample, record: TrackReco
   const needs = blend.candidates.map(({ needed, weight }) => ({ value: needed, weight }));
   const [low, high] = [weightedQuantile(needs, 0.1), weightedQuantile(needs, 0.9)];
   const errors = pastErrors(record.capacities).length;
+  // Where the bursts were learned, the polls' own models carry nothing.
+  const byModels = !record.bursts;
   // The largest of n errors is passed once in n + 1.
   const enough = Math.min(Math.round(confidence / (1 - confidence)), MEMORY - 1);
   const unaided = blend.extrapolated ? 'so the far tail is a guess' : 'so probabilities too small to be seen are rough';
   return raised([
     [
       'extrapolated',
-      blend.extrapolated,
+      blend.extrapolated && byModels,
       `A target of ${formatNumber(target)} cannot be seen in a horizon of ${horizon} slots. The capacities come ` +
         'from the fitted models, which take the traffic to stay as it is, and the track record cannot check them.',
     ],
@@ -70,7 +72,7 @@ export function forecastWarnings(blend: Blend, sample: Sample, record: TrackReco
     ],
     [
       'models-disagree',
-      high > WIDE_RATIO * low,
+      high > WIDE_RATIO * low && byModels,
       `The candidates that carry the forecast differ on the required capacity by ${formatPercent((high - low) / high)} of ` +
         'the largest.',
     ],

@@ -63,12 +63,25 @@ const outlier = z.object({
   waiting: z.object({ fence: amount, before: learned.nullable() }).optional(),
 });
 
-export const trackRecordSchema = learned.extend({ models: modelRecord.optional(), outlier: outlier.optional() });
+/** How the capacities fared that were forecast from the bursts inside a link's polls. */
+const burstRecord = z.object({
+  stretch: z.number(),
+  missed: running,
+  error: running,
+  pending: z.object({ required: amount, safe: amount }).nullable(),
+});
+
+export const trackRecordSchema = learned.extend({
+  models: modelRecord.optional(),
+  outlier: outlier.optional(),
+  bursts: burstRecord.optional(),
+});
 
 /** What a link remembers of its past horizons and of how its forecasts fared. */
 export type TrackRecord = z.infer<typeof trackRecordSchema>;
 export type CapacityRecord = z.infer<typeof capacityRecord>;
 export type QueueRecord = z.infer<typeof queueRecord>;
+export type BurstRecord = z.infer<typeof burstRecord>;
 export type Outlier = z.infer<typeof outlier>;
 /** The settings on which forecasts depend. */
 export type ScoredSettings = TrackRecord['asked'];

@@ -8,7 +8,7 @@ import {
   WEEK_HOURS,
   type HourlyMemory,
 } from '../../forecast/outlook/hourly-memory.js';
-import type { Outlook, OutlookJob } from '../../forecast/outlook/outlook.js';
+import type { DayAhead, OutlookJob } from '../../forecast/outlook/outlook.js';
 import { recoverOffered } from '../../forecast/port/offered.js';
 import { mapSlotValues } from '../../ingest/slot-record.js';
 import type { History, Link } from '../link.js';
@@ -96,18 +96,18 @@ export function outlookJob(
 export interface OutlookCache {
   key: string;
   needs: Uint16Array;
-  outlook: Outlook | null;
+  outlook: DayAhead | null;
 }
 
 export function cacheOutlook(
   { hour, capacity, confidence, memory }: OutlookJob,
-  outlook: Outlook | null,
+  outlook: DayAhead | null,
 ): OutlookCache {
   return { key: [hour, capacity, confidence, memory.endHour].join(), needs: memory.needs, outlook };
 }
 
 /** Undefined unless it was made from the same. */
-export function cachedOutlook(cache: OutlookCache | undefined, job: OutlookJob): Outlook | null | undefined {
+export function cachedOutlook(cache: OutlookCache | undefined, job: OutlookJob): DayAhead | null | undefined {
   const { key, needs } = cacheOutlook(job, null);
   return cache?.needs === needs && cache.key === key ? cache.outlook : undefined;
 }

@@ -9,6 +9,7 @@ import type { Warning } from '../../units/warning.js';
 import { judgedByDrops, warns } from '../../forecast/report/caveats.js';
 
 const HIDDEN_BURSTS = "The slots hide the link's own bursts, which may take some or all of that: watch its drops.";
+const ASSUMED_BURSTS = "The slots hide the link's own bursts, so strong ones are assumed: watch its drops.";
 
 export interface LinkFigures extends ForecastFigures {
   capacity: number;
@@ -57,7 +58,7 @@ export function decide(report: Report, fit: Fit, caveats: Warning[]): Decision {
   const margin = formatRate(Math.abs(headroom), report.unit);
   const fits = [
     `It fits, with ${margin} to spare${inHour(tightestHour)}.`,
-    ...(judgedByDrops(report) ? [HIDDEN_BURSTS] : []),
+    ...(judgedByDrops(report) ? [report.forecast?.basis === 'assumed' ? ASSUMED_BURSTS : HIDDEN_BURSTS] : []),
     ...caveats.map(({ message }) => message),
   ];
   return {

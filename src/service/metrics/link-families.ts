@@ -156,6 +156,11 @@ export const REPORT_FAMILIES: ReportFamily[] = [
     ({ forecast }) => forecast?.safeCapacity,
   ),
   single(
+    'growth_limit_ratio',
+    'The factor by which the traffic can grow before it misses the target.',
+    ({ forecast }) => forecast?.growthLimit,
+  ),
+  single(
     'outlook_required_capacity_per_second',
     'The highest required capacity among the next 24 hours.',
     ({ outlook }) => outlook && peakHour(outlook).requiredCapacity,

@@ -103,7 +103,9 @@ export class Chart {
     ).observe(this.frame);
   }
 
-  draw({ caption, plot }: Picture): void {
+  draw(picture: Picture | null): void {
+    const { caption = '', plot } = picture ?? {};
+    this.root.hidden = !picture;
     const width = this.frame.clientWidth;
     const { left = -1, top = -1 } = this.drawn?.cursor ?? {};
     this.caption.textContent = caption;

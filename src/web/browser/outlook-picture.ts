@@ -8,9 +8,9 @@ import type { Line, Picture } from './chart.js';
 const HOUR_SECONDS = 3600;
 
 /** What the last days' hours needed, and what the next 24 are expected to, against the capacity. */
-export function outlookPicture(report: Report, traffic: Traffic | null): Picture {
+export function outlookPicture(report: Report, traffic: Traffic | null): Picture | null {
   const { outlook, unit, settings, state } = report;
-  if (!outlook || state === 'stale') return { caption: '' };
+  if (!outlook || state === 'stale') return null;
   const coming = outlook.hours[0].start / 1000;
   const past = traffic?.hours ?? { start: 1000 * coming, needs: [] };
   const first = Math.min(past.start / 1000, coming);
@@ -36,6 +36,7 @@ export function outlookPicture(report: Report, traffic: Traffic | null): Picture
   );
   const caption = [
     `The capacity that each hour needs. The safe margin is meant to cover ${formatShare(settings.confidence)} of hours.`,
+    report.forecast?.bursts && 'Past hours show their busiest poll alone; the coming ones include its bursts.',
     bound && 'Bursts that the slots hide need more.',
     'Times are in UTC.',
   ];

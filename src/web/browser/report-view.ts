@@ -10,6 +10,7 @@ import type { Traffic } from '../traffic.js';
 import { verdictLine } from '../verdict.js';
 import { Chart, type Picture } from './chart.js';
 import { element, fill } from './dom.js';
+import { lossPicture, watermarkPicture } from './load-pictures.js';
 import { outlookPicture } from './outlook-picture.js';
 import { autocorrelationPicture, idcPicture, spectrumPicture, waveletPicture } from './statistics-pictures.js';
 import { modelTailsPicture, tailPicture } from './tail-picture.js';
@@ -38,17 +39,19 @@ function modelList(report: Report): (HTMLElement | false)[] {
   ];
 }
 
-type Drawing = [Chart, (report: Report, traffic: Traffic | null) => Picture];
+/** A chart with no picture is hidden. */
+type Drawing = [Chart, (report: Report, traffic: Traffic | null) => Picture | null];
 
 /** One link's report: the verdict and what to do, the figures and charts behind them, then the method in a fold. */
 export class ReportView {
   private readonly lead = element('div');
   private readonly details = element('div');
   private readonly models = element('section', 'card');
-  private readonly dayAhead = new Chart('The last week and the day ahead', 'card wide', 220);
   private readonly charts: Drawing[] = [
-    [this.dayAhead, outlookPicture],
+    [new Chart('The last week and the day ahead', 'card wide', 220), outlookPicture],
     [new Chart('Traffic', 'card wide', 220), trafficPicture],
+    [new Chart('Watermarks by load', 'card', 200), watermarkPicture],
+    [new Chart('Loss by load', 'card', 200), lossPicture],
     [new Chart('Queue tail', 'card wide', 200), tailPicture],
   ];
   private readonly foldedCharts: Drawing[] = [
@@ -110,7 +113,6 @@ export class ReportView {
       figureList('Slots', slotFigures(report)),
     );
     fill(this.models, ...modelList(report));
-    this.dayAhead.root.hidden = !report.outlook || state === 'stale';
     for (const [chart, picture] of this.charts) chart.draw(picture(report, traffic));
     this.drawFoldedCharts();
   }

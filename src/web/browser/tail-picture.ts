@@ -40,9 +40,9 @@ function pictureWith(candidateLines: Line[], report: Report): Picture {
   const { forecast, settings, unit, state } = report;
   if (settings.capacity === null) return { caption: 'There is no queue to forecast without a capacity.' };
   if (report.stats.mean === 0) return { caption: 'With no traffic there is no queue.' };
-  if (!forecast?.tail.length) return { caption: 'There is no forecast yet.' };
+  if (!forecast) return { caption: 'There is no forecast yet.' };
   if (state === 'stale') return { caption: 'There is no current forecast.' };
-  if (!showsQueue(report))
+  if (!showsQueue(report) || forecast.tail.length === 0)
     return { caption: 'Not drawn: these counts would make the queue look shorter than it may be.' };
 
   const xs = forecast.tail.map(({ buffer }) => buffer);
@@ -61,9 +61,8 @@ function pictureWith(candidateLines: Line[], report: Report): Picture {
   const caption = [
     'The share of slots in which the queue exceeds each buffer.',
     settings.buffer !== null && `This link's buffer is ${formatSize(settings.buffer, unit)}.`,
-    anySeen
-      ? 'Dots show where the measured traffic, replayed, overflowed.'
-      : 'The measured traffic, replayed, overflowed none of them.',
+    anySeen && 'Dots show where the measured traffic, replayed, overflowed.',
+    !anySeen && !forecast.bursts && 'The measured traffic, replayed, overflowed none of them.',
   ];
   const x = ladderAxis(xs, 'buffer', (size) => formatSize(size, unit), settings.buffer);
   return {
