@@ -17,11 +17,13 @@ import { parseOverhead, parseRate, parseSize, parseSpan } from '../units/quantit
 import type { Warning } from '../units/warning.js';
 import { flag, numberFlag } from './flags.js';
 import { addInputFlags, readInput, type InputFlags } from './input.js';
+import { addSampleFlag, readSample } from './sample-flag.js';
 
 type LinkFlags = Omit<GivenSettings, 'unit' | 'lateness' | 'staleAfter'>;
 
 /** The flags that `analyze` and `backtest` share. */
 export interface ForecastFlags extends InputFlags, LinkFlags {
+  sample?: string;
   json?: boolean;
 }
 
@@ -29,7 +31,7 @@ export const LONGEST_FILE_WINDOW = 100_000_000;
 
 export function addForecastFlags(command: Command, defaultWindow: string): Command {
   const { horizon, target, confidence } = DEFAULT_SETTINGS;
-  return addInputFlags(command.argument('<file>', 'counts, a table or a capture; - for standard input'))
+  return addSampleFlag(addInputFlags(command.argument('<file>', 'counts, a table or a capture; - for standard input')))
     .option('--capacity <rate>', 'such as 10Gbit/s, 850kpps or 4.5/slot', flag(parseRate))
     .option('--buffer <size>', 'such as 12MB, 2000pkt, 5ms or a bare number', flag(parseSize))
     .option(
@@ -77,11 +79,8 @@ export async function readSeries(
   flags: ForecastFlags,
 ): Promise<{ series: Series; warnings: Warning[]; reading: string }> {
   const stated = statedUnit({ capacity: flags.capacity, buffer: flags.buffer });
-  const { counts, values, port, unit, slotMs, start, link, warnings, reading } = await readInput(
-    file,
-    flags,
-    stated ?? null,
-  );
+  const { link, slotMs, warnings, reading, ...input } = await readInput(file, flags, stated ?? null);
+  const { unit } = input;
   if (stated && stated !== unit)
     throw new InputError(`the file counts ${unit}, so give the capacity and buffer in ${unit} too`);
   const timed = flags.capacity?.per === 'second' || flags.buffer?.unit === 'seconds';
@@ -94,13 +93,10 @@ export async function readSeries(
   };
   return {
     series: {
+      ...input,
       link: link ?? (file === '-' ? 'stdin' : basename(file)),
-      unit,
       slotMs: slotMs ?? 1000,
-      start,
-      counts,
-      values,
-      port,
+      ...(flags.sample !== undefined && { sample: await readSample(flags.sample, unit, flags) }),
       warnings: warnings.filter(bearsOnVerdict),
     },
     warnings: slotMs === null ? [...warnings, assumed] : warnings,

@@ -7,16 +7,18 @@ import { settingsFor } from '../config/link-rules.js';
 import { loadConfig } from '../config/load.js';
 import type { Config } from '../config/schema.js';
 import { openRecordSink, type RecordSink } from '../sources/sink.js';
-import { formatDuration } from '../units/format.js';
+import { formatDuration, formatRate } from '../units/format.js';
 import { at, InputError, quoted } from '../units/input-error.js';
 import type { Warning } from '../units/warning.js';
 import { flag, numberFlag } from './flags.js';
 import { addInputFlags, type InputFlags, withInput } from './input.js';
 import { addPrometheusFlags, publishPaced, sourceOfFlags, type PrometheusFlags } from './prometheus-flags.js';
+import { addSampleFlag, readSample } from './sample-flag.js';
 
 interface PublishFlags extends InputFlags, PrometheusFlags {
   interface?: string;
   link?: string;
+  sample?: string;
   start?: number;
   speed?: number;
   url?: string;
@@ -31,7 +33,7 @@ function warn({ message }: Warning): void {
 const LASTING = ['smoothed-rates', 'partial-drops'];
 
 /** The reader's warnings are printed once, and go with the records into the link's report. */
-function sendFile(file: string, flags: PublishFlags, config: Config, send: RecordSink['send']): Promise<void> {
+async function sendFile(file: string, flags: PublishFlags, config: Config, send: RecordSink['send']): Promise<void> {
   const printed = new Set<string>();
   const standing = new Map<string, Warning>();
   const note = (code: string, message: string): void => {
@@ -39,18 +41,39 @@ function sendFile(file: string, flags: PublishFlags, config: Config, send: Recor
     if (!standing.has(code)) standing.set(code, { code, message });
     printed.add(code);
   };
-  const preferred = settingsFor(config, flags.link ?? '').unit ?? null;
+  const settings = settingsFor(config, flags.link ?? '');
+  const preferred = settings.unit ?? null;
+  const sample = flags.sample === undefined ? undefined : await readSample(flags.sample, preferred, settings);
   return withInput(file, { ...flags, preferred, live: true, warn: note }, async (blocks, live) => {
     let sent = false;
     for await (const records of replay(blocks, { ...flags, live })) {
       const warnings = standing.size > 0 ? [...standing.values()] : undefined;
-      await send(records.map((record) => ({ warnings, ...record })));
+      await send(
+        records.map((record, index) => ({ warnings, ...record, ...(sample && !sent && index === 0 && { sample }) })),
+      );
       // On an endless pipe, a fault must be able to pass out of the window.
       if (live) for (const code of standing.keys()) if (!LASTING.includes(code)) standing.delete(code);
       sent = true;
     }
     if (!sent) throw new InputError('the input holds no slots');
   });
+}
+
+/** For a link whose polls come from elsewhere. The record that carries the sample has no measured slot. */
+async function sendSampleAlone(file: string, link: string, flags: PublishFlags): Promise<void> {
+  const config = loadConfig(flags.config);
+  const settings = settingsFor(config, link);
+  const requested = flags.unit === 'packets' || flags.unit === 'bytes' ? flags.unit : undefined;
+  const sample = await readSample(file, requested ?? settings.unit ?? null, settings);
+  const sink = await openRecordSink(config, flags.url);
+  try {
+    await sink.send([{ link, start: 0, slotMs: 1000, [sample.unit]: Float64Array.of(NaN), sample }]).catch(hintAtUnit);
+  } finally {
+    await sink.close();
+  }
+  process.stdout.write(
+    `Sent a sample in ${sample.unit}, of ${formatRate(sample.mean, sample.unit)}, for ${quoted(link)}.\n`,
+  );
 }
 
 /** Until interrupted. */
@@ -80,7 +103,12 @@ function summarise(links: Map<string, number>, last: SlotRecord): string {
 }
 
 async function publish(file: string | undefined, flags: PublishFlags): Promise<void> {
-  if ([file, flags.interface, flags.prometheus].filter((source) => source !== undefined).length !== 1) {
+  const sources = [file, flags.interface, flags.prometheus].filter((source) => source !== undefined).length;
+  if (flags.sample !== undefined && file === undefined) {
+    if (sources === 0 && flags.link !== undefined) return sendSampleAlone(flags.sample, flags.link, flags);
+    throw new InputError('--sample goes with a file of polls, or alone with --link');
+  }
+  if (sources !== 1) {
     throw new InputError('give one source: a file, - for standard input, --interface or --prometheus');
   }
   const config = loadConfig(flags.config);
@@ -128,7 +156,7 @@ export function register(program: Command): void {
     .argument('[file]', 'a capture, table or list of counts; - for standard input')
     .option('--interface <name>', "a Linux interface's counters, as the links NAME/rx and NAME/tx, until interrupted")
     .option('--link <name>', 'the name of the link', flag(checkLinkName));
-  addInputFlags(addPrometheusFlags(command))
+  addSampleFlag(addInputFlags(addPrometheusFlags(command)))
     .option(
       '--start <time>',
       'when the first slot begins, as RFC 3339 or epoch milliseconds',
@@ -146,6 +174,7 @@ export function register(program: Command): void {
       `
 Examples:
   tailcast publish counts.txt --link edge1/eth0 --slot 10ms --url http://127.0.0.1:9477
+  tailcast publish --sample busy-hour.pcap --link core1/Te0/1/tx --url http://127.0.0.1:9477
   tailcast publish --interface eth0 --link edge1/eth0 --config tailcast.yaml
   tailcast publish --prometheus http://127.0.0.1:9090 --config tailcast.yaml
   tcpdump -i en0 -s 64 -U -w - | tailcast publish - --link en0 --slot 10ms --config tailcast.yaml`,

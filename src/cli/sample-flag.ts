@@ -18,7 +18,10 @@ export function addSampleFlag(command: Command): Command {
  * of the link, by which its offered traffic is recovered.
  */
 export async function readSample(file: string, unit: Unit | null, port: GivenSettings = {}): Promise<BurstSample> {
-  const input = await readInput(file, { captureSlot: CAPTURE_SLOT_MS }, unit);
+  if (file === '-') throw new InputError('--sample takes a file, not standard input');
+  const asItIs = await readInput(file, {}, unit ?? 'bytes');
+  const ofPackets = asItIs.warnings.some(({ code }) => code === 'slot-assumed');
+  const input = ofPackets ? await readInput(file, { slot: CAPTURE_SLOT_MS }, unit ?? 'bytes') : asItIs;
   const { slotMs, start, counts } = input;
   return at('--sample', () => {
     if (slotMs === null) throw new InputError('it has no times; give a capture, a table with times, or slot records');

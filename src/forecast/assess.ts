@@ -2,7 +2,7 @@ import { measuredCounts } from '../queue/replay.js';
 import { describeWindow } from '../stats/describe.js';
 import type { Summaries } from '../stats/summary.js';
 import { WARM_UP_SLOTS, type Assessment, type Forecast, type ForecastSettings } from './assessment.js';
-import { inferBursts } from './bursts/infer.js';
+import { BUSY_POLL, inferBursts } from './bursts/infer.js';
 import { outlookWithBursts } from './bursts/outlook.js';
 import { scoreBursts } from './bursts/score.js';
 import type { DayAhead } from './outlook/outlook.js';
@@ -45,9 +45,6 @@ export interface Assessed {
   record: TrackRecord | null;
   horizonSummaries: Summaries;
 }
-
-/** The load of a busy poll, at which a link's bursts are sized, is this quantile. */
-const BUSY_POLL = 0.98;
 
 /** A link that misses its target has no room to grow, whatever its usual traffic would leave. */
 function withinVerdict(forecast: Forecast | null, { status }: Verdict): Forecast | null {

@@ -13,6 +13,9 @@ import { watermarkFault } from './watermark-fault.js';
 
 const { fewestPolls, pollsOverSample, contradiction, oldestSample, nominalBuffer } = TUNING.bursts;
 
+/** The load of a busy poll, at which a link's bursts are sized, is this quantile. */
+export const BUSY_POLL = 0.98;
+
 /** A link's bursts, and what they were learned from. */
 export interface Inference extends Omit<Fit, 'shortfall'> {
   basis: Exclude<Basis, 'slots'>;

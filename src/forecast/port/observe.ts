@@ -9,6 +9,8 @@ import { isPolled, SHORTEST_POLL_SECONDS, stretchesOf, type Port } from './port.
 import { busyShare } from './saturation.js';
 import { silentPolls } from './silence.js';
 
+type Level = Pick<Sample, 'mean' | 'quantile'>;
+
 /** Why the counts cannot show the queue. */
 export type BlindSpot = 'saturated' | 'smoothed' | 'no-buffer' | 'coarse';
 
@@ -41,7 +43,7 @@ function knownLately(values: Float64Array | null, counts: Float64Array, slots: n
 }
 
 /** Bursts that the buffer cannot hold fit inside a typical slot or, on a link that is mostly quiet, a busy one. */
-function isCoarse(sample: Sample | null, buffer: number | null): boolean {
+function isCoarse(sample: Level | null, buffer: number | null): boolean {
   return sample !== null && buffer !== null && buffer < Math.max(sample.mean / 10, sample.quantile(0.99) / 100);
 }
 
@@ -60,7 +62,7 @@ function busyShareOf(traffic: PortTraffic, dropsCounted: boolean, settings: Fore
   return Math.max(0, ...shares);
 }
 
-export function observePort(traffic: PortTraffic, sample: Sample | null, settings: ForecastSettings): Observation {
+export function observePort(traffic: PortTraffic, sample: Level | null, settings: ForecastSettings): Observation {
   const { buffer, horizon, target, slotSeconds } = settings;
   const { counts, port } = traffic.possible;
   const lately = (values: Float64Array | null): boolean => knownLately(values, counts, Math.max(horizon / 8, 8));

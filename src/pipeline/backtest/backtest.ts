@@ -1,4 +1,7 @@
 import type { FittedCandidate } from '../../forecast/assessment.js';
+import { BUSY_POLL, inferBursts, type Inference } from '../../forecast/bursts/infer.js';
+import { neededInside } from '../../forecast/bursts/score.js';
+import { average } from '../../forecast/weighted.js';
 import { realisedLoss } from '../../forecast/port/loss.js';
 import { evaluate } from '../../queue/evaluate.js';
 import { needed } from '../../queue/needed.js';
@@ -63,6 +66,9 @@ export async function backtest(
       realisedLoss: realisedLoss(traffic, slot, slot + horizon, { capacity, buffer }),
     };
   });
+  const counted = measuredCounts(traffic.offered);
+  const meanCount = average(counted);
+  let inference: Inference | undefined;
   const past = series.counts.subarray(0, window + (horizons - 1) * horizon);
   // With nothing counted beside them, the slots as they are is all that a forecast can be scored on.
   const assumeSmooth =
@@ -78,13 +84,20 @@ export async function backtest(
       lossRatio,
       candidates: candidatesOf(report),
     };
-    Object.assign(origins[(slot - window) / horizon], forecast);
+    const origin = Object.assign(origins[(slot - window) / horizon], forecast);
+    if (!report.forecast.bursts) return;
+    // The polls as they are need far less than their bursts do, and show no overflow.
+    inference ??= inferBursts(
+      traffic,
+      counted.toSorted()[Math.floor(BUSY_POLL * (counted.length - 1))] || meanCount,
+      forecastSettings,
+    );
+    const need = neededInside(inference, slot, slot + horizon);
+    Object.assign(origin, { neededCapacity: need && need / slotSeconds, realisedOverflow: null, candidates: [] });
   });
 
-  const measured = measuredCounts(traffic.offered);
-  const meanRate = measured.reduce((total, count) => total + count, 0) / measured.length / slotSeconds;
   return {
     origins: origins.map((origin) => ({ ...origin, candidates: undefined })),
-    summary: summarizeBacktest(origins, meanRate, settings.confidence),
+    summary: summarizeBacktest(origins, meanCount / slotSeconds, settings.confidence),
   };
 }

@@ -40,7 +40,6 @@ export interface BacktestSummary extends Score {
 
 interface Scored extends Origin {
   neededCapacity: number;
-  realisedOverflow: number;
 }
 
 /** These keep an idle horizon, or one confident miss, from deciding a mean of logarithms. */
@@ -90,7 +89,7 @@ export function summarizeBacktest(origins: Origin[], meanRate: number, confidenc
     horizons: rows.length,
     capacityError: scoreCapacities(rows, meanRate, confidence).capacityError,
     tailLoss: meanOf(rows, ({ realisedOverflow, overflowProbability: forecast }) =>
-      forecast === null ? null : relativeEntropy(realisedOverflow, forecast),
+      forecast === null || realisedOverflow === null ? null : relativeEntropy(realisedOverflow, forecast),
     ),
     predictedOverflow: meanOf(rows, ({ overflowProbability }) => overflowProbability),
   });
