@@ -9,6 +9,7 @@ import type { Config } from '../config/schema.js';
 import { openRecordSink, type RecordSink } from '../sources/sink.js';
 import { formatDuration, formatRate } from '../units/format.js';
 import { at, InputError, quoted } from '../units/input-error.js';
+import type { Unit } from '../units/quantity.js';
 import type { Warning } from '../units/warning.js';
 import { flag, numberFlag } from './flags.js';
 import { addInputFlags, type InputFlags, withInput } from './input.js';
@@ -29,6 +30,10 @@ function warn({ message }: Warning): void {
   process.stderr.write(`tailcast: warning: ${message}\n`);
 }
 
+function unitOf({ unit }: PublishFlags): Unit | undefined {
+  return unit === 'packets' || unit === 'bytes' ? unit : undefined;
+}
+
 /** Warnings that are given once, but hold for every slot of the input. */
 const LASTING = ['smoothed-rates', 'partial-drops'];
 
@@ -43,7 +48,8 @@ async function sendFile(file: string, flags: PublishFlags, config: Config, send:
   };
   const settings = settingsFor(config, flags.link ?? '');
   const preferred = settings.unit ?? null;
-  const sample = flags.sample === undefined ? undefined : await readSample(flags.sample, preferred, settings);
+  const sample =
+    flags.sample === undefined ? undefined : await readSample(flags.sample, unitOf(flags) ?? preferred, settings);
   return withInput(file, { ...flags, preferred, live: true, warn: note }, async (blocks, live) => {
     let sent = false;
     for await (const records of replay(blocks, { ...flags, live })) {
@@ -63,8 +69,7 @@ async function sendFile(file: string, flags: PublishFlags, config: Config, send:
 async function sendSampleAlone(file: string, link: string, flags: PublishFlags): Promise<void> {
   const config = loadConfig(flags.config);
   const settings = settingsFor(config, link);
-  const requested = flags.unit === 'packets' || flags.unit === 'bytes' ? flags.unit : undefined;
-  const sample = await readSample(file, requested ?? settings.unit ?? null, settings);
+  const sample = await readSample(file, unitOf(flags) ?? settings.unit ?? null, settings);
   const sink = await openRecordSink(config, flags.url);
   try {
     await sink.send([{ link, start: 0, slotMs: 1000, [sample.unit]: Float64Array.of(NaN), sample }]).catch(hintAtUnit);

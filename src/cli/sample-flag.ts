@@ -17,7 +17,11 @@ export function addSampleFlag(command: Command): Command {
  * The recording in brief. The other flags describe the polls, so it must name its own times. `port` is what the user says
  * of the link, by which its offered traffic is recovered.
  */
-export async function readSample(file: string, unit: Unit | null, port: GivenSettings = {}): Promise<BurstSample> {
+export async function readSample(
+  file: string,
+  unit: Unit | null,
+  port: Omit<GivenSettings, 'unit'>,
+): Promise<BurstSample> {
   if (file === '-') throw new InputError('--sample takes a file, not standard input');
   const asItIs = await readInput(file, {}, unit ?? 'bytes');
   const ofPackets = asItIs.warnings.some(({ code }) => code === 'slot-assumed');

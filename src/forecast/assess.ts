@@ -102,7 +102,7 @@ export function assess(job: AssessJob): Assessed {
     warnings: [
       ...eventWarnings(traffic, observed, slotSeconds),
       ...impossibleWarnings(traffic.possible, slot, settings),
-      ...(state === 'ready' ? portWarnings(port, traffic, observed, target, lossAtEveryLoad, forecast?.basis) : []),
+      ...(state === 'ready' ? portWarnings(port, traffic, observed, target, lossAtEveryLoad) : []),
       ...warnings,
       ...(sample?.warnings ?? []),
     ],

@@ -4,7 +4,6 @@ import type { Incident } from './incident.js';
 import type { Observation } from './observe.js';
 import type { PortTraffic } from './offered.js';
 import { FULL_PACKET, type Port } from './port.js';
-import type { Basis } from '../assessment.js';
 
 /** A port that is busy in this share of slots is holding its senders back, even if it drops little. */
 const MOSTLY_BUSY = 0.25;
@@ -58,7 +57,6 @@ export function portWarnings(
   observed: Observation,
   target: number,
   lossAtEveryLoad: boolean,
-  basis: Basis = 'slots',
 ): Warning[] {
   const needsSize = port.unit === 'bytes' && (Boolean(observed.lossRatio) || Boolean(port.overhead));
   return raised([
@@ -71,10 +69,10 @@ export function portWarnings(
     ],
     [
       'slot-too-coarse',
-      observed.coarse && (basis === 'slots' || basis === 'assumed'),
+      observed.coarse,
       "The buffer is small beside a slot's traffic. Bursts within a slot, which cannot be seen, decide its overflow, so " +
-        (observed.dropsCounted && !port.assumeSmooth
-          ? "the loss is forecast from the link's own drops at each load."
+        ((observed.dropsCounted || (traffic.peakBacklog ?? traffic.backlog ?? port.sample)) && !port.assumeSmooth
+          ? 'the forecast rests on what else the port shows of them.'
           : 'the true probability may be far higher. Measure in shorter slots.'),
     ],
     [

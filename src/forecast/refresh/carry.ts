@@ -14,7 +14,7 @@ export interface Basis extends Pick<Verdict, 'status'> {
   slot: number;
   forecast: Forecast | null;
   levels: number[];
-  queueUnseen: boolean;
+  hidden: boolean;
   lossAtEveryLoad: boolean;
   circumstances: string;
 }
@@ -51,9 +51,14 @@ export function basisOf(
   return {
     slot: job.slot,
     status: verdict.status,
-    forecast: forecast && { ...forecast, tail: [], delay: [] },
+    forecast: forecast && {
+      ...forecast,
+      tail: [],
+      delay: [],
+      bursts: forecast.bursts && { ...forecast.bursts, byLoad: [] },
+    },
     levels: levelsOf(window.counts, job.forecastSettings.horizon),
-    queueUnseen: warns('queue-unseen'),
+    hidden: warns('queue-unseen') || forecast?.bursts !== undefined,
     lossAtEveryLoad,
     circumstances: circumstancesOf(job, window),
   };
@@ -83,9 +88,9 @@ export function carry(job: AssessJob, basis: Basis): Carried | null {
   const window = observeWindow(job, basis.lossAtEveryLoad);
   if (!window || circumstancesOf(job, window) !== basis.circumstances) return null;
   const { counts, findings, measured, warnings } = window;
-  const { forecast, levels, queueUnseen, status } = basis;
+  const { forecast, levels, hidden, status } = basis;
   const worst = forecast && worstForecast(forecast, levels, { counts, added }, job.forecastSettings);
   if (forecast && !worst) return null;
-  const verdicts = [forecast, worst].map((each) => judge({ ...findings, forecast: each, queueUnseen }));
+  const verdicts = [forecast, worst].map((each) => judge({ ...findings, forecast: each, hidden }));
   return verdicts.every((each) => each.status === status) ? { verdict: verdicts[0], measured, warnings } : null;
 }

@@ -1,7 +1,6 @@
 /** What a window shows before any spectrum is taken or any model asked. It costs a few passes over the slots. */
 import { measuredCounts } from '../../queue/replay.js';
 import { quantileFunction } from '../../stats/quantile.js';
-import type { Sample } from '../../stats/sample.js';
 import type { Warning } from '../../units/warning.js';
 import type { AssessJob } from '../assess.js';
 import { WARM_UP_SLOTS, type Assessment } from '../assessment.js';
@@ -18,7 +17,7 @@ export interface ObservedWindow {
   traffic: PortTraffic;
   /** The offered counts that were measured. */
   counts: Float64Array;
-  findings: Omit<Findings, 'forecast' | 'queueUnseen'>;
+  findings: Omit<Findings, 'forecast' | 'hidden'>;
   measured: Assessment['measured'];
   /** Those of a whole assessment that are about the port. */
   warnings: Warning[];
@@ -33,7 +32,7 @@ export function observeWindow(job: AssessJob, lossAtEveryLoad: boolean): Observe
   if (counts.length < WARM_UP_SLOTS) return null;
   const mean = average(counts);
   const sample = { mean, quantile: quantileFunction(traffic.offered, counts.length) };
-  const observed = observePort(traffic, sample as Sample, forecastSettings);
+  const observed = observePort(traffic, sample, forecastSettings);
   const { lossRatio, recentLossRatio } = observed;
   return {
     traffic,
