@@ -23,7 +23,8 @@ export function traffic(slots, seed, level = () => 1) {
 /** The assessment at `slot` of a link whose every count is in `counts`. */
 export function assessAt(counts, slot, forecastSettings, record = null, boundary = false) {
   const window = counts.slice(Math.max(0, slot - forecastSettings.window), slot);
-  return assess({ counts: window, slot, forecastSettings, record, boundary });
+  const assessed = assess({ counts: window, slot, forecastSettings, record, boundary });
+  return { assessment: assessed.assessment, record: assessed.record };
 }
 
 /** One look at all of `counts`, as `analyze` takes. */

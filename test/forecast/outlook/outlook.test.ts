@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { daysUntilFull } from '../../../src/forecast/outlook/growth.js';
+import { busyTrend, daysUntilFull } from '../../../src/forecast/outlook/growth.js';
 import { backtestOutlook } from '../../../src/pipeline/backtest/outlook.js';
 import { completeSettings } from '../../../src/pipeline/settings.js';
 import { tailcast, tailcastJson } from '../../support/cli.js';
@@ -71,7 +71,7 @@ describe('the day ahead', () => {
 describe('days until full', () => {
   const range = (options, capacity) =>
     daysUntilFull(
-      Float64Array.from(dailyTraffic({ days: 42, slotMinutes: 60, ...options }), Math.log),
+      busyTrend(Float64Array.from(dailyTraffic({ days: 42, slotMinutes: 60, ...options }), Math.log)),
       3600 * capacity,
     );
 
