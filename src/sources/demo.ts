@@ -5,6 +5,7 @@ import { seededRandom } from '../numeric/random.js';
 import { parseRate, parseSize, ratePerSlot, type Unit } from '../units/quantity.js';
 import type { Config } from '../config/schema.js';
 import { DAILY_RULE, dailyRecords$ } from './demo-daily.js';
+import { watermarkRecords$, WATERMARKS_RULE } from './demo-watermarks.js';
 
 const SLOT_MS = 10;
 const TICK_MS = 1000;
@@ -80,6 +81,7 @@ function loopOf(link: DemoLink, seed: number): SlotValues {
 
 export const DEMO_RULES: Config['links'] = [
   DAILY_RULE,
+  WATERMARKS_RULE,
   ...LINKS.map(({ link, capacity, buffer }) => ({
     match: link,
     capacity: parseRate(capacity),
@@ -112,4 +114,4 @@ const fineRecords$: Observable<SlotRecord> = defer(() => {
   );
 });
 
-export const demoRecords$: Observable<SlotRecord> = merge(fineRecords$, dailyRecords$);
+export const demoRecords$: Observable<SlotRecord> = merge(fineRecords$, dailyRecords$, watermarkRecords$);

@@ -5,6 +5,8 @@ import { TcBatch } from './tc.js';
 export interface QueueReading {
   time: number;
   root: Qdisc;
+  /** The largest backlog that was glimpsed since the reading before. */
+  peak?: number;
 }
 
 /** `late`: tc works, but when it read the queue is not known. `failed`: it does not work. `none`: there is no queue. */
@@ -38,6 +40,7 @@ export class QueueReader {
   private tc?: TcBatch;
   private pending?: Promise<Answer>;
   private latePolls = 0;
+  private peak = 0;
   private retryMs = RETRY_MS.first;
   private restUntil = -Infinity;
 
@@ -60,12 +63,21 @@ export class QueueReader {
       const reading = (await this.read(waitMs)) ?? (await this.read(waitMs));
       if (!reading) return this.noteLate();
       [this.fault, this.latePolls, this.retryMs] = [null, 0, RETRY_MS.first];
-      if (reading.root.kind !== 'noqueue') return reading;
+      const { peak } = this;
+      this.peak = 0;
+      if (reading.root.kind !== 'noqueue') return { ...reading, peak };
       this.restUntil = this.now() + NO_QUEUE_POLL_MS;
     } catch (error) {
       this.giveUp(error);
     }
     return this.withoutReading();
+  }
+
+  /** Looks at the backlog between two polls, waiting at most `waitMs`. */
+  async glimpse(waitMs: number): Promise<void> {
+    if (this.now() < this.restUntil) return;
+    const reading = await this.read(waitMs).catch((error: unknown) => this.giveUp(error));
+    this.peak = Math.max(this.peak, reading?.root.backlog ?? 0);
   }
 
   close(): void {

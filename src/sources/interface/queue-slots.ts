@@ -8,14 +8,14 @@ const COUNTED = ['bytes', 'packets', 'drops'] as const;
 const WRAP_32 = { mostPerSecond: 2e8 };
 
 /**
- * Turns readings of a queue into slots. All four values come from the same readings and are interpolated alike, so
+ * Turns readings of a queue into slots. Traffic, drops and backlog come from the same readings and are interpolated alike, so
  * that in every slot, sent + dropped + the change in backlog is what was offered.
  */
 export class QueueSlots {
   private readonly grids: Grid[];
   private counters: Counter[] = [];
   /** By the number of the slot that ends with it. */
-  private readonly backlogs = new Map<number, number>();
+  private readonly backlogs = new Map<number, { atEnd: number; peak: number }>();
   private last?: QueueReading;
 
   constructor(
@@ -41,19 +41,21 @@ export class QueueSlots {
   }
 
   /** Closes the slots before number `until`. Those that readings did not cover are NaN. */
-  take(until: number): Required<Omit<SlotValues, 'peakBacklog'>> {
+  take(until: number): Required<SlotValues> {
     const { first } = this.grids[0];
     const [bytes, packets, drops] = this.grids.map((grid) => takeSlots(grid, until, 'missing'));
-    const backlog = bytes.map((_, slot) => this.backlogs.get(first + slot) ?? NaN);
+    const backlog = bytes.map((_, slot) => this.backlogs.get(first + slot)?.atEnd ?? NaN);
+    const peakBacklog = bytes.map((_, slot) => this.backlogs.get(first + slot)?.peak ?? NaN);
     for (const slot of this.backlogs.keys()) if (slot < until) this.backlogs.delete(slot);
-    return { bytes, packets, drops, backlog };
+    return { bytes, packets, drops, backlog, peakBacklog };
   }
 
   private interpolateBacklog(from: QueueReading, to: QueueReading): void {
     const [begin, end] = [from, to].map(({ time }) => positionOf(this.grids[0], time));
-    for (let edge = Math.ceil(begin); edge <= end && begin < end; edge++) {
+    for (let edge = Math.floor(begin) + 1; edge <= end; edge++) {
       const share = (edge - begin) / (end - begin);
-      this.backlogs.set(edge - 1, (1 - share) * from.root.backlog + share * to.root.backlog);
+      const atEnd = (1 - share) * from.root.backlog + share * to.root.backlog;
+      this.backlogs.set(edge - 1, { atEnd, peak: Math.max(from.root.backlog, to.root.backlog, to.peak ?? 0) });
     }
   }
 }

@@ -8,6 +8,7 @@ import { QueueReader } from './queue-reader.js';
 
 const { name, slotMs } = workerData as { name: string; slotMs: number };
 const BATCH_MS = 1000;
+const GLIMPSE = { ms: 10, rest: 10 };
 const never = new Int32Array(new SharedArrayBuffer(4));
 let offset = Date.now() - performance.now();
 
@@ -28,11 +29,27 @@ function poll(): Poll | null {
 
 const reader = new QueueReader(name, slotMs, now);
 await reader.start();
+
+function sleepUntil(time: number): void {
+  while (now() < time) Atomics.wait(never, 0, 0, time - now());
+}
+
+/** A long slot's peak is looked for within it. A tc that is slow, as on a host of many interfaces, is asked less often. */
+async function watchBacklog(edge: number): Promise<void> {
+  for (let next = now() + GLIMPSE.ms; next <= edge - GLIMPSE.ms / 2;) {
+    sleepUntil(next);
+    const asked = now();
+    await reader.glimpse((edge - asked) / 2);
+    next = asked + Math.max(GLIMPSE.ms, GLIMPSE.rest * (now() - asked));
+  }
+}
+
 let polls: Poll[] = [];
 let sent = now();
 // Slots lie at multiples of their width, so a restart keeps the grid. The first poll is at once, to open the first.
 for (let edge = sent; ; edge = slotMs * (Math.floor(now() / slotMs) + 1)) {
-  while (now() < edge) Atomics.wait(never, 0, 0, edge - now());
+  await watchBacklog(edge);
+  sleepUntil(edge);
   const taken = poll() ?? poll();
   if (taken) polls.push({ ...taken, queue: await reader.poll() });
   if (edge - sent < BATCH_MS) continue;

@@ -87,7 +87,7 @@ async function capture(router, device, file) {
   return { stop: () => stop('SIGINT').then(() => file) };
 }
 
-/** `tailcast serve` on the router's loopback. `request(path, body)` gives the JSON answer, and POSTs a body. */
+/** `tailcast serve` on the router's loopback. `request(path, body)` gives the answer, parsed if JSON, and POSTs a body. */
 async function serve(router, file, config, args) {
   writeFileSync(file, JSON.stringify(config));
   const service = router.start([process.execPath, MAIN, 'serve', '--config', file, '--port', 9477, ...args]);
@@ -100,7 +100,8 @@ async function serve(router, file, config, args) {
       body: JSON.stringify(body),
     };
     const url = `http://127.0.0.1:9477${path}`;
-    return JSON.parse(await router.run(process.execPath, '-e', FETCH, url, JSON.stringify(init ?? {})));
+    const text = await router.run(process.execPath, '-e', FETCH, url, JSON.stringify(init ?? {}));
+    return path === '/metrics' ? text : JSON.parse(text);
   };
   return { ...service, request };
 }

@@ -40,6 +40,12 @@ test('sent + dropped + the change in backlog is the steady offer, however the qu
   fc.assert(property, { seed: 1 });
 });
 
+test("a slot's peak is the largest backlog that was seen at its edges or within it", () => {
+  const polls = [5, 2, 0, 7].map((backlog, at) => poll(10 * at, { backlog }));
+  polls[2].queue.peak = 40;
+  expect([...recordsOf(polls)[1].peakBacklog]).toEqual([5, 40, 7]);
+});
+
 test('received traffic, and an interface with no queue, have no drops', () => {
   expect(recordsOf([poll(0, {}), poll(10, {})])[0]).not.toHaveProperty('drops');
   expect(transmitted(['none', 'none', 'none'])).toEqual({ bytes: [70, 70] });

@@ -44,6 +44,20 @@ function linesOf([metric, labels, polls], stamp) {
   return polls.map(([time, value]) => `${metric}{${pairs}} ${value} ${stamp(time)}\n`).join('');
 }
 
+/** Writes series into `data` in this folder, as Prometheus stores them. */
+export async function writeHistory(folder, history) {
+  const file = join(folder, 'history.txt');
+  // Half a millisecond more, since promtool rounds down.
+  for (const series of history)
+    appendFileSync(
+      file,
+      linesOf(series, (time) => (time + 0.5) / 1000),
+    );
+  appendFileSync(file, '# EOF\n');
+  const create = 'tsdb create-blocks-from openmetrics --quiet --max-block-duration=10000h history.txt data';
+  await run(await program('promtool'), create.split(' '), { cwd: folder });
+}
+
 /** A VictoriaMetrics with this history. `add` gives it more. */
 export async function startVictoriaMetrics(history) {
   const site = openLocalSite('victoria', await program('victoria-metrics'));
@@ -67,16 +81,7 @@ export async function startPolledPrometheus(history, flags: string[] = []) {
   const site = openLocalSite('prometheus', await program('prometheus'));
   const [port, exporterPort, { client: tls }] = await Promise.all([freePort(), freePort(), makeCredentials()]);
   const [url, node] = [`https://127.0.0.1:${port}`, `127.0.0.1:${exporterPort}`];
-  const file = join(site.folder, 'history.txt');
-  // Half a millisecond more, since promtool rounds down.
-  for (const series of history)
-    appendFileSync(
-      file,
-      linesOf(series, (time) => (time + 0.5) / 1000),
-    );
-  appendFileSync(file, '# EOF\n');
-  const create = 'tsdb create-blocks-from openmetrics --quiet --max-block-duration=10000h history.txt data';
-  await run(await program('promtool'), create.split(' '), { cwd: site.folder });
+  await writeHistory(site.folder, history);
 
   const collectors = ['--collector.disable-defaults', '--collector.netdev', '--collector.netclass'];
   // Debian's build leaves the loopback out.
