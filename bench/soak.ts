@@ -15,6 +15,8 @@ const LINKS = ['eth0', 'eth1', 'eth2', 'eth3', 'eth4', 'eth5'];
 const SETTINGS = { window: 1024, horizon: 256, target: 0.01, capacity: '14/slot', buffer: 40 };
 const [SLOT_MS, RECORD_SLOTS, SESSION_MS, TOPIC] = [10, 8, 3000, 'tailcast.slots'];
 const [FAULTS_A_ROUND, MOST_RECOVERY_S] = [7, 60];
+/** A replica that has not stopped by then is killed. Any other step that has not ended fails the run. */
+const [MOST_STOP_MS, MOST_STEP_MS] = [15_000, 200_000];
 const ROUNDS = Math.ceil(FAULTS / FAULTS_A_ROUND);
 /** An empty Redis is rebuilt from Kafka, which would hide earlier damage. So it comes early, and after an audit. */
 const EMPTYING_ROUND = 5;
@@ -47,6 +49,19 @@ const replicas = await Promise.all([0, 1, 2].map(startReplica));
 const [elder] = replicas;
 process.on('exit', () => replicas.forEach(({ child }) => child.kill('SIGKILL')));
 for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(1));
+
+function printLogs() {
+  for (const { output } of replicas) console.error(`\n${output.stdout.slice(-6000)}${output.stderr}`);
+}
+
+async function step(name, task) {
+  const limit = setTimeout(() => {
+    console.error(`Seed ${SEED}: "${name}" did not end within ${MOST_STEP_MS / 1000} s.`);
+    printLogs();
+    process.exit(1);
+  }, MOST_STEP_MS);
+  return task().finally(() => clearTimeout(limit));
+}
 
 const origin = Date.now() - (SETTINGS.window + ROUNDS * SETTINGS.horizon) * SLOT_MS;
 const counts = LINKS.map(() => []);
@@ -83,7 +98,9 @@ async function replace(signal) {
   const index = pick([1, 2]);
   const asked = performance.now();
   replicas[index].child.kill(signal);
+  const limit = setTimeout(() => replicas[index].child.kill('SIGKILL'), MOST_STOP_MS);
   const { status } = await replicas[index].exited;
+  clearTimeout(limit);
   if (signal === 'SIGTERM') stops.push({ status, seconds: (performance.now() - asked) / 1000 });
   replicas[index] = await startReplica();
 }
@@ -114,7 +131,7 @@ async function dealInTurn(...families) {
     await upTo(1000);
     const kind = pick(Object.keys(family));
     dealt[kind] = (dealt[kind] ?? 0) + 1;
-    await family[kind]();
+    await step(kind, family[kind]);
   }
 }
 
@@ -152,10 +169,10 @@ async function elderMemory() {
 
 void keepPosting();
 measure(SETTINGS.window);
-let reports = await settle();
+let reports = await step('recovery', settle);
 const [began, recoveries, memory] = [performance.now(), [], []];
 for (let round = 1; round <= ROUNDS && !Object.values(outcome).some(Boolean); round++) {
-  if (round === EMPTYING_ROUND) await audit(reports);
+  if (round === EMPTYING_ROUND) await step('audit', () => audit(reports));
   // A horizon of traffic flows during the faults. Its last records wait for their end, so that recovery is tested too.
   const end = counts[0].length + SETTINGS.horizon;
   const flowing = setInterval(() => counts[0].length < end - RECORD_SLOTS && measure(RECORD_SLOTS), 300);
@@ -168,14 +185,14 @@ for (let round = 1; round <= ROUNDS && !Object.values(outcome).some(Boolean); ro
   clearInterval(flowing);
   measure(end - counts[0].length);
   const mended = performance.now();
-  reports = await settle();
+  reports = await step('recovery', settle);
   recoveries.push((performance.now() - mended) / 1000);
   memory.push(await elderMemory());
   const elapsed = ((performance.now() - began) / 1000).toFixed(0);
   console.error(`round ${round}/${ROUNDS} at ${elapsed} s: recovered in ${recoveries.at(-1).toFixed(1)} s`);
 }
 const seconds = (performance.now() - began) / 1000;
-await audit(reports);
+await step('audit', () => audit(reports));
 outcome['slow recoveries'] = recoveries.filter((each) => each > MOST_RECOVERY_S).length;
 outcome['unclean stops'] = stops.filter(({ status, seconds }) => status !== 0 || seconds > 10).length;
 outcome['replicas dead'] = replicas.filter(({ child }) => child.exitCode !== null).length;
@@ -189,5 +206,5 @@ console.log(`Recovery: median ${sorted[sorted.length >> 1].toFixed(1)} s, slowes
 console.log(`Slowest stop: ${Math.max(0, ...stops.map(({ seconds }) => seconds)).toFixed(1)} s`);
 console.log(`Resident MB of the replica that is never killed, after each round: ${memory.join(' ')}`);
 const failed = Object.values(outcome).some(Boolean);
-if (failed) for (const { output } of replicas) console.error(`\n${output.stdout.slice(-6000)}${output.stderr}`);
+if (failed) printLogs();
 process.exit(failed ? 1 : 0);

@@ -8,6 +8,7 @@ import {
   type Cluster,
   type ConnectionPool,
   type Metadata,
+  type Runner,
 } from './internals.js';
 
 /** When each `host:port` last let a request time out. */
@@ -96,7 +97,21 @@ function tolerateOfflinePartitions(): void {
   };
 }
 
+/**
+ * When the set of brokers changes, kafkajs replaces its fetchers, even for a consumer that was stopped meanwhile. Their
+ * fetches then return at once, in a loop that lets no timer, signal or request through.
+ */
+function stopStrayFetchers(): void {
+  const prototype = prototypeOf('./consumer/runner.js') as Runner;
+  const { fetch } = prototype;
+  prototype.fetch = function (nodeId) {
+    if (!this.running) void this.fetchManager.stop();
+    return fetch.call(this, nodeId);
+  };
+}
+
 export function enableFailover(): void {
+  stopStrayFetchers();
   hangUpOnTimeouts();
   preferBrokersThatAnswer();
   tolerateOfflinePartitions();

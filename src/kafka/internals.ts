@@ -81,6 +81,12 @@ export interface BrokerPool {
   refreshMetadata(topics: string[]): Promise<void>;
 }
 
+export interface Runner {
+  running: boolean;
+  fetchManager: { stop(): Promise<void> };
+  fetch: (this: Runner, nodeId: number) => Promise<unknown[]>;
+}
+
 interface TopicOffsets<Partition> {
   topic: string;
   partitions: Partition[];
