@@ -1,16 +1,33 @@
+import { startWatchdog } from '../runtime/watchdog.js';
+
 /** Supervisors commonly kill a process 10 s after they ask it to stop. */
-const DRAIN_MS = 9500;
+const [DRAIN_MS, KILL_MS] = [9300, 9600];
+/** A process that is stuck hears no signal. This is longer than any forecast takes on the main thread. */
+const STALL_MS = 60_000;
+
+/** Output that cannot be written, or a terminal that is paused, must neither end the job nor hold it up. */
+function outliveOutput(): void {
+  for (const stream of [process.stdout, process.stderr]) {
+    stream.removeAllListeners('error').on('error', () => undefined);
+    if (stream.isTTY) (stream as { _handle?: { setBlocking(on: boolean): void } })._handle?.setBlocking(false);
+  }
+}
 
 /** Runs a long-lived job until SIGINT or SIGTERM, gives it a few seconds to finish, and ends the process. */
 export async function untilStopped(job: (stop: AbortSignal) => Promise<void>): Promise<void> {
+  outliveOutput();
   const stop = new AbortController();
+  const killWithin = startWatchdog(STALL_MS);
   const giveUp = (): never => {
     process.stderr.write('tailcast: stopped before all was saved; the next start reads on from the last checkpoint\n');
     process.exit(1);
   };
   // npm passes a signal on to a process that the terminal has signalled too, so a second one must not cut the drain short.
   for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => stop.abort());
-  stop.signal.addEventListener('abort', () => setTimeout(giveUp, DRAIN_MS).unref());
+  stop.signal.addEventListener('abort', () => {
+    killWithin(KILL_MS);
+    setTimeout(giveUp, DRAIN_MS).unref();
+  });
   try {
     await job(stop.signal);
   } finally {

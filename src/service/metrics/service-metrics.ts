@@ -1,8 +1,6 @@
-import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
+import { Counter, Gauge, Histogram, Registry } from 'prom-client';
 import { REJECT_REASONS } from '../../ingest/slot-record.js';
-
-/** Gauges that Node's default metrics name as if they were counters, which promtool refuses. */
-const MISNAMED = ['handles', 'requests', 'resources'].map((kind) => `tailcast_nodejs_active_${kind}_total`);
+import { collectProcessMetrics } from '../../runtime/process-metrics.js';
 
 /** The service's own metrics. */
 export class ServiceMetrics {
@@ -51,8 +49,7 @@ export class ServiceMetrics {
   });
 
   constructor() {
-    collectDefaultMetrics({ register: this.registry, prefix: 'tailcast_' });
-    for (const name of MISNAMED) this.registry.removeSingleMetric(name);
+    collectProcessMetrics(this.registry, 'tailcast_');
     this.reloadOk.set(1);
     // A counter that first appears at 1 shows no increase.
     for (const result of ['saved', 'failed', 'fenced']) this.checkpoints.inc({ result }, 0);

@@ -1,8 +1,7 @@
-import { collectDefaultMetrics, Counter, Gauge, Registry } from 'prom-client';
+import { Counter, Gauge, Registry } from 'prom-client';
+import { collectProcessMetrics } from '../../runtime/process-metrics.js';
 
 const PREFIX = 'tailcast_bridge_';
-/** Gauges that Node's default metrics name as if they were counters, which promtool refuses. */
-const MISNAMED = ['handles', 'requests', 'resources'].map((kind) => `${PREFIX}nodejs_active_${kind}_total`);
 
 /** A bridge's metrics. None shares a name with the service's, whose panels and alerts would count it as a replica. */
 export class BridgeMetrics {
@@ -20,8 +19,7 @@ export class BridgeMetrics {
   readonly lag = this.gauge('lag_messages', 'Messages on the topic that this bridge has yet to read.', 'topic');
 
   constructor() {
-    collectDefaultMetrics({ register: this.registry, prefix: PREFIX });
-    for (const name of MISNAMED) this.registry.removeSingleMetric(name);
+    collectProcessMetrics(this.registry, PREFIX);
   }
 
   /** Before a scrape fills them in again. */
