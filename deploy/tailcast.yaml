@@ -18,5 +18,8 @@ links:
     capacity: 850kpps
     buffer: 2000pkt
 
+http:
+  allowedHosts: [] # Dotted names by which it is reached. Reads under any other are refused.
+
 metrics:
   curves: true # false leaves about a third of each link's series.

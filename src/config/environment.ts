@@ -42,6 +42,7 @@ function secret(env: NodeJS.ProcessEnv, name: string): string | undefined {
 export function readSecrets(env: NodeJS.ProcessEnv): Secrets {
   return {
     token: secret(env, 'TAILCAST_TOKEN'),
+    readToken: secret(env, 'TAILCAST_READ_TOKEN'),
     kafkaPassword: secret(env, 'TAILCAST_KAFKA_PASSWORD'),
     redisPassword: secret(env, 'TAILCAST_REDIS_PASSWORD'),
     sentinelPassword: secret(env, 'TAILCAST_SENTINEL_PASSWORD'),

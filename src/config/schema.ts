@@ -53,6 +53,8 @@ export const configSchema = z.strictObject({
       port: z.coerce.number().int().min(0).max(65_535).default(9477),
       allowUnauthenticatedWrites: z.boolean().default(false),
       requestsPerSecond: z.int().min(1).default(2000),
+      allowedHosts: z.array(z.string().regex(/^[\w.-]+$/, 'write a name alone, with no port')).optional(),
+      tls: z.strictObject({ certFile: z.string(), keyFile: z.string(), caFile: z.string().optional() }).optional(),
     })
     .prefault({}),
   kafka: z
@@ -110,6 +112,7 @@ export const configSchema = z.strictObject({
 /** Secrets come from the environment or from files, never from the config file. */
 export interface Secrets {
   token?: string;
+  readToken?: string;
   kafkaPassword?: string;
   redisPassword?: string;
   sentinelPassword?: string;

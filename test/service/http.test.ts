@@ -1,3 +1,6 @@
+import { once } from 'node:events';
+import { request } from 'node:http';
+import { text } from 'node:stream/consumers';
 import { describe, expect, it } from 'vitest';
 import { eventually } from '../harness/eventually.js';
 import { analyzed, LINK_DEFAULTS, startService } from '../support/service.js';
@@ -104,10 +107,13 @@ describe('writing', () => {
 
   it('is refused past the limits on size and rate, while probes still answer', async () => {
     const service = await startService({ http: { requestsPerSecond: 5 } });
-    expect(await service.post([' '.repeat(17 * 2 ** 20)])).toMatchObject({
-      status: 413,
-      body: { error: expect.stringContaining('limit') },
-    });
+    // The length alone is refused. A client that went on sending might find the connection closed before it read that.
+    const headers = { 'content-type': 'application/json', 'content-length': 17 * 2 ** 20 };
+    const large = request(`${service.url}/v1/slots`, { method: 'POST', headers }).on('error', () => {});
+    large.write(' ');
+    const [response] = await once(large, 'response');
+    expect([response.statusCode, await text(response)]).toEqual([413, expect.stringContaining('limit')]);
+    large.destroy();
     const replies = await Promise.all(Array.from({ length: 40 }, () => service.request('/v1/links')));
     expect(new Set(replies.map(({ status }) => status))).toEqual(new Set([200, 429]));
     expect((await service.request('/healthz')).status).toBe(200);

@@ -9,8 +9,8 @@ const LINK_IN_QUERY = "The link's name, where the path has `-` for it. A path ca
 /** Each error, and the routes that can give it. */
 const ERRORS: [status: number, description: string, applies: (route: Route) => boolean][] = [
   [400, 'The request is malformed.', ({ path, body }) => path.includes('{') || body !== undefined],
-  [401, 'The token is missing or wrong.', ({ method }) => method !== 'GET'],
-  [403, 'Writes are off, or come from a web page.', ({ method }) => method !== 'GET'],
+  [401, 'The token is missing or wrong.', ({ open }) => !open],
+  [403, 'Writes are off, or the request may come from a foreign web page.', ({ open }) => !open],
   [404, 'There is no such thing.', ({ path }) => path.includes('{')],
   [413, 'The body is too large.', ({ body }) => body !== undefined],
   [415, 'The media type is wrong.', ({ body }) => body !== undefined],

@@ -10,6 +10,7 @@ export function probeRoutes(monitor: Probed): Route[] {
     {
       method: 'GET',
       path: '/healthz',
+      open: true,
       summary: 'Whether the process answers',
       responses: { 200: { description: 'It does.' } },
       handle: () => ({ status: 'ok' }),
@@ -17,6 +18,7 @@ export function probeRoutes(monitor: Probed): Route[] {
     {
       method: 'GET',
       path: '/readyz',
+      open: true,
       summary: 'Whether this replica is reading and saving its partitions',
       responses: { 200: { description: 'It is.' }, 503: { description: 'It is not; `error` says why.' } },
       handle: () => {

@@ -9,6 +9,8 @@ export interface Route {
   /** With `{name}` for a parameter. */
   path: string;
   summary: string;
+  /** Anybody may read it. */
+  open?: true;
   /** The handler gets the body as bytes. `types` are the media types that it takes. */
   body?: { schema: ZodType; types: string[] };
   /** Request headers that the route reads, each with its description. */

@@ -1,5 +1,6 @@
 import rateLimit from '@fastify/rate-limit';
 import Fastify, { type FastifyInstance, type FastifyReply } from 'fastify';
+import { serverTlsOptions } from '../../config/tls.js';
 import { RECORD_LIMITS } from '../../ingest/slot-record.js';
 import { InputError, messageOf, quoted } from '../../units/input-error.js';
 import type { Dependencies } from '../dependencies.js';
@@ -7,6 +8,7 @@ import { Unavailable } from '../../runtime/errors.js';
 import { MOST_BODY_BYTES, readBodies } from './bodies.js';
 import { withDescription } from './openapi.js';
 import { MonotonicRateStore } from './rate-store.js';
+import { checkRead } from './read-guard.js';
 import { HttpError, type Request, type Route } from './route.js';
 import { checkWrite } from './write-guard.js';
 
@@ -23,8 +25,9 @@ function statusOf(error: unknown): number {
 }
 
 /** Runs before the body is read, so that a request that may not write costs nothing. */
-function checkRequest({ config }: Pick<Dependencies, 'config'>, { method, body }: Route, request: Request): void {
+function checkRequest({ config }: Pick<Dependencies, 'config'>, { method, body, open }: Route, request: Request): void {
   if (method !== 'GET') checkWrite(config, request.headers);
+  else if (!open) checkRead(config, request.raw);
   if (body && !body.types.includes(mediaTypeOf(request))) {
     throw new HttpError(
       415,
@@ -49,10 +52,10 @@ export async function createServer(
   dependencies: Pick<Dependencies, 'config' | 'reportError'>,
 ): Promise<FastifyInstance> {
   const { config, reportError } = dependencies;
-  const sendError = (error: unknown, _: unknown, reply: FastifyReply): void => {
+  const sendError = (error: unknown, { method }: { method: string }, reply: FastifyReply): void => {
     const status = statusOf(error);
     if (status === 500) reportError('http', { error: messageOf(error) }, 'a request failed');
-    if (status === 401) void reply.header('www-authenticate', 'Bearer');
+    if (status === 401) void reply.header('www-authenticate', method === 'GET' ? 'Basic realm="tailcast"' : 'Bearer');
     const message = {
       413: `the body is over the limit of ${MOST_BODY_BYTES} bytes`,
       500: 'internal error; see the log',
@@ -60,6 +63,7 @@ export async function createServer(
     void reply.code(status).send({ error: message ?? messageOf(error) });
   };
   const server = Fastify({
+    https: config.http.tls ? serverTlsOptions(config.http.tls) : null,
     bodyLimit: MOST_BODY_BYTES,
     requestTimeout: REQUEST_TIMEOUT_MS,
     forceCloseConnections: 'idle',

@@ -7,13 +7,14 @@ export const WRITES_OFF =
   'writing routes are off, because the service listens beyond loopback with no token: set TAILCAST_TOKEN, or ' +
   'http.allowUnauthenticatedWrites: true';
 
+export const isLoopback = (host: string): boolean => /^(localhost|127(\.\d{1,3}){3}|::1)$/.test(host);
+
 export function writesAreOff({ http, secrets }: Config): boolean {
-  const loopback = /^(localhost|127(\.\d{1,3}){3}|::1)$/.test(http.host);
-  return !secrets.token && !loopback && !http.allowUnauthenticatedWrites;
+  return !secrets.token && !isLoopback(http.host) && !http.allowUnauthenticatedWrites;
 }
 
 /** Digests have one length, so the comparison gives away neither the token nor how long it is. */
-function sameSecret(one: string, other: string): boolean {
+export function sameSecret(one: string, other: string): boolean {
   const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
   return timingSafeEqual(digest(one), digest(other));
 }
