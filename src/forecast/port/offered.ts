@@ -11,6 +11,9 @@ import { withoutStrayDrops } from './stray-drops.js';
 /** What a packet takes of an Ethernet port beyond the bytes that Linux or a capture counts. */
 const LIKELY_FRAMING = 24;
 
+/** Counters that disagree can imply any size. The largest is that of Linux's offloaded packets. */
+const possibleSize = (bytes: number): number => Math.min(Math.max(bytes, 1), 2 ** 19);
+
 /** Slot for slot with the counts, in the link's unit and with framing. NaN is a slot that is not known. */
 export interface PortTraffic {
   offered: Float64Array;
@@ -55,7 +58,7 @@ function lostIn(drops: Float64Array, counts: Float64Array, port: Port, overhead:
   for (let slot = 0; slot < lost.length; slot++) {
     if (Number.isNaN(counts[slot])) lost[slot] = NaN;
     else if (port.unit === 'bytes' && lost[slot] > 0)
-      lost[slot] *= overhead + (packets && packets[slot] > 0 ? counts[slot] / packets[slot] : size);
+      lost[slot] *= overhead + (packets && packets[slot] > 0 ? possibleSize(counts[slot] / packets[slot]) : size);
   }
   return lost;
 }
@@ -132,7 +135,7 @@ export function recoverOffered(claimed: Float64Array, source: Port, forecastSett
   const { counts, port } = possible;
   const { unit, counters } = port;
   const packetSize = meanPacketSize(counts, counters);
-  const size = packetSize ?? FULL_PACKET;
+  const size = possibleSize(packetSize ?? FULL_PACKET);
   const overhead = unit === 'bytes' ? (port.overhead ?? 0) : 0;
   const framed = withFraming(counts, port, overhead, size);
   const mayNeedFraming = port.overhead === null && port.counted !== 'offered' && counters.packets;

@@ -1,5 +1,5 @@
 import { mergeMap, type OperatorFunction } from 'rxjs';
-import { BadRecord, splitRecord, type SlotRecord } from '../../ingest/slot-record.js';
+import { BadRecord, mapSlotValues, SLOT_FIELDS, splitRecord, type SlotRecord } from '../../ingest/slot-record.js';
 import type { Fault, Input, Ordered } from '../events.js';
 import { startHistory, type Link } from '../link.js';
 import { settingsOnGrid, type LinkSettings } from '../settings.js';
@@ -15,6 +15,15 @@ export function checkUnit(record: SlotRecord, { unit }: LinkSettings): void {
   if (unit && !record[unit]) throw new BadRecord('unit', `the link is configured in ${unit}, which the record lacks`);
 }
 
+/** A smaller count is 0: ratios to it, such as a packet's size, would leave the range of a double. */
+const LEAST_COUNT = 1e-15;
+
+function withoutTinyCounts(record: SlotRecord): SlotRecord {
+  const isTiny = (count: number): boolean => count < LEAST_COUNT && count > 0;
+  if (!SLOT_FIELDS.some((field) => record[field]?.some(isTiny))) return record;
+  return { ...record, ...mapSlotValues(record, (counts) => counts.map((count) => (isTiny(count) ? 0 : count))) };
+}
+
 function linkFor(record: SlotRecord, links: Links, settingsFor: SettingsFor): Link {
   const known = links.get(record.link)?.link;
   const given = known?.settings ?? settingsFor(record.link);
@@ -27,7 +36,7 @@ function linkFor(record: SlotRecord, links: Links, settingsFor: SettingsFor): Li
 function* order(record: SlotRecord, links: Links, settingsFor: SettingsFor): Generator<Ordered> {
   try {
     const link = linkFor(record, links, settingsFor);
-    for (const piece of splitRecord(record)) {
+    for (const piece of splitRecord(withoutTinyCounts(record))) {
       const faults: Fault[] = [];
       placeRecord(link, piece, (record, fault) => faults.push({ type: 'rejected', record, fault, refused: false }));
       yield* faults;
