@@ -32,7 +32,7 @@ spec:
         seccompProfile: { type: RuntimeDefault }
       containers:
         - name: bridge
-          image: registry.example/tailcast:0.1.0 # Build deploy/Dockerfile, and push it to a registry of your own.
+          image: registry.example/tailcast:0.2.0 # Build deploy/Dockerfile, and push it to a registry of your own.
           args: [bridge, --config, /etc/tailcast/tailcast.yaml, --port, '9477']
           env:
             - { name: TAILCAST_KAFKA_BROKERS, value: 'kafka:9092' }

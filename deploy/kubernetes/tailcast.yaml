@@ -36,7 +36,7 @@ spec:
         seccompProfile: { type: RuntimeDefault }
       containers:
         - name: tailcast
-          image: registry.example/tailcast:0.1.0 # Build deploy/Dockerfile, and push it to a registry of your own.
+          image: registry.example/tailcast:0.2.0 # Build deploy/Dockerfile, and push it to a registry of your own.
           args: [serve, --config, /etc/tailcast/tailcast.yaml]
           env:
             - { name: TAILCAST_KAFKA_BROKERS, value: 'kafka:9092' }
