@@ -4,21 +4,18 @@
  */
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, readFileSync } from 'node:fs';
+import { addressLimit } from '../runtime/address-space.js';
 
 const CHECK_BOUNDS = '--disable-wasm-trap-handler';
-const LIMITS = '/proc/self/limits';
-
-function isLimited(): boolean {
-  return existsSync(LIMITS) && /^Max address space +\d/m.test(readFileSync(LIMITS, 'utf8'));
-}
 
 function checksBounds(): boolean {
   return [...process.execArgv, process.env.NODE_OPTIONS ?? ''].some((flags) => flags.includes(CHECK_BOUNDS));
 }
 
 async function runInChild(): Promise<void> {
-  const child = fork(process.argv[1], process.argv.slice(2), { execArgv: [...process.execArgv, CHECK_BOUNDS] });
+  // glibc reserves 64 MB for each arena, and makes up to eight a core.
+  const env = { MALLOC_ARENA_MAX: '2', ...process.env };
+  const child = fork(process.argv[1], process.argv.slice(2), { execArgv: [...process.execArgv, CHECK_BOUNDS], env });
   for (const signal of ['SIGHUP', 'SIGINT', 'SIGTERM'] as const) process.on(signal, () => child.kill(signal));
   const [status] = (await once(child, 'exit')) as [number | null];
   process.exitCode = status ?? 1;
@@ -26,7 +23,7 @@ async function runInChild(): Promise<void> {
 
 /** Calls `run`, in this process or in such a child. */
 export function withinAddressSpace(run: () => Promise<void>): Promise<void> {
-  if (!isLimited()) return run();
+  if (addressLimit() === Infinity) return run();
   if (!checksBounds()) return process.allowedNodeEnvironmentFlags.has(CHECK_BOUNDS) ? runInChild() : run();
   // The child must not outlive a parent that was killed.
   process.once('disconnect', () => process.exit(1));

@@ -26,8 +26,10 @@ const KEPT_BYTES = 1 << 22;
 const compiled = new WebAssembly.Module(Uint8Array.from(atob(KERNEL_CODE), (letter) => letter.charCodeAt(0)));
 
 function allocate(bytes: number): WebAssembly.Memory {
+  const pages = Math.ceil(bytes / PAGE_BYTES);
   try {
-    return new WebAssembly.Memory({ initial: Math.ceil(bytes / PAGE_BYTES) });
+    // With no maximum, V8 reserves 4 GB of addresses to grow into.
+    return new WebAssembly.Memory({ initial: pages, maximum: pages });
   } catch (cause) {
     const advice = 'under a limit on address space, run Node 20.15 or later with --disable-wasm-trap-handler';
     throw new RangeError(`no room for ${bytes} bytes of WebAssembly memory; ${advice}`, { cause });

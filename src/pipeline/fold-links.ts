@@ -13,6 +13,8 @@ import type { Run } from './window/run.js';
 
 type Outputs = Output<never>[];
 
+export const EXPIRED = 'link expired';
+
 /** Moves the window on as far as the next boundary, which is then due. A fault ends neither this link nor another. */
 function moveOn(tracked: Tracked): Outputs {
   try {
@@ -102,7 +104,7 @@ function reduce<Content>(links: Links, step: Step<Content>, now: number): Output
       return links.get(step.tracked.link.name) === step.tracked ? finish(step, now) : [];
     case 'tick':
       return [
-        ...toExpire(links, step, now).flatMap((tracked) => remove(links, tracked, 'link expired')),
+        ...toExpire(links, step, now).flatMap((tracked) => remove(links, tracked, EXPIRED)),
         ...toRefresh(links, step, now).flatMap((tracked) => refresh(tracked, 'any')),
       ];
     case 'restore':

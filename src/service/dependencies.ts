@@ -3,6 +3,7 @@ import type { FairQueue } from '../pipeline/schedule/merge-fairly.js';
 import type { Backlog } from '../pipeline/schedule/meter-backlog.js';
 import type { Config } from '../config/schema.js';
 import type { ErrorHandler, Logger } from '../runtime/log.js';
+import type { Reservations } from '../store/reservations/reservations.js';
 import type { ServiceMetrics } from './metrics/service-metrics.js';
 import type { Pool } from './workers/pool.js';
 import type { StateStore } from '../store/store.js';
@@ -14,6 +15,7 @@ export interface Dependencies {
   reportError: ErrorHandler;
   metrics: ServiceMetrics;
   store: StateStore;
+  reservations: Reservations;
   reporter: Pool['reporter'];
   queue: FairQueue;
   backlog: Backlog;

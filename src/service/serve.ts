@@ -1,11 +1,10 @@
 import { once } from 'node:events';
-import { firstValueFrom, NEVER, type Observable } from 'rxjs';
+import { firstValueFrom, NEVER, noop, type Observable } from 'rxjs';
 import type { SlotRecord } from '../ingest/slot-record.js';
 import { FairQueue } from '../pipeline/schedule/merge-fairly.js';
 import { Backlog } from '../pipeline/schedule/meter-backlog.js';
 import { AdmissionController } from './admission/controller.js';
 import { admissionMetrics } from './admission/metrics.js';
-import type { Reservations } from '../store/reservations/reservations.js';
 import { admissionRoutes } from './admission/routes.js';
 import { warnOfProblems } from './checks/run-checks.js';
 import { settingsFor } from '../config/link-rules.js';
@@ -31,22 +30,22 @@ import { clockSteps$ } from '../runtime/clock.js';
 import type { PacedSource } from '../sources/prometheus/source.js';
 import { Directory } from '../store/directory.js';
 import { openStores } from '../store/open.js';
-import { within } from '../runtime/timing.js';
+import { repeat, within } from '../runtime/timing.js';
 import type { Transport } from './transport/transport.js';
 import { startPool, type Pool } from './workers/pool.js';
 
 /** How long requests under way may take to finish, once the service is stopping. */
 const LAST_REQUESTS_MS = 1500;
+const RESTORE_MS = 1000;
 
 async function run(
   dependencies: Dependencies,
-  reservations: Reservations,
   sources$: Observable<SlotRecord>,
   stopped: Promise<unknown>,
   reloads$: Observable<() => Config>,
   paced: PacedSource[],
 ): Promise<void> {
-  const { config, log, metrics, store } = dependencies;
+  const { config, log, metrics, store, reservations } = dependencies;
   const onKafka = config.kafka.brokers.length > 0;
   const manager = new PartitionManager(dependencies);
   const watching = reloads$.subscribe((load) => reload(load, manager, dependencies));
@@ -88,6 +87,8 @@ async function run(
   const running = transport.run(ending.signal);
   void warnOfProblems(config, log, () => !monitor.problem(), ending.signal);
   void splits.run(ending.signal);
+  // A Redis that is away is reported by the partitions.
+  void repeat(RESTORE_MS, ending.signal, async () => reservations.restore?.(), noop);
   try {
     const destination = destinationOf(transport, directory, dependencies, ending.signal);
     const feeds = paced.map((source) => source(destination, ending.signal));
@@ -124,7 +125,7 @@ export async function serve(
   const reportError = rateLimited(log);
   const metrics = new ServiceMetrics();
   const { store, reservations, close } = openStores(config, reportError);
-  const pool = startPool(config.workers);
+  const pool = startPool(log, config.workers);
   const reporter: Pool['reporter'] = (job) => pool.reporter(job).finally(metrics.refreshTime.startTimer());
   try {
     await run(
@@ -134,11 +135,11 @@ export async function serve(
         reportError,
         metrics,
         store,
+        reservations,
         reporter,
         queue: new FairQueue(pool.capacity),
         backlog: new Backlog(),
       },
-      reservations,
       sources$,
       once(stop, 'abort'),
       reloads$,

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Link } from '../pipeline/link.js';
 import type { Report } from '../pipeline/report.js';
-import type { LinkSettings } from '../pipeline/settings.js';
+import { forecastSettingsFor, type LinkSettings } from '../pipeline/settings.js';
 import type { Summary } from '../pipeline/summary.js';
 import { updateReport, type ShownReport } from './carried.js';
 import { headField, SHARED_FIELD } from './links/format.js';
@@ -118,6 +118,22 @@ export class Directory {
 
   private readEverywhere(table: Table, fields: string[]): Promise<[partition: number, values: (Buffer | null)[]][]> {
     return Promise.all(this.partitions().map(async (id) => [id, await this.store.read(id, table, fields)]));
+  }
+
+  /** Says so where the report was made under other settings than are now stated, as just after a reload or a restart. */
+  whyOutdated({ report }: StoredReport): string | undefined {
+    const [given, { slotSeconds, unit, settings }] = [this.settingsFor(report.link), report];
+    const now = forecastSettingsFor(given, 1000 * slotSeconds);
+    const differ = (stated: number | null, reported: number | null): boolean =>
+      stated !== null && !(Math.abs(stated - (reported ?? NaN)) <= 1e-9 * stated);
+    const changed = Object.entries({
+      unit: (given.unit ?? unit) !== unit,
+      capacity: differ(now.capacity && now.capacity / slotSeconds, settings.capacity),
+      buffer: given.buffer && differ(now.buffer, settings.buffer),
+      target: differ(now.target, settings.target),
+      confidence: differ(now.confidence, settings.confidence),
+    }).find(([, differs]) => differs);
+    return changed && `the link's ${changed[0]} has changed, and its forecast is yet to follow; ask again in a second`;
   }
 
   /** The head of a link's saved state. It changes whenever the link's slots do. */

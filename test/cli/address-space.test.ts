@@ -5,10 +5,12 @@ import { describe, expect, it, onTestFinished } from 'vitest';
 import { eventually } from '../harness/eventually.js';
 import { freePort } from '../harness/free-port.js';
 import { MAIN } from '../support/cli.js';
+import { scratchFile } from '../support/scratch.js';
+import { recordsOf } from '../support/traffic.js';
 
-/** 8 GB is less than V8 reserves for one WebAssembly memory. */
+/** 4 GB is less than V8 reserves for one WebAssembly memory. */
 function limited(...args) {
-  const child = spawn('sh', ['-c', 'ulimit -v 8000000 && exec "$@"', 'sh', process.execPath, MAIN, ...args]);
+  const child = spawn('sh', ['-c', 'ulimit -v 4000000 && exec "$@"', 'sh', process.execPath, MAIN, ...args]);
   onTestFinished(() => void child.kill('SIGKILL'));
   return child;
 }
@@ -29,9 +31,15 @@ describe.skipIf(process.platform !== 'linux')('under a limit on address space', 
     ['SIGKILL', [null, 'SIGKILL']],
   ])('the service runs, and ends on %s', async (signal, ending) => {
     const port = await freePort();
-    const child = limited('serve', '--port', String(port));
+    const child = limited('serve', '--port', String(port), '--config', scratchFile('tailcast.yaml', 'workers: 32'));
     const ready = () => fetch(`http://127.0.0.1:${port}/readyz`).then(({ ok }) => ok);
     await eventually(ready);
+    if (signal === 'SIGTERM') {
+      const records = Array.from({ length: 64 }, (_, link) => recordsOf(`link${link}`, [3, 9, 4, 8])[0]);
+      const post = { method: 'POST', headers: { 'content-type': 'application/json' }, body: JSON.stringify(records) };
+      expect((await fetch(`http://127.0.0.1:${port}/v1/slots`, post)).status).toBe(202);
+      await eventually(async () => (await fetch(`http://127.0.0.1:${port}/v1/links/link63`)).ok);
+    }
     child.kill(signal);
     expect(await once(child, 'exit')).toEqual(ending);
     await eventually(() => expect(ready()).rejects.toThrow());

@@ -172,8 +172,10 @@ test.skipIf(await lacks('kafka', 'redis', 'prometheus'))(
     const text = (await service.request('/metrics')).body + (await (await fetch(`http://${bridge}/metrics`)).text());
     const scraped = new Set(text.match(/^tailcast_\w+/gm));
     expect(rules.flatMap(({ expr }) => expr.match(/tailcast_\w+/g)).filter((name) => !scraped.has(name))).toEqual([]);
-    const overflow = rules.find(({ alert }) => alert === 'TailcastOverflowForecast');
-    expect(await prometheus.query(overflow.expr)).toMatchObject([{ labels: { link: PACKETS } }]);
+    // The link that overflows is dropping, so it pages and opens no ticket.
+    const firing = (name) => prometheus.query(rules.find(({ alert }) => alert === name).expr);
+    expect(await firing('TailcastLinkAtRisk')).toMatchObject([{ labels: { link: PACKETS } }]);
+    expect(await firing('TailcastOverflowForecast')).toEqual([]);
 
     const families = text.match(/(?<=^# TYPE )tailcast_(?!(bridge_)?(process|nodejs)_)\w+/gm);
     const listed = read('docs/metrics.md').match(/(?<=^\| `)tailcast_\w+/gm);

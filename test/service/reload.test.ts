@@ -1,5 +1,6 @@
 import { expect, it } from 'vitest';
 import { eventually } from '../harness/eventually.js';
+import { askToAdmit, release } from '../support/admission.js';
 import { spawnTailcast } from '../support/cli.js';
 import { analyzed, LINK_DEFAULTS, startService } from '../support/service.js';
 import { burstyCounts, recordsOf } from '../support/traffic.js';
@@ -33,6 +34,26 @@ it('takes new link rules on SIGHUP with no new record, and keeps the history', a
   expect(await service.reportAt('c', 1280)).toEqual(before);
   await eventually(async () => (await service.request('/v1/links/d')).status === 404);
   await logged(service, { msg: 'these changes take effect only after a restart', keys: ['workers'] });
+});
+
+it('admits nothing by the old capacity, nor beside a hold in another unit', async () => {
+  const defaults = { ...LINK_DEFAULTS, capacity: '1000pps', buffer: '10ms', staleAfter: '1h', assumeSmooth: true };
+  const service = await startService({ defaults });
+  const [record] = recordsOf('a', Array(1024).fill(1), { size: 1024 });
+  const fill = () => service.post([{ ...record, bytes: Array(1024).fill(1500) }]);
+  const ask = async (rate, more = {}) => (await askToAdmit(service, 'a', { flow: { rate }, ...more })).body;
+  await fill();
+  service.reload({ defaults: { ...defaults, capacity: '500pps' } });
+  await logged(service, { msg: 'configuration reloaded' });
+  expect((await ask('700pps')).admit).toBe(false);
+
+  const held = await eventually(async () => ask('300pps', { holdFor: '1h' }).then((answer) => answer.admit && answer));
+  service.reload({ defaults: { ...defaults, capacity: '6Mbit/s' } });
+  await logged(service, { msg: 'link now configured in bytes; it begins again' });
+  await fill();
+  expect(await ask('4Mbit/s')).toMatchObject({ admit: false, reason: expect.stringContaining(held.id) });
+  await release(service, 'a', held.id);
+  expect((await ask('4Mbit/s')).admit).toBe(true);
 });
 
 it('keeps the old configuration when the new one is bad, and says so until a good one comes', async () => {

@@ -7,6 +7,7 @@ import { ServiceMetrics } from '../../src/service/metrics/service-metrics.js';
 import { Partition } from '../../src/service/partitions/partition.js';
 import packReport from '../../src/service/workers/pack-report.js';
 import { MemoryStore } from '../../src/store/memory-store.js';
+import { MemoryReservations } from '../../src/store/reservations/reservations.js';
 
 /** A partition that runs in this process until the test ends. */
 export async function runPartition({ id = 0, settings = {}, caughtUp = true, ...changes } = {}) {
@@ -16,6 +17,7 @@ export async function runPartition({ id = 0, settings = {}, caughtUp = true, ...
     log: { info: () => {} },
     reportError: () => {},
     store: new MemoryStore(),
+    reservations: new MemoryReservations(),
     reporter: async (job) => packReport(job),
     queue: new FairQueue(),
     backlog: new Backlog(),

@@ -151,7 +151,8 @@ export class AdmissionController {
     const ends = duration === undefined ? undefined : (until ?? since + duration);
     const heldUntil = new Date(ends ?? until ?? since + 1000 * report.slotSeconds * holdSlots(report.settings.horizon));
     const decision = { ...judged, id, heldUntil: heldUntil.toISOString() };
-    return this.reserve(admissions, { profile, count: flow.count, since, until, ends, asked, decision }, asking);
+    const reservation = { profile, count: flow.count, unit: report.unit, since, until, ends, asked, decision };
+    return this.reserve(admissions, reservation, asking);
   }
 
   private async reserve(
@@ -163,7 +164,8 @@ export class AdmissionController {
     await yieldToIo().then(() => yieldToIo());
     if (!isWaiting()) return BUSY;
     const keepUntil = Math.max(book.keepUntil, reservation.ends ?? reservation.until ?? 0);
-    const entry = { id, value: JSON.stringify(reservation), keepUntil };
+    const heldUntil = Date.parse(reservation.decision.heldUntil ?? '');
+    const entry = { id, value: JSON.stringify(reservation), keepUntil, heldUntil };
     if (!(await this.reservations.add(link, book.revision, entry, [...book.lapsed]))) return undefined;
     // With a key, a retry may have been given this reservation already.
     if (isWaiting() || key !== undefined) return reservation.decision;

@@ -1,6 +1,7 @@
 import { Headroom, type Fit } from '../../admission/headroom.js';
 import { hoursSpanned, replaceHorizon } from '../../admission/hours-ahead.js';
 import type { Flows } from '../../admission/reserved.js';
+import { Unavailable } from '../../runtime/errors.js';
 import { serialQueue } from '../../runtime/timing.js';
 import type { Directory, StoredReport } from '../../store/directory.js';
 import { SPLIT_LINK } from '../../store/published.js';
@@ -76,6 +77,8 @@ export class LinkAdmissions {
     const { capacity, buffer } = figures;
     const queue = { slotSeconds, horizon: settings.horizon, target: settings.target, capacity, buffer };
     const view = await this.look(found);
+    const unknown = this.directory.whyOutdated(found) ?? this.book.whyUnknown(found.report.unit, view.showsFrom);
+    if (unknown) throw new Unavailable(unknown);
     const reserved = await this.book.sumFor(queue);
     const version = JSON.stringify([slots, queue, figures]);
     if (this.prepared?.view !== view || this.prepared.version !== version) {

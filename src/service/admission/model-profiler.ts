@@ -1,5 +1,6 @@
 import { Piscina } from 'piscina';
 import type { Profile } from '../../admission/profile.js';
+import { THREAD_LIMITS } from '../../runtime/address-space.js';
 import { serialQueue } from '../../runtime/timing.js';
 import { InputError } from '../../units/input-error.js';
 import type { ModelJob, ModelResult } from './model-worker.js';
@@ -37,7 +38,8 @@ export class ModelProfiler {
 
   private async run(job: ModelJob): Promise<Profile> {
     const filename = new URL('./model-worker.js', import.meta.url).href;
-    this.thread ??= new Piscina({ filename, minThreads: 0, maxThreads: 1, idleTimeout: IDLE_MS });
+    const options = { minThreads: 0, maxThreads: 1, idleTimeout: IDLE_MS, resourceLimits: THREAD_LIMITS };
+    this.thread ??= new Piscina({ filename, ...options });
     const signal = AbortSignal.timeout(1000 * MOST_SECONDS);
     const result = await this.thread.run(job, { signal }).catch((error: unknown) => {
       if (!signal.aborted) throw error;

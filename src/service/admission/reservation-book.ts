@@ -4,13 +4,15 @@ import { Multiplexer, type Queue } from '../../admission/multiplex.js';
 import { meanRate } from '../../admission/profile.js';
 import { ReservedLoad, type ReservedFlows } from '../../admission/reserved.js';
 import { readReservation, type Reservation } from '../../store/reservations/format.js';
-import type { ReservationChanges } from '../../store/reservations/reservations.js';
+import type { Doubt, ReservationChanges } from '../../store/reservations/reservations.js';
+import type { Unit } from '../../units/quantity.js';
 
 /** A reservation as it is listed. */
 export const standingSchema = z.object({
   id: z.string(),
   count: z.int().describe('How many flows it is for.'),
   rate: z.number().describe("The mean rate of each, per second in the link's unit."),
+  unit: z.string().optional().describe('The unit that the link had when it was made.'),
   heldUntil: z.string().nullable(),
 });
 export type Standing = z.infer<typeof standingSchema>;
@@ -33,6 +35,7 @@ export class ReservationBook {
   revision = '';
   /** The latest time until which a caller asked for a reservation. */
   keepUntil = 0;
+  doubt: Doubt | undefined;
   readonly standing = new Map<string, Held>();
   /** Those that have lapsed, and are still in the store. */
   readonly lapsed = new Set<string>();
@@ -41,7 +44,8 @@ export class ReservationBook {
   /** No standing reservation lapses, or is shown, before the slots, or the clock, reach these. */
   private due = { since: Infinity, until: Infinity };
 
-  async update({ revision, whole, entries }: ReservationChanges): Promise<void> {
+  async update({ revision, whole, entries, doubt }: ReservationChanges): Promise<void> {
+    this.doubt = doubt;
     if (whole) await inTurns(this.stored.keys(), (id) => entries.has(id) || this.remove(id));
     await inTurns(entries, ([id, value]) => {
       if (value === this.stored.get(id)) return;
@@ -72,6 +76,16 @@ export class ReservationBook {
     });
   }
 
+  /** Why the sum may not be what is held on a link of this unit, whose slots show all flows admitted by `showsFrom`. */
+  whyUnknown(unit: Unit, showsFrom: number): string | undefined {
+    if (this.doubt && this.doubt.since > showsFrom) return this.doubt.why;
+    // Nothing says how large a flow's packets are, so a hold cannot be converted.
+    for (const [id, held] of this.standing)
+      if ((held.unit ?? unit) !== unit)
+        return `the link now counts ${unit}, and the reservation ${id} does not; release it, or wait until it lapses`;
+    return undefined;
+  }
+
   /** The standing reservations, summed for this queue. */
   async sumFor(queue: Queue): Promise<ReservedLoad> {
     if (this.sum && JSON.stringify(this.sum.multiplexer.queue) === JSON.stringify(queue)) return this.sum;
@@ -84,10 +98,11 @@ export class ReservationBook {
   list(): Standing[] {
     return [...this.standing]
       .sort(([, one], [, other]) => one.since - other.since)
-      .map(([id, { count, profile, decision }]) => ({
+      .map(([id, { count, profile, unit, decision }]) => ({
         id,
         count,
         rate: meanRate(profile),
+        unit,
         heldUntil: decision.heldUntil,
       }));
   }

@@ -90,7 +90,9 @@ export class PartitionManager {
   /** Opens the partition and runs it, again after any failure, until it is revoked. */
   private hold(id: number): Observable<unknown> {
     const mayOpen = (): boolean => this.isMember() && !this.closing;
+    let opened = 0;
     return defer(() => (mayOpen() ? Partition.load(id, this.dependencies) : EMPTY)).pipe(
+      tap((partition) => (partition.reopened = opened++ > 0)),
       mergeMap((partition) => (this.closing ? EMPTY : this.work(partition))),
       catchError((error: unknown) => {
         if (error instanceof FatalError) this.failed$.next(error);

@@ -22,6 +22,7 @@ import {
   type SlotRecord,
 } from '../../ingest/slot-record.js';
 import type { Fault, Input, Output } from '../../pipeline/events.js';
+import { EXPIRED } from '../../pipeline/fold-links.js';
 import type { SettingsFor } from '../../pipeline/order/order-slots.js';
 import { forecastLinks } from '../../pipeline/pipeline.js';
 import type { Tick } from '../../pipeline/schedule/refresh-times.js';
@@ -56,6 +57,8 @@ export class Partition {
   offset: number | null;
   /** Whether that offset has been checked against the log since it was loaded. */
   placed = false;
+  /** Whether this replica held the partition until its last checkpoint was refused. */
+  reopened = false;
   private readonly links: Links = new Map();
   private readonly published = new Map<string, Figures>();
   private readonly inputs$ = new Subject<Input>();
@@ -129,7 +132,7 @@ export class Partition {
   }
 
   private note(output: Output<PackedReport>): void {
-    const { metrics, log, reportError } = this.dependencies;
+    const { metrics, log, reportError, reservations } = this.dependencies;
     if (output.type === 'changed') this.checkpointWriter.noteChange(output.tracked);
     else if (output.type === 'settled') this.settled$.next();
     else if (output.type === 'rejected') this.faults.push(output);
@@ -138,6 +141,7 @@ export class Partition {
       log.info({ link: output.tracked.link.name }, output.why);
       this.published.delete(output.tracked.link.name);
       this.checkpointWriter.noteRemoval(output.tracked);
+      if (output.why === EXPIRED) reservations.forgetAnswers(output.tracked.link.name).catch(() => undefined);
       this.settled$.next();
     } else if (output.type === 'failed') {
       metrics.linkErrors.inc();

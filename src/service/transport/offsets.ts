@@ -83,10 +83,12 @@ export class Offsets {
 
   /** Only what was saved is ever committed, so a commit beyond the saved offset means that the store lost writes. */
   private async noteRebuild(partition: Partition, low: number): Promise<void> {
-    const { metrics, log } = this.dependencies;
+    const { metrics, log, reservations } = this.dependencies;
     const { id, offset } = partition;
     const committed = await this.consumer.committedOffset(id);
     if (committed <= (offset ?? 0)) return;
+    // The partition's last owner is gone, and with it what it knew of the reservations that it made.
+    if (!partition.reopened) await reservations.noteLoss?.();
     metrics.rebuilds.inc();
     log.warn(
       { partition: id, from: offset ?? low, committed },

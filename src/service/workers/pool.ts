@@ -2,6 +2,8 @@ import { availableParallelism } from 'node:os';
 import { setImmediate as yieldToIo } from 'node:timers/promises';
 import { Piscina } from 'piscina';
 import type { JobResult } from '../../pipeline/schedule/job.js';
+import { roomForWorkers, THREAD_LIMITS } from '../../runtime/address-space.js';
+import type { Logger } from '../../runtime/log.js';
 import { serialQueue } from '../../runtime/timing.js';
 import packReport, { type PackedReport, type PackJob } from './pack-report.js';
 
@@ -25,7 +27,9 @@ function buffersOf({ counts, port }: PackJob): ArrayBuffer[] {
 }
 
 /** Fits on worker threads, so that heartbeats and the API never wait for one. With none, on this thread. */
-export function startPool(workers = Math.min(availableParallelism(), MOST_DEFAULT_WORKERS)): Pool {
+export function startPool(log: Logger, wanted = Math.min(availableParallelism(), MOST_DEFAULT_WORKERS)): Pool {
+  const workers = Math.min(wanted, roomForWorkers());
+  if (workers < wanted) log.warn({ workers, wanted }, 'the limit on address space leaves room for fewer workers');
   if (workers === 0) {
     const enqueue = serialQueue();
     const reporter: Pool['reporter'] = (job) => enqueue(() => yieldToIo(job).then(packReport));
@@ -38,6 +42,7 @@ export function startPool(workers = Math.min(availableParallelism(), MOST_DEFAUL
     idleTimeout: Infinity,
     concurrentTasksPerWorker: JOBS_A_WORKER,
     niceIncrement: NICENESS,
+    resourceLimits: THREAD_LIMITS,
   });
   // A copy of each window left here as garbage would bring on a full collection every few seconds.
   const reporter: Pool['reporter'] = (job) => pool.run(job, { transferList: buffersOf(job) });

@@ -19,6 +19,8 @@ export async function fromRedis<T>(reply: Promise<T>): Promise<T> {
 
 interface Connection {
   failure?: string;
+  /** Resolves when the first attempt to connect has ended, either way. */
+  tried: Promise<unknown>;
 }
 
 const connections = new WeakMap<RedisClient, Connection>();
@@ -27,7 +29,8 @@ const connections = new WeakMap<RedisClient, Connection>();
 function connectionOf(redis: RedisClient): Connection {
   const known = connections.get(redis);
   if (known) return known;
-  const connection: Connection = {};
+  const ends = ['ready', 'error', 'close'].map((event) => new Promise((resolve) => redis.once(event, resolve)));
+  const connection: Connection = { tried: redis.status === 'ready' ? Promise.resolve() : Promise.race(ends) };
   connections.set(redis, connection);
   redis.on('error', (error) => (connection.failure = reasonOf(error)));
   redis.on('ready', () => (connection.failure = undefined));
@@ -65,6 +68,7 @@ export class RedisStore extends BoundStore implements StateStore {
   }
 
   protected async claimState(partition: number, revision: string): Promise<Claim> {
+    await this.connection.tried;
     const conflict = this.topic && (await fromRedis(bindingConflict(this.redis, this.namespace, this.topic, 'record')));
     if (conflict) throw new FatalError(conflict);
     const laterVersion = await this.run(CLAIM, partition, [this.version, revision]);

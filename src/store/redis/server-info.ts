@@ -23,8 +23,8 @@ export function evictionPolicy({ maxmemory_policy: policy }: ServerInfo): string
 }
 
 /** An evicted reservation leaves no trace, and its headroom would be given out again. */
-export async function refuseAfterEviction(redis: RedisClient): Promise<void> {
-  for (const info of await serverInfo(redis, ['memory', 'stats'])) {
+export function refuseAfterEviction(infos: ServerInfo[]): void {
+  for (const info of infos) {
     const policy = evictionPolicy(info);
     if (policy && Number(info.evicted_keys) > 0) {
       throw new Unavailable(

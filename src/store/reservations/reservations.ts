@@ -1,5 +1,11 @@
 import { randomUUID } from 'node:crypto';
 
+/** Reservations made until `since`, in epoch milliseconds, may be missing. */
+export interface Doubt {
+  since: number;
+  why: string;
+}
+
 /** What has become of a link's reservations since the reader's revision. */
 export interface ReservationChanges {
   /** A mark that changes whenever a reservation is added or removed. */
@@ -8,6 +14,7 @@ export interface ReservationChanges {
   whole: boolean;
   /** As stored, by id; null for one that is gone. */
   entries: Map<string, string | null>;
+  doubt?: Doubt;
 }
 
 export interface NewEntry {
@@ -15,6 +22,8 @@ export interface NewEntry {
   value: string;
   /** The last time that a caller asked any of the link's reservations to stand until, in epoch milliseconds. */
   keepUntil: number;
+  /** When this one is expected to lapse. */
+  heldUntil: number;
 }
 
 /** Where reservations are kept: Redis, or its in-process twin. */
@@ -30,6 +39,11 @@ export interface Reservations {
   release(link: string, id: string): Promise<boolean>;
   /** Removes all of a link's reservations, and its counts of answers. */
   forget(link: string): Promise<void>;
+  forgetAnswers(link: string): Promise<void>;
+  /** Puts back any of this replica's reservations that the store has lost. To be called every second. */
+  restore?(): Promise<void>;
+  /** Records that the store has lost writes, of which no running replica may know. */
+  noteLoss?(): Promise<void>;
   /** Adds one to a count that all replicas share. */
   countAnswer(name: string): Promise<void>;
   answerCounts(): Promise<Map<string, number>>;
@@ -87,6 +101,10 @@ export class MemoryReservations implements Reservations {
 
   forget(link: string): Promise<void> {
     this.byLink.delete(link);
+    return this.forgetAnswers(link);
+  }
+
+  forgetAnswers(link: string): Promise<void> {
     for (const name of countNames(link)) this.counts.delete(name);
     return Promise.resolve();
   }

@@ -29,14 +29,14 @@ const SAMPLES = COUNTS.map(() => random.poisson(5) + 1);
 const STEPPED = Array.from({ length: 30 }, (_, at) => (at % 3 === 2 ? 300 : 0));
 const SNMP = [2 ** 32 - 3, 2 ** 32 - 1, 4, null, 9, 9, 0, 2].map((discards, at) => {
   const fields = `ifHCOutOctets=${2 ** 40 + 100 * at}u,ifHighSpeed=1000i${discards === null ? '' : `,ifOutDiscards=${discards}u`}`;
-  return `interface,agent_host=edge,ifName=Gi0/1 ${fields} ${T0 / 1000 + at}`;
+  return `interface,agent_host=switch,ifName=Gi0/1 ${fields} ${T0 / 1000 + at}`;
 });
 
 const ROWS = [
   {
     row: 'discards that wrap, go missing and are cleared cost the traffic nothing',
     send: ['telegraf', SNMP],
-    link: 'edge/Gi0/1/tx',
+    link: 'switch/Gi0/1/tx',
     slots: Array(7).fill(100),
   },
   {
@@ -151,9 +151,9 @@ describe.skipIf(await lacks('kafka', 'redis'))('the faults that collectors bring
       expect(warnings[link], row).toContainEqual({ code, message: expect.stringContaining(words) });
       expect(bridge.logs(), row).toContainEqual(expect.objectContaining({ level: 'warn', link, code }));
     }
-    expect(slotsOf(records, 'edge/Gi0/1/tx', 'drops')).toEqual([2, 5, null, null, 0, null, 2]);
+    expect(slotsOf(records, 'switch/Gi0/1/tx', 'drops')).toEqual([2, 5, null, null, 0, null, 2]);
     const port = { capacity: '125000000B/s', overhead: '20B', counted: 'sent' };
-    expect(records.find(({ link }) => link === 'edge/Gi0/1/tx').port).toEqual(port);
+    expect(records.find(({ link }) => link === 'switch/Gi0/1/tx').port).toEqual(port);
     expect(warnings['edge/coarse/rx'].map(({ code }) => code)).toContain('slot-too-coarse');
     expect(records.every(({ key, link }) => key === link)).toBe(true);
     expect(await service.metric('tailcast_records_rejected_total')).toBeFalsy();

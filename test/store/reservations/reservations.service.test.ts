@@ -10,16 +10,17 @@ import { lacks, shared, uniqueName } from '../../harness/services.js';
 
 const QUEUE = { slotSeconds: 1, horizon: 64, target: 0.01, capacity: 1e6, buffer: 1e6 };
 
-function entryOf(id, rate, keepUntil = 0) {
+function entryOf(id, rate, keepUntil = 0, heldUntil = Date.now() + 3.6e6) {
   const profile = { rate, peak: rate, burst: null };
   const value = JSON.stringify({ profile, count: 1, since: 1000 * rate, asked: '', decision: refusal('fits', '') });
-  return { id, value, keepUntil };
+  return { id, value, keepUntil, heldUntil };
 }
 
 function inRedis() {
   const [redis, namespace] = [new Redis(shared.redisUrl), uniqueName('reservations')];
   onTestFinished(() => redis.disconnect());
-  return { redis, key: `${namespace}:reservations:a`, store: new RedisReservations(redis, namespace, 600_000) };
+  const open = () => new RedisReservations(redis, namespace, 600_000);
+  return { redis, key: `${namespace}:reservations:a`, store: open(), open };
 }
 
 describe.skipIf(await lacks('redis'))('reservations', () => {
@@ -60,6 +61,21 @@ describe.skipIf(await lacks('redis'))('reservations', () => {
     await redis.hset(key, 'revision', randomUUID(), 'id:old', entryOf('old', 2).value);
     expect(await ids()).toEqual(['new', 'old']);
     await redis.del(key);
+    expect(await ids()).toEqual(['new']);
+  });
+
+  it('are put back when Redis has lost them, but not when another replica removed them', async () => {
+    const { redis, key, store, open } = inRedis();
+    const other = open();
+    const add = async (id) => store.add('a', (await store.read('a', '')).revision, entryOf(id, 1), []);
+    const ids = async () => (await store.restore(), [...(await other.read('a', '')).entries.keys()].sort());
+    for (const id of ['kept', 'released']) await add(id);
+    await other.release('a', 'released');
+    const snapshot = await redis.dumpBuffer(key);
+    await add('lost');
+    await redis.restore(key, 0, snapshot, 'REPLACE');
+    expect(await ids()).toEqual(['kept', 'lost']);
+    await other.forget('a');
     expect(await ids()).toEqual([]);
   });
 
