@@ -67,7 +67,7 @@ it('lets a reservation lapse once measured slots have had time to show the flow,
   const headroom = async () => (await ask({ rate: '1pps' }, { dryRun: true })).headroomBefore;
   await service.post(recordsOf('a/0', [...Array(slots).fill(null), 10], { start: end }));
   expect(await headroom()).toBeCloseTo(400, -1);
-  expect(await reservationsOf(service, 'a/0')).toEqual([{ id, count: 1, rate: 600, heldUntil }]);
+  expect(await reservationsOf(service, 'a/0')).toEqual([{ id, count: 1, rate: 600, unit: 'packets', heldUntil }]);
   await service.post(recordsOf('a/0', Array(128).fill(10), { start: end + 10 * (slots + 1) }));
   expect(await headroom()).toBeCloseTo(1000);
   expect(await reservationsOf(service, 'a/0')).toEqual([]);
