@@ -1,17 +1,18 @@
 import { measuredCounts } from '../queue/replay.js';
 import { describeWindow } from '../stats/describe.js';
 import type { Summaries } from '../stats/summary.js';
-import { WARM_UP_SLOTS, type Assessment, type Forecast, type ForecastSettings } from './assessment.js';
+import { type Assessment, type Forecast, type ForecastSettings, WARM_UP_SLOTS } from './assessment.js';
 import { BUSY_POLL, inferBursts } from './bursts/infer.js';
 import { outlookWithBursts } from './bursts/outlook.js';
 import { scoreBursts } from './bursts/score.js';
 import type { DayAhead } from './outlook/outlook.js';
+import { implausibleWarnings } from './port/implausible.js';
 import { impossibleWarnings, mayBeReal } from './port/impossible.js';
 import { usualTraffic } from './port/incident.js';
 import { hidesBursts, observePort } from './port/observe.js';
 import { recoverOffered } from './port/offered.js';
 import { eventWarnings, isSaturated, portWarnings } from './port/port-warnings.js';
-import { OFFERED, whereCapacity, type Port } from './port/port.js';
+import { OFFERED, type Port, whereCapacity } from './port/port.js';
 import { predict, warmingUp } from './predict.js';
 import { publishAccuracy } from './report/publish.js';
 import { withoutSamplingNoise } from './report/sampling-noise.js';
@@ -101,6 +102,7 @@ export function assess(job: AssessJob): Assessed {
     meanQueueRange,
     warnings: [
       ...eventWarnings(traffic, observed, slotSeconds),
+      ...implausibleWarnings(traffic, observed, settings),
       ...impossibleWarnings(traffic.possible, slot, settings),
       ...(state === 'ready' ? portWarnings(port, traffic, observed, target, lossAtEveryLoad) : []),
       ...warnings,

@@ -49,3 +49,19 @@ export function topLevelValues(json: Buffer, most: number): Buffer[] | undefined
   }
   return undefined;
 }
+
+/** How many values the text holds, give or take its empty lists and objects, and how deep they nest. */
+export function sizeOfJson(json: Buffer): { values: number; depth: number } {
+  let [values, depth, open] = [1, 0, 0];
+  for (let at = 0; at < json.length; at++) {
+    const byte = json[at];
+    if (byte === QUOTE) at = endOfString(json, at);
+    else if (byte === COMMA) values++;
+    else if (byte === RIGHT_BRACE || byte === RIGHT_BRACKET) open--;
+    else if (byte === LEFT_BRACE || byte === LEFT_BRACKET) {
+      values++;
+      depth = Math.max(depth, ++open);
+    }
+  }
+  return { values, depth };
+}

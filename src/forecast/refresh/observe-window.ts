@@ -3,10 +3,11 @@ import { measuredCounts } from '../../queue/replay.js';
 import { quantileFunction } from '../../stats/quantile.js';
 import type { Warning } from '../../units/warning.js';
 import type { AssessJob } from '../assess.js';
-import { WARM_UP_SLOTS, type Assessment } from '../assessment.js';
+import { type Assessment, WARM_UP_SLOTS } from '../assessment.js';
+import { implausibleWarnings } from '../port/implausible.js';
 import { impossibleWarnings, mayBeReal } from '../port/impossible.js';
 import { observePort } from '../port/observe.js';
-import { recoverOffered, type PortTraffic } from '../port/offered.js';
+import { type PortTraffic, recoverOffered } from '../port/offered.js';
 import { eventWarnings, isSaturated, portWarnings } from '../port/port-warnings.js';
 import { OFFERED } from '../port/port.js';
 import { withoutOutlier } from '../scoring/outlier.js';
@@ -50,6 +51,7 @@ export function observeWindow(job: AssessJob, lossAtEveryLoad: boolean): Observe
     measured: { counted: traffic.counted, lossRatio, recentLossRatio },
     warnings: [
       ...eventWarnings(traffic, observed, slotSeconds),
+      ...implausibleWarnings(traffic, observed, forecastSettings),
       ...impossibleWarnings(traffic.possible, slot, forecastSettings),
       ...(mean === 0 ? [] : portWarnings(port, traffic, observed, target, lossAtEveryLoad)),
     ],

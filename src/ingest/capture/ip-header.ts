@@ -43,3 +43,14 @@ export function sequenceOf(frame: Frame): number {
   if (at < 0 || frame.view.getUint8(at) >> 4 !== 4) return NaN;
   return frame.view.getUint32(at + 12) * 2 ** 16 + frame.view.getUint16(at + 4);
 }
+
+/** The protocol within a frame's IP packet, and where its header begins; null if it is not IP, or a later fragment. */
+export function transportOf(frame: Frame): { protocol?: number; at: number } | null {
+  const [{ view }, start] = [frame, ipStart(frame)];
+  if (start < 0) return null;
+  const first = view.getUint8(start);
+  if (first >> 4 === 6) return { protocol: view.getUint8(start + 6), at: start + 40 };
+  return view.getUint16(start + 6) & 0x1fff
+    ? null
+    : { protocol: view.getUint8(start + 9), at: start + 4 * (first & 15) };
+}

@@ -1,9 +1,10 @@
 import { InputError } from '../../units/input-error.js';
-import { type Block, BLOCK_SLOTS, checkGap, checkLength, type ReadOptions } from '../files/source.js';
+import { type Block, BLOCK_SLOTS, checkGap, checkSparse, type ReadOptions } from '../files/source.js';
 import { addToSlot, newGrid, openFrom, takeSlots } from '../slots/grid.js';
 import { ClockWatcher } from './clock-jumps.js';
 import { DuplicateWatcher } from './duplicates.js';
 import { type Frame, sequenceOf } from './ip-header.js';
+import { OffloadWatcher } from './offload.js';
 
 /** How far out of order a packet may be, by its own time. A live pipe is kept waiting less. */
 const LATENESS_MS = { file: 10_000, live: 250 };
@@ -21,6 +22,7 @@ export class PacketSlots {
   private newest = -1;
   private taken = false;
   private readonly duplicates: DuplicateWatcher;
+  private readonly offload: OffloadWatcher;
   /** By interface, since those of one capture are written in turns. */
   private readonly clocks: (ClockWatcher | undefined)[] = [];
 
@@ -32,6 +34,7 @@ export class PacketSlots {
     if (options.slot === undefined) throw new InputError('packets need a slot to be counted in, such as --slot 10ms');
     this.slotMs = options.slot;
     this.duplicates = new DuplicateWatcher(options.warn);
+    this.offload = new OffloadWatcher(options.warn);
   }
 
   /** The time comes in two parts, because a double cannot hold epoch nanoseconds. */
@@ -46,11 +49,13 @@ export class PacketSlots {
     const clock = (this.clocks[frame?.port ?? 0] ??= new ClockWatcher(this.options.warn));
     clock.add(elapsed / 1e9, frame ? sequenceOf(frame) : NaN, place);
     if (frame) this.duplicates.add(elapsed / 1e9, frame);
+    // A loopback, which has no framing, does carry such packets.
+    if (this.overhead !== 0) this.offload.add(length, frame);
     if (slot < this.packets.first && !this.taken && elapsed >= -1e6 * EARLINESS_MS) {
       for (const grid of [this.packets, this.bytes]) openFrom(grid, slot);
     }
     if (slot > this.newest) {
-      checkLength(slot - this.packets.first);
+      checkSparse(slot - this.packets.first);
       this.newest = slot;
     }
     if (addToSlot(this.packets, slot, 1)) addToSlot(this.bytes, slot, length);

@@ -1,6 +1,8 @@
 import { InputError } from '../../units/input-error.js';
 import { type Block, type ReadOptions, refuseColumns } from '../files/source.js';
+import { FRAMING } from '../port-facts.js';
 import type { OnPacket } from './format.js';
+import { MirrorWatcher } from './mirror.js';
 import { PacketSlots } from './packet-slots.js';
 import { pcapFormat } from './pcap.js';
 import { pcapngFormat, SECTION } from './pcapng.js';
@@ -24,12 +26,21 @@ export async function* readCapture(
   }
   const slots = new PacketSlots({ ...options, slot }, { dated: true, sized: true });
   options.describe?.('a capture, each packet by its length on the wire');
+  const mirror = new MirrorWatcher(options.warn);
   let packets = 0;
   const place = (): string => `packet ${packets}`;
   const onPacket: OnPacket = (seconds, nanoseconds, length, overhead, frame) => {
     packets++;
-    if (overhead !== undefined) slots.overhead = Math.max(overhead, slots.overhead ?? 0);
-    slots.add(seconds, nanoseconds, length, place, frame);
+    const inner = frame && mirror.unwrap(frame);
+    const framing = inner ? FRAMING.ethernetFrames : overhead;
+    if (framing !== undefined) slots.overhead = Math.max(framing, slots.overhead ?? 0);
+    slots.add(
+      seconds,
+      nanoseconds,
+      inner ? Math.max(length - (inner.from - frame.from), 0) : length,
+      place,
+      inner ?? frame,
+    );
   };
   const format = pcapFormat(opening, onPacket) ?? pcapngFormat(options, onPacket);
   let held: Buffer[] = [];
@@ -55,6 +66,7 @@ export async function* readCapture(
     yield* slots.take(false);
   }
   format.finish?.();
+  mirror.finish();
   if (packets === 0) throw new InputError('the capture holds no packets');
   if (heldBytes > 0)
     options.warn('truncated', `the capture is truncated after packet ${packets}; it was read up to there`);

@@ -1,23 +1,23 @@
 import { cutByPort, type PortState } from '../port-states.js';
-import { SLOTS_A_PIECE, slotCount, type SlotRecord } from '../slot-record.js';
+import { slotCount, type SlotRecord, SLOTS_A_PIECE } from '../slot-record.js';
 import {
   advanceCounter,
   coarseCounterWarning,
-  discardRules,
-  newCounter,
   type Counter,
   type CounterRules,
+  discardRules,
+  newCounter,
 } from '../slots/counter.js';
-import { addToSlot, newGrid, positionOf, spread, takeSlots, type Grid } from '../slots/grid.js';
+import { type Grid, markMissing, newGrid, positionOf, spread, takeSlots } from '../slots/grid.js';
 import { counterFields, type CounterFields } from './counter-fields.js';
 import { linkValues } from './link-values.js';
-import { takeReadings, type TimedReading } from './port-log.js';
-import { addGauge, isGauge } from './side-readings.js';
 import { hasShifted, isUneven, notePoll, type PollPhase } from './poll-phase.js';
-import type { RaiseWarning } from './warnings.js';
+import { takeReadings, type TimedReading } from './port-log.js';
 import type { Source } from './presets.js';
 import type { Poll } from './samples.js';
+import { addGauge, isGauge } from './side-readings.js';
 import { close, isClosed, newTimeline, openTimes, type Timeline } from './timeline.js';
+import type { RaiseWarning } from './warnings.js';
 
 type Readings = Map<string, bigint | number>;
 
@@ -90,10 +90,10 @@ function hasTraffic(readings: Readings, { traffic }: LinkSource): boolean {
 
 function rulesFor(name: string, source: LinkSource): CounterRules {
   if (!source.traffic.includes(name)) return discardRules(source.slot);
-  if (!source.lineRate) return { pollMs: source.slot };
   const bytes = source.bytes.flat().includes(name);
-  return {
-    pollMs: source.slot,
+const rules = { pollMs: source.slot, zeroFails: bytes };
+if (!source.lineRate) return rules;
+return { ...rules,
     wrap32: { mostPerSecond: source.lineRate.amount / (bytes ? 1 : SMALLEST_FRAME_BYTES) },
   };
 }
@@ -131,10 +131,7 @@ function applyPoll(feed: CounterFeed, time: number, readings: Readings, source: 
   if (!reset) return;
   raise(link, 'counter-reset');
   // In the same reboot, another of the link's counters may have passed for a wrap.
-  for (const { grid } of series.values()) {
-    const first = Math.max(grid.first, Math.floor(positionOf(grid, reset.from)));
-    for (let slot = first; slot < positionOf(grid, reset.to); slot++) addToSlot(grid, slot, NaN);
-  }
+  for (const { grid } of series.values()) markMissing(grid, reset.from, reset.to);
 }
 
 /** The slots that every field still being polled has passed, and `extra` more. The `last` of a stretch waits for no discards. */

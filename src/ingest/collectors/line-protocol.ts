@@ -1,5 +1,5 @@
 import { quoted } from '../../units/input-error.js';
-import { metricRow, UnreadableMessage, type Row } from './row.js';
+import { metricRow, type Row, UnreadableMessage } from './row.js';
 
 const MEASUREMENT = /(?:[^\\, ]|\\.)+/y;
 const TAG = /,((?:[^\\,= ]|\\.)+)=((?:[^\\, ]|\\.)+)/y;
@@ -9,7 +9,7 @@ const TIMESTAMP = /(?: (-?\d+))?$/y;
 const unescaped = (text: string): string => (text.includes('\\') ? text.replace(/\\([,= "\\])/g, '$1') : text);
 
 /** One line of InfluxDB's line protocol. Numbers stay text, so that none loses a digit. */
-export function readLine(line: string): Row {
+export function splitLine(line: string): { tags: [string, string][]; fields: [string, string][]; timestamp?: string } {
   let at = 0;
   const next = (pattern: RegExp): (string | undefined)[] | null => {
     pattern.lastIndex = at;
@@ -35,5 +35,10 @@ export function readLine(line: string): Row {
       `not line protocol from column ${at + 1}: ${quoted(line.slice(at, at + 80))}`,
     );
   }
-  return metricRow(tags, fields, end[1]);
+  return { tags, fields, timestamp: end[1] };
+}
+
+export function readLine(line: string): Row {
+  const { tags, fields, timestamp } = splitLine(line);
+  return metricRow(tags, fields, timestamp);
 }

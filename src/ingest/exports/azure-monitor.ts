@@ -1,14 +1,14 @@
 import { z } from 'zod';
 import type { ExportFormat, NamedSeries } from './format.js';
-import { cell, parseOwn } from './json-cell.js';
+import { cell, listOf, parseOwn } from './json-cell.js';
 
 const statistic = z.number().nullish();
 const TIME_SERIES = z.object({
-  metadatavalues: z.array(z.object({ value: cell })).nullish(),
-  data: z.array(z.object({ timeStamp: z.string(), total: statistic, average: statistic })),
+  metadatavalues: listOf(z.object({ value: cell })).nullish(),
+  data: listOf(z.object({ timeStamp: z.string(), total: statistic, average: statistic })),
 });
-const METRIC = z.object({ name: z.object({ value: z.string() }), unit: z.string(), timeseries: z.array(TIME_SERIES) });
-const METRICS = z.object({ value: z.array(METRIC) });
+const METRIC = z.object({ name: z.object({ value: z.string() }), unit: z.string(), timeseries: listOf(TIME_SERIES) });
+const METRICS = z.object({ value: listOf(METRIC) });
 const UNITS: Partial<Record<string, string>> = { Bytes: 'bytes', BytesPerSecond: 'B/s', BitsPerSecond: 'bit/s' };
 
 /** A total is the traffic of an interval, and the average of a rate is its rate. No other aggregation gives the traffic. */

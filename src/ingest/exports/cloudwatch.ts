@@ -1,14 +1,14 @@
 import { z } from 'zod';
 import { InputError } from '../../units/input-error.js';
 import type { ExportFormat, NamedSeries } from './format.js';
-import { cell } from './json-cell.js';
+import { cell, listOf } from './json-cell.js';
 
 const METRIC_DATA = z.object({
-  MetricDataResults: z.array(z.object({ Label: z.string(), Timestamps: z.array(cell), Values: z.array(cell) })),
+  MetricDataResults: listOf(z.object({ Label: z.string(), Timestamps: listOf(cell), Values: listOf(cell) })),
 });
 const METRIC_STATISTICS = z.object({
   Label: z.string(),
-  Datapoints: z.array(
+  Datapoints: listOf(
     z.object({ Timestamp: cell, Sum: cell.optional(), Average: cell.optional(), Unit: z.string().default('') }),
   ),
 });

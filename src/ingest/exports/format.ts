@@ -19,6 +19,15 @@ export interface NamedSeries extends Pick<Table, 'kind' | 'likely' | 'timesEndSl
   fault?: string;
 }
 
+export type Point = [series: string, time: string, value: string];
+
+/** A tool's text that lists the points of named series, in any order. */
+export interface PointLayout {
+  /** Takes the lines of a file in order. */
+  read: (text: string) => Point[];
+  hintsOf?: (series: string) => Omit<NamedSeries, 'name' | 'points'>;
+}
+
 /**
  * What one tool exports, as text or as JSON. A reader gives null for input that is not its own, and throws an
  * `InputError` for input that is its own but cannot be used.
@@ -28,6 +37,7 @@ export interface ExportFormat {
   description: string;
   /** Takes the first lines. */
   readText?: (head: string[]) => TextLayout | null;
+  readPoints?: (head: string[]) => PointLayout | null;
   readJson?: (document: unknown) => NamedSeries[] | null;
   /** The keys with which its JSON may begin, which tell a document on one line from a slot record. */
   firstKeys?: string[];

@@ -1,12 +1,12 @@
 import { z } from 'zod';
 import { InputError, quoted } from '../../units/input-error.js';
 import type { ExportFormat, NamedSeries, TextLayout } from './format.js';
-import { parseOwn } from './json-cell.js';
+import { listOf, parseOwn } from './json-cell.js';
 
 const SUM = z.object({ start: z.number(), seconds: z.number(), bytes: z.number(), omitted: z.boolean().optional() });
 const TEST = z.object({
   start: z.object({ timestamp: z.object({ timesecs: z.number() }).optional() }),
-  intervals: z.array(z.object({ sum: SUM, sum_bidir_reverse: SUM.optional() })),
+  intervals: listOf(z.object({ sum: SUM, sum_bidir_reverse: SUM.optional() })),
   error: z.string().optional(),
 });
 const HEADER = /^\[ ID\](\[Role\])? +Interval +Transfer/;

@@ -1,11 +1,11 @@
 import { z } from 'zod';
 import { InputError } from '../../units/input-error.js';
 import type { ExportFormat, NamedSeries, RowReader, TextLayout } from './format.js';
-import { cell, parseOwn } from './json-cell.js';
+import { cell, listOf, parseOwn } from './json-cell.js';
 
 const XPORT = z.object({
-  meta: z.object({ start: z.number(), step: z.number().positive(), legend: z.array(z.string()) }),
-  data: z.array(z.array(cell)),
+  meta: z.object({ start: z.number(), step: z.number().positive(), legend: listOf(z.string()) }),
+  data: listOf(listOf(cell)),
 });
 /** An export's expressions may have made bits or totals of the rates that are stored. */
 const HINTS = { likely: 'rates', timesEndSlots: true } as const;
@@ -18,7 +18,10 @@ function readJson(document: unknown): NamedSeries[] | null {
   const rows = xport.data.map((row, at) => (row.length > legend.length ? row : [String(start + at * step), ...row]));
   return legend.map((name, at) => ({
     name: name.trim(),
-    points: rows.map((row) => [row[0], row[at + 1] ?? '']),
+    // Made only for the series that are read.
+    get points() {
+      return rows.map((row) => [row[0], row[at + 1] ?? '']);
+    },
     ...HINTS,
   }));
 }

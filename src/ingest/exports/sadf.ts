@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { InputError } from '../../units/input-error.js';
 import type { ExportFormat, NamedSeries, RowReader, TextLayout } from './format.js';
-import { parseOwn } from './json-cell.js';
+import { listOf, parseOwn } from './json-cell.js';
 import { csvCells, delimiterOf, toWidth } from './text-cells.js';
 
 const HEADER = /^"?(# ?)?hostname\W{1,3}interval\W{1,3}timestamp\W/i;
@@ -16,9 +16,9 @@ const DEVICE = z.object({
 });
 const SAMPLE = z.object({
   timestamp: z.object({ date: z.string(), time: z.string(), utc: z.number().optional() }).optional(),
-  network: z.object({ 'net-dev': z.array(DEVICE).optional() }).optional(),
+  network: z.object({ 'net-dev': listOf(DEVICE).optional() }).optional(),
 });
-const DOCUMENT = z.object({ sysstat: z.object({ hosts: z.array(z.object({ statistics: z.array(SAMPLE) })) }) });
+const DOCUMENT = z.object({ sysstat: z.object({ hosts: listOf(z.object({ statistics: listOf(SAMPLE) })) }) });
 
 /** Each activity has a header of its own. A restart or a comment has an interval of -1. */
 function rowReader(header: string, delimiter: string, width: number): RowReader {

@@ -1,20 +1,20 @@
 import { z } from 'zod';
 import type { ExportFormat, NamedSeries } from './format.js';
-import { parseOwn } from './json-cell.js';
+import { listOf, parseOwn } from './json-cell.js';
 
 const MOMENT = z.object({
   date: z.object({ year: z.number(), month: z.number(), day: z.number() }),
   time: z.object({ hour: z.number(), minute: z.number().optional(), minutes: z.number().optional() }).optional(),
   timestamp: z.number().optional(),
 });
-const ENTRIES = z.array(MOMENT.extend({ id: z.number().optional(), rx: z.number(), tx: z.number() })).default([]);
+const ENTRIES = listOf(MOMENT.extend({ id: z.number().optional(), rx: z.number(), tx: z.number() })).default([]);
 const INTERFACE = z.object({
   name: z.string().optional(),
   id: z.string().optional(),
   updated: MOMENT.optional(),
   traffic: z.object({ fiveminute: ENTRIES, hour: ENTRIES, hours: ENTRIES, day: ENTRIES, days: ENTRIES }),
 });
-const VNSTAT = z.object({ jsonversion: z.coerce.string(), interfaces: z.array(INTERFACE) });
+const VNSTAT = z.object({ jsonversion: z.coerce.string(), interfaces: listOf(INTERFACE) });
 /** Finest first, with their lengths in seconds. */
 const LISTS = [
   ['fiveminute', 300],

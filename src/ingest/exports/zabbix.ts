@@ -1,13 +1,16 @@
 import { z } from 'zod';
 import { InputError, quoted } from '../../units/input-error.js';
 import type { ExportFormat, NamedSeries } from './format.js';
-import { cell } from './json-cell.js';
+import { cell, listOf } from './json-cell.js';
 
 const ERROR = z.object({ jsonrpc: z.string(), error: z.object({ message: z.string(), data: z.string().optional() }) });
-const ROWS = z.array(
+const ROWS = listOf(
   z.object({ itemid: cell.default(''), clock: cell, value: cell.optional(), value_avg: cell.optional() }),
 );
-const REPLY = z.union([z.object({ result: ROWS }).transform(({ result }) => result), ROWS.nonempty()]);
+const REPLY = z.union([
+  z.object({ result: ROWS }).transform(({ result }) => result),
+  ROWS.refine((rows) => rows.length > 0),
+]);
 
 /**
  * A reply to `history.get` or `trend.get`, or its `result` alone. It states no unit. Traffic is usually stored as the change

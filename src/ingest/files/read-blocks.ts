@@ -1,11 +1,13 @@
 import { InputError } from '../../units/input-error.js';
 import { isCapture, readCapture } from '../capture/read-capture.js';
+import { readExport } from '../exports/formats.js';
 import { readTable } from '../table/read-table.js';
-import { textTable } from '../table/text-table.js';
-import { decodeChunks, splitLines } from '../text.js';
+import { openLines, textTable } from '../table/text-table.js';
+import { decodeChunks, type Lines, splitLines } from '../text.js';
 import { gunzip } from './gunzip.js';
-import { isJsonDocument, readJsonDocument } from './json-document.js';
+import { isJsonDocument, isRecordText, readJsonDocument, unknownJson } from './json-document.js';
 import { lookAhead } from './look-ahead.js';
+import { collectSeries, readNamedSeries } from './named-series.js';
 import { parseRecordLines, selectRecords } from './records.js';
 import type { Block, ReadOptions } from './source.js';
 
@@ -31,6 +33,14 @@ async function peekBytes(chunks: AsyncIterable<Buffer>): Promise<{ opening: Buff
   return { opening: Buffer.concat(head).subarray(0, 4), all };
 }
 
+async function* readLines(batches: AsyncIterable<Lines>, options: ReadOptions): AsyncGenerator<Block> {
+  const { opening, all } = await openLines(batches, options);
+  const points = readExport(({ readPoints }) => readPoints?.(opening.texts));
+  yield* points
+    ? readNamedSeries(await collectSeries(all, points, options), options)
+    : readTable(textTable(opening, all, options), options);
+}
+
 async function* readText(
   chunks: AsyncIterable<string>,
   cutOff: () => boolean,
@@ -43,8 +53,10 @@ async function* readText(
   const opening = head.join('').trimStart().slice(0, 4096);
   if (opening.includes('\0')) throw new InputError('this is neither text nor a pcap or pcapng capture');
   if (isJsonDocument(opening)) yield* readJsonDocument(all, options);
-  else if (/^\{/m.test(opening)) yield* selectRecords(parseRecordLines(splitLines(all, cutOff)), options);
-  else yield* readTable(await textTable(splitLines(all, cutOff), options), options);
+  else if (!/^\{/m.test(opening)) yield* readLines(splitLines(all, cutOff), options);
+  else if (!isRecordText(opening) && /^\{.*\}$/m.test(opening) && !/"(packets|bytes)":/.test(opening))
+    throw unknownJson();
+  else yield* selectRecords(parseRecordLines(splitLines(all, cutOff)), options);
 }
 
 /** Turns the bytes of any supported file into slots, as they arrive. The content alone tells the format. */

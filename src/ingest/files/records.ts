@@ -2,7 +2,7 @@ import { at, InputError, quoted } from '../../units/input-error.js';
 import { parseSlotRecord, type SlotRecord } from '../slot-record.js';
 import type { Lines } from '../text.js';
 import { listNames } from './choose.js';
-import { type ReadOptions, refuseColumns } from './source.js';
+import { FILE_LIMITS, type ReadOptions, refuseColumns } from './source.js';
 
 export async function* parseRecordLines(batches: AsyncIterable<Lines>): AsyncGenerator<SlotRecord> {
   for await (const { first, texts } of batches) {
@@ -14,7 +14,7 @@ export async function* parseRecordLines(batches: AsyncIterable<Lines>): AsyncGen
 
 /** Slot records as they are: those of every link, or of the one that `--column` or `--series` names. */
 export async function* selectRecords(
-  records: AsyncIterable<SlotRecord> | SlotRecord[],
+  records: AsyncIterable<SlotRecord> | Iterable<SlotRecord>,
   options: ReadOptions,
 ): AsyncGenerator<SlotRecord> {
   refuseColumns(options, 'slot records carry their own drops and depths');
@@ -24,7 +24,7 @@ export async function* selectRecords(
   let found = false;
   for await (const record of records) {
     if (column !== undefined && record.link !== column) {
-      if (!found) others.add(record.link);
+      if (!found && others.size < FILE_LIMITS.series) others.add(record.link);
       continue;
     }
     if (slot !== undefined && slot !== record.slotMs) {

@@ -1,6 +1,7 @@
-import { InputError } from '../../units/input-error.js';
+import { getHeapStatistics } from 'node:v8';
 import { formatDuration } from '../../units/format.js';
-import type { Unit } from '../../units/quantity.js';
+import { InputError } from '../../units/input-error.js';
+import type { Rate, Unit } from '../../units/quantity.js';
 import type { SlotField, SlotRecord } from '../slot-record.js';
 
 export const VALUE_KINDS = ['counts', 'rates', 'counter', 'counter32', 'packet-times'] as const;
@@ -34,6 +35,8 @@ export interface ReadFlags {
 export interface ReadOptions extends ReadFlags {
   /** Assumed where neither the file nor `unit` says. */
   preferred: Unit | null;
+  /** What a share of the capacity is a share of. */
+  capacity?: Rate;
   /** The input may never end, so its first moments must settle how it is read. */
   live: boolean;
   /** Called at every occurrence. */
@@ -53,17 +56,20 @@ export interface Block extends Pick<SlotRecord, SlotField | 'port' | 'sample' | 
 export const BLOCK_SLOTS = 65_536;
 
 export const FILE_LIMITS = {
-  /** In one series that is held in memory. */
-  slots: 50_000_000,
-  /** Slots between one packet or row and the next. */
+  /** In one series that is held in memory, repeats included. Node sizes its heap by the machine's memory. */
+  slots: Math.min(50_000_000, 1e6 * Math.round(getHeapStatistics().heap_size_limit / 80e6)),
+  /** Slots that lie empty between packets or rows, in all columns together. */
   gap: 5_000_000,
-  /** Rows of a table that has to be sorted. */
-  unsortedRows: 5_000_000,
+  /** Values that are held until the input ends, as when rows have to be sorted. */
+  unsorted: 5_000_000,
   columns: 2000,
+  /** Named series in one export, and the points of all of them. */
+  series: 20_000,
+  points: 600_000,
   /** Bytes in a packet or a pcapng block. */
   block: 16 * 2 ** 20,
-  /** Characters in a JSON document. */
-  document: 64 * 2 ** 20,
+  /** Of a JSON document. Parsed, a value takes up to a hundred bytes however short its text. */
+  document: { characters: 64 * 2 ** 20, values: 2_000_000, depth: 64 },
 };
 
 /** Refuses a leap in time before any memory is spent on it. */
@@ -83,7 +89,18 @@ export function refuseColumns(flags: ReadFlags, cause: string): void {
 
 export function checkLength(slots: number): void {
   if (slots <= FILE_LIMITS.slots) return;
+  throw new InputError(`the input has more than the limit of ${FILE_LIMITS.slots} slots; cut it, or use longer slots`);
+}
+
+/** Refuses a few rows or packets that lie so far apart that the `slots` between them would fill the memory. */
+export function checkSparse(slots: number): void {
+  if (slots <= FILE_LIMITS.gap) return;
   throw new InputError(
-    `the input spans more than the limit of ${FILE_LIMITS.slots} slots; cut it, or use longer slots`,
+    `the input is nearly all empty slots, past the limit of ${FILE_LIMITS.gap}; correct its times, or give a longer --slot`,
   );
+}
+
+export function checkUnsorted(values: number, remedy: string): void {
+  if (values > FILE_LIMITS.unsorted)
+    throw new InputError(`more than the limit of ${FILE_LIMITS.unsorted} values would have to be held; ${remedy}`);
 }

@@ -5,7 +5,7 @@ import type { Warning } from '../../units/warning.js';
 export interface Counter {
   /** The last poll. The value is in decimal digits, which hold all 64 bits. */
   last: { time: number; value: string } | null;
-  /** The value before a fall, for one poll after it. */
+  /** The value before a fall, until the counter moves again. */
   fellFrom: string | null;
   /** Polls since the value last moved, and between its last two moves. */
   still: number;
@@ -22,6 +22,8 @@ export interface CounterRules {
   wrap32?: { mostPerSecond: number };
   /** The rise across missed polls is worth having, though its timing is unknown. */
   acrossGaps?: boolean;
+/** It would not stay at 0 on a live port, so such readings are polls that failed. */
+zeroFails?: boolean;
 }
 
 /** The traffic between two polls. With a `fault` the amount is NaN: it is unknown, or its timing is. */
@@ -36,6 +38,14 @@ const WRAP = 2 ** 32;
 const WHOLE = /^\d+$/;
 const MOVES_REMEMBERED = 64;
 const MISSED_POLL = 1.5;
+/** A counter that has fallen to 0 is taken for failed polls this many times in a row, and then for a cleared one. */
+const FAILED_POLLS = 12;
+const ALL_ONES = [32n, 63n, 64n].map((bits) => 2n ** bits - 1n);
+
+/** Whether a reading is what agents answer when they have no value. As a double, 2⁶⁴ − 1 is 2⁶⁴. */
+export function isAllOnes(reading: bigint | number): boolean {
+  return reading >= 2 ** 32 - 1 && ALL_ONES.some((ones) => reading === ones || reading === Number(ones));
+}
 
 /**
  * Counters of discards often have 32 bits beside octets that have 64, and no line rate bounds them. A fall is a wrap
@@ -68,7 +78,7 @@ function notePause(counter: Counter, moved: boolean): void {
   counter.still = 0;
 }
 
-/** Takes one poll, at `time` in milliseconds. Null for the first, and for one that is no newer than the last. */
+/** Takes one poll, at `time` in milliseconds. Null for the first, for all ones, and for one that is no newer than the last. */
 export function advanceCounter(
   counter: Counter,
   time: number,
@@ -76,22 +86,24 @@ export function advanceCounter(
   rules: CounterRules,
 ): CounterStep | null {
   const { last, fellFrom } = counter;
-  if (last && time <= last.time) return null;
+  if ((last && time <= last.time) || isAllOnes(reading)) return null;
   const value = String(reading);
   counter.last = { time, value };
   counter.fellFrom = null;
   if (!last) return null;
   const step = { from: last.time, to: time };
   let amount = difference(value, last.value);
-  if (amount < 0 && rules.wrap32 && Number(last.value) < WRAP) {
+  if (amount < 0 && value !== '0' && rules.wrap32 && Number(last.value) < WRAP) {
     // A long gap would leave room for any fall to be a wrap.
     const ms = Math.min(time - last.time, rules.acrossGaps ? MISSED_POLL * rules.pollMs : Infinity);
     if (amount + WRAP <= (rules.wrap32.mostPerSecond * ms) / 1000) amount += WRAP;
   }
-  if (amount < 0) counter.fellFrom = last.value;
-  // An agent that answers 0 once and then goes on as before has not carried its whole total in one poll.
+  if (amount < 0) [counter.fellFrom, counter.still] = [last.value, 0];
+  if (amount === 0) counter.fellFrom = fellFrom;
+  const failed = rules.zeroFails && counter.fellFrom !== null && value === '0' && counter.still++ < FAILED_POLLS;
+  // An agent that answers 0 and then goes on as before has not carried its whole total in one poll.
   const cameBack = fellFrom !== null && difference(value, fellFrom) >= 0;
-  if (amount < 0 || cameBack) return { ...step, amount: NaN, fault: 'reset' };
+  if (amount < 0 || failed || cameBack) return { ...step, amount: NaN, fault: 'reset' };
   if (time - last.time > MISSED_POLL * rules.pollMs && !rules.acrossGaps)
     return { ...step, amount: NaN, fault: 'missed-poll' };
   notePause(counter, amount > 0);

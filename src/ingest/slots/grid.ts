@@ -60,6 +60,12 @@ export function spread(grid: Grid, from: number, to: number, amount: number): vo
   }
 }
 
+/** Makes missing the open slots that the time from `from` to `to` touches. */
+export function markMissing(grid: Grid, from: number, to: number): void {
+  const first = Math.max(grid.first, Math.floor(positionOf(grid, from)));
+  for (let slot = first; slot < positionOf(grid, to); slot++) addToSlot(grid, slot, NaN);
+}
+
 /**
  * Closes the slots before number `until` and returns their counts. Silence means `missing` for polls, where a slot
  * counts only if it was covered from edge to edge, and `zero` for packets and flows.

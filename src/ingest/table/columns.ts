@@ -6,7 +6,7 @@ import { dateShape } from './date-cells.js';
 import { columnKind } from './header.js';
 import { measureOfFlag, readMeasure } from './measure.js';
 import { measureOfName } from './name-measure.js';
-import { portFieldOf } from './port-columns.js';
+import { portFieldOf, warnOfSpeedColumns } from './port-columns.js';
 import type { Table } from './table.js';
 import { epochUnit, isTimeName } from './time-cells.js';
 
@@ -14,6 +14,8 @@ import { epochUnit, isTimeName } from './time-cells.js';
 export interface Columns {
   /** None, one, or a day and a clock time. */
   time: number[];
+  /** Each time is that since the row before. */
+  gaps: boolean;
   /** None for bare packet times; two for packets and bytes. */
   values: number[];
   companions: Companion[];
@@ -25,6 +27,8 @@ export const PACKET_SIZE = /^(_ws\.col\.|(frame|packet|pkt|ip|wire)[ ._-]?)?(len
 /** tshark's name for the whole packet, which comes before the lengths of its parts. */
 const FRAME_SIZE = /^frame[ ._-]?len/i;
 
+const GAP_NAME =
+  /time[ ._-]?delta|delta[ ._-]?t(ime)?(?![a-z])|inter[ ._-]?(arrival|packet|frame)|(?<![a-z])(iat|ipg)(?![a-z])/i;
 /** A year beside other numbers. */
 const STAMP = /^(19|20)\d\d\D\d\d?\D|\d\D+(19|20)\d\d\D+\d/;
 
@@ -53,6 +57,26 @@ function isPacketTimes(table: Table): boolean {
   return rises >= Math.max(8, 0.95 * steps.length) && !resets && steps.filter((step) => step % 1 > 0).length >= 4;
 }
 
+/** A column that is named as the time since the row before. */
+function isGapName(table: Table, column: number): boolean {
+  const name = table.names[column].slice(0, 200);
+  if (GAP_NAME.test(name)) return true;
+  return (
+    /^(delta|gaps?|dt)(?![a-z])/i.test(name) &&
+    !measureOfName(name).unit &&
+    (isTimeName(name.replace(/^[a-z]+/i, '')) ||
+      (table.names.length > 1 && cellsOf(table, column).some((cell) => /^0[.,]/.test(cell))))
+  );
+}
+
+/** Times of packets that fall about as often as they rise, or never move, can only be the gaps between them. */
+function areGaps(table: Table, column: number): boolean {
+  const steps = stepsOf(table, column);
+  const [rises, falls] = [steps.filter((step) => step > 0).length, steps.filter((step) => step < 0).length];
+  const undated = epochUnit(cellsOf(table, column)[0] ?? '') === undefined && !steps.some(Number.isNaN);
+  return undated && steps.length >= 16 && 3 * Math.min(rises, falls) >= Math.max(rises, falls);
+}
+
 function findTime(table: Table, numeric: number[], dated: number[], options: ReadOptions): number[] {
   const shaped = (shape: string): number | undefined => dated.find((at) => dateShape(cellsOf(table, at)[0]) === shape);
   const [both, day, clock] = [shaped('both'), shaped('day'), shaped('clock')];
@@ -62,8 +86,10 @@ function findTime(table: Table, numeric: number[], dated: number[], options: Rea
     (at) => dateShape(cellsOf(table, at)[0]) === 'both' && new Set(cellsOf(table, at)).size > 1,
   );
   if (dated.length > 0) return [moving ?? both ?? dated[0]];
-  const named = table.names.findIndex((name) => isTimeName(name) && !measureOfName(name).unit);
+  const named = table.names.findIndex((name) => isTimeName(name) && !measureOfName(name).unit && !GAP_NAME.test(name));
   if (named >= 0) return [named];
+  const gaps = numeric.find((column) => isGapName(table, column));
+  if (gaps !== undefined) return [gaps];
   if (options.values === 'packet-times') return numeric.slice(0, 1);
   if (options.values === undefined && isPacketTimes(table)) {
     options.warn(
@@ -84,6 +110,17 @@ function findTime(table: Table, numeric: number[], dated: number[], options: Rea
       return (epoch || leading) && Math.min(rises, falls) <= steps.length / 20;
     })
     .slice(0, 1);
+}
+
+function holdsGaps(table: Table, column: number, values: number[], options: ReadOptions): boolean {
+  if (isGapName(table, column)) return true;
+  const ofPackets = options.values === 'packet-times' || values.every((at) => PACKET_SIZE.test(table.names[at]));
+  if (!ofPackets || !areGaps(table, column)) return false;
+  options.warn(
+    'read-as-gaps',
+    'the times do not keep rising, so they were read as the gaps between packets, and added up',
+  );
+  return true;
 }
 
 /** Rows with no times are taken as they come, which is wrong if a column that was not understood says otherwise. */
@@ -156,7 +193,13 @@ export function chooseColumns(table: Table, options: ReadOptions): Columns {
   const values =
     chosen >= 0 ? [chosen] : lone ? [0] : findValues(table, traffic.length > 0 ? traffic : numeric, options);
   const companions = findCompanions(names, numeric, values, named, options);
-  if (time.length === 0 && table.stepMs === undefined)
-    warnOfUnreadTimes(table, [...values, ...companions.map(({ index }) => index)], options);
-  return { time, numeric, values, companions };
+
+  const read = [...values, ...companions.map(({ index }) => index)];
+  if (time.length === 0 && table.stepMs === undefined) warnOfUnreadTimes(table, read, options);
+  warnOfSpeedColumns(
+    table,
+    [...names.keys()].filter((column) => !read.includes(column)),
+    options,
+  );
+  return { time, gaps: time.length === 1 && holdsGaps(table, time[0], values, options), numeric, values, companions };
 }

@@ -4,7 +4,7 @@ import type { Companion } from './companions.js';
 import { isDepth } from './depths.js';
 import { portFieldOf, readStatus } from './port-columns.js';
 import type { Table } from './table.js';
-import { type ValueColumn, valueColumn } from './value-cells.js';
+import { valueColumn, type ValueColumn } from './value-cells.js';
 
 export interface CompanionColumn extends ValueColumn, Companion {
   /** Whether the user named it. */
@@ -14,13 +14,20 @@ export interface CompanionColumn extends ValueColumn, Companion {
 /** The reader of a companion. In one that the user did not name, a bad cell is only missing. */
 export function companionColumn(
   table: Table,
-  { index, field }: Companion,
+  { index, field, ofQueue }: Companion,
   others: number[],
   options: ReadOptions,
 ): CompanionColumn {
   // The MIB fixes the unit of a speed, whatever its column's name adds.
   const units = portFieldOf(field) ? table.names.map(() => 'bytes') : table.units;
-  const column = valueColumn({ ...table, units, notedUnit: undefined }, index, others, { ...options, unit: undefined });
+
+  const column = valueColumn(
+    { ...table, units, notedUnit: undefined },
+    index,
+    others,
+    { ...options, unit: undefined },
+    false,
+  );
   if (field === 'ifOperStatus') return { ...column, field, named: false, read: readStatus };
   const named = isDepth(field) || (field === 'drops' && options.drops !== undefined);
   if (named && field === 'drops' && (column.measure.unit === 'bytes' || /%|percent/i.test(column.name))) {
@@ -34,5 +41,5 @@ export function companionColumn(
       return NaN;
     }
   };
-  return { ...column, field, named, read: named ? column.read : lenient };
+  return { ...column, field, ofQueue, named, read: named ? column.read : lenient };
 }

@@ -1,14 +1,15 @@
 import { InputError, quoted } from '../../units/input-error.js';
 import { partialDropsWarning } from '../counter-names.js';
-import type { ReadOptions, ValueKind } from '../files/source.js';
+import { checkSparse, type ReadOptions, type ValueKind } from '../files/source.js';
+import { portDrops, type QueueValues, sumQueues } from '../queues.js';
 import { mapSlotValues, RECORD_LIMITS, type SlotField, type SlotValues } from '../slot-record.js';
 import { discardRules } from '../slots/counter.js';
-import { newGrid, takeSlots } from '../slots/grid.js';
+import { newGrid, positionOf, takeSlots } from '../slots/grid.js';
 import { addLevel } from '../slots/level.js';
 import type { CompanionColumn } from './companion-cells.js';
 import { isInbound, warnOfUnreadDrops } from './companions.js';
 import { inRecordUnit, isDepth } from './depths.js';
-import { portFieldOf, type PortField } from './port-columns.js';
+import { type PortField, portFieldOf } from './port-columns.js';
 import type { Readings } from './readings.js';
 import { columnSlots, counterSlots, type RowTiming } from './row-slots.js';
 import type { Reading } from './table.js';
@@ -21,6 +22,9 @@ interface CompanionSlots {
   take(until: number): Float64Array;
 }
 
+/** Windows counts these from its start, beside traffic that it gives as rates. */
+const CUMULATIVE = /Packets (Outbound|Received) Discarded$/i;
+
 const isCounter = (kind: ValueKind): boolean => kind.startsWith('counter');
 
 /** What a companion holds: the same as the traffic, unless its name or its values say otherwise. */
@@ -32,6 +36,7 @@ function companionKind(
   options: ReadOptions,
 ): { kind: ValueKind; guessed: boolean } {
   if (column.measure.perSecond) return { kind: 'rates', guessed: false };
+  if (CUMULATIVE.test(column.name)) return { kind: 'counter', guessed: false };
   const own = head.map((row) => ({ ...row, values: [row.values[at]] }));
   const movement = new Movement(own);
   const whole = own.every((row) => !(Number(row.values[0]) % 1 > 0));
@@ -57,12 +62,15 @@ function gaugeSlots(
   column: CompanionColumn,
   at: number,
   traffic: ValueKind,
-  { origin, stepMs, slotMs }: RowTiming,
+  { origin, stepMs, slotMs, columns }: RowTiming,
 ): CompanionSlots {
   const [grid, shift] = [newGrid(origin, slotMs), isCounter(traffic) ? 0 : stepMs];
   return {
     column,
-    add: (row, time) => addLevel(grid, time + shift, Number(row.values[at]), stepMs, column.field === 'peakBacklog'),
+    add(row, time, restarted) {
+      checkSparse(columns * (positionOf(grid, time) - grid.first));
+      if (!restarted) addLevel(grid, time + shift, Number(row.values[at]), stepMs, column.field === 'peakBacklog');
+    },
     take: (end) => takeSlots(grid, end, 'missing'),
   };
 }
@@ -91,11 +99,16 @@ export function companionSlots(
       const read = { counts: 'counts a row', rates: 'rates a second' }[kind as string] ?? 'a cumulative counter';
       options.warn('assumed-drops', `${quoted(name)} was read as ${read}; a rate needs /s in its name`);
     }
-    const partial = field === 'drops' && partialDropsWarning(name, isInbound(name));
+    const seesQueue = !isInbound(name) && companions.some(({ ofQueue }) => ofQueue);
+    const partial = field === 'drops' && !seesQueue && partialDropsWarning(name, isInbound(name));
     if (partial) options.warn(partial.code, partial.message);
 
     // The traffic has already warned of the times, and a counter of discards stands still for most of the time.
-    const quiet = { ...timing, warn: (): void => undefined };
+    const warn = (code: string, message: string): void => {
+      if (code === 'counter-reset' && field === 'drops')
+        options.warn('drops-reset', `in the discards, ${quoted(name)}, ${message}, while the traffic goes on`);
+    };
+    const quiet = { ...timing, warn };
     const own =
       field === 'drops' && isCounter(kind)
         ? counterSlots(discardRules(slotMs), quiet)
@@ -119,11 +132,14 @@ export function addCompanions(
   counts: Float64Array[],
 ): { values: SlotValues; port: [PortField, Float64Array][] } {
   const [beside, port]: [SlotValues, [PortField, Float64Array][]] = [{}, []];
+  const queues: QueueValues[] = [];
   companions.forEach(({ column }, at) => {
     const [field, ofPort] = [column.field as SlotField, portFieldOf(column.field)];
     if (ofPort) port.push([ofPort, counts[at]]);
+    else if (column.ofQueue) queues.push({ drops: counts[at] });
     else beside[field] = counts[at].map((count, slot) => count + (beside[field]?.[slot] ?? 0));
   });
+  if (queues.length > 0) beside.drops = portDrops(beside.drops, sumQueues(queues).drops, true);
   for (const { field, measure } of companions.map(({ column }) => column)) {
     if (isDepth(field) && beside[field])
       beside[field] = inRecordUnit(beside[field], measure.unit, { ...beside, ...traffic });

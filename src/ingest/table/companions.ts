@@ -3,25 +3,40 @@ import type { ReadOptions } from '../files/source.js';
 import type { SlotField } from '../slot-record.js';
 import { readMeasure } from './measure.js';
 import { measureOfName } from './name-measure.js';
-import { PORT_FIELDS, portFieldOf, type PortField } from './port-columns.js';
+import { PORT_FIELDS, type PortField, portFieldOf } from './port-columns.js';
 
 /** A column that is read beside the traffic: its other unit, its discards, its queue or its port. Those of one field add up. */
 export interface Companion {
   index: number;
   field: SlotField | PortField;
+  /** The drops are those of one of the port's queues. */
+  ofQueue?: boolean;
 }
 
 const INBOUND = /^(in|rx|recv|received?|inbound|input|ingress)$/;
 const OUTBOUND = /^(out|tx|sent|transmit(ted)?|outbound|output|egress)$/;
-const DISCARDS = /^(drop(s|ped)?|discard(s|ed)?)$/;
+const DISCARDS = /^(drop(s|ped)?|discard(s|ed)?|disc|drp)$/;
+/** What tells the drops of a port's queues from its own, and one queue's from another's. */
+const QUEUE =
+  /^(q|queues?|queu?e?ing|qdisc|qos|cos|tail|w?red|aqm|buffers?|congest(ion|ed)|overflows?|(q|queue|tc)\d+)$/;
+/** These may be discards, but are too vague to be read without a flag. */
+const LOSSES = /^(lost|loss(es)?|overruns?|overflows?|nobuf(s|fer|fers)?|verworfene?)$/;
 const CAST = /^(u|uni|nu|multi|broad)cast$/;
 const FILLER = /^(total|count|per|s|sec|second)$/;
+const MOST_DROP_COLUMNS = 33;
 const SHARE = /%|percent|pct|ratio|prob/i;
 
 function wordsOf(name: string): string[] {
   return name
     .slice(0, 1000)
-    .replace(/if(?:hc)?(in|out)(octets|discards|[a-z]{1,5}cast)/gi, ' $1 $2 ')
+    .replace(
+      /(?:if(?:hc)?|(?<!\p{L}))(in|out)(octets|bytes|pkts|packets|discards|q?drops?|[a-z]{1,5}cast)/giu,
+      ' $1 $2 ',
+    )
+    .replace(
+      /(?<!\p{L})([rt]x)?(q|queue|tail|w?red|pkts?|packets?|total)?(drop(?:s|ped)?|discard(?:s|ed)?)(in|out|pkts|packets)?(?!\p{L})/giu,
+      '$1 $2 $3 $4',
+    )
     .replace(/(?<!\p{L})([rt]x)(?=\p{L})/giu, '$1 ')
     .replace(/([a-z])(?=[A-Z][a-z]{2})/g, '$1 ')
     .toLowerCase()
@@ -78,6 +93,56 @@ function portColumns(names: string[], name: string): Companion[] {
   });
 }
 
+/** The words of `words` that are left when those of `series` are taken out; null if some of those are not among them. */
+function beyond(words: string[], series: string[]): string[] | null {
+  const rest = [...words];
+  return series.every((word) => rest.includes(word) && rest.splice(rest.indexOf(word), 1)) ? rest : null;
+}
+
+/** The port's discards and its queues' drops. Any other column that may hold some is named in a warning. */
+function findDrops(names: string[], columns: number[], traffic: string, options: ReadOptions): Companion[] {
+  const wordsIn = (name: string): string[] => seriesOf(name).split(' ').filter(Boolean);
+  const series = wordsIn(traffic);
+  const opposite = isInbound(traffic) ? 'tx' : series.includes('tx') ? 'rx' : '';
+  const possible = columns
+    .map((index) => ({ index, name: names[index] }))
+    .filter(({ name }) => isDiscardName(name) || wordsOf(name).some((word) => LOSSES.test(word)))
+    .map((each) => ({ ...each, words: wordsIn(each.name), extra: beyond(wordsIn(each.name), series) }))
+    .filter(({ words }) => !words.includes(opposite));
+  const isCount = (name: string): boolean =>
+    isDiscardName(name) && !SHARE.test(name) && measureOfName(name).unit !== 'bytes';
+  const counts = possible.filter(({ name }) => isCount(name));
+  const own = counts.filter(({ extra }) => extra?.length === 0);
+  const queues = counts.filter(
+    ({ extra }) =>
+      extra?.some((word) => QUEUE.test(word)) && extra.every((word) => QUEUE.test(word) || /^\d+$/.test(word)),
+  );
+  const read = [...(own.length === 1 ? own : []), ...queues].slice(0, MOST_DROP_COLUMNS);
+  // Beside those that are read, another port's are of no concern, nor the same drops in bytes or as a share.
+  const repeats = ({ name, words }: (typeof possible)[number]): boolean =>
+    !isCount(name) && read.some((each) => each.words.join() === words.join());
+  const unread = possible.filter(
+    (each) =>
+      !read.includes(each) &&
+      (read.length === 0 ||
+        ((each.extra ??
+          beyond(
+            series,
+            each.words.filter((word) => !QUEUE.test(word)),
+          )) &&
+          !repeats(each))),
+  );
+  if (unread.length > 0)
+    warnOfUnreadDrops(
+      listNames(
+        names,
+        unread.map(({ index }) => index),
+      ),
+      options,
+    );
+  return read.map((each) => ({ index: each.index, field: 'drops', ofQueue: queues.includes(each) }));
+}
+
 /** The companions of the traffic in `values`: those that flags have `given`, and those found by their names. */
 export function findCompanions(
   names: string[],
@@ -100,11 +165,8 @@ export function findCompanions(
   const counts = partsOfTotal(names, inUnit).map((index): Companion => ({ index, field }));
   if (given.some((each) => each.field === 'drops')) return [...counts, ...named];
 
-  const discards = others.filter((column) => isDiscardName(names[column]) && unitOf(column) !== 'bytes');
-  const own = discards.filter((column) => same.includes(column));
-  if (own.length === 1) return [...counts, ...named, { index: own[0], field: 'drops' }];
-  const opposite = isInbound(name) ? 'tx' : series.split(' ').includes('tx') ? 'rx' : '';
-  const possible = discards.filter((column) => !wordsOf(names[column]).includes(opposite));
-  if (possible.length > 0) warnOfUnreadDrops(listNames(names, possible), options);
-  return [...counts, ...named];
+  const candidates = numeric.filter(
+    (column) => !values.includes(column) && !given.some(({ index }) => index === column),
+  );
+  return [...counts, ...named, ...findDrops(names, candidates, name, options)];
 }

@@ -76,6 +76,9 @@ function unbracket(cell: string): string {
  */
 export function findHeader(rows: Row[], comments: Row[], spaced: boolean): { names: string[]; firstLine: number } {
   if (rows.length === 0) throw new InputError('the input is empty');
+  const last = rows[rows.length - 1].cells;
+  if (last.length > 1 && isTimeName(last[0]) && !last.some(isValue) && !rows.some(({ cells }) => isValue(cells[0])))
+    throw new InputError('the table has a header but no rows of data; was the span of the export empty?');
   const body = rows.slice(-Math.max(2, Math.ceil(rows.length / 3)));
   const first = firstDataRow(rows, body);
   if (first < 0) throw new InputError('no row holds a number; is this a table of counts?');

@@ -6,6 +6,8 @@ export type Mark = 'point' | 'comma';
 /** No number or time is longer, and so no pattern is tried on a longer cell. */
 export const LONGEST_CELL = 80;
 const MISSING = /^([+-]?nan|null|undefined|none|#?n\/?a|u|no data|-{0,2}|–)$/i;
+/** What a spreadsheet writes where a formula failed, in any of its languages. */
+const FORMULA_ERROR = /^(#[¡¿]?[\p{Lu}/0]{3,12}[!?]|#N[VB]|#N\/[DB]|Err:\d{3})$/u;
 const NUMBER = /^([+-]?[.,]?\d(?:[\d.,]|[ '’]\d{3})*(?:e[+-]?\d+)?) ?(\D*)$/i;
 const WRITTEN: Record<Mark, RegExp> = {
   point: /^[+-]?(\d*|[1-9]\d{0,2}((,\d\d)*,\d{3}|([, '’]\d{3})+))(\.\d*)?(e[+-]?\d+)?$/i,
@@ -13,7 +15,11 @@ const WRITTEN: Record<Mark, RegExp> = {
 };
 
 export function isMissing(cell: string): boolean {
-  return MISSING.test(cell);
+  return MISSING.test(cell) || isFormulaError(cell);
+}
+
+export function isFormulaError(cell: string): boolean {
+  return FORMULA_ERROR.test(cell);
 }
 
 /** A cell's digits and the unit after them; null if it is no number. Full-width digits and odd spaces become plain. */
@@ -23,7 +29,7 @@ export function splitNumber(cell: string): { digits: string; measure: Measure | 
   const [, digits, suffix] = match;
   const measure = readMeasure(suffix);
   const readable = WRITTEN.point.test(digits) || WRITTEN.comma.test(digits);
-  return readable && (measure || suffix === '') ? { digits, measure } : null;
+  return readable && (measure || suffix === '' || suffix === '%') ? { digits, measure } : null;
 }
 
 /** The marks under which `digits` is a number: both for `1,234` and `1.234`. */

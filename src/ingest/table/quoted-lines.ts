@@ -1,7 +1,7 @@
 import type { Lines } from '../text.js';
 
-/** A quote that stays open for more lines than this is damage. */
-const LONGEST_CELL_LINES = 100;
+/** A quote that stays open for more lines than this, or across a longer one, is damage. */
+const OPEN_QUOTE = { lines: 100, lineLength: 65_536 };
 
 /** Whether the line ends inside a quoted cell, given whether it began in one. Null if that cell does not end as a cell does. */
 function endsOpen(text: string, began: boolean): boolean | null {
@@ -27,7 +27,7 @@ export async function* joinQuotedLines(batches: AsyncIterable<Lines>): AsyncGene
     for (const text of batch.texts) {
       const open = held.length === 0 && text.startsWith('#') ? false : endsOpen(text, held.length > 0);
       if (!open && held.length === 0) texts.push(text);
-      else if (held.push(text) > LONGEST_CELL_LINES || !open) {
+      else if (held.push(text) > OPEN_QUOTE.lines || text.length > OPEN_QUOTE.lineLength || !open) {
         texts.push(...(open === false ? [held.join(' '), ...Array<string>(held.length - 1).fill('')] : held));
         held = [];
       }

@@ -4,6 +4,8 @@ import { type Block, type ReadOptions, refuseColumns } from '../files/source.js'
 import { FRAMING } from '../port-facts.js';
 import { chooseColumns } from './columns.js';
 import { describeColumns } from './describe.js';
+import { flowBlocks } from './flow-blocks.js';
+import { findFlowColumns } from './flow-columns.js';
 import { packetOverhead, warnOfSmoothing } from './provenance.js';
 import { type Readings, readReadings } from './readings.js';
 import { listLabels, selectSeries } from './select-series.js';
@@ -44,6 +46,11 @@ async function* packetBlocks(
 export async function* readTable(whole: Table, options: ReadOptions): AsyncGenerator<Block> {
   const selected = selectSeries(whole, options);
   const table = { ...selected.table, notedUnit: unitInColumn(selected.table) ?? whole.notedUnit };
+  const flows = findFlowColumns(table);
+  if (flows && options.values === undefined) {
+    yield* flowBlocks(table, flows, { ...options, column: selected.column });
+    return;
+  }
   const columns = chooseColumns(table, { ...options, column: selected.column });
   const readings = await readReadings(table, columns, options);
   const { time, values, head } = readings;
@@ -56,7 +63,8 @@ export async function* readTable(whole: Table, options: ReadOptions): AsyncGener
   if (new Set(kinds).size > 1)
     throw new InputError(`the columns hold ${kinds.join(' and ')}; choose one with --column`);
   // Even times are those of polls, unless they are as close as packets and several make a slot.
-  const polled = spacing?.even && !(spacing.stepMs < 1000 && (options.slot ?? 0) > 1.5 * spacing.stepMs);
+  const polled =
+    !columns.gaps && spacing?.even && !(spacing.stepMs < 1000 && (options.slot ?? 0) > 1.5 * spacing.stepMs);
   if (values.length === 0 && options.values !== 'packet-times' && (options.values ?? polled)) {
     throw new InputError('no column holds counts; if each time is a packet, give --values packet-times');
   }

@@ -1,11 +1,12 @@
 import { at, InputError } from '../../units/input-error.js';
-import { FILE_LIMITS, type ReadOptions } from '../files/source.js';
+import type { ReadOptions } from '../files/source.js';
 import type { Columns } from './columns.js';
-import { type CompanionColumn, companionColumn } from './companion-cells.js';
-import { isMissing } from './number-cells.js';
+import { companionColumn, type CompanionColumn } from './companion-cells.js';
+import { isFormulaError, isMissing } from './number-cells.js';
+import { sortRows } from './sort-rows.js';
 import type { Reading, Row, Table } from './table.js';
-import { type TimeColumn, timeColumn } from './time-cells.js';
-import { type ValueColumn, valueColumn } from './value-cells.js';
+import { gapColumn, timeColumn, type TimeColumn } from './time-cells.js';
+import { valueColumn, type ValueColumn } from './value-cells.js';
 import { Movement } from './value-kind.js';
 
 /** A table's chosen columns as numbers, oldest first. `head` is also the first batch of `all`. */
@@ -26,34 +27,28 @@ function needsMore(rows: Reading[], timed: boolean, { live, values }: ReadOption
   return live && !values && rows.length < LIVE_ROWS && movement.neverFell && !(movement.last < 1000);
 }
 
-/** A file that is newest first, or in no order, is read whole and sorted; any other streams. */
-async function inTimeOrder(first: Reading[], rest: AsyncIterable<Reading[]>): Promise<Reading[]> {
-  const falls = first.filter(({ time }, index) => index > 0 && time < first[index - 1].time).length;
-  const rises = first.filter(({ time }, index) => index > 0 && time > first[index - 1].time).length;
-  const rows = [...first];
-  if (falls > rises / 4) {
-    for await (const batch of rest) {
-      for (const row of batch) rows.push(row);
-      if (rows.length > FILE_LIMITS.unsortedRows) {
-        throw new InputError(
-          `more than ${FILE_LIMITS.unsortedRows} rows are out of time order; sort them oldest first`,
-        );
-      }
-    }
-  }
-  return rows.sort((a, b) => a.time - b.time);
+function isOutOfOrder(rows: Reading[]): boolean {
+  const falls = rows.filter(({ time }, index) => index > 0 && time < rows[index - 1].time).length;
+  const rises = rows.filter(({ time }, index) => index > 0 && time > rows[index - 1].time).length;
+  return falls > rises / 4;
 }
 
-function timeCell({ cells }: Row, columns: Columns): string {
+export function timeCell({ cells }: Row, columns: Pick<Columns, 'time'>): string {
   return columns.time.map((column) => cells[column] ?? '').join(' ');
 }
 
-function timeReader(table: Table, columns: Columns, options: ReadOptions): TimeColumn | null {
+export function timeReader(
+  table: Table,
+  columns: Pick<Columns, 'time' | 'gaps'>,
+  options: ReadOptions,
+): TimeColumn | null {
   if (columns.time.length === 0) return null;
   const stamped = table.head.filter((row) => !isMissing(timeCell(row, columns).trim()));
   if (stamped.length === 0) throw new InputError('the column of times is empty');
   const cells = stamped.map((row) => timeCell(row, columns));
-  return at(`${table.rowWord} ${stamped[0].line}`, () => timeColumn(table.names[columns.time[0]], cells, options));
+  return at(`${table.rowWord} ${stamped[0].line}`, () =>
+    (columns.gaps ? gapColumn : timeColumn)(table.names[columns.time[0]], cells, options),
+  );
 }
 
 export async function readReadings(table: Table, columns: Columns, options: ReadOptions): Promise<Readings> {
@@ -71,6 +66,13 @@ export async function readReadings(table: Table, columns: Columns, options: Read
       for (const row of rows) {
         line = row.line;
         if (isEmpty(row)) continue;
+        if (columns.time.some((column) => isFormulaError(row.cells[column] ?? ''))) {
+          options.warn(
+            'unread-cell',
+            `the time of ${table.rowWord} ${line} is a formula's error, so the row is missing`,
+          );
+          continue;
+        }
         const read = wanted.map((column) => column.read(row.cells[column.index] ?? ''));
         readings.push({ line, time: time ? time.read(timeCell(row, columns)) : NaN, values: read });
       }
@@ -96,10 +98,12 @@ export async function readReadings(table: Table, columns: Columns, options: Read
     for (const reading of next.value) head.push(reading);
   }
   if (head.length === 0) throw new InputError('the table has no rows of data');
-  if (time) head = await inTimeOrder(head, rest);
+  // A file that is newest first, or in no order, is read whole and sorted; any other streams.
+  const sorted = isOutOfOrder(head) ? await sortRows(head, rest) : null;
+  if (time) head = sorted?.next().value ?? head.sort((a, b) => a.time - b.time);
   async function* all(): AsyncGenerator<Reading[]> {
     yield head;
-    yield* rest;
+    yield* sorted ?? rest;
   }
   return { time, values, companions, head, all: all() };
 }

@@ -1,7 +1,7 @@
 import { formatDuration } from '../../units/format.js';
-import { checkGap, checkLength, type ReadOptions, type ValueKind } from '../files/source.js';
+import { checkGap, checkSparse, type ReadOptions, type ValueKind } from '../files/source.js';
 import { advanceCounter, coarseCounterWarning, type CounterRules, newCounter } from '../slots/counter.js';
-import { newGrid, positionOf, spread, takeSlots } from '../slots/grid.js';
+import { markMissing, newGrid, positionOf, spread, takeSlots } from '../slots/grid.js';
 import type { Reading } from './table.js';
 
 export interface RowTiming {
@@ -10,6 +10,8 @@ export interface RowTiming {
   stepMs: number;
   /** A whole number of steps, except for a counter. */
   slotMs: number;
+  /** How many columns are read in all. */
+  columns: number;
   place: (line: number) => string;
   warn: ReadOptions['warn'];
 }
@@ -25,7 +27,7 @@ export interface ColumnSlots {
 const LONG_RUN = 10;
 
 /** Counts or rates: each row fills one step, and a slot with a step unfilled is missing. */
-function stepSlots(perRow: number, { origin, stepMs, slotMs, place, warn }: RowTiming): ColumnSlots {
+function stepSlots(perRow: number, { origin, stepMs, slotMs, columns, place, warn }: RowTiming): ColumnSlots {
   const grid = newGrid(0, Math.round(slotMs / stepMs));
   const last = { step: -1, time: -Infinity, leap: 1, run: 0 };
   return {
@@ -54,7 +56,7 @@ function stepSlots(perRow: number, { origin, stepMs, slotMs, place, warn }: RowT
         warn('uneven-time', `${place(line)} is off the grid of slots, and was moved to the nearest`);
       }
       [last.step, last.time, last.leap] = [step, time, leap];
-      checkLength(step / grid.width - grid.first);
+      checkSparse(columns * (step / grid.width - grid.first));
       spread(grid, step, step + 1, value * perRow);
       this.reached = Math.floor((step + 1) / grid.width);
       return false;
@@ -62,11 +64,27 @@ function stepSlots(perRow: number, { origin, stepMs, slotMs, place, warn }: RowT
   };
 }
 
+/** Whether one reading leapt, and the next went on from the one before it. */
+function isSpike(before: number, reading: number, after: number): boolean {
+  return before > 0 && after >= before && reading - before > 1000 * (after - before + 1);
+}
+
+function faultOf(value: number | bigint, spike: boolean, { wrap32 }: CounterRules, place: string): string {
+  if (spike) return `the counter leaps and falls back at ${place}, so those slots are missing`;
+  if (value === 0) return `the counter restarts or its poll fails at ${place}, so that slot is missing`;
+  const hint = wrap32 ? '' : '; if it has 32 bits and wraps, give --values counter32';
+  return `the counter restarts at ${place}, so that slot is missing${hint}`;
+}
+
 /** A cumulative counter: each difference is spread over the time between its two polls. */
-export function counterSlots(rules: CounterRules, { origin, stepMs, slotMs, place, warn }: RowTiming): ColumnSlots {
+export function counterSlots(
+  rules: CounterRules,
+  { origin, stepMs, slotMs, columns, place, warn }: RowTiming,
+): ColumnSlots {
   const grid = newGrid(origin, slotMs);
   const counter = newCounter();
   let lastRise = 0;
+  let previous: { from: number; to: number; value: number } | undefined;
   /** A reading that was left out, to which the counter ran on while the clock went back. */
   let ranOnTo = Infinity;
   return {
@@ -84,14 +102,16 @@ export function counterSlots(rules: CounterRules, { origin, stepMs, slotMs, plac
         warn('repeated-time', `${place(line)} repeats an earlier time, and was left out`);
         if (Number(value) - Number(counter.last.value) > lastRise / 2) ranOnTo = Number(value);
       }
+      const from = Number(counter.last?.value);
       const step = advanceCounter(counter, time, value, rules);
       if (!step) return false;
-      if (step.fault === 'reset') {
-        const hint = rules.wrap32 ? '' : '; if it has 32 bits and wraps, give --values counter32';
-        warn('counter-reset', `the counter restarts at ${place(line)}, so that slot is missing${hint}`);
-      }
+      const fell = step.fault === 'reset' && value < from;
+      const spike = fell && previous && isSpike(previous.value, from, Number(value)) ? previous : undefined;
+      if (spike) markMissing(grid, spike.from, spike.to);
+      if (fell && !restarted) warn('counter-reset', faultOf(value, Boolean(spike), rules, place(line)));
+      previous = { ...step, value: from };
       this.reached = Math.floor(positionOf(grid, time));
-      checkLength(this.reached - grid.first);
+      checkSparse(columns * (this.reached - grid.first));
       // A rise past that reading took longer than the times say.
       const amount = value > ranOnTo || restarted ? NaN : step.amount;
       spread(grid, step.from, step.to, amount);
@@ -115,5 +135,5 @@ function fastestRise(head: Reading[], column: number): number {
 export function columnSlots(kind: ValueKind, column: number, head: Reading[], timing: RowTiming): ColumnSlots {
   if (kind === 'counts' || kind === 'rates') return stepSlots(kind === 'rates' ? timing.stepMs / 1000 : 1, timing);
   const wrap32 = kind === 'counter32' ? { mostPerSecond: 2 * fastestRise(head, column) } : undefined;
-  return counterSlots({ pollMs: timing.slotMs, wrap32 }, timing);
+  return counterSlots({ pollMs: timing.slotMs, wrap32, zeroFails: column === 0 }, timing);
 }

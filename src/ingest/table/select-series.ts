@@ -1,8 +1,9 @@
 /** Narrows a table of several series, listed row by row or side by side, to the one that the flags name. */
 import { InputError, quoted } from '../../units/input-error.js';
-import { findSeries, listNames } from '../files/choose.js';
+import { findName, findSeries, listNames } from '../files/choose.js';
 import { mapStream } from '../files/look-ahead.js';
 import type { ReadOptions } from '../files/source.js';
+import { isDiscardName } from './companions.js';
 import { columnKind } from './header.js';
 import { measureOfName } from './name-measure.js';
 import type { Row, Table } from './table.js';
@@ -65,13 +66,36 @@ function narrowTo(table: Table, series: string): Table {
   );
 }
 
+/** The column that holds whatever a label names: the one called `value`, or the last of a table with no names. */
+function valuePlace({ names, head }: Table): number {
+  if (names.some((name) => name !== '')) return names.findIndex((name) => /^_?(value|val|wert)$/i.test(name));
+  return names.length === 3 && columnKind(head, 2) === 'number' ? 2 : -1;
+}
+
 /** The table of one series, and what is left of `--column`, which may name a label too. */
-export function selectSeries(whole: Table, { series, column }: ReadOptions): { table: Table; column?: string } {
+export function selectSeries(whole: Table, options: ReadOptions): { table: Table; column?: string } {
+  const { series, column } = options;
   if (whole.head.length === 0) throw new InputError('the table has no rows of data');
-  const table = series === undefined ? whole : narrowTo(whole, series);
-  const found = column === undefined ? null : rowsLabelled(table, column, labelColumns(table, false));
-  if (!found) return { table, column };
-  const namesField = series !== undefined || FIELD.test(table.names[found.column]);
-  const names = table.names.map((name) => (namesField && /^_?value$/i.test(name) ? (column ?? name) : name));
-  return { table: { ...found.table, names } };
+  const narrow = series === undefined ? whole : narrowTo(whole, series);
+  const found = column === undefined ? null : rowsLabelled(narrow, column, labelColumns(narrow, false));
+  const table = found?.table ?? narrow;
+  const value = valuePlace(table);
+  const isField = (at: number): boolean => {
+    const label = table.head[0].cells[at] ?? '';
+    const chosen = at === found?.column && (series !== undefined || FIELD.test(table.names[at]));
+    const tells = measureOfName(label).unit !== null && !/^units?$/i.test(table.names[at]);
+    return (chosen || tells) && table.head.every(({ cells }) => cells[at] === label);
+  };
+  const field = value < 0 ? undefined : labelColumns(table, false).find(isField);
+  const rest = found ? undefined : column;
+  if (field === undefined || (rest !== undefined && findName(table.names, rest) !== value))
+    return { table, column: rest };
+  const label = table.head[0].cells[field];
+  const discards = [...new Set(whole.head.map(({ cells }) => cells[field] ?? ''))].filter(isDiscardName);
+  if (discards.length > 0 && !isDiscardName(label))
+    options.warn(
+      'unread-drops',
+      `the rows of ${listNames(discards)} were not read; put the discards in a column of their own`,
+    );
+  return { table: { ...table, names: table.names.with(value, label) }, column: String(value + 1) };
 }

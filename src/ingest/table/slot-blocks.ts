@@ -4,15 +4,16 @@ import { LONGEST_SLOT_MS, SHORTEST_SLOT_MS, type Unit } from '../../units/quanti
 import { portOfCounter } from '../counter-names.js';
 import { type Block, BLOCK_SLOTS, type ReadOptions, type ValueKind } from '../files/source.js';
 import { RECORD_LIMITS } from '../slot-record.js';
+import { beatWatcher } from '../slots/sampling-beat.js';
 import { addCompanions, companionSlots } from './companion-slots.js';
 import { checkDepth, isDepth } from './depths.js';
 import { describeColumns } from './describe.js';
+import { blankLeadingZeros } from './failed-polls.js';
 import { portCutter } from './port-columns.js';
 import type { Readings } from './readings.js';
 import { columnSlots } from './row-slots.js';
 import type { Spacing } from './spacing.js';
 import type { Table } from './table.js';
-import { beatWatcher } from '../slots/sampling-beat.js';
 import { Movement, risingError } from './value-kind.js';
 
 /** The time between rows and the slot, which `--slot` may make several rows long. Null where nothing tells. */
@@ -38,13 +39,17 @@ function settleSlot(
   );
 }
 
-function checkCounts(counts: Float64Array, first: number, mayBeCounter: boolean): void {
-  const slot = counts.findIndex((count) => count > RECORD_LIMITS.count);
+/** Makes missing the counts that no record can hold. */
+function leaveOutHuge(counts: Float64Array, first: number, mayBeCounter: boolean, { warn }: ReadOptions): void {
+  const isHuge = (count: number): boolean => count > RECORD_LIMITS.count;
+  const slot = counts.findIndex(isHuge);
   if (slot < 0) return;
-  const advice = mayBeCounter
-    ? 'if the values are a counter, give --values counter'
-    : 'check the unit, or write NaN for that value';
-  throw new InputError(`slot ${first + slot + 1} holds more than the limit of 1e18; ${advice}`);
+  const fault = `slot ${first + slot + 1} holds more than the limit of 1e18`;
+  if (mayBeCounter) throw new InputError(`${fault}; if the values are a counter, give --values counter`);
+  if (first === 0 && counts.filter(isHuge).length > Math.max(1, counts.length / 2))
+    throw new InputError(`${fault}, as most do; check the unit`);
+  warn('impossible-slot', `${fault}, and was left out`);
+  counts.set(counts.map((count) => (isHuge(count) ? NaN : count)));
 }
 
 /** Rows of counts, rates or a counter, as slots. */
@@ -61,8 +66,9 @@ export async function* slotBlocks(
   const origin = time ? head[0].time : 0;
   const start = time?.base == null ? null : 1000 * time.base + origin - (table.timesEndSlots ? stepMs : 0);
   const place = (line: number): string => `${table.rowWord} ${line}`;
+  if (kind.startsWith('counter')) blankLeadingZeros(head);
   const timedHead = time ? head : head.map((row, at) => ({ ...row, time: at * stepMs }));
-  const timing = { origin, stepMs, slotMs, place, warn: options.warn };
+  const timing = { origin, stepMs, slotMs, columns: head[0].values.length, place, warn: options.warn };
   const columns = values.map((_, at) => columnSlots(kind, at, timedHead, timing));
   const companions = companionSlots({ ...readings, head: timedHead }, kind, timing, options);
   const assumed = table.unit ?? options.preferred ?? (time ? 'bytes' : 'packets');
@@ -85,9 +91,9 @@ export async function* slotBlocks(
     const warning = findBeat?.(counts);
     if (warning) options.warn(warning.code, warning.message);
   };
-  const cutByPort = portCutter(options.warn);
+  const cutByPort = portCutter(options);
   const blocks = (first: number, counts: Float64Array[], beside: Float64Array[] = []): Block[] => {
-    for (const part of counts) checkCounts(part, first, mayBeCounter);
+    for (const part of counts) leaveOutHuge(part, first, mayBeCounter, options);
     watchBeat(counts[0]);
     const byUnit = Object.fromEntries(units.map((unit, at) => [unit, counts[at]]));
     const added = addCompanions(byUnit, companions, beside);
@@ -111,7 +117,7 @@ export async function* slotBlocks(
       const moment = time ? row.time : stepMs * rows++;
       let restarted = false;
       for (let at = 0; at < columns.length; at++)
-        restarted = columns[at].add(row.line, moment, row.values[at]) || restarted;
+        restarted = columns[at].add(row.line, moment, row.values[at], restarted) || restarted;
       for (const companion of companions) companion.add(row, moment, restarted);
     }
     const reached = Math.max(...columns.map((column) => column.reached));

@@ -12,7 +12,7 @@ import type { Row, Table } from './table.js';
 
 const HEAD = { lines: 10_000, characters: 2 ** 20, liveMs: 1000 };
 /** `#N/A` and `#DIV/0!` are a spreadsheet's cells, not comments. */
-const COMMENT = /^#(?!N\/A|[A-Z/0]+[!?])/;
+const COMMENT = /^#(?!N\/[ABD]|N[VB]\b|[¡¿]?[\p{Lu}/0]+[!?])/u;
 /** A fence, a `sep=` line, a rule, the footer of a query, or the end mark of a DOS file. */
 const DECORATION = /^(```|"?sep=.?"?$|[-=|+ :]{3,}$|\(\d+ rows\)$|\cZ$)/i;
 const SUMMARY = /^(grand )?(totals?|sum|average|avg|mean|min(imum)?|max(imum)?):?$/i;
@@ -121,14 +121,20 @@ function delimitedTable(opening: Lines, all: AsyncIterable<Lines>, options: Read
   };
 }
 
-/** Finds the layout of a text table from its first lines. */
-export async function textTable(batches: AsyncIterable<Lines>, options: ReadOptions): Promise<Table> {
+/** The first lines, from which the layout is found, and all the lines. */
+export async function openLines(
+  batches: AsyncIterable<Lines>,
+  options: ReadOptions,
+): Promise<{ opening: Lines; all: AsyncIterable<Lines> }> {
   let began: number | undefined;
   const { head, all } = await lookAhead(joinQuotedLines(batches), (seen, paused) => {
     began ??= performance.now();
     return hasHead(seen, options.live && (paused || performance.now() - began > HEAD.liveMs));
   });
-  const opening = { first: 1, texts: head.flatMap(({ texts }) => texts).slice(0, HEAD.lines) };
+  return { opening: { first: 1, texts: head.flatMap(({ texts }) => texts).slice(0, HEAD.lines) }, all };
+}
+
+export function textTable(opening: Lines, all: AsyncIterable<Lines>, options: ReadOptions): Table {
   const tool = readExport(({ readText }) => readText?.(opening.texts));
   return tool ? toolTable(tool, opening, all) : delimitedTable(opening, all, options);
 }

@@ -1,12 +1,15 @@
 import { InputError, quoted } from '../../units/input-error.js';
 import type { ReadFlags } from '../files/source.js';
 import { dateReader, dateShape, isCompactDate, type ReadTime } from './date-cells.js';
+import { isMissing } from './number-cells.js';
 
 export interface TimeColumn {
   /** Milliseconds from `base`, which keeps digits that epoch milliseconds would lose. */
   read: (cell: string) => number;
   /** In whole epoch seconds; null where times count from an unknown moment. */
   base: number | null;
+  /** The whole seconds that `read` counts from, dated or not. */
+  origin: number;
   /** Plain numbers that nothing gives a unit to, and that are taken as seconds. */
   guessed: boolean;
 }
@@ -95,6 +98,17 @@ function chooseReader(name: string, head: string[], flags: ReadFlags): [ReadTime
   return [numberReader(unit ?? 's'), !unit ? 'guessed' : unit === epoch ? 'dated' : 'relative'];
 }
 
+/** The reader of a column in which each cell is the time since the row before. */
+export function gapColumn(name: string, head: string[], flags: ReadFlags): TimeColumn {
+  const [readTime, kind] = chooseReader(name, head, flags);
+  let total = 0;
+  const read = (cell: string): number => {
+    const [seconds, milliseconds] = isMissing(cell) ? [0, 0] : readTime(cell);
+    return (total += 1000 * seconds + milliseconds);
+  };
+  return { read, base: null, origin: 0, guessed: kind === 'guessed' };
+}
+
 /** The reader of a time column with this name and these first cells, none of them empty. */
 export function timeColumn(name: string, head: string[], flags: ReadFlags): TimeColumn {
   const [readTime, kind] = chooseReader(name, head, flags);
@@ -104,5 +118,5 @@ export function timeColumn(name: string, head: string[], flags: ReadFlags): Time
     const [seconds, milliseconds] = readTime(cell);
     return 1000 * (seconds - base) + milliseconds;
   };
-  return { read, base: kind === 'dated' ? base : null, guessed: kind === 'guessed' };
+  return { read, base: kind === 'dated' ? base : null, origin: base, guessed: kind === 'guessed' };
 }

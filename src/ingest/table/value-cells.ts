@@ -1,8 +1,18 @@
 import { InputError, quoted } from '../../units/input-error.js';
 import type { ReadOptions } from '../files/source.js';
+import { isAllOnes } from '../slots/counter.js';
 import { type Measure, measureOfFlag } from './measure.js';
 import { doubtfulSymbol, measureOfName } from './name-measure.js';
-import { digitsReader, isMissing, likelyMark, type Mark, provenMark, splitNumber } from './number-cells.js';
+import {
+  digitsReader,
+  isFormulaError,
+  isMissing,
+  likelyMark,
+  type Mark,
+  provenMark,
+  splitNumber,
+} from './number-cells.js';
+import { shareMeasure } from './share.js';
 import { unitText } from './stated-units.js';
 import type { Table } from './table.js';
 
@@ -22,6 +32,7 @@ export interface ValueColumn {
 }
 
 const LARGEST = 2 ** 64;
+const ALL_ONES = String(2 ** 32 - 1);
 const WHOLE = /^\d{1,15}$/;
 const WITH_POINT = /^\d{1,15}\.\d+$/;
 
@@ -55,7 +66,13 @@ function isDrawnNegative(cells: string[]): boolean {
 }
 
 /** The reader of column `index`, set up from the table's head. `others` lend their proof of the decimal mark. */
-export function valueColumn(table: Table, index: number, others: number[], options: ReadOptions): ValueColumn {
+export function valueColumn(
+  table: Table,
+  index: number,
+  others: number[],
+  options: ReadOptions,
+  isTraffic = true,
+): ValueColumn {
   const cellsOf = (column: number): string[] => table.head.map(({ cells }) => cells[column] ?? '');
   const name = table.names[index];
   const suffixes = cellsOf(index).flatMap((cell) => splitNumber(cell)?.measure ?? []);
@@ -63,8 +80,9 @@ export function valueColumn(table: Table, index: number, others: number[], optio
   const stated = unitText(table, index);
   const named = measureOfName(stated);
   const settled = settleMeasure(name, named, suffix, options.unit);
+  const share = table.units?.[index] || !isTraffic ? null : shareMeasure(name, cellsOf(index), options);
   // A format's own unit is as sure as one in the cells.
-  const measure = table.units?.[index] ? named : settled;
+  const measure = share ?? (table.units?.[index] ? named : settled);
   const symbol = suffix || options.unit ? undefined : doubtfulSymbol(stated);
   if (symbol) options.warn('assumed-bits', `${quoted(symbol)} was read as bits; --unit, such as MB, settles that`);
   const whole = measure.unit !== null && measure.factor === 1 && !measure.perSecond && suffixes.length === 0;
@@ -79,12 +97,19 @@ export function valueColumn(table: Table, index: number, others: number[], optio
   if (negated)
     options.warn('negative-values', 'every value is negative, as a graph draws one direction, so its size was read');
 
+  function missing(cell: string, cause: string): number {
+    options.warn('unread-cell', `${quoted(cell)} ${cause}, so it is missing`);
+    return NaN;
+  }
+
   function read(cell: string): number | bigint {
     const plain = WHOLE.test(cell) || (mark === 'point' && WITH_POINT.test(cell));
-    if (plain && !needsSuffix && !negated) return Number(cell) * measure.factor;
+    if (plain && !needsSuffix && !negated)
+      return cell === ALL_ONES ? missing(cell, 'is all ones') : Number(cell) * measure.factor;
+    if (isFormulaError(cell)) return missing(cell, "is a formula's error");
     if (isMissing(cell)) return NaN;
     const parts = splitNumber(cell);
-    if (!parts) throw new InputError(`${quoted(cell)} is not a count`);
+    if (!parts || (!share && cell.endsWith('%'))) throw new InputError(`${quoted(cell)} is not a count`);
     const amount = negated ? -readDigits(parts.digits) : readDigits(parts.digits);
     const own = parts.measure?.unit ? parts.measure : null;
     if (amount < 0)
@@ -94,10 +119,11 @@ export function valueColumn(table: Table, index: number, others: number[], optio
     }
     const factor = own ? own.factor : (parts.measure?.factor ?? 1) * measure.factor;
     const value = factor === 1 ? amount : Number(amount) * factor;
-    if (value > LARGEST) throw new InputError(`the count ${quoted(cell)} is too large`);
+    if (value > LARGEST) return missing(cell, 'is too large');
+    if (isAllOnes(amount)) return missing(cell, 'is all ones');
     return value === 0 ? 0 : value;
   }
-  const described = (suffix?.unit ?? named.unit) !== null;
+  const described = (share?.unit ?? suffix?.unit ?? named.unit) !== null;
   const scaled = suffixes.length > 0 || measure.factor > 1;
   return { index, name, measure, described, scaled, suffixed: suffix !== undefined, mark, read };
 }

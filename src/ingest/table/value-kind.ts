@@ -13,6 +13,8 @@ export class Movement {
   falls = 0;
   collapses = 0;
   last: number | bigint = NaN;
+  /** The value before a fall to 0, while it stays there. */
+  private fellFrom = 0;
 
   constructor(rows: Reading[] = []) {
     this.follow(rows);
@@ -21,6 +23,10 @@ export class Movement {
   follow(rows: Reading[]): void {
     for (const { values } of rows) {
       const [value] = values;
+      // A counter that goes on after failed polls, which were stored as 0, has not collapsed.
+      if (this.fellFrom > 1000 && value > this.fellFrom && value < 2 * this.fellFrom) this.collapses--;
+      if (value > 0) this.fellFrom = 0;
+      else if (value === 0 && this.last > 0) this.fellFrom = Number(this.last);
       if (value > this.last) this.rises++;
       else if (value < this.last && value < Number(this.last) / 2) this.collapses++;
       else if (value < this.last) this.falls++;

@@ -52,10 +52,12 @@ export class QueueSlots {
 
   private interpolateBacklog(from: QueueReading, to: QueueReading): void {
     const [begin, end] = [from, to].map(({ time }) => positionOf(this.grids[0], time));
-    for (let edge = Math.floor(begin) + 1; edge <= end; edge++) {
+    for (let edge = Math.ceil(begin); edge <= end && begin < end; edge++) {
       const share = (edge - begin) / (end - begin);
       const atEnd = (1 - share) * from.root.backlog + share * to.root.backlog;
-      this.backlogs.set(edge - 1, { atEnd, peak: Math.max(from.root.backlog, to.root.backlog, to.peak ?? 0) });
+      // A reading on an edge ends the slot before it, of which the next reading tells nothing.
+      const peak = Math.max(from.root.backlog, to.root.backlog, to.peak ?? 0);
+      if (edge > begin || !this.backlogs.has(edge - 1)) this.backlogs.set(edge - 1, { atEnd, peak: edge > begin ? peak : NaN });
     }
   }
 }

@@ -69,7 +69,7 @@ export function linkSlots(
     if (coarse) warnings.push(coarse);
     return readings.map(({ counts }) => counts).reduce(fillIn);
   };
-  const [bytes, discards] = [read(names.bytes), read(names.drops, discardRules(slotMs))];
+  const [bytes, discards] = [read(names.bytes, { pollMs: slotMs, zeroFails: true }), read(names.drops, discardRules(slotMs))];
   if (!bytes) return undefined;
   const [unicast, ...others] = names.packets.map((metric) => read(metric));
   const counted = unicast?.map((count, slot) => others.reduce((sum, more) => sum + (more?.[slot] || 0), count));

@@ -109,6 +109,14 @@ describe('discards that ignore load', () => {
   });
 });
 
+describe('what no queue could have done', () => {
+  it('is named for a blocked port, and for one that sends more than its capacity', async () => {
+    expect(codes(await told(() => ({ load: 1e-6, discards: 9000 })))).toContain('not-congestion');
+    expect(codes(await told((ago) => ago <= HOUR && { load: 1.8 }))).toContain('above-capacity');
+    expect(codes(await told((ago) => during(ago, HOUR, 300) && { load: 1.8 }))).not.toContain('above-capacity');
+  });
+});
+
 describe('what polls cannot show', () => {
   it('is not published for a port that loses 2%', async () => {
     const { forecast, settings, models } = await told(() => ({ loss: 0.02 }));

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { read } from '../read.js';
-import { EPOCH, pcap, pcapng } from './build.js';
+import { block, EPOCH, pcap, pcapng } from './build.js';
 
 const FLAGS = { slot: 100 };
 
@@ -83,4 +83,46 @@ test('every interface with packets is listed, and --series picks one', async () 
   );
   expect((await read(file, FLAGS)).warnings['several-interfaces']).toMatch(/"a", "b", "c"$/);
   expect(await read(file, { ...FLAGS, series: 'c' })).toMatchObject({ counts: [2], codes: [] });
+});
+
+/** An Ethernet frame with an IPv4 packet of this protocol, whose header `hex` follows. */
+function carrying(protocol, hex, id) {
+  const head = frame(id).subarray(0, 34);
+  head[23] = protocol;
+  return Buffer.concat([head, Buffer.from(hex, 'hex')]);
+}
+
+test.each([
+  ['of 64 kB', 65_226, ['offloaded-packets']],
+  ['of three segments', 66 + 3 * 1448, ['offloaded-packets']],
+  ['that are jumbo frames', 9014, []],
+])('packets %s', async (_, length, codes) => {
+  const capture = steady((time, at) => [[time, length, carrying(6, `${'00'.repeat(12)}80`, at)]]);
+  expect((await read(capture, FLAGS)).codes).toEqual(codes);
+});
+
+// The headers are those of draft-foschiano-erspan-03, after 34 bytes of Ethernet and IP.
+test.each([
+  ['ERSPAN I', 47, '000088be', 200 - 38],
+  ['ERSPAN II', 47, `100088be${'00'.repeat(12)}`, 200 - 50],
+  ['ERSPAN III', 47, `100022eb${'00'.repeat(16)}`, 200 - 54],
+  ['ERSPAN III with a subheader', 47, `100022eb${'00'.repeat(15)}01`, 200 - 62],
+  ['VXLAN', 17, '000012b5', 200],
+])('packets mirrored in %s', async (name, protocol, hex, length) => {
+  const capture = steady((time, at) => [[time, 200, carrying(protocol, hex, at)]]);
+  const { counts, warnings } = await read(capture, { ...FLAGS, preferred: 'bytes' });
+  expect(counts[0]).toBe(10 * length);
+  expect(warnings.mirrored).toContain(name.split(' ')[0]);
+});
+
+test("a capture's own losses are named, from its last statistics", async () => {
+  const statistics = (lost) => {
+    const body = Buffer.alloc(24);
+    body.writeUInt32LE(5 + 8 * 2 ** 16, 12);
+    body.writeBigInt64LE(lost, 16);
+    return block(true, 5, body);
+  };
+  const withLosses = (...counts) => read(Buffer.concat([pcapng([[0, 60]]), ...counts.map(statistics)]), FLAGS);
+  expect((await withLosses(4n, 9n)).warnings['capture-loss']).toMatch(/dropped 9 packets and kept 1/);
+  expect((await withLosses(0n, -1n)).codes).toEqual([]);
 });

@@ -199,6 +199,33 @@ const SYSSTAT = { counts: [15 * KIB, 5 * KIB, 10 * KIB], slotMs: 5000, start: 10
 const MARCH = 1000 * (T + 10);
 
 /** Each is a name, a file, its flags, and what it holds. */
+const NIC = String.raw`\\PC\Network Interface(Acme 10 Gb Ethernet)`;
+const perfmon = (zone) =>
+  lines(
+    '',
+    `"(PDH-CSV 4.0)${zone}","${NIC}\\Bytes Sent/sec","${NIC}\\Packets Outbound Discarded"`,
+    [' ', 10, 30, -1, 20].map((rate, at) => `"03/01/2024 01:00:0${2 * at}.000","${rate}","${at < 2 ? 50 : 57}"`),
+    'Exiting, please wait...',
+    'The command completed successfully.',
+  );
+const polled = (write) => [100, 300, 450, 900].flatMap((total, at) => write(total, T + 10 * at, at));
+const RISES = { counts: [200, 150, 450], slotMs: 10_000, start: 1000 * T };
+const iso = (seconds) => new Date(1000 * seconds).toISOString();
+const FLUX_HEADER = ',result,table,_start,_time,_value,_field,_measurement,host';
+const FLUX = lines(
+  ['bytes_sent', 'packets_sent'].flatMap((field, table) => [
+    '#datatype,string,long,dateTime:RFC3339,dateTime:RFC3339,long,string,string,string',
+    FLUX_HEADER,
+    ...polled((total, time) => `,,${table},${iso(T)},${iso(time)},${table ? total / 50 : total},${field},net,gw`),
+    '',
+  ]),
+);
+const INFLUXQL = {
+  columns: ['time', 'bytes_sent', 'interface'],
+  values: polled((total, time) => ['a', 'eth0'].map((name) => [iso(time), name === 'a' ? 1 : total, name])),
+};
+const TARGET = 'scale(perSecond(gw.eth0.if_octets.tx),8)';
+
 export const EXPORTS = [
   ['sar among other activities, across midnight', SAR, RECEIVED, SYSSTAT],
   ['sar -h in German', SAR_GERMAN, RECEIVED, SYSSTAT],
@@ -285,4 +312,92 @@ export const EXPORTS = [
   ["Azure's rates", azure('BitsPerSecond', 'average'), { series: 'b' }, { counts: [120, NaN, 60] }],
   ['iperf3 --json', json(IPERF), {}, { counts: [300, 100, 200], slotMs: 1000, start: 1000 * T }],
   ['iperf3 -P 2', IPERF_TEXT, {}, { counts: [3e6, 1e6, 2e6], slotMs: 1000 }],
+  [
+    "Performance Monitor's log, month first and in its zone",
+    perfmon(' (W. Europe Standard Time)(-60)'),
+    { column: 'Bytes Sent' },
+    { counts: [NaN, 20, 60, NaN, 40], start: MARCH - 2000, values: { drops: Float64Array.of(NaN, 0, 7, 0, 0) } },
+  ],
+  ['typeperf', perfmon(''), {}, { counts: [NaN, 20, 60, NaN, 40], start: MARCH + 3_598_000 }],
+  [
+    'line protocol',
+    lines(
+      polled((total, time, at) =>
+        ['lo', 'eth0'].map(
+          (name) => `net,interface=${name} up=true,bytes_sent=${total}i,drop_out=${at * at}i ${time}000000000`,
+        ),
+      ),
+    ),
+    { series: 'eth0', column: 'bytes_sent', values: 'counter' },
+    { ...RISES, codes: ['partial-drops'], values: { drops: Float64Array.of(1, 3, 5) } },
+  ],
+  [
+    "a Flux query's bytes",
+    FLUX,
+    { column: 'bytes_sent', values: 'counter' },
+    { ...RISES, values: { packets: Float64Array.of(4, 3, 9) } },
+  ],
+  [
+    "a Flux query's packets",
+    FLUX,
+    { series: 'packets_sent', column: '_value', values: 'counter' },
+    { unit: 'packets', counts: [4, 3, 9] },
+  ],
+  [
+    'an InfluxQL reply',
+    JSON.stringify({ results: [{ series: [INFLUXQL] }] }),
+    { series: 'eth0', values: 'counter' },
+    RISES,
+  ],
+  [
+    "Graphite's lines",
+    lines(polled((total, time) => [`gw.eth0.tx_bytes ${T + total} ${time}`, `gw.eth0.tx_packets ${total} ${time}`])),
+    { column: 'gw.eth0.tx_packets', values: 'counter' },
+    { ...RISES, unit: 'packets' },
+  ],
+  [
+    "Graphite's CSV",
+    lines(['8', '', '16'].map((rate, at) => `"${TARGET}",2024-03-01 00:0${at + 1}:00,${rate}`)),
+    {},
+    { counts: [60, NaN, 120], start: MARCH },
+  ],
+  [
+    "Graphite's JSON",
+    JSON.stringify([
+      {
+        target: 'nonNegativeDerivative(gw.tx_bytes)',
+        datapoints: [null, 5, 9].map((count, at) => [count, T + 10 * at]),
+      },
+    ]),
+    {},
+    { counts: [NaN, 5, 9], start: 1000 * (T - 10) },
+  ],
+  [
+    "Zeek's connections",
+    lines(
+      '#separator \\x09',
+      '#fields\tts\tid.orig_h\tid.resp_h\tproto\tduration\torig_pkts\torig_ip_bytes\tresp_pkts\tresp_ip_bytes',
+      `${T + 1}.5\t10.0.0.1\t10.0.0.2\tudp\t-\t1\t70\t0\t0`,
+      `${T}.0\t10.0.0.1\t10.0.0.2\ttcp\t2.5\t10\t1000\t5\t9`,
+      '#close\t2024-03-01-00-00-00',
+    ),
+    { column: 'orig_ip_bytes', slot: 1000 },
+    {
+      counts: [400, 470, 200],
+      start: 1000 * T,
+      codes: ['spread-flows'],
+      values: { packets: Float64Array.of(4, 5, 2) },
+    },
+  ],
+  [
+    "nfdump's text",
+    lines(
+      'Date first seen          Duration Proto      Src IP Addr:Port          Dst IP Addr:Port   Packets    Bytes Flows',
+      '2024-03-01 00:00:00.000     2.000 TCP          10.0.0.1:443   ->         10.0.0.2:5000       800    1.2 M     1',
+      '2024-03-01 00:00:01.000 00:00:02.000 UDP       10.0.0.1:53    ->         10.0.0.2:5000         2      100     1',
+      'Summary: total flows: 2, total bytes: 1200100',
+    ),
+    { column: 'bytes', slot: 1000 },
+    { counts: [6e5, 600_050, 50], start: MARCH, codes: ['spread-flows'] },
+  ],
 ];

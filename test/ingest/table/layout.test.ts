@@ -201,7 +201,7 @@ test.each([
   ['a zone by initials', lines('2024-03-05 10:00 CST,4', '2024-03-05 10:05 CST,3'), /--timezone/],
   ['several columns', lines('time,in,out ', '0,4,1', '1,3,2'), /--column.*"in", "out"/],
   ['mixed units', lines('3 kB', '2 kB', '4 pkt'), /line 3: "4 pkt" is not in the unit/],
-  ['only a header', lines('timestamp,bytes'), /no row holds a number/],
+  ['only a header', lines('timestamp,bytes'), /a header but no rows/],
   ['only missing cells', lines('NaN', 'NaN'), /no row holds a number/],
   ['only times', lines('timestamp', rows(iso)), /no column holds counts/],
   ['nothing', '', /empty/],

@@ -184,9 +184,11 @@ test("tshark's fields are packets, by the length of the whole frame", async () =
 });
 
 test('a count past the limit is named, with no advice about counters', async () => {
-  await expect(read(lines(5, 7, '2e18', 3))).rejects.toThrow(
-    /^slot 3 holds more than the limit of 1e18; check the unit/,
-  );
+  expect(await read(lines(5, 7, '2e18', 3))).toMatchObject({
+    counts: [5, 7, NaN, 3],
+    warnings: { 'impossible-slot': 'slot 3 holds more than the limit of 1e18, and was left out' },
+  });
+  await expect(read(lines('3e18', 7, '2e18'))).rejects.toThrow(/^slot 1 holds .*1e18, as most do; check the unit/);
 });
 
 test('the T of a time does not make its row a header', async () => {

@@ -1,0 +1,59 @@
+import { z } from 'zod';
+import { InputError, quoted } from '../../units/input-error.js';
+import { measureOfName } from '../table/name-measure.js';
+import type { ExportFormat, NamedSeries, Point, PointLayout } from './format.js';
+import { cell, listOf } from './json-cell.js';
+
+const PLAINTEXT = /^([^\s,"#]*[a-z][^\s,"]*) +([^\s]+) +(\d{9,10})(?:\.\d+)?$/i;
+const CSV = /^(?:"(.+)"|([^",]*[a-z][^",]*[.(][^",]*)),(\d{4}-\d\d-\d\d \d\d:\d\d:\d\d),([^,]*)$/i;
+const RENDERED = listOf(z.object({ target: z.string(), datapoints: listOf(z.tuple([cell, cell])) }));
+
+/** What a target's functions have made of a counter. A difference stands at the time of its later poll. */
+function hintsOf(target: string): Omit<NamedSeries, 'name' | 'points'> {
+  const rates = /\bperSecond\(|\bscaleToSeconds\(.*, ?1(\.0)?\)/.test(target);
+  if (!rates && !/derivative\(/i.test(target)) return {};
+  const bits = /\bscale\(.*, ?8(\.0)?\)/.test(target) && measureOfName(target).unit === 'bytes';
+  return {
+    kind: rates ? 'rates' : 'counts',
+    timesEndSlots: true,
+    statedUnit: bits ? 'bits' : undefined,
+    computed: /\bmoving[A-Z]/.test(target),
+  };
+}
+
+function pointOf(text: string): Point | null {
+  if (text.length > 2000) return null;
+  const [, path, value, time] = PLAINTEXT.exec(text) ?? [];
+  if (path && /[.;]/.test(path)) return [path, time, value];
+  const [, inQuotes, bare, date, amount] = (CSV.exec(text) ?? []) as (string | undefined)[];
+  const target = inQuotes?.replaceAll('""', '"') ?? bare;
+  return target && /[.(]/.test(target) ? [target, date ?? '', amount ?? ''] : null;
+}
+
+/** The lines that Carbon takes, of path, value and time, or the render API's CSV, of target, time and value. */
+function readPoints(head: string[]): PointLayout | null {
+  const isData = (text: string): boolean => !/^(#|$)/.test(text);
+  const opening = head
+    .slice(0, 20)
+    .map((text) => text.trim())
+    .filter(isData);
+  if (opening.length === 0 || !opening.every(pointOf)) return null;
+  const read = (text: string): Point[] => {
+    const point = pointOf(text);
+    if (!point && isData(text)) throw new InputError(`${quoted(text)} is not one of Graphite's points`);
+    return point ? [point] : [];
+  };
+  return { read, hintsOf };
+}
+
+function readJson(document: unknown): NamedSeries[] | null {
+  const targets = RENDERED.safeParse(document).data;
+  if (!targets?.length) return null;
+  return targets.map(({ target, datapoints }) => ({
+    name: target,
+    points: datapoints.map(([value, time]) => [time, value]),
+    ...hintsOf(target.slice(0, 1000)),
+  }));
+}
+
+export const graphite: ExportFormat = { description: "Graphite's points", readPoints, readJson };
