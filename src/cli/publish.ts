@@ -72,7 +72,9 @@ async function sendSampleAlone(file: string, link: string, flags: PublishFlags):
   const sample = await readSample(file, unitOf(flags) ?? settings.unit ?? null, settings);
   const sink = await openRecordSink(config, flags.url);
   try {
-    await sink.send([{ link, start: 0, slotMs: 1000, [sample.unit]: Float64Array.of(NaN), sample }]).catch(hintAtUnit);
+    const record: SlotRecord = { link, start: 0, slotMs: 1000, sample };
+    record[sample.unit] = Float64Array.of(NaN);
+    await sink.send([record]).catch(hintAtUnit);
   } finally {
     await sink.close();
   }

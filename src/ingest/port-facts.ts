@@ -1,7 +1,19 @@
 import { WARM_UP_SLOTS } from '../forecast/assessment.js';
-import { COUNTED, type Counted } from '../forecast/port/port.js';
+import type { ClassRule } from '../forecast/classes/rule.js';
+import { COUNTED, TRAFFIC_KINDS, type Counted, type TrafficKind } from '../forecast/port/port.js';
 import { InputError, messageOf, quoted } from '../units/input-error.js';
-import { parseOverhead, parseRate, parseSize, type Rate, type Size, type Unit } from '../units/quantity.js';
+import {
+  parseDelay,
+  parseOverhead,
+  parseRate,
+  parseSize,
+  rateText,
+  sizeText,
+  type Rate,
+  type Size,
+  type Unit,
+} from '../units/quantity.js';
+import { formatClassRules, readClassRules } from './class-rules.js';
 
 /** What a source knows of its port. Each stands in for the link key of the same name, where the user sets none. */
 export interface PortFacts {
@@ -21,6 +33,15 @@ export interface PortFacts {
   sampling?: number;
   /** The size of the packet that the average sampled byte is in: the sizes' mean square over their mean. */
   sampledSize?: number;
+  /** In milliseconds. */
+  maxDelay?: number;
+  classes?: ClassRule[];
+  traffic?: TrafficKind;
+  transferRate?: Rate;
+  /** The queue drops or marks before it is full, as CoDel, PIE and RED do. */
+  aqm?: boolean;
+  /** Of the link's bytes lately, to two decimals. */
+  tcpShare?: number;
 }
 
 /** The bytes that a packet takes of an Ethernet port's line rate, beyond those that each kind of source counts. */
@@ -36,16 +57,14 @@ export const FRAMING = {
 };
 
 /** As a record writes them: with units, like the link keys. */
-export type PortText = Partial<Record<keyof PortFacts, string>>;
-
-const SUFFIXES = { packets: 'pkt', bytes: 'B', seconds: 's' };
+export type PortText = Partial<Record<keyof PortFacts, string | object[]>>;
 
 export function formatPortFacts(facts: PortFacts): PortText {
   const { capacity, buffer, overhead, counted, operStatus, unit, window, horizon, sampling, sampledSize } = facts;
-  const amount = ({ amount, unit }: Rate | Size): string => `${amount}${unit ? SUFFIXES[unit] : ''}`;
+  const { maxDelay, classes, traffic, transferRate, aqm, tcpShare } = facts;
   return {
-    capacity: capacity && `${amount(capacity)}/${capacity.per === 'slot' ? 'slot' : 's'}`,
-    buffer: buffer && amount(buffer),
+    capacity: capacity && rateText(capacity),
+    buffer: buffer && sizeText(buffer),
     overhead: overhead === undefined ? undefined : `${overhead}B`,
     counted,
     operStatus,
@@ -54,6 +73,12 @@ export function formatPortFacts(facts: PortFacts): PortText {
     horizon: horizon?.toString(),
     sampling: sampling?.toString(),
     sampledSize: sampledSize === undefined ? undefined : `${sampledSize}B`,
+    maxDelay: maxDelay === undefined ? undefined : `${maxDelay}ms`,
+    classes: classes && formatClassRules(classes),
+    traffic,
+    transferRate: transferRate && rateText(transferRate),
+    aqm: aqm?.toString(),
+    tcpShare: tcpShare?.toString(),
   };
 }
 
@@ -66,6 +91,8 @@ function either<Word extends string>(words: readonly [Word, Word]): (text: strin
 }
 
 export const parseCounted = either(COUNTED);
+export const parseTraffic = either(TRAFFIC_KINDS);
+const parseTruth = either(['true', 'false']);
 const parseOperStatus = either(['up', 'down']);
 const parseUnit = either(['packets', 'bytes']);
 
@@ -85,6 +112,11 @@ function parseSampling(text: string): number {
   throw new InputError(`${quoted(text)} is not the N of sampling 1 packet in N`);
 }
 
+function parseShare(text: string): number {
+  if (text.trim() !== '' && Number(text) >= 0 && Number(text) <= 1) return Number(text);
+  throw new InputError(`${quoted(text)} is not a share from 0 to 1`);
+}
+
 function parsePacketSize(text: string): number {
   const { amount, unit } = parseSize(text);
   if (unit === 'bytes') return amount;
@@ -94,11 +126,11 @@ function parsePacketSize(text: string): number {
 /** A fact that cannot be read goes to `onFault` and is left out: it must not cost a record its counts. */
 export function readPortFacts(value: unknown, onFault: (message: string) => void): PortFacts | undefined {
   if (typeof value !== 'object' || value === null || Array.isArray(value)) return undefined;
-  const read = <Fact>(key: keyof PortFacts, parse: (text: string) => Fact): Fact | undefined => {
+  const read = <Fact>(key: keyof PortFacts, parse: (text: string, whole: unknown) => Fact): Fact | undefined => {
     const text = (value as Record<string, unknown>)[key] ?? undefined;
     if (text === undefined) return undefined;
     try {
-      return parse(typeof text === 'string' ? text.slice(0, 100) : quoted(text));
+      return parse(typeof text === 'string' ? text.slice(0, 100) : quoted(text), text);
     } catch (error) {
       onFault(`port.${key}: ${messageOf(error)}`);
       return undefined;
@@ -115,5 +147,11 @@ export function readPortFacts(value: unknown, onFault: (message: string) => void
     horizon: read('horizon', slotsFrom(SUGGESTED_SLOTS.leastHorizon)),
     sampling: read('sampling', parseSampling),
     sampledSize: read('sampledSize', parsePacketSize),
+    maxDelay: read('maxDelay', parseDelay),
+    classes: read('classes', (_, list) => readClassRules(list)),
+    traffic: read('traffic', parseTraffic),
+    transferRate: read('transferRate', parseRate),
+    aqm: read('aqm', (text) => parseTruth(text) === 'true'),
+    tcpShare: read('tcpShare', parseShare),
   };
 }

@@ -4,9 +4,20 @@ import { LONGEST_SLOT_MS, SHORTEST_SLOT_MS } from '../units/quantity.js';
 import type { Warning } from '../units/warning.js';
 import { hasMoreParts } from './json-shape.js';
 import { formatPortFacts, readPortFacts, type PortFacts } from './port-facts.js';
+import {
+  byClass,
+  CLASS_FIELDS,
+  classColumnsOf,
+  MOST_CLASSES,
+  type ClassColumn,
+  type ClassColumns,
+  type ClassCounters,
+} from '../forecast/classes/columns.js';
+import { checkClassName } from './class-rules.js';
+import { withClassTotals } from './class-totals.js';
 
 /** Consecutive slots of one link. NaN is a slot that was not measured. One of `packets` and `bytes` is enough. */
-export interface SlotRecord {
+export interface SlotRecord extends ClassColumns {
   link: string;
   /** When the first slot begins, in epoch milliseconds. */
   start: number;
@@ -19,6 +30,8 @@ export interface SlotRecord {
   backlog?: Float64Array;
   /** The most that was queued during each slot, in the unit of `backlog`. */
   peakBacklog?: Float64Array;
+  /** The packets that the queue marked as congested. */
+  marks?: Float64Array;
   port?: PortFacts;
   /** It stands for the link's bursts from this record on. */
   sample?: BurstSample;
@@ -27,24 +40,27 @@ export interface SlotRecord {
 }
 
 /** The fields of a record that hold a value for each slot. */
-export const SLOT_FIELDS = ['packets', 'bytes', 'drops', 'backlog', 'peakBacklog'] as const;
+export const SLOT_FIELDS = [...CLASS_FIELDS, 'marks'] as const;
 export type SlotField = (typeof SLOT_FIELDS)[number];
-export type SlotValues = Partial<Record<SlotField, Float64Array>>;
+export type Column = SlotField | ClassColumn;
+export type SlotValues = Partial<Record<Column, Float64Array>>;
 
-/** Each field that is there, changed by `change`. */
+/** Those that are there: the port's own, then its classes'. */
+export function columnsOf<Values>(values: Partial<Record<Column, Values>>): Column[] {
+  return [...SLOT_FIELDS.filter((name) => values[name] !== undefined), ...classColumnsOf(values)];
+}
+
+/** Each column that is there, changed by `change`. */
 export function mapSlotValues<From, To>(
-  values: Partial<Record<SlotField, From>>,
-  change: (field: From, name: SlotField) => To,
-): Partial<Record<SlotField, To>> {
-  const changed: Partial<Record<SlotField, To>> = {};
-  for (const name of SLOT_FIELDS) {
-    const field = values[name];
-    if (field !== undefined) changed[name] = change(field, name);
-  }
+  values: Partial<Record<Column, From>>,
+  change: (column: From, name: Column) => To,
+): Partial<Record<Column, To>> {
+  const changed: Partial<Record<Column, To>> = {};
+  for (const name of columnsOf(values)) changed[name] = change(values[name] as From, name);
   return changed;
 }
 
-/** `parts` are objects, lists and strings, of which a record needs under a hundred. */
+/** `parts` are objects, lists and strings, of which a record needs under a thousand. */
 export const RECORD_LIMITS = {
   bytes: 4 * 2 ** 20,
   parts: 131_072,
@@ -158,13 +174,39 @@ function readWarnings(value: unknown): Warning[] | undefined {
   });
 }
 
+function readClass(name: string, value: unknown): ClassCounters {
+  const place = `classes[${quoted(name)}]`;
+  try {
+    checkClassName(name);
+  } catch (error) {
+    throw new BadRecord('counts', `classes: ${messageOf(error)}`);
+  }
+  const fields = (value ?? {}) as Record<string, unknown>;
+  const counters: ClassCounters = {};
+  for (const field of CLASS_FIELDS) counters[field] = readCounts(`${place}.${field}`, fields[field] ?? undefined);
+  if (!counters.packets && !counters.bytes) throw new BadRecord('counts', `${place} needs packets or bytes`);
+  return counters;
+}
+
+function readClasses(value: unknown): SlotValues {
+  if (typeof value !== 'object' || value === null || Array.isArray(value))
+    throw new BadRecord('counts', `classes must hold each class's counters by its name, not ${quoted(value)}`);
+  const entries = Object.entries(value);
+  if (entries.length > MOST_CLASSES)
+    throw new BadRecord('too-large', `there are ${entries.length} classes; the limit is ${MOST_CLASSES}`);
+  return withClassTotals(entries.map(([name, counters]) => [name, readClass(name, counters)]));
+}
+
 function checkLengths(record: SlotRecord): void {
   const slots = slotCount(record);
-  for (const field of SLOT_FIELDS) {
+  for (const field of columnsOf(record)) {
     const length = record[field]?.length ?? slots;
     if (length === slots) continue;
     const counts = record.packets ? 'packets' : 'bytes';
-    throw new BadRecord('counts', `${counts} holds ${slots} slots but ${field} holds ${length}`);
+    throw new BadRecord(
+      'counts',
+      `${counts} holds ${slots} slots but ${field.replace('@', ' of the class ')} holds ${length}`,
+    );
   }
 }
 
@@ -180,10 +222,10 @@ export function readSlotRecord(value: unknown): SlotRecord {
   // Serializers write an absent field as null, which beside the other unit does not mean one unmeasured slot.
   const packets = readCounts('packets', fields.bytes === undefined ? fields.packets : (fields.packets ?? undefined));
   const bytes = readCounts('bytes', packets ? (fields.bytes ?? undefined) : fields.bytes);
-  if (!packets && !bytes) throw new BadRecord('counts', 'a record needs packets or bytes');
   const drops = readCounts('drops', fields.drops ?? undefined);
   const backlog = readCounts('backlog', fields.backlog ?? undefined);
   const peakBacklog = readCounts('peakBacklog', fields.peakBacklog ?? undefined);
+  const marks = readCounts('marks', fields.marks ?? undefined);
   let warnings = readWarnings(fields.warnings);
   const warn = (code: string, message: string): void => {
     warnings = [{ code, message }, ...(warnings ?? [])].slice(0, RECORD_LIMITS.warnings);
@@ -191,7 +233,23 @@ export function readSlotRecord(value: unknown): SlotRecord {
   const port = readPortFacts(fields.port, (message) => warn('bad-port', message));
   const sample = fields.sample ? burstSampleSchema.safeParse(fields.sample).data : undefined;
   if (fields.sample && !sample) warn('bad-sample', 'The sample is not one that tailcast made, so it was left out.');
-  const record = { link, start, slotMs, packets, bytes, drops, backlog, peakBacklog, port, sample, warnings };
+  const record: SlotRecord = {
+    link,
+    start,
+    slotMs,
+    packets,
+    bytes,
+    drops,
+    backlog,
+    peakBacklog,
+    marks,
+    port,
+    sample,
+    warnings,
+  };
+  const ofClasses = (fields.classes ?? null) === null ? undefined : readClasses(fields.classes);
+  if (ofClasses) for (const name of columnsOf(ofClasses)) record[name] ??= ofClasses[name];
+  if (!record.packets && !record.bytes) throw new BadRecord('counts', 'a record needs packets or bytes');
   checkLengths(record);
   return record;
 }
@@ -222,7 +280,18 @@ export function parseSlotRecord(json: string | Buffer): SlotRecord {
 export function formatSlotRecord(record: SlotRecord): string {
   const { link, start, slotMs, port, sample, warnings } = record;
   const lists = mapSlotValues(record, (values) => Array.from(values));
-  return JSON.stringify({ link, start, slotMs, ...lists, port: port && formatPortFacts(port), sample, warnings });
+  const own = Object.fromEntries(SLOT_FIELDS.map((field) => [field, lists[field]]));
+  const classes = classColumnsOf(lists).length > 0 ? Object.fromEntries(byClass(lists)) : undefined;
+  return JSON.stringify({
+    link,
+    start,
+    slotMs,
+    ...own,
+    classes,
+    port: port && formatPortFacts(port),
+    sample,
+    warnings,
+  });
 }
 
 export function slotCount(record: Pick<SlotRecord, 'packets' | 'bytes'>): number {
@@ -242,7 +311,8 @@ export const SLOTS_A_PIECE = 8192;
 
 /** Cuts a long record into pieces small enough for a Kafka message and for one step of the pipeline. */
 export function splitRecord(record: SlotRecord): SlotRecord[] {
-  return slotCount(record) <= SLOTS_A_PIECE ? [record] : cutRecord(record, SLOTS_A_PIECE);
+  const slots = Math.floor(SLOTS_A_PIECE / (1 + classColumnsOf(record).length / CLASS_FIELDS.length));
+  return slotCount(record) <= slots ? [record] : cutRecord(record, slots);
 }
 
 /** Producers' clocks differ by seconds. Any further ahead, a record would close slots that are yet to be measured. */

@@ -10,6 +10,7 @@ import type { KeptRecord } from './packed-record.js';
 import type { LinkSettings } from './settings.js';
 import { endOf, type Notice, type Run } from './window/run.js';
 import { SlotWindow } from './window/slot-window.js';
+import { classColumnsOf } from '../forecast/classes/columns.js';
 
 /** A link's slots on one grid, and what was learnt from them. It depends on the records alone, never on the clock. */
 export interface History {
@@ -51,13 +52,20 @@ export function unitOf(record: SlotRecord, preferred: Unit | undefined): Unit {
 }
 
 /** What a link in this unit keeps of a record beside its counts. A link of packets needs bytes only to read a backlog. */
-export function countersOf(
-  { packets, bytes, drops, backlog, peakBacklog }: SlotValues,
-  unit: Unit,
-): PortCounters | undefined {
+export function countersOf(values: SlotValues, unit: Unit): PortCounters | undefined {
+  const { packets, bytes, drops, backlog, peakBacklog, marks } = values;
   const other = unit === 'bytes' ? packets : (backlog ?? peakBacklog) && bytes;
-  if (!(other ?? drops ?? backlog ?? peakBacklog)) return undefined;
-  return { [unit === 'bytes' ? 'packets' : 'bytes']: other, drops, backlog, peakBacklog };
+  const ofClasses = classColumnsOf(values);
+  if (!(other ?? drops ?? backlog ?? peakBacklog ?? marks) && ofClasses.length === 0) return undefined;
+  const counters: PortCounters = {
+    [unit === 'bytes' ? 'packets' : 'bytes']: other,
+    drops,
+    backlog,
+    peakBacklog,
+    marks,
+  };
+  for (const name of ofClasses) counters[name] = values[name];
+  return counters;
 }
 
 /** An empty history on the grid of `record`. */

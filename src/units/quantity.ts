@@ -118,3 +118,22 @@ export function parseOverhead(text: string): number {
 export function ratePerSlot(rate: Rate, slotSeconds: number): number {
   return rate.per === 'slot' ? rate.amount : rate.amount * slotSeconds;
 }
+
+/** A wait that is accepted, in milliseconds. */
+export function parseDelay(text: string): number {
+  const ms = parseDuration(text);
+  if (ms >= 0.001 && ms <= LONGEST_SLOT_MS) return ms;
+  throw new InputError(`a delay of ${quoted(text)} is outside the range from 1us to 1d`);
+}
+
+const SUFFIXES = { packets: 'pkt', bytes: 'B', seconds: 's' };
+
+/** Exactly, as {@link parseSize} reads it. */
+export function sizeText({ amount, unit }: Size): string {
+  return `${amount}${unit ? SUFFIXES[unit] : ''}`;
+}
+
+/** Exactly, as {@link parseRate} reads it. */
+export function rateText(rate: Rate): string {
+  return `${sizeText(rate)}/${rate.per === 'slot' ? 'slot' : 's'}`;
+}

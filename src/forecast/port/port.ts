@@ -1,12 +1,17 @@
 import type { Unit } from '../../units/quantity.js';
 import type { BurstSample } from '../bursts/sample.js';
+import type { ClassColumns } from '../classes/columns.js';
 
 /** Offered traffic is what arrives at a queue. Sent traffic is what leaves it, as counters and captures hold it. */
 export const COUNTED = ['offered', 'sent'] as const;
 export type Counted = (typeof COUNTED)[number];
 
+/** Elastic senders back off at a full port and take what it gives, as TCP does. */
+export const TRAFFIC_KINDS = ['elastic', 'inelastic'] as const;
+export type TrafficKind = (typeof TRAFFIC_KINDS)[number];
+
 /** What a port counts beside a link's own counts, slot for slot. NaN is a slot in which it is not known. */
-export interface PortCounters {
+export interface PortCounters extends ClassColumns {
   /** On a link that counts bytes. */
   packets?: Float64Array;
   /** On a link that counts packets. */
@@ -17,6 +22,8 @@ export interface PortCounters {
   backlog?: Float64Array;
   /** The most that was queued during the slot, in the unit of `backlog`. */
   peakBacklog?: Float64Array;
+  /** The packets that the queue marked as congested, in place of dropping them. */
+  marks?: Float64Array;
 }
 
 /** The capacity per slot that was in force from slot `from` on. */

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError } from '../../units/input-error.js';
-import { cutRecord, slotCount, type SlotRecord } from '../slot-record.js';
+import { cutRecord, splitRecord, slotCount, type SlotRecord } from '../slot-record.js';
 import { lookAhead } from './look-ahead.js';
 import { type Block, checkLength } from './source.js';
 
@@ -64,7 +64,7 @@ export async function* replay(blocks: AsyncIterable<Block>, options: ReplayOptio
   let began: { clock: number; start: number } | undefined;
   for await (const record of toRecords(blocks, options)) {
     if (speed === undefined) {
-      yield cutRecord(record, RECORD_SLOTS);
+      yield cutRecord(record, RECORD_SLOTS).flatMap(splitRecord);
       continue;
     }
     began ??= { clock: performance.now(), start: record.start };

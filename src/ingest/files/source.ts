@@ -2,7 +2,7 @@ import { getHeapStatistics } from 'node:v8';
 import { formatDuration } from '../../units/format.js';
 import { InputError } from '../../units/input-error.js';
 import type { Rate, Unit } from '../../units/quantity.js';
-import type { SlotField, SlotRecord } from '../slot-record.js';
+import type { SlotRecord, SlotValues } from '../slot-record.js';
 
 export const VALUE_KINDS = ['counts', 'rates', 'counter', 'counter32', 'packet-times'] as const;
 export const TIME_FORMATS = ['dmy', 'mdy', 's', 'ms', 'us', 'ns', 'excel'] as const;
@@ -46,7 +46,7 @@ export interface ReadOptions extends ReadFlags {
 }
 
 /** What every reader yields: a slot record, less what the file does not say. With no `start` it follows the last. */
-export interface Block extends Pick<SlotRecord, SlotField | 'port' | 'sample' | 'warnings'> {
+export interface Block extends SlotValues, Pick<SlotRecord, 'port' | 'sample' | 'warnings'> {
   link: string | null;
   start: number | null;
   slotMs: number | null;

@@ -29,7 +29,10 @@ export function backtestOutlook(series: Series, settings: LinkSettings): Outlook
   const { start = null, slotMs, unit, counts, values = {}, port } = series;
   if (start === null) throw new InputError('the day ahead needs a file with dates and times');
   if (slotMs > HOUR_MS) throw new InputError('the day ahead needs slots of an hour or less');
-  const history = startHistory({ link: series.link, start, slotMs, [unit]: counts }, settings);
+  const history = startHistory(
+    { link: series.link, start, slotMs, ...(unit === 'bytes' ? { bytes: counts } : { packets: counts }) },
+    settings,
+  );
   const link = { name: series.link, settings, history, rival: null };
   const run = { first: 0, counts, counters: countersOf(values, unit), port };
   const memoryAt = (hour: number): typeof history.hours => {

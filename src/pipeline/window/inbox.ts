@@ -1,4 +1,4 @@
-import { mapSlotValues, SLOT_FIELDS } from '../../ingest/slot-record.js';
+import { mapSlotValues, columnsOf } from '../../ingest/slot-record.js';
 import { advance, endOf, type Notice, type Run } from './run.js';
 import type { SlotWindow } from './slot-window.js';
 
@@ -13,7 +13,7 @@ const JOINED_SLOTS = 256;
 const RUN_OVERHEAD = 64;
 
 function countersIn({ counters }: Run): string[] {
-  return SLOT_FIELDS.filter((name) => counters?.[name]);
+  return columnsOf(counters ?? {});
 }
 
 function sizeOf(run: Run): number {

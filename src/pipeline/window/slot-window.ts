@@ -1,5 +1,11 @@
 import type { PortCounters } from '../../forecast/port/port.js';
-import { mapSlotValues, SLOT_FIELDS, type SlotField } from '../../ingest/slot-record.js';
+import { mapSlotValues, columnsOf, type Column } from '../../ingest/slot-record.js';
+import { byClass, isClassColumn, MOST_CLASSES } from '../../forecast/classes/columns.js';
+
+/** A sender that keeps naming new classes must not make a window grow. */
+function hasRoomFor(name: Column, counters: SlotWindow['counters']): boolean {
+  return !isClassColumn(name) || byClass({ ...counters, [name]: true }).size <= MOST_CLASSES;
+}
 
 /** The most recent slots of a link, in a ring. Slots are numbered from the link's first; NaN is one not measured. */
 export class SlotWindow {
@@ -12,7 +18,7 @@ export class SlotWindow {
   /** The number of the slot after the newest measured one; 0 with none. */
   measuredEnd = 0;
   /** The port's other counters, which move in step. Each is kept while the window holds a value of it. */
-  counters: Partial<Record<SlotField, SlotWindow>> = {};
+  counters: Partial<Record<Column, SlotWindow>> = {};
 
   /** Nothing is known of the slots before `from`. */
   constructor(
@@ -56,14 +62,15 @@ export class SlotWindow {
 
   /** Moves the other counters on to slot number `end`, with any `values` for the slots before it. */
   private appendCounters(values: PortCounters | undefined, end: number): void {
-    for (const name of SLOT_FIELDS) {
-      const slots = values?.[name];
-      const counter =
-        this.counters[name] ?? (slots?.some((value) => value >= 0) && new SlotWindow(this.size, this.end));
-      if (!counter) continue;
-      if (slots) counter.append(slots);
-      else counter.skipTo(end);
-      this.counters[name] = counter.measuredEnd > counter.start ? counter : undefined;
+    for (const name of columnsOf(values ?? {})) {
+      if (!this.counters[name] && values?.[name]?.some((value) => value >= 0) && hasRoomFor(name, this.counters))
+        this.counters[name] = new SlotWindow(this.size, this.end);
+    }
+    for (const name of columnsOf(this.counters)) {
+      const [counter, slots] = [this.counters[name], values?.[name]];
+      if (slots) counter?.append(slots);
+      else counter?.skipTo(end);
+      if (counter && counter.measuredEnd <= counter.start) Reflect.deleteProperty(this.counters, name);
     }
   }
 

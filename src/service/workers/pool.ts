@@ -23,7 +23,9 @@ const JOBS_A_WORKER = 2;
 const NICENESS = process.platform === 'linux' ? 5 : 0;
 
 function buffersOf({ counts, port }: PackJob): ArrayBuffer[] {
-  return [counts, ...Object.values({ ...port?.counters })].map(({ buffer }) => buffer as ArrayBuffer);
+  return [counts, ...Object.values({ ...port?.counters })].flatMap((values) =>
+    values ? [values.buffer as ArrayBuffer] : [],
+  );
 }
 
 /** Fits on worker threads, so that heartbeats and the API never wait for one. With none, on this thread. */

@@ -1,6 +1,6 @@
 import { advanceCounter, type Counter, newCounter } from '../../ingest/slots/counter.js';
 import { type Grid, newGrid, positionOf, spread, takeSlots } from '../../ingest/slots/grid.js';
-import type { SlotValues } from '../../ingest/slot-record.js';
+import type { ClassCounters } from '../../forecast/classes/columns.js';
 import type { QueueReading } from './queue-reader.js';
 
 const COUNTED = ['bytes', 'packets', 'drops'] as const;
@@ -41,7 +41,7 @@ export class QueueSlots {
   }
 
   /** Closes the slots before number `until`. Those that readings did not cover are NaN. */
-  take(until: number): Required<SlotValues> {
+  take(until: number): Required<ClassCounters> {
     const { first } = this.grids[0];
     const [bytes, packets, drops] = this.grids.map((grid) => takeSlots(grid, until, 'missing'));
     const backlog = bytes.map((_, slot) => this.backlogs.get(first + slot)?.atEnd ?? NaN);

@@ -1,8 +1,9 @@
 import { z } from 'zod';
 import { burstSampleSchema } from '../../forecast/bursts/sample.js';
-import { SLOT_FIELDS, type SlotField } from '../../ingest/slot-record.js';
+import { SLOT_FIELDS, type Column as Counter } from '../../ingest/slot-record.js';
 import { LONGEST_SLOT_MS, SHORTEST_SLOT_MS } from '../../units/quantity.js';
 import { BLOCK_SLOTS } from './slot-block.js';
+import { isClassColumn } from '../../forecast/classes/columns.js';
 
 /**
  * Format version 2 of a link in its partition's state table:
@@ -13,7 +14,8 @@ import { BLOCK_SLOTS } from './slot-block.js';
  * - `slots:N:NAME` is block N: slots 256 N to 256 N + 255, as `slot-block.ts` writes them. A checkpoint
  *   writes only the blocks that have new slots.
  * - `packets:N:NAME`, `bytes:N:NAME`, `drops:N:NAME`, `backlog:N:NAME` and `peakBacklog:N:NAME` are the same blocks of
- *   the port's other counters, for those that the head lists.
+ *   the port's other counters, for those that the head lists, and so is `marks:N:NAME`. A class's are
+ *   `drops@CLASS:N:NAME` and so on, with `%` and `:` in its name percent-encoded.
  * - `inbox:END:NAME` is a run of slots that ends before slot number END and has yet to enter the window, as JSON. The
  *   head lists the ends.
  *
@@ -22,11 +24,18 @@ import { BLOCK_SLOTS } from './slot-block.js';
  */
 const slotNumber = z.int().min(0);
 const values = z.array(z.number().min(0).nullable());
-const counter = z.enum(SLOT_FIELDS);
+const counter = z.custom<Counter>(
+  (name) => typeof name === 'string' && (isClassColumn(name) || SLOT_FIELDS.some((field) => field === name)),
+);
 /** As a slot record has it. */
-const port = z.record(z.string(), z.string().optional()).optional();
+const port = z.record(z.string(), z.union([z.string(), z.array(z.unknown())]).optional()).optional();
 
-const run = z.object({ first: z.int(), counts: values, counters: z.partialRecord(counter, values).optional(), port });
+const run = z.object({
+  first: z.int(),
+  counts: values,
+  counters: z.record(z.string(), values.optional()).optional(),
+  port,
+});
 const notices = z.array(z.object({ code: z.string(), message: z.string(), until: z.int() }));
 export type SavedRun = z.infer<typeof run>;
 export const inboxRunSchema = run.extend({ notices });
@@ -72,12 +81,12 @@ export const hoursField = (link: string): string => `hours:${link}`;
 export const trackField = (link: string): string => `track:${link}`;
 export const inboxField = (link: string, end: number): string => `inbox:${end}:${link}`;
 /** The link's own counts, or one of its port's other counters. */
-export type Column = 'slots' | SlotField;
+export type Column = 'slots' | Counter;
 export const blockField = (link: string, block: number, column: Column = 'slots'): string =>
-  `${column}:${block}:${link}`;
+  `${column.replace(/[%:]/g, encodeURIComponent)}:${block}:${link}`;
 
 export function linkOfField(field: string): string | undefined {
-  return /^(?:link|track|hours|(?:inbox|slots|packets|bytes|drops|backlog|peakBacklog):\d+):(.+)$/s.exec(field)?.[1];
+  return /^(?:link|track|hours|[^:]+:\d+):(.+)$/s.exec(field)?.[1];
 }
 
 /** The numbers of the blocks that hold the slots from `start` to before `end`. */

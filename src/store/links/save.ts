@@ -1,6 +1,6 @@
 import { NO_HOURS, type HourlyMemory } from '../../forecast/outlook/hourly-memory.js';
 import { formatPortFacts } from '../../ingest/port-facts.js';
-import { formatSlotRecord, mapSlotValues, SLOT_FIELDS, type SlotField } from '../../ingest/slot-record.js';
+import { formatSlotRecord, mapSlotValues, columnsOf, type Column as Counter } from '../../ingest/slot-record.js';
 import type { Released } from '../../pipeline/window/inbox.js';
 import { endOf, type Run } from '../../pipeline/window/run.js';
 import type { History, Link } from '../../pipeline/link.js';
@@ -27,15 +27,15 @@ export interface Saved {
   history: History;
   start: number;
   end: number;
-  counters: SlotField[];
+  counters: Counter[];
   record: KeptRecord | null;
   hours: HourlyMemory;
   /** By their ends. */
   inbox: Map<number, Released>;
 }
 
-function countersIn({ window }: History): SlotField[] {
-  return SLOT_FIELDS.filter((name) => window.counters[name]);
+function countersIn({ window }: History): Counter[] {
+  return columnsOf(window.counters);
 }
 
 export function savedMark({ history }: Link): Saved {
@@ -120,7 +120,7 @@ function inboxWrites({ name, history: { inbox } }: Link, saved: Saved | undefine
 /** The writes that bring the store from `saved` to the link as it stands. They grow with the new slots alone. */
 export function linkWrites(link: Link, seenAt: number, saved: Saved | undefined): Write[] {
   const { name, history } = link;
-  const counters = SLOT_FIELDS.filter((each) => history.window.counters[each] ?? saved?.counters.includes(each));
+  const counters = [...new Set([...countersIn(history), ...(saved?.counters ?? [])])];
   const recordKept = saved?.history === history && saved.record === history.record;
   return [
     ...blockWrites(link, 'slots', saved),
