@@ -151,7 +151,7 @@ describe.skipIf(await lacks('kafka', 'redis'))('the faults that collectors bring
       expect(warnings[link], row).toContainEqual({ code, message: expect.stringContaining(words) });
       expect(bridge.logs(), row).toContainEqual(expect.objectContaining({ level: 'warn', link, code }));
     }
-    expect(slotsOf(records, 'switch/Gi0/1/tx', 'drops')).toEqual([2, 5, null, null, 0, null, 2]);
+    expect(slotsOf(records, 'switch/Gi0/1/tx', 'drops')).toEqual([2, 5, 2.5, 2.5, 0, null, 2]);
     const port = { capacity: '125000000B/s', overhead: '20B', counted: 'sent' };
     expect(records.find(({ link }) => link === 'switch/Gi0/1/tx').port).toEqual(port);
     expect(warnings['edge/coarse/rx'].map(({ code }) => code)).toContain('slot-too-coarse');
