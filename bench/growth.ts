@@ -1,47 +1,88 @@
-// How often the range of days until full holds the day on which a simulated link's busy hour reaches its capacity.
-import { daysUntilFull } from '../src/forecast/outlook/growth.js';
+// How often the ranges of growth hold the truth: on simulated links, or on the files of polls that are named, with growth or a
+// shift laid over them. A file is a CSV of epoch seconds and rates.
+import { readFileSync } from 'node:fs';
+import { levelShifts } from '../src/forecast/events/level-shifts.js';
+import { busyTrend, growthTowards } from '../src/forecast/outlook/growth.js';
 import { dailyTraffic } from '../test/support/daily.js';
 
 const LINKS = 200;
 const FUTURE_DAYS = 400;
-const rows = [];
-for (const days of [28, 56]) {
-  for (const [noise, wander] of [
-    [0.03, 0],
-    [0.1, 0],
-    [0.03, 0.015],
-  ]) {
-    for (const growth of [0, 0.005, 0.015]) {
-      let [given, covered] = [0, 0];
-      const ratios = [];
-      for (let seed = 0; seed < LINKS; seed++) {
-        const hours = dailyTraffic({ days: days + FUTURE_DAYS, slotMinutes: 60, seed, noise, wander, growth });
-        const capacity = 1.5 * 3600 * 1000 * Math.exp(growth * days);
-        const range = daysUntilFull(Float64Array.from(hours.slice(0, 24 * days), Math.log), capacity);
-        if (!range) continue;
-        // Full: the first day of a week in which at least three days reach the capacity.
-        const reaches = Array.from(
-          { length: FUTURE_DAYS },
-          (_, day) => Math.max(...hours.slice(24 * (days + day), 24 * (days + day + 1))) >= capacity,
-        );
-        const full = reaches.findIndex(
-          (reached, day) => reached && reaches.slice(day, day + 7).filter(Boolean).length >= 3,
-        );
-        given++;
-        if (full < 0 ? range.high >= FUTURE_DAYS : full >= range.low && full <= range.high) covered++;
-        ratios.push(range.high / Math.max(range.low, 1));
-      }
-      const width = ratios.sort((one, other) => one - other)[ratios.length >> 1];
-      rows.push({
-        days,
-        noise,
-        wander,
-        growth,
-        'has a range': given / LINKS,
-        covered: +(covered / given).toFixed(2),
-        'high / low': +width?.toFixed(1),
-      });
-    }
-  }
+
+const growthOf = (logs, capacity = null) => growthTowards(busyTrend(logs, levelShifts(logs), 0.9), capacity);
+const share = (cases, holds) => +(cases.filter(holds).length / cases.length).toFixed(2);
+const median = (values) => +values.sort((one, other) => one - other)[values.length >> 1].toFixed(2);
+
+function scores(growths, truth) {
+  return {
+    'holds the growth': share(growths, ({ low, high }) => low <= truth && truth <= high),
+    'median growth': median(growths.map(({ perMonth }) => perMonth)),
+    'high / low': median(growths.map(({ low, high }) => high / low)),
+  };
 }
-console.table(rows);
+
+function simulated(days, noise, wander, growth) {
+  const links = Array.from({ length: LINKS }, (_, seed) => {
+    const hours = dailyTraffic({ days: days + FUTURE_DAYS, slotMinutes: 60, seed, noise, wander, growth });
+    const capacity = 1.5 * 3600 * 1000 * Math.exp(growth * days);
+    // Full: the first day of a week in which at least three days reach the capacity.
+    const reaches = Array.from(
+      { length: FUTURE_DAYS },
+      (_, day) => Math.max(...hours.slice(24 * (days + day), 24 * (days + day + 1))) >= capacity,
+    );
+    const full = reaches.findIndex(
+      (reached, day) => reached && reaches.slice(day, day + 7).filter(Boolean).length >= 3,
+    );
+    return { full, ...growthOf(Float64Array.from(hours.slice(0, 24 * days), Math.log), capacity) };
+  });
+  const holdsDay = ({ full, daysUntilFull: range }) =>
+    full < 0 ? !range || range.high >= FUTURE_DAYS : range && full >= range.low && full <= range.high;
+  const truth = +Math.exp(30 * growth).toFixed(2);
+  const ofGrowth = scores(
+    links.map((link) => link.growth),
+    Math.exp(30 * growth),
+  );
+  return { days, noise, wander, truth, ...ofGrowth, 'holds the day': share(links, holdsDay) };
+}
+
+/** The log of each hour's busiest poll. */
+function hoursOf(file) {
+  const rows = readFileSync(file, 'utf8')
+    .trim()
+    .split('\n')
+    .slice(1)
+    .map((line) => line.split(',').map(Number));
+  const hourOf = ([time]) => Math.floor((time - rows[0][0]) / 3600);
+  const peaks = new Float64Array(hourOf(rows.at(-1)) + 1).fill(NaN);
+  for (const row of rows) peaks[hourOf(row)] = Math.max(peaks[hourOf(row)] || 1, row[1]);
+  return peaks.map(Math.log);
+}
+
+/** Stretches begin every 101 hours, and a shift comes anywhere in their middle three fifths. */
+function overlaid(series, days, truth, shift) {
+  const growths = series.flatMap((logs) =>
+    Array.from({ length: Math.max(Math.floor((logs.length - 24 * days) / 101) + 1, 0) }, (_, stretch) => {
+      const from = 24 * days * (0.2 + 0.6 * ((0.618 * stretch) % 1));
+      const laid = (log, hour) => log + (Math.log(truth) * hour) / 720 + (hour >= from ? Math.log(shift) : 0);
+      return growthOf(logs.slice(101 * stretch, 101 * stretch + 24 * days).map(laid)).growth;
+    }),
+  );
+  return { days, truth, shift, stretches: growths.length, ...scores(growths, truth) };
+}
+
+const series = process.argv.slice(2).map(hoursOf);
+console.table(
+  series.length > 0
+    ? [14, 28, 35, 56].flatMap((days) =>
+        [
+          [1, 1],
+          [1.1, 1],
+          [1.35, 1],
+          [1, 1.5],
+        ].map(([truth, shift]) => overlaid(series, days, truth, shift)),
+      )
+    : [
+        [0.03, 0],
+        [0.1, 0],
+        [0.03, 0.015],
+      ].flatMap(([noise, wander]) => [0, 0.005, 0.015].map((growth) => simulated(28, noise, wander, growth))),
+);

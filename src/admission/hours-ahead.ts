@@ -28,7 +28,8 @@ export function hoursSpanned(outlook: Outlook | null, capacity: number, { from, 
   const known = outlook.thisHour ? [outlook.thisHour, ...outlook.hours] : outlook.hours;
   const hours = known.filter(({ start }) => start < to && start + HOUR_MS > from);
   const start = outlookEnd(outlook);
-  if (to <= start || !outlook.daysUntilFull) return hours;
+  // Growth that may be chance is no ground for a refusal.
+  if (to <= start || !outlook.daysUntilFull || outlook.growth.low <= 1) return hours;
   // In a straight line to the capacity, at the earliest day that it may be reached.
   const busiest = highestSafeCapacity(outlook);
   const share = Math.min(1, (to - from) / (24 * HOUR_MS * outlook.daysUntilFull.low));

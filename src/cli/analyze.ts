@@ -5,6 +5,7 @@ import { bearsOnVerdict } from '../pipeline/port-settings.js';
 import { offeredSeries, runSeries } from '../pipeline/run-series.js';
 import { DEFAULT_SETTINGS } from '../pipeline/settings.js';
 import { isDuration } from '../pipeline/spans.js';
+import { chartSlots } from '../web/chart-slots.js';
 import { filePage } from '../web/document.js';
 import { thinTraffic } from '../web/traffic.js';
 import {
@@ -23,6 +24,9 @@ interface AnalyzeFlags extends ForecastFlags {
   verbose?: boolean;
 }
 
+/** The page can be zoomed, as far as six weeks' five-minute polls. */
+const MOST_POINTS_IN_A_FILE = 12_100;
+
 async function analyze(file: string, { html, verbose, ...flags }: AnalyzeFlags): Promise<void> {
   if (html !== undefined) checkOut(html, file);
   const { series, warnings, reading } = await readSeries(file, flags);
@@ -37,19 +41,18 @@ async function analyze(file: string, { html, verbose, ...flags }: AnalyzeFlags):
   );
   const ofForecast = last.report.warnings.filter((warning) => !bearsOnVerdict(warning));
   const report = { ...last.report, warnings: [...warnings, ...ofForecast] };
+  const origin = series.start ?? null;
   if (html !== undefined) {
-    const traffic = thinTraffic(offeredSeries(series, settings).traffic.offered, {
-      origin: report.outlook && (series.start ?? null),
-      slotSeconds: report.slotSeconds,
-      first: 0,
-    });
+    const place = { origin, slotSeconds: report.slotSeconds, first: 0 };
+    const traffic = thinTraffic(chartSlots(offeredSeries(series, settings).traffic), place, MOST_POINTS_IN_A_FILE);
     const hours = recentHours(last.snapshot);
     writeOut(
       html,
       filePage({ file: file === '-' ? 'standard input' : basename(file), report, traffic: { ...traffic, hours } }),
     );
   }
-  process.stdout.write(flags.json ? `${JSON.stringify(report)}\n` : reportText(report, verbose, reading));
+  const zone = origin === null ? null : (flags.timezone ?? 'UTC');
+  process.stdout.write(flags.json ? `${JSON.stringify(report)}\n` : reportText(report, verbose, reading, zone));
 }
 
 export function register(program: Command): void {

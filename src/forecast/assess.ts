@@ -2,7 +2,7 @@ import { measuredCounts } from '../queue/replay.js';
 import { describeWindow } from '../stats/describe.js';
 import type { Summaries } from '../stats/summary.js';
 import { type Assessment, type Forecast, type ForecastSettings, WARM_UP_SLOTS } from './assessment.js';
-import { BUSY_POLL, inferBursts } from './bursts/infer.js';
+import { BUSY_POLL, inferBursts, type KnownBursts } from './bursts/infer.js';
 import { outlookWithBursts } from './bursts/outlook.js';
 import { scoreBursts } from './bursts/score.js';
 import type { DayAhead } from './outlook/outlook.js';
@@ -16,13 +16,14 @@ import { OFFERED, type Port, whereCapacity } from './port/port.js';
 import { predict, warmingUp } from './predict.js';
 import { publishAccuracy } from './report/publish.js';
 import { withoutSamplingNoise } from './report/sampling-noise.js';
-import { reportStatistics } from './report/statistics.js';
+import { reportStatistics, sampleWarnings } from './report/statistics.js';
 import { withoutReplayedQueues } from './report/unseen-queue.js';
 import { withoutOutlier } from './scoring/outlier.js';
 import type { TrackRecord } from './scoring/track-record.js';
 import { updateRecord } from './scoring/update-record.js';
 import { isFailing, type Verdict } from './verdict-status.js';
 import { judge } from './verdict.js';
+import { grownOutlook, withoutLoss } from './what-if/grow.js';
 
 export interface AssessJob {
   /** The window, oldest first. NaN is a slot that was not measured. */
@@ -39,18 +40,29 @@ export interface AssessJob {
   dayAhead?: DayAhead | null;
   /** What the last boundary gave. It saves time, changes no result, and is never saved. */
   horizonSummaries?: Summaries;
+  /** A what-if: this many times today's users. The statistics, the models and the warnings stay those of today's. */
+  growth?: number;
+  /** For traffic that no port has carried: its bursts, as other ports have shown them. */
+  bursts?: KnownBursts;
 }
 
 export interface Assessed {
   assessment: Assessment;
   record: TrackRecord | null;
   horizonSummaries: Summaries;
+  /** Null where the slots show the queue. */
+  bursts: KnownBursts | null;
 }
 
-/** A link that misses its target has no room to grow, whatever its usual traffic would leave. */
-function withinVerdict(forecast: Forecast | null, { status }: Verdict): Forecast | null {
-  if (!forecast?.growthLimit || !isFailing(status)) return forecast;
-  return { ...forecast, growthLimit: Math.min(forecast.growthLimit, 0.99) };
+/** A link that misses its target has no room to grow and no buffer to spare, whatever its usual traffic would leave. */
+function withinVerdict(forecast: Forecast | null, { status }: Verdict, buffer: number): Forecast | null {
+  if (!forecast || !isFailing(status)) return forecast;
+  const { growthLimit, requiredBuffer } = forecast;
+  return {
+    ...forecast,
+    growthLimit: growthLimit && Math.min(growthLimit, 0.99),
+    requiredBuffer: (requiredBuffer ?? 0) > buffer ? requiredBuffer : null,
+  };
 }
 
 /**
@@ -58,7 +70,10 @@ function withinVerdict(forecast: Forecast | null, { status }: Verdict): Forecast
  * and the returned record holds the new one; elsewhere the record comes back as it was.
  */
 export function assess(job: AssessJob): Assessed {
-  const { forecastSettings: settings, port = OFFERED, slot, dayAhead = null } = job;
+  const { forecastSettings: settings, port = OFFERED, slot, growth = 1 } = job;
+  const dayAhead = job.dayAhead
+    ? grownOutlook(job.dayAhead, growth, settings.capacity && settings.capacity / settings.slotSeconds)
+    : null;
   const { horizon, capacity, buffer, target, confidence, slotSeconds } = settings;
   // Candidates are still weighed on a link with no buffer: by one slot of capacity or, with none, by no buffer at all.
   const scored = { horizon, capacity, buffer: buffer ?? capacity ?? 0, target, confidence };
@@ -71,7 +86,7 @@ export function assess(job: AssessJob): Assessed {
   const ready = sample !== null && measured.length >= WARM_UP_SLOTS;
   const inference =
     ready && hidesBursts(observed, port, settings) && counts.some((count) => count > 0)
-      ? inferBursts(usual, Math.max(sample.quantile(BUSY_POLL), sample.mean), settings)
+      ? inferBursts(usual, Math.max(sample.quantile(BUSY_POLL), sample.mean), settings, job.bursts)
       : null;
 
   const lost = traffic.lost && whereCapacity(traffic.lost, port, (then) => then === capacity);
@@ -86,8 +101,8 @@ export function assess(job: AssessJob): Assessed {
     forecast,
     forecastSettings: settings,
     port,
-    observed,
-    mean: sample?.mean ?? 0,
+    observed: growth < 1 ? withoutLoss(observed) : observed,
+    mean: growth * (sample?.mean ?? 0),
     slots: job.counts.length,
     hidden,
     lowerBound: lossAtEveryLoad || isSaturated(observed, target),
@@ -98,7 +113,7 @@ export function assess(job: AssessJob): Assessed {
     state,
     verdict,
     models,
-    forecast: withinVerdict(forecast, verdict),
+    forecast: withinVerdict(forecast, verdict, scored.buffer),
     meanQueueRange,
     warnings: [
       ...eventWarnings(traffic, observed, slotSeconds),
@@ -106,7 +121,7 @@ export function assess(job: AssessJob): Assessed {
       ...impossibleWarnings(traffic.possible, slot, settings),
       ...(state === 'ready' ? portWarnings(port, traffic, observed, target, lossAtEveryLoad) : []),
       ...warnings,
-      ...(sample?.warnings ?? []),
+      ...(sample ? sampleWarnings(sample, port.unit, slotSeconds) : []),
     ],
     measured: { counted: traffic.counted, lossRatio: observed.lossRatio, recentLossRatio: observed.recentLossRatio },
     stats: withoutSamplingNoise(reportStatistics(sample, slotSeconds), port, traffic.packetSize),
@@ -114,5 +129,5 @@ export function assess(job: AssessJob): Assessed {
     accuracy,
     ...(hidden && withoutReplayedQueues({ models, accuracy })),
   };
-  return { assessment, record: job.boundary ? record : job.record, horizonSummaries: summaries };
+  return { assessment, record: job.boundary ? record : job.record, horizonSummaries: summaries, bursts: inference };
 }

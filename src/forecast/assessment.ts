@@ -95,6 +95,8 @@ export interface Forecast {
   basis: Basis;
   /** The factor by which more users like today's can raise the traffic before it misses the target. */
   growthLimit: number | null;
+  /** The least that meets the target at the present capacity. Null if none does, or the counts cannot tell. */
+  requiredBuffer: number | null;
   /** Present where the bursts inside the slots were learned. */
   bursts?: { hurst: number; sampleAgeSeconds: number | null; byLoad: LoadPoint[] };
 }

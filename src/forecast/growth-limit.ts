@@ -5,6 +5,9 @@ import { needOf } from './candidates/need.js';
 import type { ScoredSettings } from './scoring/track-record.js';
 import { average } from './weighted.js';
 
+/** Slots of this many seconds swing with the day, and not with their users' bursts. */
+export const LONG_SLOT_SECONDS = 10;
+
 /**
  * The power of the number of users by which a need's excess over the mean grows. For g times the users the bursts are √g
  * times as large, so the buffer counts as 1/√g of itself. That gives a half where the buffer hardly matters, and one where

@@ -12,6 +12,7 @@ import { outlierWarnings } from './scoring/outlier.js';
 import { neededByCandidate } from './scoring/score-capacity.js';
 import type { TrackRecord } from './scoring/track-record.js';
 import { keptModels, withPending } from './scoring/update-record.js';
+import { grown } from './what-if/grow.js';
 
 /** With the record that has this forecast pending. */
 export interface Prediction extends Pick<Assessment, 'state' | 'warnings' | 'models' | 'forecast' | 'meanQueueRange'> {
@@ -26,6 +27,7 @@ interface Moment {
   slot: number;
   boundary: boolean;
   record: TrackRecord | null;
+  growth?: number;
 }
 
 export function warmingUp(measured: number, record: TrackRecord): Prediction {
@@ -56,9 +58,15 @@ export function predict(window: PortWindow, record: TrackRecord, job: Moment): P
   const { fitted, unfit, leastMisfit, range } = models;
   const blend = blendCandidates(measured, fitted, counts, capacities, settings);
   const answered = forecastSettings.buffer !== null || forecastSettings.capacity !== null;
-  const overloaded = sample.mean >= (settings.capacity ?? Infinity);
+  const ahead = grown(blend, window, settings, job.growth);
+  const overloaded = ahead.window.sample.mean >= (settings.capacity ?? Infinity);
   const { forecast, lossAtEveryLoad, hidden } = answered
-    ? forecastAtPort(publishForecast(blend, settings, forecastSettings.slotSeconds, overloaded), blend, window, record)
+    ? forecastAtPort(
+        publishForecast(ahead.blend, settings, forecastSettings.slotSeconds, overloaded),
+        ahead.blend,
+        ahead.window,
+        record,
+      )
     : { forecast: null, lossAtEveryLoad: false, hidden: false };
   const waiting = capacities.horizons.length > 0 ? [] : FROM_HORIZONS;
   const { needed, required, safe } = blend;

@@ -1,5 +1,7 @@
 import { assess, type AssessJob } from '../forecast/assess.js';
 import type { Assessment, ForecastSettings } from '../forecast/assessment.js';
+import type { LinkEvent } from '../forecast/events/event.js';
+import { linkEvents, type Logged } from '../forecast/events/link-events.js';
 import { forecastOutlook, outlookFrom, type DayAhead, type OutlookJob } from '../forecast/outlook/outlook.js';
 import type { Unit } from '../units/quantity.js';
 import type { Warning } from '../units/warning.js';
@@ -15,6 +17,8 @@ export interface Report extends Omit<Assessment, 'state'> {
   state: Assessment['state'] | 'stale';
   /** The settings in force, with the capacity per second. */
   settings: Omit<ForecastSettings, 'slotSeconds'>;
+  /** What has happened on the link, oldest first. */
+  events: LinkEvent[];
 }
 
 /** What a report needs to know of its link, beside the window. Times are in epoch milliseconds. */
@@ -28,6 +32,7 @@ export interface LinkFacts extends Pick<Report, 'link' | 'unit' | 'slots'> {
   staleAt: number;
   /** The outlook that an earlier job made for this hour. */
   outlook: DayAhead | null;
+  logged: Logged;
 }
 
 /** Plain data, so that another thread can do it. */
@@ -67,6 +72,7 @@ export function makeReport(job: ReportJob): ReportResult {
     outlook: outlookFrom(assessment.outlook, now),
     warnings: [...assessment.warnings, ...notices],
     settings: { ...settings, capacity },
+    events: linkEvents(job, job.facts.logged, dayAhead?.changes ?? []),
   };
   return { report, record: job.boundary ? record : null, outlook, ...(job.boundary && { horizonSummaries }) };
 }

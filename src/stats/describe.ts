@@ -67,6 +67,7 @@ function estimate(counts: Float64Array, first: number, summaries: Map<number, Su
     lowFrequencyShare: varies ? lowFrequencyShare(spectrum, variance) : null,
     waveletDiagram: wavelet.diagram,
     hurst: memory?.hurst ?? null,
+    ...(memory?.drift && { drift: memory.drift }),
     peakedness: peakedness(mean, variance, correlation),
     warnings: [...windowWarnings(series, counts.length), ...(memory?.warnings ?? [])],
   };

@@ -38,6 +38,8 @@ export interface Sample {
   waveletDiagram: { octave: number; logVariance: number; error: number; fitted: number | null }[];
   /** Null, with a warning, where the counts are too few or hold nothing random. */
   hurst: HurstEstimate | null;
+  /** A change of level that is no chance. `slot` is the place in the counts at which a shift comes. */
+  drift?: { kind: 'trend' | 'level-shift'; change: number; slot: number };
   /** The peakedness function, at service rates per slot. */
   peakedness: { serviceRate: number; value: number }[];
   warnings: Warning[];

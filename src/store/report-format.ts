@@ -62,15 +62,20 @@ function fromVersion1<Content extends Report | Summary>(published: Published<Con
   return { ...published, content: { ...published.content, verdict: NOT_JUDGED, ...losses } };
 }
 
-/** Reports of releases up to 0.1.0 have no cause, basis or growth limit, and nothing of the newest slots' loss. */
+/** As wide as that of a link with a week of history. */
+const UNKNOWN_GROWTH = { perMonth: 1, low: 0.37, high: 2.7, daysUntilFull: null };
+
+/** Reports of releases up to 0.1.0 have no cause, basis, growth or events, and nothing of the newest slots' loss. */
 function withCause<Content extends Report | Summary>(published: Published<Content>): Published<Content> {
-  const { verdict, measured, forecast }: Partial<Report> & Pick<Report, 'verdict'> = published.content;
+  const { verdict, measured, forecast, outlook }: Partial<Report> & Pick<Report, 'verdict'> = published.content;
   if (Object.hasOwn(verdict, 'cause')) return published;
   const cause = isFailing(verdict.status) || verdict.status === 'marginal' ? 'forecast' : null;
   const now = measured
     ? {
         measured: { ...measured, recentLossRatio: null },
-        forecast: forecast && { ...forecast, basis: 'slots', growthLimit: null },
+        forecast: forecast && { ...forecast, basis: 'slots', growthLimit: null, requiredBuffer: null },
+        outlook: outlook && { ...outlook, growth: UNKNOWN_GROWTH },
+        events: [],
       }
     : { recentLossRatio: null };
   return { ...published, content: { ...published.content, verdict: { ...verdict, cause }, ...now } };

@@ -2,18 +2,28 @@ import { highestSafeCapacity } from '../forecast/outlook/peak-hour.js';
 import type { Report } from '../pipeline/report.js';
 import { formatRate } from '../units/format.js';
 import { isLowerBound, neededCapacity, warns } from '../forecast/report/caveats.js';
-import { timeText } from './outlook-figures.js';
+import { daysText, SOON_DAYS } from './growth-text.js';
+import { timeText } from './time.js';
 
 /** The verdict speaks for the next horizon, which may end long before the day's busy hour. */
-function adviceForDayAhead({ outlook, settings, unit }: Report): string | undefined {
+function adviceForDayAhead({ outlook, settings, unit }: Report, zone: string): string | undefined {
   const over = outlook?.hours.find(({ safeCapacity }) => safeCapacity > (settings.capacity ?? Infinity));
   if (!outlook || !over) return undefined;
   const safe = formatRate(highestSafeCapacity(outlook), unit);
-  return `Act before ${timeText(over.start)}, when the link may be full: the day ahead takes ${safe} with a safe margin.`;
+  return `Act before ${timeText(over.start, zone)}, when the link may be full: the day ahead takes ${safe} with a safe margin.`;
+}
+
+function adviceForGrowth({ outlook }: Report): string | undefined {
+  const days = outlook?.growth.daysUntilFull ?? Infinity;
+  if (!outlook || days > 365) return undefined;
+  if (days === 0) return "Plan for more capacity: the week's busiest hour already needs all of it.";
+  const when = `at the likeliest growth the link is full in ${daysText(days)}`;
+  if (outlook.growth.low <= 1) return `Watch the growth, which may yet be chance: ${when}.`;
+  return `${days <= SOON_DAYS ? 'Order' : 'Plan for'} more capacity: ${when}.`;
 }
 
 /** The step that follows from the verdict. It is empty where the verdict's reason is all that there is to say. */
-export function advice(report: Report): string {
+export function advice(report: Report, zone: string): string {
   const needed = neededCapacity(report);
   const more = needed !== null && needed > (report.settings.capacity ?? 0);
   const goal = more ? ` to ${formatRate(needed, report.unit)}${isLowerBound(report) ? ' or more' : ''}` : '';
@@ -34,7 +44,9 @@ export function advice(report: Report): string {
         ? `Add no traffic. For a safe margin, raise the capacity${goal}.`
         : 'Add no traffic, and watch the loss.';
     case 'within-target':
-      return adviceForDayAhead(report) ?? 'Nothing, while the traffic stays like this.';
+      return (
+        adviceForDayAhead(report, zone) ?? adviceForGrowth(report) ?? 'Nothing, while the traffic stays like this.'
+      );
     case 'unknown':
       return 'Do not take the link as safe, or size it from this report, until that is settled.';
     case 'stale':

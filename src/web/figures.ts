@@ -160,13 +160,18 @@ function delayText(seconds: number): string {
 export function detailFigures(report: Report): Figure[] {
   const { forecast, accuracy, unit, verdict } = report;
   if (!forecast || verdict.status === 'stale') return [];
-  const { requiredCapacity: required } = forecast;
+  const { requiredCapacity: required, requiredBuffer } = forecast;
   const bound = isLowerBound(report) || neededCapacity(report) === null;
   return known([
     [
       'Required capacity',
       required !== null && `${bound ? 'at least ' : ''}${formatRate(required, unit)}`,
       bound ? 'a lower bound' : 'just meets the target, with no safety margin',
+    ],
+    [
+      'Buffer needed',
+      requiredBuffer !== null && showsQueue(report) && formatSize(requiredBuffer, unit),
+      'the least that meets the target at the present capacity',
     ],
     ...queueRows(report),
     [

@@ -1,16 +1,10 @@
 import { highestSafeCapacity, peakHour } from '../forecast/outlook/peak-hour.js';
 import type { Report } from '../pipeline/report.js';
-import { formatCount, formatRate } from '../units/format.js';
+import { formatRate } from '../units/format.js';
 import { isLowerBound, showsQueue } from '../forecast/report/caveats.js';
 import { known, type Figure, type FigureRow } from './figures.js';
-
-function hourText(hour: number): string {
-  return `${String(hour).padStart(2, '0')}:00 UTC`;
-}
-
-export function timeText(time: number): string {
-  return hourText(new Date(time).getUTCHours());
-}
+import { changeText, daysRangeText, daysText, growthRangeText } from './growth-text.js';
+import { DAY_MS, timeText } from './time.js';
 
 /** Slots that hide their bursts understate what an hour needs. */
 export function outlookIsLowerBound(report: Report): boolean {
@@ -19,15 +13,15 @@ export function outlookIsLowerBound(report: Report): boolean {
 }
 
 function fullRow({ outlook, settings }: Report): FigureRow {
-  const days = outlook?.daysUntilFull;
-  if (days?.high === 0 || (outlook?.busyHour.requiredCapacity ?? 0) >= (settings.capacity ?? Infinity))
+  const [days, range] = [outlook?.growth.daysUntilFull ?? null, outlook?.daysUntilFull];
+  if (days === 0 || (outlook?.busyHour.requiredCapacity ?? 0) >= (settings.capacity ?? Infinity))
     return ['Full in', 'now', 'the busy hour already needs the capacity'];
-  if (!days) return ['Full in', settings.capacity !== null && 'no date', 'no growth can be told from the usual swings'];
-  return ['Full in', `${days.low} to ${formatCount(days.high, 'day')}`, 'at the present growth of the busy hour'];
+  if (days === null || !range) return ['Full in', settings.capacity !== null && 'no date', 'at the likeliest growth'];
+  return ['Full in', daysText(days), `at the likeliest growth; from ${daysRangeText(range)}`];
 }
 
 /** The day ahead. A stale link has none. */
-export function outlookFigures(report: Report): Figure[] {
+export function outlookFigures(report: Report, zone: string): Figure[] {
   const { outlook, unit, state, settings } = report;
   if (!outlook || state === 'stale') return [];
   const atLeast = outlookIsLowerBound(report) ? 'at least ' : '';
@@ -35,21 +29,26 @@ export function outlookFigures(report: Report): Figure[] {
   const safe = highestSafeCapacity(outlook);
   const over = outlook.hours.find(({ requiredCapacity }) => requiredCapacity > (settings.capacity ?? Infinity));
   return known([
-    ['Over capacity', over ? `from ${timeText(over.start)}` : null, 'by the expected need'],
+    ['Over capacity', over ? `from ${timeText(over.start, zone)}` : null, 'by the expected need'],
     [
       'Highest need',
       atLeast + formatRate(peak.requiredCapacity, unit),
-      `at ${timeText(peak.start)}; ${formatRate(safe, unit)} with the safe margin`,
+      `at ${timeText(peak.start, zone)}; ${formatRate(safe, unit)} with the safe margin`,
     ],
     [
       'Busy hour',
-      hourText(outlook.busyHour.hourUtc),
+      timeText(peak.start - (peak.start % DAY_MS) + (DAY_MS / 24) * outlook.busyHour.hourUtc, zone),
       `usually needs ${atLeast}${formatRate(outlook.busyHour.requiredCapacity, unit)}`,
     ],
     [
       '95th percentile',
       outlook.percentile95 !== null && formatRate(outlook.percentile95, unit),
       'of five-minute rates, over up to 30 days',
+    ],
+    [
+      'Growth a month',
+      changeText(outlook.growth.perMonth),
+      `of the busy hour; from ${growthRangeText(outlook.growth)}`,
     ],
     fullRow(report),
   ]);

@@ -16,7 +16,8 @@ it('spans every hour that a flow touches, from the one under way', () => {
 });
 
 it('adds the growth until a flow ends, at its quickest', () => {
-  const lastOf = (ms) => hoursSpanned({ ...OUTLOOK, daysUntilFull: { low: 5, high: 50 } }, 9, lasting(ms)).at(-1);
+  const lastOf = (ms) =>
+    hoursSpanned({ ...OUTLOOK, growth: { low: 1.1 }, daysUntilFull: { low: 5, high: 50 } }, 9, lasting(ms)).at(-1);
   expect(lastOf(DAY)).toEqual(hourAt(24));
   expect([2.5 * DAY, 6 * DAY].map((ms) => lastOf(ms).safeCapacity)).toEqual([5, 9]);
 });

@@ -14,7 +14,7 @@ const counts = Float64Array.from({ length: 1024 }, () => random.poisson(5));
 const settings = completeSettings({ capacity: parseRate('20pps'), buffer: parseSize('40pkt') });
 const { report: clear } = await runSeries({ link: 'one', unit: 'packets', slotMs: 1000, counts }, settings, () => {});
 const judged = (status, changes = {}) => ({ ...clear, verdict: { status, reason: 'Because.' }, ...changes });
-const traffic = thinTraffic(counts, { origin: 0, slotSeconds: 1, first: 0 });
+const traffic = thinTraffic({ counts }, { origin: 0, slotSeconds: 1, first: 0 });
 const coloursOf = (report) => trafficPicture(report, traffic).plot.lines.map(({ colour }) => colour);
 
 it('gives bounds in place of digits that mean nothing', () => {
@@ -66,10 +66,12 @@ it.each([
   });
 });
 
+const STEADY = { growth: { perMonth: 1, low: 0.9, high: 1.1, daysUntilFull: null }, daysUntilFull: null };
+
 it('says that a link is full now where its busy hour needs the capacity, with or without growth', () => {
   const hours = [{ start: 0, requiredCapacity: 9, safeCapacity: 10 }];
   const textAt = (requiredCapacity) => {
-    const outlook = { hours, busyHour: { hourUtc: 20, requiredCapacity }, percentile95: null, daysUntilFull: null };
+    const outlook = { hours, busyHour: { hourUtc: 20, requiredCapacity }, percentile95: null, ...STEADY };
     return reportText({ ...clear, outlook }, false);
   };
   expect(textAt(19)).toMatch(/Full in +no date/);
@@ -83,9 +85,20 @@ it('does not say to do nothing where the day ahead may pass the capacity', () =>
       requiredCapacity: 8,
       safeCapacity: safe,
     }));
-    const outlook = { hours, busyHour: { hourUtc: 19, requiredCapacity: 8 }, percentile95: 7, daysUntilFull: null };
+    const outlook = { hours, busyHour: { hourUtc: 19, requiredCapacity: 8 }, percentile95: 7, ...STEADY };
     return reportText(judged('within-target', { outlook }), false);
   };
   expect(withPeak(19)).toMatch(/What to do: Nothing/);
   expect(withPeak(25)).toMatch(/What to do: Act before 19:00 UTC.* 25 pps/);
+});
+
+it('does not say to do nothing where the link fills within months', () => {
+  const hours = [{ start: 0, requiredCapacity: 9, safeCapacity: 10 }];
+  const textWith = (low, high) => {
+    const growth = { perMonth: 1.4, low, high: 1.6, daysUntilFull: 21 };
+    const outlook = { hours, busyHour: { hourUtc: 20, requiredCapacity: 9 }, growth, daysUntilFull: { low: 16, high } };
+    return reportText(judged('within-target', { outlook: { ...outlook, percentile95: null } }));
+  };
+  expect(textWith(1.2, 27)).toMatch(/What to do: Order more capacity.* 21 days.*Full in +21 days .*16 to 27 days/s);
+  expect(textWith(0.9, 3650)).toMatch(/What to do: Watch the growth.*-10% to \+60%.*16 days to never/s);
 });

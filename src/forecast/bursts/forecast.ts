@@ -5,6 +5,7 @@ import { tailLadder } from '../buffer-grid.js';
 import { newest } from '../candidates/level.js';
 import { needOf } from '../candidates/need.js';
 import { DELAY_PERCENTILES } from '../report/delay.js';
+import { leastBuffer } from '../required-buffer.js';
 import { byLoad, DEPTHS } from './by-load.js';
 import type { Inference } from './infer.js';
 import { growthOver, loadsOf, lossOver, needOver, tailOver, whereTailIs, type Loads } from './loads.js';
@@ -23,10 +24,16 @@ function expectedLoads(counts: Float64Array, blend: Blend, { horizon, buffer, ta
   return loadsOf(counts);
 }
 
-function queueInside(inference: Inference, loads: Loads, capacity: number, slotSeconds: number): Partial<Forecast> {
+function queueInside(
+  inference: Inference,
+  loads: Loads,
+  capacity: number,
+  { slotSeconds, target }: ForecastSettings,
+): Partial<Forecast> {
   const { buffer } = inference.scope;
   const tail = (level: number): number => tailOver(inference.likeliest, loads, capacity, level);
   return {
+    requiredBuffer: leastBuffer(tail, target, SHORTEST_DELAY * buffer, capacity / 10),
     tail: tailLadder(capacity, buffer).map((level) => ({ buffer: level, probability: tail(level) })),
     meanQueue: buffer * DEPTHS.reduce((total, { level, width }) => total + width * tail(level * buffer), 0),
     delay: DELAY_PERCENTILES.map((percentile) => {
@@ -72,7 +79,7 @@ export function forecastWithBursts(inference: Inference, polled: PolledForecast,
   return {
     ...ofPolls,
     ...capacities,
-    ...(buffer === anchor.buffer && queueInside(inference, loads, capacity, slotSeconds)),
+    ...(buffer === anchor.buffer && queueInside(inference, loads, capacity, settings)),
     overflowProbability: tailOver(likeliest, loads, capacity, anchor.buffer),
     lossRatio: Math.max(ofPolls.lossRatio ?? 0, lossOver(likeliest, loads, capacity, anchor.buffer)),
     basis,

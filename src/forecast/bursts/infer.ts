@@ -28,6 +28,8 @@ export interface Inference extends Omit<Fit, 'shortfall'> {
   warnings: Warning[];
 }
 
+export type KnownBursts = Pick<Inference, 'basis' | 'likeliest' | 'cautious'>;
+
 /** With none stated, the buffer is at least the deepest queue that was seen. */
 function bufferOf({ peakBacklog, backlog }: Polls, port: Port, settings: ForecastSettings, busyLoad: number): number {
   const { buffer, capacity, slotSeconds } = settings;
@@ -67,8 +69,13 @@ function fromSample(
   return { likeliest, logExcess, cautious: cautiousBursts(likeliest.hurst, logExcess, 0, anchor, confidence) };
 }
 
-/** `busyLoad` is that of a busy poll, and is above 0. */
-export function inferBursts(traffic: PortTraffic, busyLoad: number, settings: ForecastSettings): Inference {
+/** `busyLoad` is that of a busy poll, and is above 0. Bursts that are `known` stand over all that the polls show. */
+export function inferBursts(
+  traffic: PortTraffic,
+  busyLoad: number,
+  settings: ForecastSettings,
+  known?: KnownBursts,
+): Inference {
   const { capacity, horizon, target, confidence, slotSeconds } = settings;
   const { offered, backlog, possible } = traffic;
   const { port } = possible;
@@ -103,5 +110,17 @@ export function inferBursts(traffic: PortTraffic, busyLoad: number, settings: Fo
     ],
   ]);
   const sampleAgeSeconds = usesSample ? age : null;
-  return { basis, likeliest, cautious, logExcess, polls, stretches, scope, anchor, sampleAgeSeconds, warnings };
+  return {
+    basis,
+    likeliest,
+    cautious,
+    logExcess,
+    polls,
+    stretches,
+    scope,
+    anchor,
+    sampleAgeSeconds,
+    warnings,
+    ...known,
+  };
 }

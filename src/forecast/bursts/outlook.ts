@@ -1,6 +1,6 @@
 /** The day ahead is a forecast of each hour's busiest poll. This turns it into what that poll needs, with its bursts. */
 import type { ForecastSettings } from '../assessment.js';
-import { daysUntilFull } from '../outlook/growth.js';
+import { growthTowards } from '../outlook/growth.js';
 import type { DayAhead, OutlookHour } from '../outlook/outlook.js';
 import type { Inference } from './infer.js';
 import { growthOver, needOver } from './loads.js';
@@ -24,6 +24,6 @@ export function outlookWithBursts(outlook: DayAhead, inference: Inference, setti
     ...outlook,
     hours,
     busyHour: { ...outlook.busyHour, requiredCapacity: required(outlook.busyHour.requiredCapacity) },
-    daysUntilFull: fullAt === null ? null : daysUntilFull(outlook.trend, fullAt / slotSeconds),
+    ...growthTowards(outlook.trend, fullAt && fullAt / slotSeconds),
   };
 }

@@ -1,9 +1,10 @@
-/** The 95th percentile of five-minute mean rates, by which transit is billed, from a sketch of each of the last 30 days. */
+/** The 95th percentile of five-minute mean rates, by which transit is billed, from a sketch of each recent day. */
 import { appendCodes, decodeRate, encodeRate } from './rate-codes.js';
 
 const SAMPLE_MS = 300_000;
 const DAY_MS = 86_400_000;
-const DAYS = 30;
+/** Enough for all of last month until this one ends. */
+const DAYS = 62;
 const SHARE_ABOVE = 0.05;
 /** A day keeps the rates that these shares of its samples reach. They are closest where the percentile tends to lie. */
 const SHARES = [0, 1, 2, 3.5, 5, 7, 9, 12, 15, 20, 25, 32, 40, 50, 65, 80, 100].map((percent) => percent / 100);
@@ -88,15 +89,19 @@ function shareAbove(rates: Uint16Array, code: number): number {
   return SHARES[below - 1] + across * (SHARES[below] - SHARES[below - 1]);
 }
 
-/** Per second, over the whole days among the 30 before `time`; null with none. */
-export function percentile95(billing: Billing, time: number): number | null {
-  const { days: codes, endDay } = closeDay(billing, time);
-  const count = Math.min(codes.length / DAY_LENGTH, DAYS - (Math.floor(time / DAY_MS) - endDay));
-  const days = Array.from({ length: Math.max(count, 0) }, (_, age) =>
-    codes.subarray(codes.length - (age + 1) * DAY_LENGTH),
-  )
-    .map((day) => ({ samples: day[0], rates: day.subarray(1, DAY_LENGTH) }))
-    .filter(({ samples }) => samples <= DAY_MS / SAMPLE_MS);
+/** Per second, and how many days of samples it rests on. */
+export interface Percentile {
+  rate: number;
+  days: number;
+}
+
+/** Over the whole days from the time `from` to before `to`; null with none. */
+export function percentileOfDays({ days: codes, endDay }: Billing, from: number, to: number): Percentile | null {
+  const days = Array.from({ length: codes.length / DAY_LENGTH }, (_, age) => ({
+    start: (endDay - 1 - age) * DAY_MS,
+    samples: codes[codes.length - (age + 1) * DAY_LENGTH],
+    rates: codes.subarray(codes.length - (age + 1) * DAY_LENGTH + 1, codes.length - age * DAY_LENGTH),
+  })).filter(({ start, samples }) => start >= from && start < to && samples <= DAY_MS / SAMPLE_MS);
   if (days.length === 0) return null;
   const allowed = SHARE_ABOVE * days.reduce((sum, { samples }) => sum + samples, 0);
   let [low, high] = [-1, Math.max(...days.map(({ rates }) => rates[0]))];
@@ -105,5 +110,32 @@ export function percentile95(billing: Billing, time: number): number | null {
     if (days.reduce((sum, { samples, rates }) => sum + samples * shareAbove(rates, code), 0) > allowed) low = code;
     else high = code;
   }
-  return decodeRate(high);
+  return { rate: decodeRate(high), days: days.length };
+}
+
+/** Per second, over the whole days among the 30 before `time`; null with none. */
+export function percentile95(billing: Billing, time: number): number | null {
+  const today = Math.floor(time / DAY_MS) * DAY_MS;
+  return percentileOfDays(closeDay(billing, time), today - 30 * DAY_MS, Infinity)?.rate ?? null;
+}
+
+/** Exactly, of the slots from `start` on that begin from `from` to before `to`: the highest sample once 5% are left out. */
+export function percentileOfSlots(
+  { counts, start, slotMs }: { counts: Float64Array; start: number; slotMs: number },
+  from: number,
+  to: number,
+): Percentile | null {
+  const slotAt = (time: number): number =>
+    Math.min(Math.max(Math.ceil((time - start) / slotMs - 1e-6), 0), counts.length);
+  const [rates, days] = [[] as number[], new Set<number>()];
+  for (let first = slotAt(from), end: number; first < slotAt(to); first = end) {
+    const time = start + first * slotMs;
+    end = Math.max(slotAt((Math.floor(time / SAMPLE_MS) + 1) * SAMPLE_MS), first + 1);
+    const { total, slots } = measuredTotal(counts, first, end);
+    if (slots === 0) continue;
+    rates.push((1000 * total) / slots / slotMs);
+    days.add(Math.floor(time / DAY_MS));
+  }
+  rates.sort((one, other) => other - one);
+  return rates.length > 0 ? { rate: rates[Math.floor(SHARE_ABOVE * rates.length)], days: days.size } : null;
 }

@@ -1,5 +1,6 @@
 /** What a link needed in each hour of the last weeks. It is never changed in place, so a snapshot can hold it. */
 import { largestNeeds, measuredCounts, overflowRank } from '../../queue/replay.js';
+import { NO_EVENTS, type EventLog } from '../events/log.js';
 import { addToBilling, closeDay, NO_BILLING, type Billing } from './billing.js';
 import { appendCodes, decodeRate, encodeRate } from './rate-codes.js';
 
@@ -19,9 +20,16 @@ export interface HourlyMemory {
   /** The hour under way: how many of its slots were measured, what it needs so far, and its neediest slots. */
   open: { hour: number; measured: number; need: number | null; largest: Group[] } | null;
   billing: Billing;
+  events: EventLog;
 }
 
-export const NO_HOURS: HourlyMemory = { needs: new Uint16Array(), endHour: 0, open: null, billing: NO_BILLING };
+export const NO_HOURS: HourlyMemory = {
+  needs: new Uint16Array(),
+  endHour: 0,
+  open: null,
+  billing: NO_BILLING,
+  events: NO_EVENTS,
+};
 
 /** Consecutive slots that begin within one hour, the first at `start`. */
 export interface Piece {

@@ -1,8 +1,10 @@
 /** The day ahead, from a link's hourly memory alone. */
+import { changesIn, type Change } from '../events/changes.js';
+import { levelShifts } from '../events/level-shifts.js';
 import { percentile95 } from './billing.js';
 import { acrossClockChange } from './clock-change.js';
 import { forecastHours } from './day-ahead.js';
-import { busyTrend, daysUntilFull, type BusyTrend } from './growth.js';
+import { busyTrend, growthTowards, type BusyTrend, type Growth } from './growth.js';
 import { HOUR_MS, needsBefore, WEEK_HOURS, type HourlyMemory } from './hourly-memory.js';
 import { trimmedMean } from './trimmed-mean.js';
 
@@ -21,12 +23,16 @@ export interface Outlook {
   busyHour: { hourUtc: number; requiredCapacity: number };
   /** Of five-minute mean rates as counted, over the last 30 whole days. */
   percentile95: number | null;
+  growth: Growth;
+  /** The range about `growth.daysUntilFull`. Its late end is open at 3,650. */
   daysUntilFull: { low: number; high: number } | null;
 }
 
 /** An outlook as it is kept for its hour. */
 export interface DayAhead extends Outlook {
-  trend: BusyTrend | null;
+  trend: BusyTrend;
+  /** The events that the hours show. */
+  changes: Change[];
 }
 
 export interface OutlookJob {
@@ -62,9 +68,11 @@ export function forecastOutlook({ memory, hour, capacity, confidence }: OutlookJ
   const forecasts = forecastHours(acrossClockChange(logs), confidence);
   if (!forecasts) return null;
   const rate = (log: number): number => (busy.length > 0 ? Math.exp(log) : 0);
-  const trend = busyTrend(logs);
+  const shifts = levelShifts(logs);
+  const trend = busyTrend(logs, shifts, confidence);
   return {
     trend,
+    changes: changesIn(logs, shifts, hour),
     hours: forecasts.map(({ required, safe }, lead) => ({
       start: (hour + lead) * HOUR_MS,
       requiredCapacity: rate(required),
@@ -72,7 +80,7 @@ export function forecastOutlook({ memory, hour, capacity, confidence }: OutlookJ
     })),
     busyHour: busyHour(needs, hour),
     percentile95: percentile95(memory.billing, hour * HOUR_MS),
-    daysUntilFull: capacity === null ? null : daysUntilFull(trend, capacity),
+    ...growthTowards(trend, busy.length > 0 ? capacity : null),
   };
 }
 
@@ -81,6 +89,6 @@ export function outlookFrom(outlook: Outlook | null, time: number): Outlook | nu
   if (!outlook) return null;
   const hours = outlook.hours.filter(({ start }) => start >= time).slice(0, 24);
   const thisHour = outlook.hours.findLast(({ start }) => start < time) ?? null;
-  const { busyHour, percentile95, daysUntilFull } = outlook;
-  return { hours, busyHour, percentile95, daysUntilFull, thisHour };
+  const { busyHour, percentile95, growth, daysUntilFull } = outlook;
+  return { hours, busyHour, percentile95, growth, daysUntilFull, thisHour };
 }

@@ -8,7 +8,7 @@ import { FEWEST_DROPS } from './stray-drops.js';
 const RECENT_POLLS = 2;
 const RECENT_SECONDS = 5;
 /** Per second. Over polls of minutes, even some dozens of packets are strays. */
-const LEAST_DROP_RATE = 0.1;
+export const LEAST_DROP_RATE = 0.1;
 
 /** How many of the newest slots stand for the present. */
 export function recentSlots(slotSeconds: number): number {

@@ -4,7 +4,8 @@ import type { Forecast, ForecastSettings } from '../assessment.js';
 import type { Blend } from '../blend.js';
 import { forecastWithBursts } from '../bursts/forecast.js';
 import type { Inference } from '../bursts/infer.js';
-import { growthLimitOf, needWhenGrown } from '../growth-limit.js';
+import { growthLimitOf, LONG_SLOT_SECONDS, needWhenGrown } from '../growth-limit.js';
+import { bufferForBlend } from '../required-buffer.js';
 import type { ScoredSettings, TrackRecord } from '../scoring/track-record.js';
 import { queueUpToBuffer } from './finite-queue.js';
 import { capacityOnCurve, forecastLoss, lossModel } from './loss.js';
@@ -73,9 +74,6 @@ function withLoss(
   return { forecast, lossAtEveryLoad: onCurve === null };
 }
 
-/** Slots of this many seconds swing with the day, and not with their users' bursts. */
-const LONG_SLOT_SECONDS = 10;
-
 /** A deep buffer lets one horizon pass with less than its traffic, but not one horizon after another. */
 function withSafeAboveMean(forecast: Forecast, { counts, settings }: PortWindow): Forecast {
   return { ...forecast, safeCapacity: Math.max(forecast.safeCapacity ?? 0, average(counts) / settings.slotSeconds) };
@@ -115,7 +113,12 @@ export function forecastAtPort(
     // No burst explains a loss that is the same at every load, and a full port without drops may be anywhere past its limit.
     const unknown = lossAtEveryLoad || observed.blindSpot === 'saturated';
     const basis = hidden && loss > 0 ? 'drops' : 'slots';
-    forecast = { ...forecast, basis, growthLimit: unknown ? null : growthBySlots(forecast, window, record.asked) };
+    forecast = {
+      ...forecast,
+      basis,
+      growthLimit: unknown ? null : growthBySlots(forecast, window, record.asked),
+      requiredBuffer: hidden ? null : bufferForBlend(blend, unbounded.tail, window.sample.mean, record.asked),
+    };
   }
   return { forecast: withSafeAboveMean(forecast, window), lossAtEveryLoad, hidden };
 }

@@ -2,8 +2,8 @@ import { average } from '../weighted.js';
 import { recentSlots } from './dropping.js';
 
 /** A poll under this share of the mean holds no more than a port's own keepalives. */
-const SILENT_SHARE = 1e-4;
-const SHORTEST_SECONDS = 60;
+export const SILENT_SHARE = 1e-4;
+export const SHORTEST_SILENCE_SECONDS = 60;
 /** A silence is unusual when it is this many times the longest before it. */
 const LEAST_RATIO = 2;
 
@@ -16,6 +16,6 @@ export function silentPolls(polls: Float64Array, slotSeconds: number): number {
     if (count >= most) longest = Math.max(longest, run);
     run = count < most ? run + 1 : 0;
   }
-  const fewest = Math.max(recentSlots(slotSeconds), SHORTEST_SECONDS / slotSeconds, LEAST_RATIO * longest);
+  const fewest = Math.max(recentSlots(slotSeconds), SHORTEST_SILENCE_SECONDS / slotSeconds, LEAST_RATIO * longest);
   return run >= fewest ? run : 0;
 }

@@ -47,6 +47,7 @@ export function publishForecast(
     extrapolated: blend.extrapolated,
     basis: 'slots',
     growthLimit: null,
+    requiredBuffer: null,
   };
 }
 

@@ -1,4 +1,8 @@
+import { driftWarning } from '../../stats/hurst/memory.js';
 import type { Sample } from '../../stats/sample.js';
+import { formatDuration, formatRate } from '../../units/format.js';
+import type { Unit } from '../../units/quantity.js';
+import type { Warning } from '../../units/warning.js';
 import type { Statistics } from '../assessment.js';
 
 const PROBABILITIES = [0.01, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99, 0.999];
@@ -26,4 +30,12 @@ export function reportStatistics(sample: Sample | null, slotSeconds: number): St
     waveletDiagram: sample?.waveletDiagram ?? [],
     peakedness: sample?.peakedness ?? [],
   };
+}
+
+/** The sample's warnings, with a drift as a rate and a time. */
+export function sampleWarnings({ warnings, drift, counts }: Sample, unit: Unit, slotSeconds: number): Warning[] {
+  if (!drift) return warnings;
+  const size = formatRate(Math.abs(drift.change) / slotSeconds, unit);
+  const place = `at once, ${formatDuration((counts.length - drift.slot) * slotSeconds)} before the newest slot`;
+  return warnings.map((warning) => (warning.code === drift.kind ? driftWarning(drift, size, place) : warning));
 }

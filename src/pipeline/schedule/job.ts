@@ -3,7 +3,7 @@ import { portSettings } from '../port-settings.js';
 import type { ReportJob, ReportResult } from '../report.js';
 import { settingsWarnings } from '../settings.js';
 import type { Tracked } from '../tracked.js';
-import { cachedOutlook, outlookJob, startOf } from '../window/hours.js';
+import { cachedOutlook, loggedOf, outlookJob, startOf } from '../window/hours.js';
 import { nextSnapshot, type Snapshot } from '../window/snapshot.js';
 import { basisFor } from './cadence.js';
 
@@ -30,7 +30,10 @@ export interface Finished<Content> {
   outcome: { job: ReportJob; snapshot: Snapshot; result: JobResult<Content> } | { error: unknown };
 }
 
-function jobFor({ link, outlook, horizonSummaries }: Tracked, snapshot: Snapshot): ReportJob {
+export function jobFor(
+  { link, outlook, horizonSummaries }: Pick<Tracked, 'link' | 'outlook' | 'horizonSummaries'>,
+  snapshot: Snapshot,
+): ReportJob {
   const { history, counts, slot, boundary, newest } = snapshot;
   const { settings, forecastSettings, port } = portSettings(link.settings, snapshot);
   const { capacity, staleAfter } = settings;
@@ -48,6 +51,7 @@ function jobFor({ link, outlook, horizonSummaries }: Tracked, snapshot: Snapshot
     // The next slot cannot be sent before it has ended, and collectors often hold one more.
     staleAt: newest + 2 * history.slotMs + staleAfter,
     outlook: kept ?? null,
+    logged: loggedOf(snapshot),
   };
   return {
     counts,

@@ -1,5 +1,7 @@
 /** Feeds a link's hourly memory from its window, a piece at a time, and keeps the outlook that follows from it. */
 import type { ForecastSettings } from '../../forecast/assessment.js';
+import type { Logged } from '../../forecast/events/link-events.js';
+import { logSlots } from '../../forecast/events/log.js';
 import {
   closeHour,
   HOUR_MS,
@@ -45,20 +47,24 @@ export function pieceAround(history: History, slot: number): { from: number; to:
   };
 }
 
-/** Adds a piece of the window to the memory. A slot longer than an hour says nothing of any one hour. */
+/** Adds a piece of the window to the memory. */
 export function rememberPiece({ history, settings }: Link, from: number, to: number): void {
   const { window, slotMs } = history;
-  if (slotMs > HOUR_MS) return;
   const part = (values: SlotWindow): Float64Array => values.counts(from, new Float64Array(to - from));
   const counts = part(window);
   const view = { counts, counters: mapSlotValues(window.counters, part), port: history.port, notices: [] };
   const place = { slot: to, capacities: history.capacities, history: { ...history, record: null } };
   const { forecastSettings, port } = portSettings(settings, { ...view, ...place });
-  const { offered, possible } = recoverOffered(counts, port, forecastSettings);
+  const traffic = recoverOffered(counts, port, forecastSettings);
+  const start = startOf(history, from);
+  history.hours = { ...history.hours, events: logSlots(history.hours.events, traffic, start, forecastSettings) };
+  // A slot longer than an hour says nothing of any one hour.
+  if (slotMs > HOUR_MS) return;
+  const { offered, possible } = traffic;
   // An hour's need does not count on a buffer that is only assumed.
   const buffer = port.bufferStated ? (forecastSettings.buffer ?? 0) : 0;
   const piece = {
-    start: startOf(history, from),
+    start,
     slotMs,
     counts: possible.counts,
     offered,
@@ -66,6 +72,12 @@ export function rememberPiece({ history, settings }: Link, from: number, to: num
     target: settings.target,
   };
   history.hours = closeHour(remember(history.hours, piece), startOf(history, to));
+}
+
+/** The log of a snapshot's link, and the slots of the piece under way. */
+export function loggedOf({ history, hours, slot, counts }: Snapshot): Logged {
+  const from = Math.max(pieceAround(history, history.window.end).from, slot - counts.length);
+  return { log: hours.events, slots: slot - from, start: startOf(history, from) };
 }
 
 /** For a link that was saved with a window but no memory. */

@@ -1,5 +1,7 @@
+import { eventsWithin } from '../../forecast/events/event.js';
 import { quoted } from '../../units/input-error.js';
 import type { Directory, StoredReport } from '../../store/directory.js';
+import { spanOf } from './query.js';
 import { HttpError, type Route } from './route.js';
 
 /** The link that a request's path names. */
@@ -24,6 +26,16 @@ export function linkRoutes(directory: Directory): Route[] {
       summary: "A link's report",
       responses: { 200: { description: 'Statistics, models and forecast, as `tailcast analyze --json` gives them.' } },
       handle: async (request) => (await requestedLink(directory, request.params.link)).report,
+    },
+    {
+      method: 'GET',
+      path: '/v1/links/{link}/events',
+      summary: 'What has happened on a link',
+      responses: { 200: { description: 'An object whose `events` are `{kind, start, end, message}`, oldest first.' } },
+      handle: async (request) => {
+        const { from, to } = spanOf(request);
+        return { events: eventsWithin((await requestedLink(directory, request.params.link)).report.events, from, to) };
+      },
     },
   ];
 }

@@ -178,13 +178,30 @@ export const REPORT_FAMILIES: ReportFamily[] = [
   family(
     'live',
     'outlook_until_full_seconds',
-    "The range of times until the busy hour's need reaches the capacity.",
-    ({ outlook }) => Object.entries(outlook?.daysUntilFull ?? {}).map(([bound, days]) => [{ bound }, 86_400 * days]),
+    "The time until the busy hour's need reaches the capacity, with its range.",
+    ({ outlook }) =>
+      Object.entries({ ...outlook?.daysUntilFull, median: outlook?.growth.daysUntilFull }).map(([bound, days]) => [
+        { bound },
+        days && 86_400 * days,
+      ]),
+  ),
+  family(
+    'live',
+    'outlook_growth_ratio',
+    "The factor on the busy hour's need in 30 days, with its range.",
+    ({ outlook }) => [
+      [{ bound: 'low' }, outlook?.growth.low],
+      [{ bound: 'median' }, outlook?.growth.perMonth],
+      [{ bound: 'high' }, outlook?.growth.high],
+    ],
   ),
   single(
     'traffic_billed_per_second',
     'The 95th percentile of five-minute rates over the last 30 days.',
     ({ outlook }) => outlook?.percentile95,
+  ),
+  family('live', 'event_timestamp_seconds', 'When the newest event of a kind began.', ({ events }) =>
+    events.map(({ kind, start }) => [{ kind }, start / 1000]),
   ),
   single('scored_horizons', 'How many recent horizons the track record covers.', ({ accuracy }) => accuracy.horizons),
   family(

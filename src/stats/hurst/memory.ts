@@ -1,7 +1,7 @@
 import { formatNumber } from '../../units/format.js';
 import type { Warning } from '../../units/warning.js';
 import { periodogram, type Periodogram } from '../periodogram.js';
-import type { HurstEstimate } from '../sample.js';
+import type { HurstEstimate, Sample } from '../sample.js';
 import type { Series } from '../series.js';
 import { findLines, type SpectralLine } from '../spectral-lines.js';
 import { bandsFor, type BandPowers, type Bands } from './bands.js';
@@ -33,6 +33,7 @@ export interface Memory {
   /** The series without its trend or level shift, if it has one, and the lines of that. */
   steady: Series;
   lines: SpectralLine[];
+  drift?: Sample['drift'];
   warnings: Warning[];
 }
 
@@ -46,10 +47,13 @@ export function estimateMemory(series: Series, shared: Periodogram, wavelet: num
   const detrended = read(residual, periodogram(residual.deviations), window, bands, floor);
   const drifts = plain.scales !== null && isReal(drift, plain, detrended, shared.size);
   const { series: steady, lines, observed, scales } = drifts ? detrended : plain;
-  const warnings = drifts ? [driftWarning(drift, series)] : [];
+  const found = drifts ? { kind: drift.kind, change: drift.change, slot: series.start + drift.slot } : undefined;
+  const warnings = found
+    ? [driftWarning(found, `${formatNumber(Math.abs(found.change))} a slot`, `at slot ${found.slot} of the window`)]
+    : [];
   if (!scales || wavelet === null) {
     const message = 'The counts follow a fixed pattern with nothing random in it, so they have no Hurst exponent.';
-    return { hurst: null, steady, lines, warnings: [...warnings, { code: 'deterministic', message }] };
+    return { hurst: null, steady, lines, drift: found, warnings: [...warnings, { code: 'deterministic', message }] };
   }
 
   const countingNoise = series.whole ? COUNTING_NOISE * series.mean : 0;
@@ -60,7 +64,13 @@ export function estimateMemory(series: Series, shared: Periodogram, wavelet: num
   if (!drifts && lines.reduce((sum, { share }) => sum + share, 0) < FAINT_LINES) reach.push(wavelet);
   const [low, high] = [Math.max(Math.min(...reach), 0), Math.min(Math.max(...reach), 1)];
   const whittle = whittleHurst(bands, bandPowers(bands, series, shared));
-  return { hurst: { value, low, high, whittle, wavelet }, steady, lines, warnings: [...warnings, ...headlineWarnings] };
+  return {
+    hurst: { value, low, high, whittle, wavelet },
+    steady,
+    lines,
+    drift: found,
+    warnings: [...warnings, ...headlineWarnings],
+  };
 }
 
 function read(series: Series, spectrum: Periodogram, window: Periodogram | null, bands: Bands, floor: number): Reading {
@@ -81,9 +91,10 @@ function isReal(drift: Drift, plain: Reading, { series, scales }: Reading, size:
   return beyondWaves * driftScore(drift, series, scales.fits[scales.settled]) > DRIFT_SCORES[drift.kind];
 }
 
-function driftWarning({ kind, change, slot }: Drift, { start }: Series): Warning {
-  const moves = `The level ${change > 0 ? 'rises' : 'falls'} by ${formatNumber(Math.abs(change))} a slot`;
-  const when = kind === 'trend' ? 'steadily over the window' : `at slot ${start + slot} of the window`;
+/** With the `size` of its change, and the `place` of a shift, in the reader's units. */
+export function driftWarning({ kind, change }: Pick<Drift, 'kind' | 'change'>, size: string, place: string): Warning {
+  const moves = `The level ${change > 0 ? 'rises' : 'falls'} by ${size}`;
+  const when = kind === 'trend' ? 'steadily over the window' : place;
   const message = `${moves} ${when}. The headline H leaves this out; the other statistics do not.`;
   return { code: kind, message };
 }

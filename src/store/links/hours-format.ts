@@ -1,5 +1,6 @@
 /** A link's hourly memory as JSON, with its lists of two-byte codes in base64, little-endian. */
 import { z } from 'zod';
+import { eventLogSchema, NO_EVENTS } from '../../forecast/events/log.js';
 import type { HourlyMemory } from '../../forecast/outlook/hourly-memory.js';
 
 const amount = z.number().min(0);
@@ -23,6 +24,7 @@ const hoursSchema = z.object({
     samples: codes,
     open: z.object({ sample: whole, total: amount, slots: whole }),
   }),
+  events: eventLogSchema.default(NO_EVENTS),
 });
 
 function inBase64(values: Uint16Array): string {

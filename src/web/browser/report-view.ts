@@ -87,7 +87,7 @@ export class ReportView {
     const { link, slots, slotSeconds, unit, settings, state, verdict } = report;
     const horizon = formatDuration(settings.horizon * slotSeconds);
     const extent = `${formatCount(slots, 'slot')} of ${formatDuration(slotSeconds)}`;
-    const step = advice(report);
+    const step = advice(report, 'UTC');
     this.shown = report;
     document.title = `${link} · tailcast`;
     this.root.classList.toggle('outdated', state === 'stale');
@@ -102,7 +102,7 @@ export class ReportView {
         step !== '' && element('p', 'advice', element('b', '', 'What to do:'), ' ', step),
       ),
       figureList(`Forecast for the next ${horizon}`, forecastFigures(report)),
-      figureList('The day ahead', outlookFigures(report)),
+      figureList('The day ahead', outlookFigures(report, 'UTC')),
       warningList(majorWarnings(report)),
       figureList('Measured traffic', trafficFigures(report)),
     );

@@ -1,5 +1,4 @@
 import { describe, expect, it } from 'vitest';
-import { busyTrend, daysUntilFull } from '../../../src/forecast/outlook/growth.js';
 import { backtestOutlook } from '../../../src/pipeline/backtest/outlook.js';
 import { completeSettings } from '../../../src/pipeline/settings.js';
 import { tailcast, tailcastJson } from '../../support/cli.js';
@@ -65,26 +64,6 @@ describe('the day ahead', () => {
     );
     const { hours, summary } = backtest(() => 500, { days: 16, noise: 0 });
     expect([Math.max(...hours.map(({ error }) => error)), summary.missRate]).toEqual([expect.closeTo(0, 2), 0]);
-  });
-});
-
-describe('days until full', () => {
-  const range = (options, capacity) =>
-    daysUntilFull(
-      busyTrend(Float64Array.from(dailyTraffic({ days: 42, slotMinutes: 60, ...options }), Math.log)),
-      3600 * capacity,
-    );
-
-  it('holds the day that the growth gives', () => {
-    // The evening peak of 1000 grows by 1% a day, so it reaches 2500 on day 91.6, 49.6 days after the last.
-    const { low, high } = range({ growth: 0.01 }, 2500);
-    expect([low < 49.6, low > 25, high > 49.6, high < 120]).toEqual([true, true, true, true]);
-    expect(range({ growth: 0.01 }, 1000)).toEqual({ low: 0, high: 0 });
-  });
-
-  it('is unknown for a steady link, a shrinking one, and one whose level stepped once', () => {
-    const stepped = { rate: (hours) => dailyRate(hours) * (hours > 24 * 20 ? 1.5 : 1) };
-    expect([{}, { growth: -0.01 }, stepped].map((options) => range(options, 2500))).toEqual([null, null, null]);
   });
 });
 
