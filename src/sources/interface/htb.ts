@@ -5,6 +5,9 @@ export interface HtbClass {
   rate: number;
   ceil: number;
   overhead: number;
+  /** Of a leaf: its rank among those that borrow, and its share among equals. */
+  prio: number;
+  quantum: number;
 }
 
 const PREFIXES = ['', 'K', 'M', 'G', 'T'];
@@ -14,7 +17,12 @@ function rateAfter(word: string, line: string): number {
   return (Number(digits) * 1000 ** PREFIXES.indexOf(prefix)) / 8;
 }
 
-/** The classes of the htb with this handle, in the text of `tc class show`. It prints rates to four digits or more. */
+function numberAfter(word: string, line: string): number | undefined {
+  const digits = new RegExp(` ${word} (\\d+)`).exec(line)?.[1];
+  return digits === undefined ? undefined : Number(digits);
+}
+
+/** The classes of the htb with this handle, in the text of `tc -d class show`. It prints rates to four digits or more. */
 export function parseHtbClasses(text: string, handle: string): HtbClass[] {
   return [...text.matchAll(/^class htb (\S+) (?:root|parent (\S+)).*/gm)]
     .filter(([, id]) => id.startsWith(handle))
@@ -23,7 +31,9 @@ export function parseHtbClasses(text: string, handle: string): HtbClass[] {
       parent,
       rate: rateAfter('rate', line),
       ceil: rateAfter('ceil', line),
-      overhead: Number(/ overhead (\d+)/.exec(line)?.[1] ?? 0),
+      overhead: numberAfter('overhead', line) ?? 0,
+      prio: numberAfter('prio', line) ?? 0,
+      quantum: numberAfter('quantum', line) ?? 1,
     }));
 }
 
@@ -55,4 +65,10 @@ export function htbRate(classes: HtbClass[]): number {
     return total;
   };
   return under().alone;
+}
+
+/** The most that a leaf can send: its own rate, or what it can borrow on the way up. */
+export function ceilingOf(leaf: HtbClass, classes: HtbClass[]): number {
+  const parent = classes.find(({ id }) => id === leaf.parent);
+  return Math.max(leaf.rate, Math.min(leaf.ceil, parent ? ceilingOf(parent, classes) : 0));
 }

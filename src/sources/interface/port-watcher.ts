@@ -1,5 +1,5 @@
-import type { Warning } from '../../units/warning.js';
 import type { PortFacts } from '../../ingest/port-facts.js';
+import type { Warning } from '../../units/warning.js';
 import { linePort, transmitPort } from './describe-port.js';
 import { readDevice } from './device.js';
 import type { Poll } from './poll-slots.js';
@@ -45,7 +45,7 @@ export function portWatcher(name: string): (batch: Batch) => Promise<Direction[]
 
   async function classesOf(qdiscs: Qdisc[]): Promise<string> {
     if (!qdiscs.some(({ kind }) => kind === 'htb')) return '';
-    const of = qdiscs.map(({ kind, handle }) => kind + handle).join();
+    const of = qdiscs.map(({ kind, handle, parent = '' }) => kind + handle + parent).join();
     if (of !== classes.of || performance.now() - classes.at > CLASSES_EVERY_MS) {
       classes = { text: await showClasses(name).catch(() => classes.text), of, at: performance.now() };
     }

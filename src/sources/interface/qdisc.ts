@@ -15,6 +15,13 @@ export interface Qdisc {
   /** What is queued, in bytes and in packets. */
   backlog: number;
   qlen: number;
+  /** What an AQM has marked, under each kind's own name. */
+  ecn_mark?: number;
+  ce_mark?: number;
+  marked?: number;
+  /** Cake's. Its drops include the ACKs that it thins out. */
+  tins?: { ecn_mark?: number; ack_drops?: number }[];
+  memory_limit?: number;
 }
 
 const COUNTERS = ['bytes', 'packets', 'drops', 'backlog', 'qlen'] as const;
@@ -22,6 +29,12 @@ const COUNTERS = ['bytes', 'packets', 'drops', 'backlog', 'qlen'] as const;
 /** The queue that all sent traffic passes. `ingress` and `clsact` stand beside it, and only filter. */
 export function rootOf(qdiscs: Qdisc[]): Qdisc | undefined {
   return qdiscs.find(({ root }) => root);
+}
+
+/** A default qdisc has the handle `0:`, and its children's parents are then written `:1`, `:2` and so on. */
+export function childrenOf({ handle, root }: Qdisc, qdiscs: Qdisc[]): Qdisc[] {
+  if (handle === '0:' && !root) return [];
+  return qdiscs.filter(({ parent }) => parent?.startsWith(handle === '0:' ? ':' : handle));
 }
 
 /** The qdiscs of interface `name` in one line from tc. Throws unless they have a root with all its counters. */
@@ -40,9 +53,10 @@ export function parseQdiscs(line: string, name: string): Qdisc[] {
 }
 
 /**
- * The batch line that lists the qdiscs of `name`. A batch gives meaning to `#`, quotes and backslashes, and has no
- * escape for them, so an unusual name is never written: all interfaces are listed, and {@link parseQdiscs} picks.
+ * The batch line that lists the qdiscs of `name`, with the invisible ones that a class has by default. A batch gives
+ * meaning to `#`, quotes and backslashes, and has no escape for them, so an unusual name is never written: all
+ * interfaces are listed, and {@link parseQdiscs} picks.
  */
 export function showCommand(name: string): string {
-  return /^[\w.-]+$/.test(name) ? `qdisc show dev ${name}` : 'qdisc show';
+  return `qdisc show ${/^[\w.-]+$/.test(name) ? `dev ${name} ` : ''}invisible`;
 }

@@ -1,12 +1,15 @@
 import { messageOf } from '../../units/input-error.js';
 import { parseQdiscs, type Qdisc, rootOf, showCommand } from './qdisc.js';
+import { classCounters, portCounters, type QueueCounters } from './queue-counters.js';
 import { TcBatch } from './tc.js';
 
 export interface QueueReading {
   time: number;
-  root: Qdisc;
+  root: QueueCounters;
   /** The largest backlog that was glimpsed since the reading before. */
   peak?: number;
+  /** The same of each class, by its name. */
+  classes?: Map<string, Pick<QueueReading, 'root' | 'peak'>>;
 }
 
 /** `late`: tc works, but when it read the queue is not known. `failed`: it does not work. `none`: there is no queue. */
@@ -31,6 +34,10 @@ async function within<Value>(ms: number, promise: Promise<Value>): Promise<Value
   return Promise.race([promise, timeout]).finally(() => clearTimeout(timer));
 }
 
+function queuesOf(reading: QueueReading): [string, Pick<QueueReading, 'root' | 'peak'>][] {
+  return [['', reading], ...(reading.classes ?? [])];
+}
+
 /** Polls an interface's transmit queue through tc, and replaces a tc that dies or hangs. It never throws. */
 export class QueueReader {
   /** The last that tc showed. They outlast a fault, since a shaper does not go away with tc. */
@@ -40,7 +47,8 @@ export class QueueReader {
   private tc?: TcBatch;
   private pending?: Promise<Answer>;
   private latePolls = 0;
-  private peak = 0;
+  /** By class, and the port's under no name. */
+  private readonly peaks = new Map<string, number>();
   private retryMs = RETRY_MS.first;
   private restUntil = -Infinity;
 
@@ -63,9 +71,9 @@ export class QueueReader {
       const reading = (await this.read(waitMs)) ?? (await this.read(waitMs));
       if (!reading) return this.noteLate();
       [this.fault, this.latePolls, this.retryMs] = [null, 0, RETRY_MS.first];
-      const { peak } = this;
-      this.peak = 0;
-      if (reading.root.kind !== 'noqueue') return { ...reading, peak };
+      for (const [name, queue] of queuesOf(reading)) queue.peak = this.peaks.get(name) ?? 0;
+      this.peaks.clear();
+      if (reading.root.kind !== 'noqueue') return reading;
       this.restUntil = this.now() + NO_QUEUE_POLL_MS;
     } catch (error) {
       this.giveUp(error);
@@ -77,7 +85,8 @@ export class QueueReader {
   async glimpse(waitMs: number): Promise<void> {
     if (this.now() < this.restUntil) return;
     const reading = await this.read(waitMs).catch((error: unknown) => this.giveUp(error));
-    this.peak = Math.max(this.peak, reading?.root.backlog ?? 0);
+    for (const [name, { root }] of reading ? queuesOf(reading) : [])
+      this.peaks.set(name, Math.max(this.peaks.get(name) ?? 0, root.backlog));
   }
 
   close(): void {
@@ -95,9 +104,10 @@ export class QueueReader {
     this.pending = undefined;
     this.qdiscs = parseQdiscs(answer.line, this.name);
     const root = rootOf(this.qdiscs);
-    return root && answer.answered - answer.asked <= waitMs
-      ? { time: (answer.asked + answer.answered) / 2, root }
-      : null;
+    if (!root || answer.answered - answer.asked > waitMs) return null;
+    const classes = new Map([...classCounters(this.qdiscs)].map(([name, counters]) => [name, { root: counters }]));
+    const time = (answer.asked + answer.answered) / 2;
+    return { time, root: portCounters(root, this.qdiscs), ...(classes.size > 0 && { classes }) };
   }
 
   private withoutReading(): QueuePoll {

@@ -49,5 +49,5 @@ export class TcBatch {
 /** The classes of an interface as text, which every version prints: iproute2 6.1 has no JSON for them. */
 export async function showClasses(name: string): Promise<string> {
   const options = { env: environment(), timeout: 2000, killSignal: 'SIGKILL', maxBuffer: 2 ** 24 } as const;
-  return (await promisify(execFile)('tc', ['class', 'show', 'dev', name], options)).stdout;
+  return (await promisify(execFile)('tc', ['-d', 'class', 'show', 'dev', name], options)).stdout;
 }

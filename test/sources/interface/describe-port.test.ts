@@ -4,6 +4,7 @@ import { linePort, transmitPort } from '../../../src/sources/interface/describe-
 import { readDevice } from '../../../src/sources/interface/device.js';
 import { htbRate, parseHtbClasses } from '../../../src/sources/interface/htb.js';
 import { parseQdiscs, showCommand } from '../../../src/sources/interface/qdisc.js';
+import { classCounters, portCounters } from '../../../src/sources/interface/queue-counters.js';
 import { formatPortFacts } from '../../../src/ingest/port-facts.js';
 import { scratchFolder } from '../../support/scratch.js';
 
@@ -24,8 +25,8 @@ function described(...qdiscs) {
   return { ...formatPortFacts(port), warning: warning?.code };
 }
 
-test('fq_codel, alone or under mq, has the line rate with framing, and its target delay for a buffer', () => {
-  const port = { counted: 'sent', capacity: '125000000B/s', overhead: '24B', buffer: '0.004999s' };
+test('fq_codel, alone or under mq, has the line rate with framing, and is an AQM with its limit for a buffer', () => {
+  const port = { counted: 'sent', capacity: '125000000B/s', overhead: '24B', buffer: '10240pkt', aqm: 'true' };
   expect(described({ ...FQ_CODEL, root: true })).toEqual(port);
   const queues = [':1', ':2'].map((parent) => ({ ...FQ_CODEL, parent }));
   expect(described({ kind: 'mq', handle: '0:', root: true }, ...queues)).toEqual(port);
@@ -38,7 +39,37 @@ test('a shaper faster than the line does not set the capacity', () => {
 });
 
 test('a qdisc whose settings are not read comes with a warning', () => {
-  expect(described({ kind: 'cake', handle: '1:', root: true })).toMatchObject({ warning: 'complex-qdisc' });
+  expect(described({ kind: 'hfsc', handle: '1:', root: true })).toMatchObject({ warning: 'complex-qdisc' });
+});
+
+// The keys are those that iproute2's source prints.
+test.each([
+  ['cake', { bandwidth: 6.25e6, overhead: 44 }, { capacity: '6250000B/s', overhead: '30B', aqm: 'true' }],
+  ['cake', { bandwidth: 6.25e6, overhead: 0, raw: true }, { capacity: '6250000B/s', overhead: '0B' }],
+  ['cake', { bandwidth: 'unlimited' }, { capacity: '125000000B/s', aqm: 'true', warning: undefined }],
+  ['fq', { limit: 10_000, flow_limit: 100 }, { buffer: '100pkt', aqm: undefined, warning: 'complex-qdisc' }],
+  ['pie', { limit: 1000, target: 15_000 }, { buffer: '1000pkt', aqm: 'true' }],
+  ['red', { limit: 400_000, min: 30_000, max: 90_000 }, { buffer: '400000B', aqm: 'true' }],
+])('%s with %j', (kind, options, port) => {
+  expect(described({ kind, handle: '1:', root: true, options })).toMatchObject(port);
+});
+
+test("a prio's bands under a shaper are classes, with their counters, and an AQM's marks count", () => {
+  const qdiscs = [
+    { kind: 'tbf', handle: '1:', root: true, options: { rate: 1e6 }, drops: 9 },
+    { kind: 'prio', handle: '2:', parent: '1:1', options: { bands: 2 } },
+    { kind: 'cake', handle: '3:', parent: '2:2', drops: 7, tins: [{ ecn_mark: 5, ack_drops: 3 }, { ecn_mark: 1 }] },
+    { kind: 'pfifo', handle: '0:', parent: '2:1', options: { limit: 50 }, drops: 2 },
+  ];
+  expect(described(...qdiscs)).toMatchObject({
+    capacity: '1000000B/s',
+    classes: [
+      { name: '2:1', priority: 0, buffer: '50pkt' },
+      { name: '2:2', priority: 1 },
+    ],
+  });
+  expect(Object.fromEntries(classCounters(qdiscs))).toMatchObject({ '2:1': { drops: 2 }, '2:2': { drops: 4 } });
+  expect(portCounters(qdiscs[0], qdiscs)).toMatchObject({ drops: 6, marks: 6 });
 });
 
 test.each([
@@ -59,7 +90,7 @@ test.each([
 ])('%s is refused', (line, message) => expect(() => parseQdiscs(line, 'eth0')).toThrow(message));
 
 test.each(['a#b', '"a', 'a\\', 'a\nqdisc'])('the name %j is never written into a batch', (name) => {
-  expect(showCommand(name)).toBe('qdisc show');
+  expect(showCommand(name)).toBe('qdisc show invisible');
 });
 
 test('only hardware, and what rests on hardware alone, has a line rate', () => {

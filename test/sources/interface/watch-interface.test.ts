@@ -28,7 +28,13 @@ async function watched(commands, name = 'v0') {
   const latest = (way) => JSON.parse(output.stdout.split('\n').findLast((line) => line.includes(`/${way}"`)));
   const shows = (port) =>
     eventually(() => (expect(latest('tx').port).toEqual({ counted: 'sent', ...port }), latest('tx')));
-  return { namespace, create, tc, latest, shows };
+  const all = (way) =>
+    output.stdout
+      .split('\n')
+      .slice(0, -1)
+      .filter((line) => line.includes(`/${way}"`))
+      .map((line) => JSON.parse(line));
+  return { namespace, create, tc, latest, all, shows };
 }
 
 const TBF = 'root handle 1: tbf rate 8mbit burst 3000 limit 25000';
@@ -41,12 +47,45 @@ describe.skipIf(await lacks('namespaces'))('a real qdisc', () => {
     ['tbf beside clsact', [`qdisc add ${TBF}`, 'qdisc add clsact'], { ...SHAPED, buffer: '25000B' }],
     ['tbf over pfifo', [`qdisc add ${TBF}`, 'qdisc add parent 1:1 pfifo limit 20'], { ...SHAPED, buffer: '20pkt' }],
     ['htb with one leaf', [...HTB, leaf('1a')], { ...SHAPED, buffer: '1000pkt' }],
-    ['htb with two leaves', [...HTB, leaf('1a'), leaf('1b')], SHAPED, 'complex-qdisc'],
+
     ['htb with no default class', [...HTB, leaf('1b')], {}, 'complex-qdisc'],
   ])('%s', async (_, commands, port, code) => {
     const record = await (await watched(commands)).shows(port);
     expect(record).toHaveProperty('drops');
     expect(record.warnings?.[0].code).toBe(code);
+  });
+
+  test("gives an htb's classes, each with its rule and its own counters", async () => {
+    const { namespace, all, shows } = await watched([
+      ...HTB,
+      leaf('1a'),
+      'class add parent 1:1 classid 1:1b htb rate 8bit ceil 8bit prio 2 quantum 3000',
+      'qdisc add parent 1:1b bfifo limit 5000',
+      'filter add parent 1: protocol ip u32 match ip dport 7 0xffff flowid 1:1b',
+    ]);
+    await shows({
+      ...SHAPED,
+      classes: [
+        { name: '1:1a', priority: 0, weight: 12_500, assured: '125000B/s', ceiling: '1000000B/s', buffer: '1000pkt' },
+        { name: '1:1b', priority: 2, weight: 3000, assured: '1B/s', ceiling: '1B/s', buffer: '5000B' },
+      ],
+    });
+    await namespace.run(
+      'sh',
+      '-ec',
+      'ip address add 192.0.2.1/24 dev v0; ip neighbour add 192.0.2.2 lladdr 2:0:0:0:0:2 dev v0',
+    );
+    // A reading that is late leaves its slots missing, so frames of 1,000 bytes are sent until some are seen dropped.
+    const send = 'for n in $(seq 20); do printf %958s >/dev/udp/192.0.2.2/7; done';
+    const total = (name, field) =>
+      all('tx')
+        .flatMap(({ classes }) => classes?.[name][field] ?? [])
+        .reduce((sum, count) => sum + count, 0);
+    await eventually(async () => (await namespace.run('bash', '-c', send), total('1:1b', 'drops') > 10), {
+      interval: 500,
+    });
+    expect(total('1:1a', 'drops')).toBe(0);
+    expect(all('tx').flatMap(({ classes }) => classes?.['1:1b'].backlog ?? [])).toContain(5000);
   });
 
   test('is followed as it is added, changed and replaced, on an interface with an odd name', async () => {
