@@ -2,6 +2,7 @@ import { createReadStream, fstatSync, openSync } from 'node:fs';
 import { basename } from 'node:path';
 import { type Command, Option } from 'commander';
 import { IANAZone } from 'luxon';
+import { parseDscpMap } from '../ingest/capture/dscp.js';
 import { assemble, type Series } from '../ingest/files/assemble.js';
 import { mapStream } from '../ingest/files/look-ahead.js';
 import { readBlocks } from '../ingest/files/read-blocks.js';
@@ -42,6 +43,7 @@ export function addInputFlags(command: Command): Command {
     .option('--drops <name>', "a table's column of discarded packets")
     .option('--peak-backlog <name>', "a table's column of the largest queue in each row: a watermark")
     .option('--backlog <name>', "a table's column of the queue at each row")
+    .option('--dscp <classes>', 'split a capture into classes, such as "voice=ef video=af4,cs4"', flag(parseDscpMap))
     .option('--unit <unit>', 'packets or bytes, or what the values are in, such as kB or Mbit/s', flag(checkUnit))
     .addOption(choice('--values <kind>', 'what a table holds, where that is in doubt', VALUE_KINDS))
     .addOption(choice('--decimal <mark>', 'the decimal mark, where that is in doubt', ['point', 'comma']))

@@ -2,7 +2,7 @@ import type { Warning } from '../units/warning.js';
 import { FRAMING, type PortFacts } from './port-facts.js';
 
 /** IF-MIB and OpenConfig count whole frames, with their check sequence (RFC 3635, section 3.2.5). */
-const MIB = /if(hc)?(in|out)(octets|[a-z]{1,5}castpkts)|(?<![a-z])(in|out)[-_](octets|(unicast[-_])?pkts)/i;
+const MIB = /if(hc)?(in|out)(octets|[a-z]{1,5}castpkts)|(?<![a-z])(in|out|transmit)[-_](octets|(unicast[-_])?pkts)/i;
 /** As sysfs, Telegraf, node_exporter and sar name the kernel's counters. */
 const LINUX =
   /(?<![a-z])([rt]x_(bytes|packets)|(bytes|packets)_(sent|recv)|network_(transmit|receive)_(bytes|packets)|[rt]x(kB|pck)\/s)/i;

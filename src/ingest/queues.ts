@@ -1,10 +1,12 @@
-import type { SlotValues } from './slot-record.js';
+import { asColumns, type ClassCounters, MOST_CLASSES } from '../forecast/classes/columns.js';
+import { withClassTotals } from './class-totals.js';
+import type { SlotField, SlotValues } from './slot-record.js';
 
-export const QUEUE_FIELDS = ['drops', 'backlog', 'peakBacklog'] as const;
-export type QueueField = (typeof QUEUE_FIELDS)[number];
+/** What a port's queues add to its own counters. */
+const QUEUE_FIELDS = ['drops', 'backlog', 'peakBacklog', 'marks'] as const;
 
 /** One queue's slots, or those of all a port's queues as one. */
-export type QueueValues = Pick<SlotValues, QueueField>;
+export type QueueValues = Pick<SlotValues, SlotField>;
 
 /** Joins lists slot by slot. A slot is missing only where all of them miss it. */
 function joinKnown(lists: Float64Array[], join: (one: number, other: number) => number): Float64Array | undefined {
@@ -35,4 +37,22 @@ export function portDrops(
 ): Float64Array | undefined {
   if (!own || !queued) return own ?? queued;
   return partial ? queued.map((count, slot) => Math.max(count, own[slot] || 0)) : joinKnown([own, queued], Math.max);
+}
+
+/** A class's name from a device's name for its queue. */
+export const className = (queue: string): string => queue.replace(/[\p{Cc}\p{Cs}\uFFFD]/gu, ' ').slice(0, 64) || '0';
+
+/**
+ * The queues whose traffic is counted as classes, with the port's traffic as their sum. There are none unless there
+ * are several, and not too many: the queues then count as one.
+ */
+export function queueClasses(queues: Map<string, QueueValues>): SlotValues {
+  const counted = [...queues].filter(([, { bytes, packets }]) => bytes ?? packets);
+  // Depths are in bytes, which a class with only packets would misread.
+  const classes = counted.map(([name, queue]): [string, ClassCounters] => [
+    name,
+    queue.bytes ? queue : { packets: queue.packets, drops: queue.drops },
+  ]);
+  const { bytes, packets } = withClassTotals(classes);
+  return { bytes, packets, ...(classes.length > 1 && classes.length <= MOST_CLASSES && asColumns(classes)) };
 }

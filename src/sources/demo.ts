@@ -1,9 +1,12 @@
 import { concatMap, defer, merge, timer, type Observable } from 'rxjs';
+import type { Config } from '../config/schema.js';
+import { sum } from '../forecast/weighted.js';
+import { withClassTotals } from '../ingest/class-totals.js';
+import type { PortFacts } from '../ingest/port-facts.js';
 import { mapSlotValues, type SlotRecord, type SlotValues } from '../ingest/slot-record.js';
 import { modelFromSpec } from '../models/spec.js';
 import { seededRandom } from '../numeric/random.js';
-import { parseRate, parseSize, ratePerSlot, type Unit } from '../units/quantity.js';
-import type { Config } from '../config/schema.js';
+import { parseRate, parseSize, ratePerSlot, type Size, type Unit } from '../units/quantity.js';
 import { DAILY_RULE, dailyRecords$ } from './demo-daily.js';
 import { watermarkRecords$, WATERMARKS_RULE } from './demo-watermarks.js';
 
@@ -17,14 +20,25 @@ const LOOP_SLOTS = 196_608;
 const KEY_FRAME = 90;
 const GROUP_OF_PICTURES = [KEY_FRAME, 12, 12, 35, 12, 12, 35, 12, 12, 35, 12, 12];
 
-interface DemoLink {
+interface DemoQueue {
+  buffer: string;
+  model: object;
+}
+
+interface DemoPort {
   link: string;
   unit: Unit;
   capacity: string;
-  buffer: string;
-  model: object;
-  /** The link shows what a real port would: what it sent, dropped and had queued. */
-  behindQueue?: true;
+}
+
+/** Behind a queue, a link shows what a real port would: what it sent, dropped and had queued. Classes always are. */
+type DemoLink = DemoPort & ((DemoQueue & { behindQueue?: true }) | { classes: DemoClass[] });
+
+/** The first is served first. */
+interface DemoClass extends DemoQueue {
+  name: string;
+  /** In milliseconds. */
+  maxDelay?: number;
 }
 
 const LINKS: DemoLink[] = [
@@ -58,35 +72,68 @@ const LINKS: DemoLink[] = [
     model: { kind: 'mmpp2', rates: [40, 110], alpha: 0.02, beta: 0.1 },
     behindQueue: true,
   },
+  {
+    link: 'demo/classes',
+    unit: 'packets',
+    capacity: '10kpps',
+    classes: [
+      { name: 'voice', buffer: '50pkt', maxDelay: 5, model: { kind: 'poisson', rate: 10 } },
+      { name: 'video', buffer: '200pkt', model: { kind: 'mmpp2', rates: [20, 50], alpha: 0.02, beta: 0.1 } },
+      { name: 'best-effort', buffer: '200pkt', model: { kind: 'mmpp2', rates: [30, 90], alpha: 0.02, beta: 0.1 } },
+    ],
+  },
 ];
 
-function portCounters(offered: Float64Array, { unit, capacity, buffer }: DemoLink): SlotValues {
-  const [rate, room] = [ratePerSlot(parseRate(capacity), SLOT_MS / 1000), parseSize(buffer).amount];
+function offeredBy({ model }: DemoQueue, seed: number): Float64Array {
+  return modelFromSpec(model)
+    .generate(LOOP_SLOTS, seededRandom(seed))
+    .map((count) => Math.max(0, Math.round(count)));
+}
+
+/** What the queue sends is taken out of each slot's `service`. */
+function queueCounters(queue: DemoQueue, seed: number, unit: Unit, service: Float64Array): SlotValues {
+  const [offered, room] = [offeredBy(queue, seed), parseSize(queue.buffer).amount];
   const [sent, drops, backlog] = [offered.slice(), offered.slice(), offered.slice()];
-  let queue = 0;
+  let queued = 0;
   offered.forEach((count, slot) => {
-    sent[slot] = Math.min(queue + count, rate);
-    drops[slot] = Math.max(queue + count - rate - room, 0);
-    backlog[slot] = queue += count - sent[slot] - drops[slot];
+    sent[slot] = Math.min(queued + count, service[slot]);
+    drops[slot] = Math.max(queued + count - sent[slot] - room, 0);
+    backlog[slot] = queued += count - sent[slot] - drops[slot];
+    service[slot] -= sent[slot];
   });
   return { [unit]: sent, drops, backlog };
 }
 
 function loopOf(link: DemoLink, seed: number): SlotValues {
-  const counts = modelFromSpec(link.model)
-    .generate(LOOP_SLOTS, seededRandom(seed))
-    .map((count) => Math.max(0, Math.round(count)));
-  return link.behindQueue ? portCounters(counts, link) : { [link.unit]: counts };
+  const service = new Float64Array(LOOP_SLOTS).fill(ratePerSlot(parseRate(link.capacity), SLOT_MS / 1000));
+  if ('classes' in link)
+    return withClassTotals(
+      link.classes.map((each, at) => [each.name, queueCounters(each, 100 * seed + at, link.unit, service)]),
+    );
+  return link.behindQueue ? queueCounters(link, seed, link.unit, service) : { [link.unit]: offeredBy(link, seed) };
+}
+
+function portOf(link: DemoLink): PortFacts | undefined {
+  if (!('classes' in link)) return undefined;
+  return {
+    classes: link.classes.map(({ name, buffer, maxDelay }, priority) => ({
+      name,
+      priority,
+      buffer: parseSize(buffer),
+      maxDelay,
+    })),
+  };
+}
+
+function bufferOf(link: DemoLink): Size {
+  const buffers = ('classes' in link ? link.classes : [link]).map(({ buffer }) => parseSize(buffer));
+  return { ...buffers[0], amount: sum(buffers.map(({ amount }) => amount)) };
 }
 
 export const DEMO_RULES: Config['links'] = [
   DAILY_RULE,
   WATERMARKS_RULE,
-  ...LINKS.map(({ link, capacity, buffer }) => ({
-    match: link,
-    capacity: parseRate(capacity),
-    buffer: parseSize(buffer),
-  })),
+  ...LINKS.map((link) => ({ match: link.link, capacity: parseRate(link.capacity), buffer: bufferOf(link) })),
 ];
 
 /**
@@ -108,6 +155,7 @@ const fineRecords$: Observable<SlotRecord> = defer(() => {
         link,
         start: first * SLOT_MS,
         slotMs: SLOT_MS,
+        port: portOf(LINKS[index]),
         ...mapSlotValues(loops[index], part),
       }));
     }),

@@ -32,7 +32,7 @@ describe('with no Kafka or Redis', () => {
         links.filter(
           ({ link, state, safeCapacity }) => link.startsWith('demo/') && state === 'ready' && safeCapacity > 0,
         ),
-      ).toHaveLength(7);
+      ).toHaveLength(8);
       expect((await service.request('/v1/links/demo%2Fdaily')).body.outlook.hours).toHaveLength(24);
       expect(links.find(({ link }) => link === 'demo/dropping')).toMatchObject({
         verdict: { status: 'at-risk' },

@@ -54,3 +54,11 @@ export function transportOf(frame: Frame): { protocol?: number; at: number } | n
     ? null
     : { protocol: view.getUint8(start + 9), at: start + 4 * (first & 15) };
 }
+
+/** The code point of a frame's IP packet; -1 if it has none. */
+export function dscpOf(frame: Frame): number {
+  const start = ipStart(frame);
+  if (start < 0) return -1;
+  const word = frame.view.getUint16(start);
+  return (word >> (word >> 12 === 6 ? 6 : 2)) & 63;
+}

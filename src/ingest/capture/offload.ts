@@ -1,4 +1,5 @@
 import type { ReadOptions } from '../files/source.js';
+import { TCP } from '../tcp-share.js';
 import { type Frame, transportOf } from './ip-header.js';
 
 /** The largest jumbo frame, with its headers. */
@@ -6,7 +7,7 @@ const LARGEST_FRAME = 9300;
 const LARGEST_PLAIN = 1600;
 /** TCP's usual segments at an MTU of 1,500, over IPv4 and IPv6, with and without timestamps. */
 const SEGMENTS = [1460, 1448, 1440, 1428];
-const TCP = 6;
+
 const FEWEST = 3;
 
 /** Under the size of a jumbo frame, an offloaded packet shows in holding a whole number of segments. */

@@ -1,6 +1,8 @@
 import { InputError } from '../../units/input-error.js';
+import { listNames } from '../files/choose.js';
 import { type Block, type ReadOptions, refuseColumns } from '../files/source.js';
 import { FRAMING } from '../port-facts.js';
+import { dscpClasses } from './dscp.js';
 import type { OnPacket } from './format.js';
 import { MirrorWatcher } from './mirror.js';
 import { PacketSlots } from './packet-slots.js';
@@ -24,8 +26,10 @@ export async function* readCapture(
   if (options.slot === undefined) {
     options.warn('slot-assumed', `there is no --slot, so the packets were counted in slots of ${slot} ms`);
   }
-  const slots = new PacketSlots({ ...options, slot }, { dated: true, sized: true });
-  options.describe?.('a capture, each packet by its length on the wire');
+  const split = dscpClasses(options);
+  const slots = new PacketSlots({ ...options, slot }, { dated: true, sized: true }, split);
+  const classes = split ? `, split by DSCP into ${listNames(split.names)}` : '';
+  options.describe?.(`a capture, each packet by its length on the wire${classes}`);
   const mirror = new MirrorWatcher(options.warn);
   let packets = 0;
   const place = (): string => `packet ${packets}`;

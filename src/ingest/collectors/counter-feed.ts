@@ -15,7 +15,7 @@ import { hasShifted, isUneven, notePoll, type PollPhase } from './poll-phase.js'
 import { takeReadings, type TimedReading } from './port-log.js';
 import type { Source } from './presets.js';
 import type { Poll } from './samples.js';
-import { addGauge, isGauge } from './side-readings.js';
+import { addGauge, isGauge, isQueueTraffic } from './side-readings.js';
 import { close, isClosed, newTimeline, openTimes, type Timeline } from './timeline.js';
 import type { RaiseWarning } from './warnings.js';
 
@@ -89,13 +89,12 @@ function hasTraffic(readings: Readings, { traffic }: LinkSource): boolean {
 }
 
 function rulesFor(name: string, source: LinkSource): CounterRules {
+  if (isQueueTraffic(name)) return { pollMs: source.slot };
   if (!source.traffic.includes(name)) return discardRules(source.slot);
   const bytes = source.bytes.flat().includes(name);
-const rules = { pollMs: source.slot, zeroFails: bytes };
-if (!source.lineRate) return rules;
-return { ...rules,
-    wrap32: { mostPerSecond: source.lineRate.amount / (bytes ? 1 : SMALLEST_FRAME_BYTES) },
-  };
+  const rules = { pollMs: source.slot, zeroFails: bytes };
+  if (!source.lineRate) return rules;
+  return { ...rules, wrap32: { mostPerSecond: source.lineRate.amount / (bytes ? 1 : SMALLEST_FRAME_BYTES) } };
 }
 
 function applyPoll(feed: CounterFeed, time: number, readings: Readings, source: LinkSource, raise: RaiseWarning): void {
@@ -177,9 +176,21 @@ function lostInGap({ series }: CounterFeed, readings: Readings, gap: number, sou
   return gap > 0 && gap <= SLOTS_A_PIECE * source.slot && source.drops.flat().some(rose);
 }
 
+/** Where only a port's queues are polled, their counters are its traffic. */
+function linkSource({ link, series, open }: CounterFeed, given: Source): LinkSource {
+  const source = { ...given, ...counterFields(given, link.endsWith('/rx') ? 'rx' : 'tx') };
+  if (source.traffic.some((name) => series.has(name))) return source;
+  const queues = new Set([...series.keys()].filter(isQueueTraffic));
+  for (const readings of open.values()) {
+    if (hasTraffic(readings, source)) return source;
+    for (const name of readings.keys()) if (isQueueTraffic(name)) queues.add(name);
+  }
+  return queues.size > 0 ? { ...source, traffic: [...queues] } : source;
+}
+
 /** Applies the polls up to `until` in order, and gives the slots that they complete. */
 export function closePolls(feed: CounterFeed, until: number, given: Source, raise: RaiseWarning): SlotRecord[] {
-  const source = { ...given, ...counterFields(given, feed.link.endsWith('/rx') ? 'rx' : 'tx') };
+  const source = linkSource(feed, given);
   const records: SlotRecord[] = [];
   const beginAt = (time: number, extra: number): void => {
     records.push(...takeRecord(feed, source, extra, true));

@@ -1,12 +1,13 @@
 import type { SlotRecord } from '../slot-record.js';
 import { addToSlot, newGrid, spread } from '../slots/grid.js';
-import { forgetSilences, noteDatagram, outagesOf, type Outage, type Stream } from './datagrams.js';
-import { checkHabits, newHabits, type Habits } from './flow-habits.js';
-import { newSampling, noteSampling, samplingFacts, scalingOf, type Sampling } from './flow-sampling.js';
-import type { RaiseWarning } from './warnings.js';
+import { newTcpTally, tallyTcp, tcpFacts, type TcpTally } from '../tcp-share.js';
+import { forgetSilences, noteDatagram, type Outage, outagesOf, type Stream } from './datagrams.js';
+import { checkHabits, type Habits, newHabits } from './flow-habits.js';
+import { newSampling, noteSampling, type Sampling, samplingFacts, scalingOf } from './flow-sampling.js';
 import type { Source } from './presets.js';
 import type { Flow } from './samples.js';
 import { close, isClosed, newTimeline, openTimes, type Timeline } from './timeline.js';
+import type { RaiseWarning } from './warnings.js';
 
 type Sums = Map<string, { bytes: number; packets: number }>;
 
@@ -18,6 +19,7 @@ interface FlowLink {
   packets: boolean;
   sampling: Sampling;
   habits: Habits;
+  tcp: TcpTally;
 }
 
 /** One exporter's flows on their way to slots, each known by its start. While it sends, its silent links carry nothing. */
@@ -34,13 +36,21 @@ const SILENCE = { ms: 60_000, slots: 1000 };
 const LONGEST_FLOW = { ms: 3_600_000, slots: 8192 };
 /** Slots of all links in one closing. The rest wait for the next. */
 const MOST_SLOTS = 250_000;
+const FLOWS_REMEMBERED = 65_536;
 
 export function newFlowFeed(): FlowFeed {
   return { ...newTimeline(), links: new Map(), streams: new Map(), bins: { last: NaN, changes: 0, leastMs: Infinity } };
 }
 
 export function newFlowLink(): FlowLink {
-  return { since: Infinity, bytes: false, packets: false, sampling: newSampling(), habits: newHabits() };
+  return {
+    since: Infinity,
+    bytes: false,
+    packets: false,
+    sampling: newSampling(),
+    habits: newHabits(),
+    tcp: newTcpTally(),
+  };
 }
 
 function checkBins({ bins }: FlowFeed, { link, time }: Flow, slot: number, raise: RaiseWarning): void {
@@ -61,6 +71,7 @@ export function addFlow(feed: FlowFeed, flow: Flow, source: Source, raise: Raise
   const { rate, scale } = scalingOf(known.sampling, flow, source, raise);
   noteSampling(known.sampling, flow, { rate, scale });
   checkHabits(known.habits, flow, (packets * scale) / rate || 0, source, raise);
+  tallyTcp(known.tcp, bytes * scale, flow.tcp, FLOWS_REMEMBERED);
   if (flow.datagram) noteDatagram(feed.streams, flow.datagram, flow.start, time);
   if (duration > slot) raise(link, 'spread-flows', duration);
   if (source.preset === 'pmacct') checkBins(feed, flow, slot, raise);
@@ -107,7 +118,7 @@ function recordsOf({ links }: FlowFeed, { start, cells }: Run, slotMs: number): 
     const [bytes, packets] = (['bytes', 'packets'] as const).map((unit) =>
       known[unit] ? Float64Array.from(own, (cell) => (cell ? (cell.get(link)?.[unit] ?? 0) : NaN)) : undefined,
     );
-    const port = samplingFacts(known.sampling);
+    const port = { ...samplingFacts(known.sampling), ...tcpFacts(known.tcp) };
     return own.length > 0 ? [{ link, start: start + first * slotMs, slotMs, bytes, packets, port }] : [];
   });
 }

@@ -19,11 +19,14 @@ export const ROLES = {
     'txDrops',
     'discontinuity',
     'queue',
+    'queueBytes',
+    'queuePackets',
     'queueDrops',
+    'queueMarks',
     'backlog',
     'peakBacklog',
   ],
-  flows: ['time', 'start', 'device', 'rxInterface', 'txInterface', 'bytes', 'packets', 'samplingRate'],
+  flows: ['time', 'start', 'device', 'rxInterface', 'txInterface', 'bytes', 'packets', 'samplingRate', 'protocol'],
 } as const;
 
 interface Preset {
@@ -85,7 +88,10 @@ export const PRESETS: Record<Source['preset'], Preset> = {
       txDrops: ['drop_out', 'ifOutDiscards', 'out_discards', 'out-discards'],
       discontinuity: ['ifCounterDiscontinuityTime', 'last_clear', 'last-clear', 'discontinuity-time'],
       queue: ['name'],
+      queueBytes: ['transmit_octets'],
+      queuePackets: ['transmit_pkts'],
       queueDrops: ['dropped_pkts'],
+      queueMarks: ['ecn_marked_pkts'],
       peakBacklog: ['max_queue_len'],
     },
   },
@@ -112,7 +118,10 @@ export const PRESETS: Record<Source['preset'], Preset> = {
       txDrops: ['out-discards', 'out-discarded-packets'],
       discontinuity: ['last-clear'],
       queue: ['queue_name'],
+      queueBytes: ['transmit-octets'],
+      queuePackets: ['transmit-pkts'],
       queueDrops: ['dropped-pkts'],
+      queueMarks: ['ecn-marked-pkts'],
       peakBacklog: ['max-queue-len'],
     },
   },
@@ -129,6 +138,7 @@ export const PRESETS: Record<Source['preset'], Preset> = {
       bytes: ['bytes'],
       packets: ['packets'],
       samplingRate: ['sampling_rate'],
+      protocol: ['ip_proto'],
     },
   },
   goflow2: {
@@ -146,6 +156,7 @@ export const PRESETS: Record<Source['preset'], Preset> = {
       bytes: ['bytes', 'Bytes'],
       packets: ['packets', 'Packets'],
       samplingRate: ['sampling_rate', 'SamplingRate'],
+      protocol: ['proto', 'Proto'],
     },
   },
 };

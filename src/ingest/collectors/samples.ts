@@ -1,12 +1,19 @@
 import { quoted } from '../../units/input-error.js';
 import type { PortFacts } from '../port-facts.js';
+import { isTcp } from '../tcp-share.js';
 import { counterFields } from './counter-fields.js';
 import type { Datagram } from './datagrams.js';
 import { DIRECTIONS, linkName, textOf, twinName } from './link-name.js';
 import { isFromLinux, LINUX_LOOPBACK, portOfFlow, portOfPoll, statedPort, type StatedPort } from './port.js';
 import type { Source } from './presets.js';
-import { discontinuityReadings, optionalReading, queueReadings, type Reading } from './side-readings.js';
-import { pick, UnreadableMessage, type Row } from './row.js';
+import { pick, type Row, UnreadableMessage } from './row.js';
+import {
+  discontinuityReadings,
+  isQueueTraffic,
+  optionalReading,
+  queueReadings,
+  type Reading,
+} from './side-readings.js';
 import { readCount, readTime } from './values.js';
 
 /** Cumulative counters of one link, by field name. Times are in epoch milliseconds. */
@@ -36,6 +43,8 @@ export interface Flow {
   /** 0 where the message does not state it. */
   samplingRate: number;
   sflow: boolean;
+  /** Undefined where the flow does not say. */
+  tcp: boolean | undefined;
   /** It left by the interface that it came in on, and counts on both of that interface's links. */
   hairpin: boolean;
   datagram: Datagram | undefined;
@@ -110,7 +119,11 @@ export function pollReader(source: Source): (row: Row, sentAt: number) => Poll[]
       const link = linkName(source, row, port, direction);
       const apart = port && index && { index, link: linkName(source, row, twinName(port, index), direction) };
       const twin = apart && apart.link !== link ? apart : undefined;
-      const [hasTraffic, facts] = [traffic[way].length > 0, portOfPoll(traffic[way], port)];
+      const ofQueue = readings.some(([name]) => isQueueTraffic(name)) ? (fields.queueBytes ?? []) : [];
+      const [hasTraffic, facts] = [
+        traffic[way].length + ofQueue.length > 0,
+        portOfPoll([...traffic[way], ...ofQueue], port),
+      ];
       return [{ link, time, readings, hasTraffic, port: facts, stated, device, linux, twin }];
     });
   };
@@ -164,10 +177,11 @@ export function flowReader(source: Source): (row: Row, sentAt: number) => Flow[]
     }
     const numbering = NUMBERINGS.get(row.type ?? row.Type);
     const [sflow, datagram] = [numbering === 'sflow', datagramOf(row, exporter, numbering)];
+    const tcp = isTcp(textOf(pick(row, fields.protocol)));
     const hairpin = ways.length === 2 && ports[0] === ports[1];
     return ways.map(({ port, direction }) => {
       const [link, facts] = [linkName(source, row, port, direction), portOfFlow(sflow, direction)];
-      return { link, exporter, start, time, bytes, packets, samplingRate, sflow, hairpin, datagram, port: facts };
+      return { link, exporter, start, time, bytes, packets, samplingRate, sflow, tcp, hairpin, datagram, port: facts };
     });
   };
 }

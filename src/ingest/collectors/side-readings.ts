@@ -1,5 +1,5 @@
 /** What is polled beside a link's traffic: its queues, and when its counters were cleared. */
-import type { QueueValues } from '../queues.js';
+import { className, type QueueValues } from '../queues.js';
 import type { Counter } from '../slots/counter.js';
 import type { Grid } from '../slots/grid.js';
 import { addLevel } from '../slots/level.js';
@@ -12,8 +12,18 @@ import { readCount } from './values.js';
 export type Reading = [name: string, value: bigint | number];
 
 const DISCONTINUITY = ' discontinuity';
-const QUEUE_ROLES = { drops: 'queueDrops', backlog: 'backlog', peakBacklog: 'peakBacklog' } as const;
-const QUEUE_SERIES = /^ (drops|backlog|peakBacklog) (.*)$/s;
+const QUEUE_ROLES = {
+  bytes: 'queueBytes',
+  packets: 'queuePackets',
+  drops: 'queueDrops',
+  marks: 'queueMarks',
+  backlog: 'backlog',
+  peakBacklog: 'peakBacklog',
+} as const;
+const QUEUE_SERIES = new RegExp(`^ (${Object.keys(QUEUE_ROLES).join('|')}) (.*)$`, 's');
+
+/** Whether a series counts what one queue has sent. */
+export const isQueueTraffic = (name: string): boolean => /^ (bytes|packets) /.test(name);
 
 /** One that is unreadable is left out: it must not cost the poll its traffic. */
 export function optionalReading(name: string, value: unknown): Reading[] {
@@ -71,7 +81,7 @@ export function queuesIn(slots: Map<string, Float64Array>): Map<string, QueueVal
   const queues = new Map<string, QueueValues>();
   for (const [name, values] of slots) {
     const [, field, queue] = QUEUE_SERIES.exec(name) ?? [];
-    if (field) queues.set(queue, { ...queues.get(queue), [field]: values });
+    if (field) queues.set(className(queue), { ...queues.get(className(queue)), [field]: values });
   }
   return queues;
 }

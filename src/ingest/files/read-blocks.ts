@@ -71,6 +71,8 @@ export async function* readBlocks(chunks: AsyncIterable<Buffer>, options: ReadOp
   if (opening.length === 0) throw new InputError('the input is empty');
   const foreign = FOREIGN.find(([magic]) => opening.toString('hex').startsWith(magic));
   if (foreign) throw new InputError(`this is ${foreign[1]}`);
+  if (options.dscp && !isCapture(opening))
+    throw new InputError('--dscp splits a capture, and this is none; leave it out');
   yield* isCapture(opening)
     ? readCapture(all, opening, options)
     : readText(decodeChunks(all, opening), () => cut, options);

@@ -2,6 +2,7 @@ import { getHeapStatistics } from 'node:v8';
 import { formatDuration } from '../../units/format.js';
 import { InputError } from '../../units/input-error.js';
 import type { Rate, Unit } from '../../units/quantity.js';
+import type { DscpMap } from '../capture/dscp.js';
 import type { SlotRecord, SlotValues } from '../slot-record.js';
 
 export const VALUE_KINDS = ['counts', 'rates', 'counter', 'counter32', 'packet-times'] as const;
@@ -30,6 +31,8 @@ export interface ReadFlags {
   decimal?: 'point' | 'comma';
   timeFormat?: (typeof TIME_FORMATS)[number];
   timezone?: string;
+  /** The classes that a capture is split into. */
+  dscp?: DscpMap;
 }
 
 export interface ReadOptions extends ReadFlags {
@@ -37,6 +40,8 @@ export interface ReadOptions extends ReadFlags {
   preferred: Unit | null;
   /** What a share of the capacity is a share of. */
   capacity?: Rate;
+  /** The link's, whose names may split a capture. */
+  classes?: { name: string }[];
   /** The input may never end, so its first moments must settle how it is read. */
   live: boolean;
   /** Called at every occurrence. */

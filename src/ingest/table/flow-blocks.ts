@@ -4,6 +4,7 @@ import type { Unit } from '../../units/quantity.js';
 import { choiceError, findName, listNames } from '../files/choose.js';
 import { type Block, checkSparse, checkUnsorted, type ReadOptions, refuseColumns } from '../files/source.js';
 import { RECORD_LIMITS, type SlotValues } from '../slot-record.js';
+import { isTcp, newTcpTally, tallyTcp, tcpFacts } from '../tcp-share.js';
 import type { FlowColumns } from './flow-columns.js';
 import { columnKind } from './header.js';
 import { measureOfFlag } from './measure.js';
@@ -97,6 +98,7 @@ export async function* flowBlocks(table: Table, columns: FlowColumns, options: R
   );
   const span = spanReader(table, columns, options);
   const [begins, ends, ...amounts] = [0, 0, ...chosen].map((): number[] => []);
+  const [tally, inBytes] = [newTcpTally(), chosen.findIndex(({ unit }) => unit === 'bytes')];
   for await (const rows of table.rows) {
     for (const row of rows) {
       // A summary may follow the flows.
@@ -106,6 +108,7 @@ export async function* flowBlocks(table: Table, columns: FlowColumns, options: R
         begins.push(from / slotMs);
         ends.push(to / slotMs);
         readers.forEach(({ read, index }, at) => amounts[at].push(Number(read(row.cells[index])) || 0));
+        tallyTcp(tally, amounts[Math.max(inBytes, 0)].at(-1) ?? 0, isTcp(row.cells[columns.protocol ?? -1]));
       });
     }
     checkUnsorted(begins.length, 'split the flows by time');
@@ -131,5 +134,5 @@ export async function* flowBlocks(table: Table, columns: FlowColumns, options: R
       'be far longer. Sampled flows are not scaled up',
   );
   const start = span.base === null ? null : 1000 * span.base + origin * slotMs;
-  yield { link: null, start, slotMs, ...values, port: { unit: chosen[0].unit } };
+  yield { link: null, start, slotMs, ...values, port: { unit: chosen[0].unit, ...tcpFacts(tally) } };
 }

@@ -3,8 +3,9 @@ import { twinName } from '../../ingest/collectors/link-name.js';
 import { LINUX_LOOPBACK } from '../../ingest/collectors/port.js';
 import { checkLinkName } from '../../ingest/slot-record.js';
 import { messageOf } from '../../units/input-error.js';
-import { TooMuch, type Labels, type PrometheusClient } from './client.js';
-import { byteMetrics, EXPORTERS, portName, SNMP, type Exporter } from './exporters.js';
+import { CISCO_TREE, ciscoClasses, type CiscoClasses } from './cisco-classes.js';
+import { type Labels, type PrometheusClient, type Series, TooMuch } from './client.js';
+import { byteMetrics, type Exporter, EXPORTERS, portName, SNMP } from './exporters.js';
 import { Pager } from './pager.js';
 import { equals, selectorOf } from './promql.js';
 import { POLICY, queueLabel, type QueueLabel, type QueueMetric } from './queue-metrics.js';
@@ -23,6 +24,8 @@ export interface FoundInterface {
   matchers: string[];
   linux: boolean;
   queues: QueueLabel[];
+  /** Those of its target. */
+  ciscoClasses?: CiscoClasses;
 }
 
 export interface Settings {
@@ -54,6 +57,7 @@ export class Discovery {
   /** For each name with several indexes: those indexes, and whether they were polled at once. */
   private readonly twins = new Map<string, { indexes: string; together: boolean }>();
   private queues = { byPort: new Map<string, QueueLabel[]>(), names: new Set<string>(), at: -Infinity };
+  private readonly ciscoClasses = new Map<string, CiscoClasses>();
   private readonly pager: Pager;
 
   constructor(
@@ -125,7 +129,18 @@ export class Discovery {
         const queues = [...keys].flatMap((key) => this.queues.byPort.get(portKey(instance, key)) ?? []);
         const linux = exporter !== SNMP || linuxAgents.has(instance);
         if (this.canName(name))
-          found.set(name, { name, exporter, instance, port, labels, twin, matchers, linux, queues });
+          found.set(name, {
+            name,
+            exporter,
+            instance,
+            port,
+            labels,
+            twin,
+            matchers,
+            linux,
+            queues,
+            ciscoClasses: this.ciscoClasses.get(instance),
+          });
       }
     }
     return found;
@@ -169,6 +184,27 @@ export class Discovery {
     return together;
   }
 
+  /** A tree is many series, so the hours before are read only where it is scraped seldom. */
+  private async readCiscoTrees(listed: Labels[], now: number): Promise<void> {
+    const counted = listed.filter((labels) => labels[POLICY.label]);
+    const instances = new Set(counted.map(({ instance = '' }) => instance));
+    for (const instance of this.ciscoClasses.keys()) if (!instances.has(instance)) this.ciscoClasses.delete(instance);
+    for (const instance of instances) {
+      const read = (span: number): Promise<Series[]> =>
+        this.pager.read(selectorOf(CISCO_TREE, [equals('instance', instance)]), now - span, now, this.signal);
+      const recent = await read(HOUR_MS / 4);
+      const tree = recent.length > 0 ? recent : await read(2 * HOUR_MS);
+      if (tree.length > 0)
+        this.ciscoClasses.set(
+          instance,
+          ciscoClasses(
+            tree,
+            counted.filter((labels) => labels.instance === instance),
+          ),
+        );
+    }
+  }
+
   /** By target, and by the port's name or index. Queues lack their ports' labels, so the selector is not applied. */
   private async queuesByPort(span: number, now: number): Promise<Map<string, QueueLabel[]>> {
     const { queueMetrics } = this.settings;
@@ -179,6 +215,7 @@ export class Discovery {
       for (const { labels, values } of stated)
         policies.set(portKey(labels.instance ?? '', labels[POLICY.label] ?? ''), String(values.at(-1)));
     }
+    await this.readCiscoTrees(listed, now);
     const byPort = new Map<string, QueueLabel[]>();
     for (const labels of listed) {
       const [{ instance = '' }, pair] = [labels, queueLabel(labels, queueMetrics)];

@@ -1,13 +1,13 @@
 import type { Direction } from '../../ingest/collectors/link-name.js';
 import { partialDropsWarning, sentPackets } from '../../ingest/counter-names.js';
-import { portDrops, sumQueues } from '../../ingest/queues.js';
+import { portDrops, queueClasses, sumQueues } from '../../ingest/queues.js';
 import { mapSlotValues, RECORD_LIMITS, type SlotRecord } from '../../ingest/slot-record.js';
-import { coarseCounterWarning, discardRules, type CounterRules } from '../../ingest/slots/counter.js';
+import { coarseCounterWarning, type CounterRules, discardRules } from '../../ingest/slots/counter.js';
 import type { Warning } from '../../units/warning.js';
 import type { Polls } from './client.js';
 import type { Exporter } from './exporters.js';
 import { pollSlots, slotsEnd } from './poll-slots.js';
-import { queueSlots, type QueuePolls } from './queue-slots.js';
+import { type QueuePolls, queueSlots } from './queue-slots.js';
 import { fillIn, newestOf, pollsOf, type Scrape } from './scrapes.js';
 
 /** In slots: a job that is further behind the others than this is not waited for. */
@@ -69,14 +69,18 @@ export function linkSlots(
     if (coarse) warnings.push(coarse);
     return readings.map(({ counts }) => counts).reduce(fillIn);
   };
-  const [bytes, discards] = [read(names.bytes, { pollMs: slotMs, zeroFails: true }), read(names.drops, discardRules(slotMs))];
+  const [bytes, discards] = [
+    read(names.bytes, { pollMs: slotMs, zeroFails: true }),
+    read(names.drops, discardRules(slotMs)),
+  ];
   if (!bytes) return undefined;
   const [unicast, ...others] = names.packets.map((metric) => read(metric));
   const counted = unicast?.map((count, slot) => others.reduce((sum, more) => sum + (more?.[slot] || 0), count));
   const packets = counted && !linux ? sentPackets(names.packets[0], counted, discards) : counted;
 
   const packetSize = (slot: number): number => bytes[slot] / (packets?.[slot] ?? NaN);
-  const queued = sumQueues(queueSlots(queues, { slotMs, first, end, packetSize }).values());
+  const byQueue = queueSlots(queues, { slotMs, first, end, packetSize });
+  const queued = sumQueues(byQueue.values());
   const seesQueue = queues.some(({ field, polls }) => field === 'drops' && polls.some(isCurrent));
   const partial = partialDropsWarning(names.drops, direction === 'rx', linux);
   const drops = portDrops(discards, queued.drops, seesQueue && partial !== undefined);
@@ -89,7 +93,7 @@ export function linkSlots(
   return {
     start: first * slotMs,
     slotMs,
-    ...mapSlotValues({ ...queued, packets, drops }, bounded),
+    ...mapSlotValues({ ...queueClasses(byQueue), ...queued, packets, drops }, bounded),
     bytes: bounded(bytes),
     warnings: warnings.length > 0 ? warnings : undefined,
   };

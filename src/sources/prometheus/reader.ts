@@ -2,16 +2,17 @@
 import type { SlotRecord } from '../../ingest/slot-record.js';
 import { formatDuration } from '../../units/format.js';
 import { quoted } from '../../units/input-error.js';
+import { withCiscoClass } from './cisco-classes.js';
 import type { PrometheusClient, Series } from './client.js';
 import type { FoundInterface, Settings } from './discovery.js';
 import { allMetrics, byteMetrics, EXPORTERS, portName } from './exporters.js';
 import { MOST_POLLS, Pager } from './pager.js';
 import { LEAD_IN } from './poll-slots.js';
-import { SILENT_MS, type PolledInterface } from './polled-interface.js';
+import { type PolledInterface, SILENT_MS } from './polled-interface.js';
 import { equals, selectorOf } from './promql.js';
 import { queueLabel } from './queue-metrics.js';
 import { queuePolls, type QueuePolls } from './queue-slots.js';
-import { newestOf, pollsOf, scrapesOf, type Scrape } from './scrapes.js';
+import { newestOf, pollsOf, type Scrape, scrapesOf } from './scrapes.js';
 import { slotWidth, slowedWidth } from './slot-width.js';
 
 /** How long before a poll its port's speed and type may have been stated. */
@@ -46,11 +47,16 @@ export class Reader {
     return selectorOf([...this.settings.queueMetrics.keys()], [equals('instance', instance), ...matchers]);
   }
 
-  private queuesOf({ queues, labels }: FoundInterface, series: Series[]): QueuePolls[] {
+  private queuesOf({ queues, labels, ciscoClasses }: FoundInterface, series: Series[]): QueuePolls[] {
     const { queueMetrics } = this.settings;
     const own = new Set(queues.map(String));
     const isOwn = (each: Series): boolean => own.has(String(queueLabel(each.labels, queueMetrics)));
-    return own.size === 0 ? [] : queuePolls(series.filter(isOwn), labels, queueMetrics);
+    if (own.size === 0) return [];
+    return queuePolls(
+      series.filter(isOwn).flatMap((each) => withCiscoClass(each, ciscoClasses)),
+      labels,
+      queueMetrics,
+    );
   }
 
   /** All that one interface has yet to send: its history, or what an outage left. */

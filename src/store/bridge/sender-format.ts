@@ -8,6 +8,7 @@ import type { FlowFeed } from '../../ingest/collectors/flow-feed.js';
 import type { Sender } from '../../ingest/collectors/slot-maker.js';
 import { WARNING_CODES } from '../../ingest/collectors/warnings.js';
 import { formatPortFacts, readPortFacts } from '../../ingest/port-facts.js';
+import { newTcpTally } from '../../ingest/tcp-share.js';
 
 const [number, text] = [z.number(), z.string()];
 const numberOr = (absent: number): z.ZodType<number> => number.nullable().transform((value) => value ?? absent);
@@ -84,6 +85,7 @@ const flowLink = z.object({
     byteVariance: number,
   }),
   habits: z.object({ flows: number, hairpins: number, wholeSeconds: number, packets: number, instantPackets: number }),
+  tcp: z.object({ seen: number, all: number, known: number, tcp: number }).default(newTcpTally),
 });
 const end = z.object({ receivedAt: number, sequence: number, flows: number });
 const stream = z.object({

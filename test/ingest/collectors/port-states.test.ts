@@ -209,6 +209,38 @@ describe("OpenConfig's queues", () => {
       expect(slotsOf(records, LINK, 'drops').slice(1, 3)).toEqual([2, 2]);
     },
   );
+
+  it.each([true, false])('are classes, with the counters of the port itself or without: %s', (withPort) => {
+    const run = makerOf('gnmic');
+    for (const at of range(5)) {
+      const queues = Object.entries({ voice: 10, data: 80 }).map(([queue, bytes]) =>
+        event(
+          at,
+          { 'interface_interface-id': 'p1', queue_name: queue },
+          {
+            [`${QUEUES}/transmit-octets`]: bytes * at,
+            [`${QUEUES}/transmit-pkts`]: (bytes / 10) * at,
+            [`${QUEUES}/dropped-pkts`]: queue === 'data' ? 3 * at : 0,
+            [`${QUEUES}/ecn-marked-pkts`]: at,
+          },
+        ),
+      );
+      run.round([...queues, ...(withPort ? [counters.gnmic(at)] : [])]);
+    }
+    const records = run.quiet();
+    const expected = {
+      bytes: withPort ? 100 : 90,
+      drops: 3,
+      marks: 2,
+      'bytes@voice': 10,
+      'packets@data': 8,
+      'drops@data': 3,
+      'drops@voice': 0,
+    };
+    for (const [column, count] of Object.entries(expected))
+      expect(slotsOf(records, LINK, column), column).toEqual(Array(4).fill(count));
+    expect(records[0].port).toMatchObject({ counted: 'sent', overhead: 20 });
+  });
 });
 
 describe('parts of a port are kept apart', () => {
@@ -237,4 +269,17 @@ describe('parts of a port are kept apart', () => {
       900, 20, 30, 40,
     ]);
   });
+});
+
+it('polls that fail with 0 or all ones are missing, and add no traffic', () => {
+  const failed = { 2: '0', 3: '0', 4: '0', 7: '18446744073709551615' };
+  const polls = range(10).map((at) => line(at, `ifHCOutOctets=${failed[at] ?? 5000 + 100 * at}u`));
+  expect(slotsOf(convert('telegraf', polls), LINK)).toEqual([100, null, null, null, null, 100, null, null, 100]);
+});
+
+it("flows give their link's share of TCP, by bytes", () => {
+  const flow = (proto, bytes) =>
+    JSON.stringify({ time_received_ns: 1e6 * T0, sampler_address: 'edge', out_if: 1, sampling_rate: 1, proto, bytes });
+  expect(convert('goflow2', [flow('TCP', 600), flow(6, 150), flow('UDP', 250)])[0].port.tcpShare).toBe(0.75);
+  expect(convert('goflow2', [flow('TCP', 600), flow(undefined, 400)])[0].port.tcpShare).toBeUndefined();
 });

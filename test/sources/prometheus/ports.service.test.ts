@@ -48,6 +48,9 @@ const node = (device, metrics) =>
 const gapped = (polls) => where(polls, (poll) => poll < 3 || poll > 4);
 const isDown = (poll) => poll === 4 || poll === 5;
 
+const byObject = (values, polls) =>
+  Object.entries(values).map(([cbQosObjectsIndex, value]) => [{ cbQosObjectsIndex }, polls(value)]);
+
 const HISTORY = [
   ...snmp('sw', 'upgraded', { ifHighSpeed: levels(1000, 1000, 1000, 1000, 10_000) }),
   ...snmp('sw', 'failed', { ifHighSpeed: levels(1000, 1000, 1000, 0) }),
@@ -101,6 +104,7 @@ const HISTORY = [
         { instance: 'juniper', job, jnxCosQstatIfIndex, jnxCosQstatQueueNr },
         {
           jnxCosQstatDepthPeak: levels(0, depth, 2 * depth),
+          jnxCosQstatTxedBytes: rising(depth),
           jnxCosQstatTailDropPkts: rising(2),
           jnxCosQstatTotalRedDropPkts: rising(1),
         },
@@ -111,6 +115,21 @@ const HISTORY = [
   ...seriesOf(
     { instance: 'cisco', cbQosPolicyIndex: '48' },
     { cbQosIfIndex: levels(3), cbQosQueueingCurrentQDepth: [[{ cbQosObjectsIndex: '7' }, levels(4)]] },
+  ),
+  // A shaper, whose class map 2 holds the policy 4. Of that one's class maps, 9 only marks, and has no queue.
+  ...snmp('cisco', 'Gi2', {}, { ifIndex: '4' }),
+  ...seriesOf(
+    { instance: 'cisco', cbQosPolicyIndex: '64' },
+    {
+      cbQosIfIndex: levels(4),
+      cbQosParentObjectsIndex: byObject({ 1: 0, 2: 1, 3: 2, 4: 2, 5: 4, 6: 5, 7: 4, 8: 7, 9: 4 }, levels),
+      cbQosConfigIndex: byObject({ 2: 1593, 5: 77, 7: 1593, 9: 78 }, levels),
+      cbQosCMPostPolicyByte64: byObject({ 2: 900, 5: 100, 7: 800, 9: 50 }, rising),
+      cbQosQueueingDiscardPkt64: byObject({ 3: 6, 6: 1, 8: 5 }, rising),
+    },
+  ),
+  ...Object.entries({ 77: 'voice', 1593: 'class-default' }).flatMap(([cbQosConfigIndex, cbQosCMName]) =>
+    seriesOf({ instance: 'cisco', cbQosConfigIndex, cbQosCMName }, { cbQosCMName: levels(1) }),
   ),
   ...snmp('sonic', 'Ethernet1'),
   ...seriesOf({ instance: 'sonic', port: 'Ethernet1' }, { watermark_cells: [[{ queue: '3' }, levels(10)]] }),
@@ -169,6 +188,20 @@ function expectStories({ records, messages }) {
   expect([slots('linux/eth0', 'packets'), codes('linux/eth0')]).toEqual([all(100), ['partial-drops']]);
   expect([slots('node/shaped', 'drops'), codes('node/shaped')]).toEqual([all(7), ['complex-qdisc']]);
   expect(codes('node/bare')).toEqual(['partial-drops']);
+
+  const classes = {
+    'juniper/xe0': { 'bytes@0': 100, 'bytes@1': 20, 'drops@1': 3, bytes: 50_000 },
+    'cisco/Gi2': {
+      'bytes@voice': 100,
+      'drops@voice': 1,
+      'bytes@class-default': 800,
+      'drops@class-default': 5,
+      drops: 6,
+    },
+  };
+  for (const [name, columns] of Object.entries(classes))
+    for (const [column, count] of Object.entries(columns))
+      expect(slots(name, column), `${name} ${column}`).toEqual(all(count));
 
   expect(slots('node/shaped', 'backlog').slice(0, 4)).toEqual([1, 2, 3, 3]);
   expect([slots('juniper/xe0', 'peakBacklog'), slots('juniper/xe0', 'drops')]).toEqual([
