@@ -99,7 +99,7 @@ export function blendCandidates(
   const tracked = extrapolated ? seen : weighByRecord([...measured, ...fitted], record, surging);
   const models = normalised(fitted, ({ prior }) => Math.log(prior));
   const needed = blendNeeded(tracked);
-  const margin = safeMargin(needed, counts, record, settings);
+  const margin = safeMargin({ blend: needed, replayed: replayedNeed(measured) }, counts, record, settings);
   const carried = extrapolated && models.length > 0;
   const candidates = carried ? [...measured.map((candidate) => withWeight(candidate, 0)), ...models] : tracked;
 

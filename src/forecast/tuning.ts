@@ -68,8 +68,22 @@ export const TUNING = {
     priorErrors: 8,
     /** A past error weighs 1 / (age + this): flatter than for needs, as a spread takes more values to estimate. */
     ageOffset: 4,
-    /** The share of the margin read straight from past needs, which knows of skew and of ceilings. */
-    directShare: 1 / 3,
+    shares: {
+      /** Of the Laplace quantile of past errors, which alone follows a level that moves. */
+      errors: 2 / 3,
+      /** Of the window's need beyond the blend, taken as an error: a link that has just fallen may come back. */
+      window: 0.15,
+      /** Of the margin read straight from past needs, which knows of their skew. */
+      direct: 1 / 4,
+    },
+    ceiling: {
+      /** The share of needs that make up the upper tail: about five in a first window. */
+      peakShare: 0.15,
+      /** The ceiling is passed this share as often as the safe capacity may be, so it binds only on a short tail. */
+      missShare: 1 / 4,
+      /** Fewer needs than this cannot crowd together. */
+      fewestHorizons: 3,
+    },
     /** A miss widens the margin by about this much: too slow to chase chance, and enough to correct a wrong shape. */
     stretchStep: 0.05,
     /** Misses move the margin within these factors, so that a long calm or one bad day is soon undone. */

@@ -80,9 +80,9 @@ it('keeps its lead over replay on seven kinds of traffic, and its safe capacity 
   const scores = Object.values(RATES).map(score);
   const overall = (key) => Math.exp(mean(scores.map((each) => Math.log(each[key]))));
   // The limits are 2% above what the blend reaches. Lower them when it gets better.
-  expect(overall('capacity')).toBeLessThan(0.605);
-  expect(overall('tail')).toBeLessThan(0.481);
-  expect(overall('safe')).toBeLessThan(0.69);
+  expect(overall('capacity')).toBeLessThan(0.601);
+  expect(overall('tail')).toBeLessThan(0.444);
+  expect(overall('safe')).toBeLessThan(0.666);
   expect(Math.max(...scores.flatMap(({ capacity, tail }) => [capacity, tail]))).toBeLessThan(1.15);
   expect(mean(scores.map(({ missed }) => missed))).toBeLessThan(0.1);
 });

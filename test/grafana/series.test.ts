@@ -31,7 +31,7 @@ test('a link with every model family keeps to about 60 series, and to a third of
   const whole = await render(true);
   for (const { kind } of FAMILIES) expect(whole).toMatch(new RegExp(`^tailcast_model_overflow.*model="${kind}"`, 'm'));
   // The counts that docs/metrics.md gives.
-  expect([count(whole), count(await render(false))]).toEqual([67, 27]);
+  expect([count(whole), count(await render(false))]).toEqual([68, 27]);
 });
 
 test.skipIf(await lacks('promtool'))('promtool accepts every series of a link', async () => {

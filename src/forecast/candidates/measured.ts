@@ -23,7 +23,8 @@ function neededByKind(counts: Float64Array, horizons: Horizons, settings: Scored
   return needs
     .set('history', middle(horizons.map(({ needed }) => ({ value: needed, weight: 1 }))))
     .set('recent', Math.max(0, byAge(horizons.map(({ needed, level }) => needed + lasting * (recent - level)))))
-    .set('latest', byAge(horizons.map(({ needed, level }) => needed * scale(level))));
+    .set('latest', byAge(horizons.map(({ needed, level }) => needed * scale(level))))
+    .set('previous', horizons[0].needed);
 }
 
 function queueOver(

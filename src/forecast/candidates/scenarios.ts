@@ -8,10 +8,11 @@ import { TUNING } from '../tuning.js';
 const { lasting, latestReplayPart, persistenceGain } = TUNING.measured;
 
 /**
- * The candidates that need a past horizon, by how much of a move in level each expects to last: none, half or all.
- * They tell of the last 32 horizons as they were, moved towards the recent level, and scaled to the latest one.
+ * The candidates that need a past horizon. Three tell of the last 32: as they were, moved towards the recent level, and
+ * scaled to the latest one. The fourth repeats the last alone, for traffic whose need moves apart from its level, as when
+ * a codec changes its mode.
  */
-export const FROM_HORIZONS = ['history', 'recent', 'latest'] as const;
+export const FROM_HORIZONS = ['history', 'recent', 'latest', 'previous'] as const;
 export type MeasuredKind = 'replay' | (typeof FROM_HORIZONS)[number];
 
 /** Measured slots to replay, each times `scale`. */
@@ -69,6 +70,7 @@ export function scenariosOf(
 ): Scenario[] {
   if (kind === 'replay') return [asTheyAre(counts)];
   if (kind === 'history') return [{ ...asTheyAre(counts), recorded: true }];
+  if (kind === 'previous') return [asTheyAre(newest(counts, horizon))];
   if (kind === 'latest') return [lastPartRepeated(counts, horizon)];
   return aroundRecentLevel(
     counts,
