@@ -6,6 +6,7 @@ import {
   type Counter,
   type CounterRules,
   discardRules,
+  FAILED_POLLS,
   newCounter,
 } from '../slots/counter.js';
 import { type Grid, markMissing, newGrid, positionOf, spread, takeSlots } from '../slots/grid.js';
@@ -92,7 +93,7 @@ function rulesFor(name: string, source: LinkSource): CounterRules {
   if (isQueueTraffic(name)) return { pollMs: source.slot };
   if (!source.traffic.includes(name)) return discardRules(source.slot);
   const bytes = source.bytes.flat().includes(name);
-  const rules = { pollMs: source.slot, zeroFails: bytes };
+  const rules = { pollMs: source.slot, failedPolls: bytes ? FAILED_POLLS : 0 };
   if (!source.lineRate) return rules;
   return { ...rules, wrap32: { mostPerSecond: source.lineRate.amount / (bytes ? 1 : SMALLEST_FRAME_BYTES) } };
 }

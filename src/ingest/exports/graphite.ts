@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { InputError, quoted } from '../../units/input-error.js';
 import { measureOfName } from '../table/name-measure.js';
+import { isClock } from '../table/time-cells.js';
 import type { ExportFormat, NamedSeries, Point, PointLayout } from './format.js';
 import { cell, listOf } from './json-cell.js';
 
@@ -38,6 +39,9 @@ function readPoints(head: string[]): PointLayout | null {
     .map((text) => text.trim())
     .filter(isData);
   if (opening.length === 0 || !opening.every(pointOf)) return null;
+  // The same three columns may have the time before a large counter.
+  const own = opening.flatMap((text) => [pointOf(text) ?? []]).filter(([name], _, all) => name === all[0][0]);
+  if (isClock(own.map((point) => point[2] ?? '')) && !isClock(own.map((point) => point[1] ?? ''))) return null;
   const read = (text: string): Point[] => {
     const point = pointOf(text);
     if (!point && isData(text)) throw new InputError(`${quoted(text)} is not one of Graphite's points`);

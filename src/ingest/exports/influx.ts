@@ -18,6 +18,9 @@ const REPLY = z.object({
 const LINE = /^[^\s,#"]+(,[^\s=]+=(\\ |\S)+)? [^\s=]+=.* \d{9,19}$/;
 const NUMBER = /^-?\d[\d.]*(e[+-]?\d+)?$/i;
 
+/** Collectors store counters, so a query's result that is none has usually been through a derivative. */
+const QUERIED = { likely: 'rates' } as const;
+
 /** The field comes first and apart, so that it gives the unit and can be named as a word. */
 function seriesName(field: string, tags: [string, unknown][]): string {
   const labels = tags.map(([tag, value]) => `${tag}=${textOf(value) ?? ''}`);
@@ -62,7 +65,7 @@ function linePoints(text: string): Point[] {
 function readPoints(head: string[]): PointLayout | null {
   const opening = head.slice(0, 20).map((text) => text.slice(0, 20_000).trim());
   const header = opening.find((text) => ['_field', '_value', '_time'].every((name) => text.includes(name)));
-  if (header !== undefined) return { read: csvReader(delimiterOf(header)) };
+  if (header !== undefined) return { read: csvReader(delimiterOf(header)), hintsOf: () => QUERIED };
   return LINE.test(opening.find((text) => !/^(#|$)/.test(text)) ?? '') ? { read: linePoints } : null;
 }
 
@@ -83,7 +86,7 @@ function replySeries({ tags, columns, values }: z.infer<typeof SERIES>): NamedSe
     cells.forEach((value, at) => {
       if (at === 0 || isTag[at] || all.size > FILE_LIMITS.series) return;
       const name = columns[at].slice(0, 100) + labels;
-      if (!all.has(name)) all.set(name, { name, points: [] });
+      if (!all.has(name)) all.set(name, { name, points: [], ...QUERIED });
       all.get(name)?.points.push([row[0], value]);
     });
   }

@@ -5,7 +5,7 @@ import type { Warning } from '../../units/warning.js';
 export interface Counter {
   /** The last poll. The value is in decimal digits, which hold all 64 bits. */
   last: { time: number; value: string } | null;
-  /** The value before a fall, until the counter moves again. */
+  /** The value before a fall, while the counter may yet go on from there. */
   fellFrom: string | null;
   /** Polls since the value last moved, and between its last two moves. */
   still: number;
@@ -22,8 +22,8 @@ export interface CounterRules {
   wrap32?: { mostPerSecond: number };
   /** The rise across missed polls is worth having, though its timing is unknown. */
   acrossGaps?: boolean;
-/** It would not stay at 0 on a live port, so such readings are polls that failed. */
-zeroFails?: boolean;
+  /** For one that no live port leaves at 0: so many readings of 0 in a row, after a fall, are polls that failed. */
+  failedPolls?: number;
 }
 
 /** The traffic between two polls. With a `fault` the amount is NaN: it is unknown, or its timing is. */
@@ -38,13 +38,13 @@ const WRAP = 2 ** 32;
 const WHOLE = /^\d+$/;
 const MOVES_REMEMBERED = 64;
 const MISSED_POLL = 1.5;
-/** A counter that has fallen to 0 is taken for failed polls this many times in a row, and then for a cleared one. */
-const FAILED_POLLS = 12;
-const ALL_ONES = [32n, 63n, 64n].map((bits) => 2n ** bits - 1n);
+/** A live source cannot wait longer to call a port cleared and idle. */
+export const FAILED_POLLS = 12;
+const ALL_ONES = [31n, 32n, 63n, 64n].map((bits) => 2n ** bits - 1n);
 
 /** Whether a reading is what agents answer when they have no value. As a double, 2⁶⁴ − 1 is 2⁶⁴. */
 export function isAllOnes(reading: bigint | number): boolean {
-  return reading >= 2 ** 32 - 1 && ALL_ONES.some((ones) => reading === ones || reading === Number(ones));
+  return reading >= 2 ** 31 - 1 && ALL_ONES.some((ones) => reading === ones || reading === Number(ones));
 }
 
 /**
@@ -98,11 +98,13 @@ export function advanceCounter(
     const ms = Math.min(time - last.time, rules.acrossGaps ? MISSED_POLL * rules.pollMs : Infinity);
     if (amount + WRAP <= (rules.wrap32.mostPerSecond * ms) / 1000) amount += WRAP;
   }
-  if (amount < 0) [counter.fellFrom, counter.still] = [last.value, 0];
-  if (amount === 0) counter.fellFrom = fellFrom;
-  const failed = rules.zeroFails && counter.fellFrom !== null && value === '0' && counter.still++ < FAILED_POLLS;
-  // An agent that answers 0 and then goes on as before has not carried its whole total in one poll.
-  const cameBack = fellFrom !== null && difference(value, fellFrom) >= 0;
+  const below = fellFrom !== null && difference(value, fellFrom) < 0;
+  // An agent that answers wrongly and then goes on as before has not carried its whole total in one poll.
+  const cameBack = fellFrom !== null && !below && (counter.pause === 0 || amount > Number(fellFrom) / 2);
+  if (below && (amount <= 0 || rules.failedPolls)) counter.fellFrom = fellFrom;
+  if (amount < 0)
+    Object.assign(counter, { fellFrom: counter.pause === 0 && below ? fellFrom : last.value, still: 0, pause: 0 });
+  const failed = counter.fellFrom !== null && value === '0' && counter.still++ < (rules.failedPolls ?? 0);
   if (amount < 0 || failed || cameBack) return { ...step, amount: NaN, fault: 'reset' };
   if (time - last.time > MISSED_POLL * rules.pollMs && !rules.acrossGaps)
     return { ...step, amount: NaN, fault: 'missed-poll' };

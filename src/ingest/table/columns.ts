@@ -3,12 +3,13 @@ import { choiceError, findName, findNamed, listNames } from '../files/choose.js'
 import { NAMED_COLUMNS, type ReadOptions } from '../files/source.js';
 import { type Companion, findCompanions, isDiscardName } from './companions.js';
 import { dateShape } from './date-cells.js';
+import { hasAddresses } from './flow-columns.js';
 import { columnKind } from './header.js';
 import { measureOfFlag, readMeasure } from './measure.js';
 import { measureOfName } from './name-measure.js';
 import { portFieldOf, warnOfSpeedColumns } from './port-columns.js';
 import type { Table } from './table.js';
-import { epochUnit, isTimeName } from './time-cells.js';
+import { epochUnit, isClock, isTimeName } from './time-cells.js';
 
 /** Places among a table's columns. */
 export interface Columns {
@@ -99,6 +100,10 @@ function findTime(table: Table, numeric: number[], dated: number[], options: Rea
     return [0];
   }
   if (numeric.length < 2 || table.stepMs !== undefined) return [];
+  const clocks = numeric.filter(
+    (column) => !measureOfName(table.names[column]).unit && isClock(cellsOf(table, column)),
+  );
+  if (clocks.length > 0) return [clocks[0]];
   // With no name to go by: epoch times anywhere, or in a table with no header a first column that runs one way.
   return numeric
     .filter((column) => {
@@ -123,12 +128,34 @@ function holdsGaps(table: Table, column: number, values: number[], options: Read
   return true;
 }
 
+function flowsError(): InputError {
+  return new InputError(
+    'the rows look like flow records; give the table a header that names "start", "duration" and "bytes"',
+  );
+}
+
+/** With no name or flag to say so, these are counts all the same. */
+function warnOfTinyCounts(table: Table, { values, warn }: ReadOptions): void {
+  const numbers = cellsOf(table, 0).map(Number);
+  if (
+    values ||
+    numbers.length < 16 ||
+    numbers.filter((value) => value > 0 && value < 0.5).length < 0.9 * numbers.length
+  )
+    return;
+  warn(
+    'assumed-counts',
+    'the values were read as counts; if they are gaps between packets, give --values packet-times',
+  );
+}
+
 /** Rows with no times are taken as they come, which is wrong if a column that was not understood says otherwise. */
 function warnOfUnreadTimes(table: Table, values: number[], { warn }: ReadOptions): void {
   const unread = table.names.findIndex((name, column) => {
     if (values.includes(column) || measureOfName(name).unit) return false;
     const cells = cellsOf(table, column);
     if (cells.length > 1 && cells[0] !== cells.at(-1) && STAMP.test(cells[0])) return true;
+    if (hasAddresses(table) && epochUnit(cells[0] ?? '')) throw flowsError();
     const steps = column === 0 ? stepsOf(table, column) : [];
     const skips = steps.every((step) => step > 0) && steps.some((step) => step >= 2 * steps[0]);
     return steps.length >= 8 && (skips || steps.every((step) => step < 0));
@@ -190,6 +217,7 @@ export function chooseColumns(table: Table, options: ReadOptions): Columns {
   }
   const traffic = numeric.filter((column) => !isDiscardName(names[column]) && !portFieldOf(names[column]));
   const lone = time.length === 0 && names.length === 1;
+  if (lone && !measureOfName(names[0]).unit) warnOfTinyCounts(table, options);
   const values =
     chosen >= 0 ? [chosen] : lone ? [0] : findValues(table, traffic.length > 0 ? traffic : numeric, options);
   const companions = findCompanions(names, numeric, values, named, options);

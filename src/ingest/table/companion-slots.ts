@@ -112,7 +112,7 @@ export function companionSlots(
     const own =
       field === 'drops' && isCounter(kind)
         ? counterSlots(discardRules(slotMs), quiet)
-        : columnSlots(kind, at, head, quiet);
+        : columnSlots(kind, at, name, head, quiet);
     // A count fills the step after its time, and a counter's rise the step before. One row's cells share a slot.
     const shift = stepMs * (Number(isCounter(kind)) - Number(isCounter(traffic)));
     return [

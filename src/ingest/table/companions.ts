@@ -61,6 +61,9 @@ export function isInbound(name: string): boolean {
   return words.includes('rx') && !words.includes('tx');
 }
 
+/** Whether a counter is of packets that a live port may never send. */
+export const isMulticast = (name: string): boolean => /^(multi|broad|nu)/.test(castOf(name));
+
 const castOf = (name: string): string => wordsOf(name).find((word) => CAST.test(word)) ?? '';
 
 /** Among one series' columns in one unit: the total, or else unicast and the rest. 64-bit counters come first. */
@@ -121,16 +124,12 @@ function findDrops(names: string[], columns: number[], traffic: string, options:
   // Beside those that are read, another port's are of no concern, nor the same drops in bytes or as a share.
   const repeats = ({ name, words }: (typeof possible)[number]): boolean =>
     !isCount(name) && read.some((each) => each.words.join() === words.join());
+  const others = new Set(columns.flatMap((column) => (isDiscardName(names[column]) ? [] : wordsIn(names[column]))));
+  const isForeign = ({ words, extra }: (typeof possible)[number]): boolean =>
+    !extra &&
+    words.some((word) => !series.includes(word) && !QUEUE.test(word) && (others.has(word) || /\d/.test(word)));
   const unread = possible.filter(
-    (each) =>
-      !read.includes(each) &&
-      (read.length === 0 ||
-        ((each.extra ??
-          beyond(
-            series,
-            each.words.filter((word) => !QUEUE.test(word)),
-          )) &&
-          !repeats(each))),
+    (each) => !read.includes(each) && (read.length === 0 || !(isForeign(each) || repeats(each))),
   );
   if (unread.length > 0)
     warnOfUnreadDrops(
@@ -160,7 +159,7 @@ export function findCompanions(
   const unitOf = (column: number): string | null => measureOfName(names[column]).unit;
 
   const field = unitOf(values[0]) === 'bytes' ? 'packets' : 'bytes';
-  const lacksUnit = values.length === 1 && unitOf(values[0]) !== null && !/^(multi|broad|nu)/.test(castOf(name));
+  const lacksUnit = values.length === 1 && unitOf(values[0]) !== null && !isMulticast(name);
   const inUnit = same.filter((column) => lacksUnit && unitOf(column) === field && !isDiscardName(names[column]));
   const counts = partsOfTotal(names, inUnit).map((index): Companion => ({ index, field }));
   if (given.some((each) => each.field === 'drops')) return [...counts, ...named];

@@ -34,11 +34,12 @@ const stemOf = (name: string): string => UNIT_WORDS.reduce((rest, [, word]) => r
 function chooseCounts(table: Table, options: ReadOptions): { index: number; unit: Unit }[] {
   const { names } = table;
   const counts = [...names.keys()].filter((at) => unitOf(names[at]) && columnKind(table.head, at) === 'number');
-  const sole = new Set(counts.map((at) => stemOf(names[at]))).size === 1 ? counts[0] : -1;
+  const wanted = (options.unit === undefined ? options.preferred : measureOfFlag(options.unit).unit) ?? 'bytes';
+  const isSole = new Set(counts.map((at) => stemOf(names[at]))).size === 1;
+  const sole = isSole ? (counts.find((at) => unitOf(names[at]) === wanted) ?? counts[0]) : -1;
   const index = options.column === undefined ? sole : findName(names, options.column);
   if (index < 0) throw choiceError('columns of these flow records', names, options.column);
-  const unit =
-    unitOf(names[index]) ?? (options.unit === undefined ? null : measureOfFlag(options.unit).unit) ?? 'bytes';
+  const unit = unitOf(names[index]) ?? wanted;
   const other = counts.find((at) => unitOf(names[at]) !== unit && stemOf(names[at]) === stemOf(names[index]));
   return [{ index, unit }, ...(other === undefined ? [] : [{ index: other, unit: unitOf(names[other]) ?? unit }])];
 }

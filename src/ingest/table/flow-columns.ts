@@ -15,9 +15,14 @@ const NAMES = {
     /^(ts|stime|(flow|rel|date)?(start|begin|first)(seen|switched)?(time)?|timeflowstart|timestart|time(stamp)?)(s|ms|us|ns|(milli)?seconds)?$/,
   end: /^(te|[el]time|(flow|date)?(end|stop|last)(seen|switched)?(time)?|timeflowend|timeend)(s|ms|us|ns|(milli)?seconds)?$/,
   duration: /^(td|(flow)?dur(ation)?)(s|secs?|ms|us|ns|(milli|micro)?seconds)?$/,
-  protocol: /^(pr|(ip)?proto(col)?(identifier)?)$/,
+  protocol: /^(pro?|(ip)?proto(col)?(identifier)?)$/,
 };
 const ADDRESS = /^(\d{1,3}(\.\d{1,3}){3}(:\d+)?|[\da-f]{0,4}(:[\da-f]{0,4}){3,7}|[\da-f:]{0,30}::[\da-f:]{0,30})$/i;
+
+/** Whether the rows have a source and a destination. */
+export function hasAddresses({ head }: Table): boolean {
+  return head[0].cells.filter((cell) => cell.length < 50 && ADDRESS.test(cell)).length >= 2;
+}
 
 /** Polls may state their span too, but it is the same for all and they follow each other. */
 function spansVary({ head }: Table, { start, end, duration }: FlowColumns): boolean {
@@ -42,6 +47,5 @@ export function findFlowColumns(table: Table): FlowColumns | null {
   const [start, end, duration] = [find('start'), find('end'), find('duration')];
   if (start === undefined || (end ?? duration) === undefined) return null;
   const columns = { start, end, duration, protocol: find('protocol') };
-  const addresses = table.head[0].cells.filter((cell) => cell.length < 50 && ADDRESS.test(cell));
-  return addresses.length >= 2 || spansVary(table, columns) ? columns : null;
+  return hasAddresses(table) || spansVary(table, columns) ? columns : null;
 }

@@ -2,6 +2,7 @@ import { formatDuration } from '../../units/format.js';
 import { checkGap, checkSparse, type ReadOptions, type ValueKind } from '../files/source.js';
 import { advanceCounter, coarseCounterWarning, type CounterRules, newCounter } from '../slots/counter.js';
 import { markMissing, newGrid, positionOf, spread, takeSlots } from '../slots/grid.js';
+import { isMulticast } from './companions.js';
 import type { Reading } from './table.js';
 
 export interface RowTiming {
@@ -109,7 +110,7 @@ export function counterSlots(
       const spike = fell && previous && isSpike(previous.value, from, Number(value)) ? previous : undefined;
       if (spike) markMissing(grid, spike.from, spike.to);
       if (fell && !restarted) warn('counter-reset', faultOf(value, Boolean(spike), rules, place(line)));
-      previous = { ...step, value: from };
+      previous = step.amount === 0 && previous ? { ...previous, to: step.to } : { ...step, value: from };
       this.reached = Math.floor(positionOf(grid, time));
       checkSparse(columns * (this.reached - grid.first));
       // A rise past that reading took longer than the times say.
@@ -132,8 +133,14 @@ function fastestRise(head: Reading[], column: number): number {
     .reduce((most, next) => Math.max(most, next), 0);
 }
 
-export function columnSlots(kind: ValueKind, column: number, head: Reading[], timing: RowTiming): ColumnSlots {
+export function columnSlots(
+  kind: ValueKind,
+  column: number,
+  name: string,
+  head: Reading[],
+  timing: RowTiming,
+): ColumnSlots {
   if (kind === 'counts' || kind === 'rates') return stepSlots(kind === 'rates' ? timing.stepMs / 1000 : 1, timing);
   const wrap32 = kind === 'counter32' ? { mostPerSecond: 2 * fastestRise(head, column) } : undefined;
-  return counterSlots({ pollMs: timing.slotMs, wrap32, zeroFails: column === 0 }, timing);
+  return counterSlots({ pollMs: timing.slotMs, wrap32, failedPolls: isMulticast(name) ? 0 : Infinity }, timing);
 }

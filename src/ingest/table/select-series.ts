@@ -7,7 +7,7 @@ import { isDiscardName } from './companions.js';
 import { columnKind } from './header.js';
 import { measureOfName } from './name-measure.js';
 import type { Row, Table } from './table.js';
-import { epochUnit, isTimeName } from './time-cells.js';
+import { epochUnit, isClock, isTimeName } from './time-cells.js';
 
 /** A column of numbers that are labels all the same. */
 const NUMBERED = /index|(?<![a-z])(id|if|port|interface|iface|vlan)$|Id$/i;
@@ -66,10 +66,12 @@ function narrowTo(table: Table, series: string): Table {
   );
 }
 
-/** The column that holds whatever a label names: the one called `value`, or the last of a table with no names. */
+/** The column that holds whatever a label names: the one called `value`, or with no names the one that is not the time. */
 function valuePlace({ names, head }: Table): number {
   if (names.some((name) => name !== '')) return names.findIndex((name) => /^_?(value|val|wert)$/i.test(name));
-  return names.length === 3 && columnKind(head, 2) === 'number' ? 2 : -1;
+  const numeric = [...names.keys()].filter((column) => columnKind(head, column) === 'number');
+  const others = numeric.filter((column) => !isClock(head.map(({ cells }) => cells[column] ?? '')));
+  return others.length === 1 && names.length > 2 ? others[0] : -1;
 }
 
 /** The table of one series, and what is left of `--column`, which may name a label too. */

@@ -11,8 +11,9 @@ const SHARE = /(?<![a-z])(if)?util(i[sz]ation)?(?![a-z])|auslastung/i;
 const LOAD = /(?<![a-z])[rt]xload(?![a-z])/i;
 
 /** The value that stands for the whole capacity; null if the column is no share. */
-function wholeOf(name: string, cells: string[], hasUnit: boolean): number | null {
-  if (cells.some((cell) => /\d ?%$/.test(cell)) || PERCENT.test(name.slice(0, 1000))) return 100;
+function wholeOf(title: string, cells: string[], hasUnit: boolean): number | null {
+  const name = title.slice(0, 1000).replace(/([a-z])(?=Util|Pct|Perc)/g, '$1 ');
+  if (cells.some((cell) => /\d ?%$/.test(cell)) || PERCENT.test(name)) return 100;
   if (hasUnit) return null;
   if (LOAD.test(name)) return 255;
   const values = cells.map((cell) => Number(cell.replace(',', '.'))).filter(Number.isFinite);

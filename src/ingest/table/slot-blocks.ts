@@ -69,7 +69,7 @@ export async function* slotBlocks(
   if (kind.startsWith('counter')) blankLeadingZeros(head);
   const timedHead = time ? head : head.map((row, at) => ({ ...row, time: at * stepMs }));
   const timing = { origin, stepMs, slotMs, columns: head[0].values.length, place, warn: options.warn };
-  const columns = values.map((_, at) => columnSlots(kind, at, timedHead, timing));
+  const columns = values.map(({ name }, at) => columnSlots(kind, at, name, timedHead, timing));
   const companions = companionSlots({ ...readings, head: timedHead }, kind, timing, options);
   const assumed = table.unit ?? options.preferred ?? (time ? 'bytes' : 'packets');
   const units = values.map(({ measure }): Unit => measure.unit ?? assumed);

@@ -120,3 +120,12 @@ export function timeColumn(name: string, head: string[], flags: ReadFlags): Time
   };
   return { read, base: kind === 'dated' ? base : null, origin: base, guessed: kind === 'guessed' };
 }
+
+/** Whether these are the epoch times of polls. A counter may pass through the same range, but not in even steps. */
+export function isClock(cells: string[]): boolean {
+  const times = [...new Set(cells)].map((cell) => Number(cell.replace(',', '.')));
+  const steps = times.slice(1).map((time, at) => Math.abs(time - times[at]));
+  const usual = steps.toSorted((one, other) => one - other)[steps.length >> 1];
+  const even = steps.filter((step) => Math.abs(step / usual - 1) < 0.02).length;
+  return epochUnit(cells[0] ?? '') !== undefined && even > 0.7 * steps.length;
+}

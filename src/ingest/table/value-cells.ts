@@ -32,7 +32,7 @@ export interface ValueColumn {
 }
 
 const LARGEST = 2 ** 64;
-const ALL_ONES = String(2 ** 32 - 1);
+const ALL_ONES = ['4294967295', '2147483647'];
 const WHOLE = /^\d{1,15}$/;
 const WITH_POINT = /^\d{1,15}\.\d+$/;
 
@@ -63,6 +63,11 @@ function isDrawnNegative(cells: string[]): boolean {
   const isSigned = (cell: string): boolean => /^[-−]/.test(cell);
   if (cells.some((cell) => !isSigned(cell) && /[1-9]/.test(cell))) return false;
   return new Set(cells.filter((cell) => /[1-9]/.test(cell))).size > 1;
+}
+
+function isCumulative(cells: string[]): boolean {
+  const values = cells.map(Number).filter((value) => value >= 0);
+  return values.length >= 8 && values.filter((value, at) => value < values[at - 1]).length <= values.length / 20;
 }
 
 /** The reader of column `index`, set up from the table's head. `others` lend their proof of the decimal mark. */
@@ -97,6 +102,9 @@ export function valueColumn(
   if (negated)
     options.warn('negative-values', 'every value is negative, as a graph draws one direction, so its size was read');
 
+  /** Whether -1 is a counter's all ones. Among counts it is a fault of the file. */
+  let signed: boolean | undefined;
+
   function missing(cell: string, cause: string): number {
     options.warn('unread-cell', `${quoted(cell)} ${cause}, so it is missing`);
     return NaN;
@@ -104,8 +112,9 @@ export function valueColumn(
 
   function read(cell: string): number | bigint {
     const plain = WHOLE.test(cell) || (mark === 'point' && WITH_POINT.test(cell));
-    if (plain && !needsSuffix && !negated)
-      return cell === ALL_ONES ? missing(cell, 'is all ones') : Number(cell) * measure.factor;
+    if (ALL_ONES.includes(cell) || (cell === '-1' && (signed ??= isCumulative(cellsOf(index)))))
+      return missing(cell, 'is all ones');
+    if (plain && !needsSuffix && !negated) return Number(cell) * measure.factor;
     if (isFormulaError(cell)) return missing(cell, "is a formula's error");
     if (isMissing(cell)) return NaN;
     const parts = splitNumber(cell);

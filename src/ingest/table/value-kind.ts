@@ -117,7 +117,7 @@ function guessKind(evidence: Evidence, { warn, slot }: ReadOptions): ValueKind {
     if (!small || column.measure.unit === 'packets' || slot === undefined) {
       throw new InputError(
         'the rows are not evenly spaced in time; give --values packet-times and a --slot if each is a packet, ' +
-          'or else --values counts, rates or counter',
+          'a column named "duration" if each is a flow, or else --values counts, rates or counter',
       );
     }
     warn(

@@ -2,7 +2,7 @@ import type { Direction } from '../../ingest/collectors/link-name.js';
 import { partialDropsWarning, sentPackets } from '../../ingest/counter-names.js';
 import { portDrops, queueClasses, sumQueues } from '../../ingest/queues.js';
 import { mapSlotValues, RECORD_LIMITS, type SlotRecord } from '../../ingest/slot-record.js';
-import { coarseCounterWarning, type CounterRules, discardRules } from '../../ingest/slots/counter.js';
+import { coarseCounterWarning, type CounterRules, discardRules, FAILED_POLLS } from '../../ingest/slots/counter.js';
 import type { Warning } from '../../units/warning.js';
 import type { Polls } from './client.js';
 import type { Exporter } from './exporters.js';
@@ -70,7 +70,7 @@ export function linkSlots(
     return readings.map(({ counts }) => counts).reduce(fillIn);
   };
   const [bytes, discards] = [
-    read(names.bytes, { pollMs: slotMs, zeroFails: true }),
+    read(names.bytes, { pollMs: slotMs, failedPolls: FAILED_POLLS }),
     read(names.drops, discardRules(slotMs)),
   ];
   if (!bytes) return undefined;

@@ -33,6 +33,7 @@ describe('which drops', () => {
     ['out-octets,out-discards,out policer drops', [none, some], [0, 0], ['unread-drops']],
     ['out-octets,out-discards,tail drops', [none, some], [0, 0], ['unread-drops']],
     ['out-octets,out-dropped-octets', [some], undefined, ['unread-drops']],
+    ['output-bytes,output-drops,queue-counters-tail-drops', [none, some], [0, 0], ['unread-drops']],
     ['out-octets,out loss %', [some], undefined, ['unread-drops']],
   ])('%s', async (names, columns, drops, codes) => {
     const found = await read(counters(names, ...columns), { column: '2', values: 'counter' });
@@ -48,13 +49,21 @@ describe('a bad poll', () => {
       Array.from({ length: 30 }, (_, at) => bad[at] ?? `${5e9 + 1000 * at},${700 + 2 * at},1`),
     );
   const missing = (values) => [...values.keys()].filter((slot) => Number.isNaN(values[slot]));
+  const upTo = (length) => [...Array(length).keys()];
   const zeros = (...rows) => Object.fromEntries(rows.map((row) => [row, '0,0,0']));
 
   test.each([
     ['zeros for three polls', zeros(9, 10, 11), [8, 9, 10, 11]],
     ['zeros again and again', zeros(3, 7, 11, 15, 19, 23), [2, 3, 6, 7, 10, 11, 14, 15, 18, 19, 22, 23]],
+    [
+      'the low half of the counter',
+      { 9: `${5e9 + 9000 - 2 ** 32},718,1`, 10: `${5e9 + 10_000 - 2 ** 32},720,1` },
+      [8, 10],
+    ],
     ['zeros at the start', zeros(0, 1), [0, 1]],
     ['all ones', { 9: '18446744073709551615,4294967295,4294967295' }, [8, 9]],
+    ['-1', { 9: '-1,-1,-1' }, [8, 9]],
+    ['zeros for long', zeros(...upTo(15).map((at) => at + 12)), upTo(16).map((at) => at + 11)],
     ['a leap past 10^18', { 9: '9000000000000000000,718,1' }, [8, 9]],
     ['a formula that failed', { 9: '#DIV/0!,#WERT!,#N/A' }, [8, 9]],
   ])('of %s adds no traffic and no loss', async (_, bad, slots) => {
@@ -80,6 +89,7 @@ describe('a share of the capacity', () => {
     ['Transmit utilization (%)', [50, 20.5]],
     ['out', ['50%', '20.5 %']],
     ['%ifutil', [50, 20.5]],
+    ['ifOutUtilPct', [50, 20.5]],
     ['utilisation', [0.5, 0.205]],
     ['txload', [127.5, 52.275]],
   ])('in %s is scaled by it', async (name, cells) => {
@@ -111,6 +121,11 @@ describe('flow records', () => {
   ])('under %s are spread over their spans', async (header, rows) => {
     const { counts, codes } = await read(lines(header, rows), { slot: 1000 });
     expect([counts.map(Math.round), codes]).toEqual([[400, 470, 200], ['spread-flows']]);
+  });
+
+  test('with no header are refused, not read as slots', async () => {
+    const rows = [5, 2, 9, 1, 7, 3].map((second) => `${T + second}.5\t10.0.0.1\t10.0.0.2\t2.5\t900`);
+    await expect(read(lines(rows), { column: '5', slot: 1000 })).rejects.toThrow(/look like flow records/);
   });
 
   test('are not polls that state their length', async () => {
@@ -162,6 +177,19 @@ test('a label that names the field gives the unit, and discards among the labels
       counts: [7, 9],
       codes: ['unread-drops'],
     });
+});
+
+test.each([
+  (total, time) => `tx_packets ${total} ${time}`,
+  (total, time) => `gw.eth0.tx_packets ${time} ${total}`,
+  (total, time) => `node_network_transmit_packets_total{device="eth0"} ${total} ${time}000`,
+])('a counter in the range of epoch times is not taken for the time, in %#', async (write) => {
+  const rows = [0, 7, 20, 22, 31].map((total, at) => write(1.6e9 + total, T + 10 * at));
+  expect(await read(lines(rows), { values: 'counter' })).toMatchObject({
+    unit: 'packets',
+    slotMs: 10_000,
+    counts: [7, 13, 2, 9],
+  });
 });
 
 test('a speed that is not the capacity is named', async () => {
