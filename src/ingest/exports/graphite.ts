@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { InputError, quoted } from '../../units/input-error.js';
 import { measureOfName } from '../table/name-measure.js';
-import { isClock } from '../table/time-cells.js';
+import { isClock, isTimeName } from '../table/time-cells.js';
 import type { ExportFormat, NamedSeries, Point, PointLayout } from './format.js';
 import { cell, listOf } from './json-cell.js';
 
@@ -22,8 +22,9 @@ function hintsOf(target: string): Omit<NamedSeries, 'name' | 'points'> {
   };
 }
 
-function pointOf(text: string): Point | null {
-  if (text.length > 2000) return null;
+function pointOf(line: string): Point | null {
+  if (line.length > 2000) return null;
+  const text = line.trim().replace(/ ?,(?: *)(?=[^,]*(,[^,]*)?$)/g, ',');
   const [, path, value, time] = PLAINTEXT.exec(text) ?? [];
   if (path && /[.;]/.test(path)) return [path, time, value];
   const [, inQuotes, bare, date, amount] = (CSV.exec(text) ?? []) as (string | undefined)[];
@@ -33,18 +34,20 @@ function pointOf(text: string): Point | null {
 
 /** The lines that Carbon takes, of path, value and time, or the render API's CSV, of target, time and value. */
 function readPoints(head: string[]): PointLayout | null {
-  const isData = (text: string): boolean => !/^(#|$)/.test(text);
-  const opening = head
-    .slice(0, 20)
-    .map((text) => text.trim())
-    .filter(isData);
-  if (opening.length === 0 || !opening.every(pointOf)) return null;
+  const isData = (text: string): boolean => /\d{4}/.test(text) && !text.startsWith('#');
+  const first = head.slice(0, 5).findIndex(pointOf);
+  const opening = head.slice(Math.max(first, 0), 20).filter(isData);
+  // A title may stand above the points, but a header names columns.
+  const isHeader = (text: string): boolean => !text.startsWith('#') && text.split(/[\s,]+/).some(isTimeName);
+  if (first < 0 || head.slice(0, first).some(isHeader) || !opening.every(pointOf)) return null;
+  let began = false;
   // The same three columns may have the time before a large counter.
   const own = opening.flatMap((text) => [pointOf(text) ?? []]).filter(([name], _, all) => name === all[0][0]);
   if (isClock(own.map((point) => point[2] ?? '')) && !isClock(own.map((point) => point[1] ?? ''))) return null;
   const read = (text: string): Point[] => {
     const point = pointOf(text);
-    if (!point && isData(text)) throw new InputError(`${quoted(text)} is not one of Graphite's points`);
+    began ||= point !== null;
+    if (!point && began && isData(text)) throw new InputError(`${quoted(text)} is not one of Graphite's points`);
     return point ? [point] : [];
   };
   return { read, hintsOf };

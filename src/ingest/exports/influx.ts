@@ -31,7 +31,7 @@ function seriesName(field: string, tags: [string, unknown][]): string {
 function csvReader(delimiter: string): PointLayout['read'] {
   let names: string[] = [];
   return (text) => {
-    if (/^("?#|[,;\s]*$)/.test(text)) return [];
+    if (/^("?#|[,;\s`]*$)/.test(text)) return [];
     const cells = csvCells(text, delimiter, 1);
     if (cells.includes('_field') && cells.includes('_value')) names = cells;
     if (cells.length > FILE_LIMITS.columns)
@@ -52,9 +52,11 @@ function csvReader(delimiter: string): PointLayout['read'] {
   };
 }
 
+const isLine = (text: string): boolean => text.includes('=') && !text.startsWith('#');
+
 function linePoints(text: string): Point[] {
-  if (/^(#|$)/.test(text)) return [];
-  const { tags, fields, timestamp } = splitLine(text);
+  if (!isLine(text)) return [];
+  const { tags, fields, timestamp } = splitLine(text.trim());
   if (timestamp === undefined) throw new InputError('this line of line protocol has no time');
   return fields
     .filter(([, value]) => NUMBER.test(value))
@@ -66,7 +68,7 @@ function readPoints(head: string[]): PointLayout | null {
   const opening = head.slice(0, 20).map((text) => text.slice(0, 20_000).trim());
   const header = opening.find((text) => ['_field', '_value', '_time'].every((name) => text.includes(name)));
   if (header !== undefined) return { read: csvReader(delimiterOf(header)), hintsOf: () => QUERIED };
-  return LINE.test(opening.find((text) => !/^(#|$)/.test(text)) ?? '') ? { read: linePoints } : null;
+  return LINE.test(opening.find(isLine) ?? '') ? { read: linePoints } : null;
 }
 
 /** With `SELECT *`, tags come as columns of text, and the rows of several series are mixed. */

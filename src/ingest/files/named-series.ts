@@ -101,7 +101,7 @@ export async function collectSeries(
     known.series.points.push([copy(time, 100), copy(value, 100)]);
   };
   for await (const { first, texts } of batches) {
-    texts.forEach((text, index) => at(`line ${first + index}`, () => read(text.trim()).forEach(take)));
+    texts.forEach((text, index) => at(`line ${first + index}`, () => read(text).forEach(take)));
   }
   return [...all.values()].map(({ series }) => series);
 }

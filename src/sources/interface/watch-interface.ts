@@ -1,9 +1,10 @@
 import { Worker } from 'node:worker_threads';
 import { concatAll, concatMap, defer, Observable } from 'rxjs';
-import { InputError, quoted } from '../../units/input-error.js';
-import type { Warning } from '../../units/warning.js';
 import { listNames } from '../../ingest/files/choose.js';
 import type { SlotRecord } from '../../ingest/slot-record.js';
+import { InputError, quoted } from '../../units/input-error.js';
+import type { Warning } from '../../units/warning.js';
+import { ackShareWatcher } from './ack-share.js';
 import { interfaceNames } from './net-dev.js';
 import { oncePerCode, pollSlots } from './poll-slots.js';
 import { type Batch, portWatcher } from './port-watcher.js';
@@ -50,10 +51,13 @@ export function watchInterface(
   });
   const records$ = defer(() => {
     const [toRecords, describe, warnOnce] = [pollSlots(links, slotMs, warn), portWatcher(name), oncePerCode(warn)];
+    const tcpShareOf = ackShareWatcher();
     const recordsOf = async (batch: Batch): Promise<SlotRecord[]> => {
       const directions = await describe(batch);
-      return toRecords(batch.polls).map((record) => {
-        const { port, warnings } = directions[links.indexOf(record.link)];
+      return toRecords(batch.polls).map((record, at, records) => {
+        const way = links.indexOf(record.link);
+        const { warnings } = directions[way];
+        const port = { ...directions[way].port, tcpShare: way === 1 ? tcpShareOf(records[at - 1], record) : undefined };
         warnings.forEach(warnOnce);
         const all = [...(record.warnings ?? []), ...warnings];
         return { ...record, port, warnings: all.length > 0 ? all : undefined };

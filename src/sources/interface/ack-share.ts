@@ -1,0 +1,88 @@
+/**
+ * The share of an interface's sent traffic that is TCP, told from the acknowledgements that come back through it. This
+ * works on a router too, whose own TCP counters know nothing of what it forwards.
+ */
+import { sum } from '../../forecast/weighted.js';
+import { slotCount, type SlotRecord } from '../../ingest/slot-record.js';
+
+/** Packets and bytes, sent or dropped and received, over a time that is long beside most round trips. */
+interface Block {
+  slots: number;
+  sent: number;
+  sentBytes: number;
+  acks: number;
+  ackBytes: number;
+}
+
+const BLOCK_MS = 100;
+const BLOCKS = { fewest: 50, most: 600 };
+/** An ACK with all its options is under this, and the data that it answers several times as large. */
+const LARGEST_ACK = 120;
+const LEAST_SIZE_RATIO = 4;
+/** ACKs for each packet. Fewer could be a media stream's reports, and a receiver's usual rate swings this much. */
+const ACK_RATE = { least: 0.1, most: 1.5, swing: 1.5, quantile: 0.75 };
+/** Below this, what comes in does not answer what goes out. */
+const LEAST_CORRELATION = { toState: 0.5, toKeep: 0.35 };
+const FEWEST_PACKETS = 500;
+/** The share is an estimate, so it is never all, and moves only by steps. */
+const SHARE = { most: 0.98, step: 0.05 };
+
+const total = (blocks: Block[], of: (block: Block) => number): number => sum(blocks.map(of));
+
+function correlation(blocks: Block[]): number {
+  const [sent, acks] = (['sent', 'acks'] as const).map((key) => total(blocks, (block) => block[key]) / blocks.length);
+  const spread =
+    total(blocks, (block) => (block.sent - sent) ** 2) * total(blocks, (block) => (block.acks - acks) ** 2);
+  return total(blocks, (block) => (block.sent - sent) * (block.acks - acks)) / Math.sqrt(spread);
+}
+
+/** The ACKs for each packet in the blocks that are most purely TCP: an upper quantile, by traffic. */
+function ackRate(blocks: Block[], sent: number): number {
+  const busy = blocks
+    .filter((block) => block.sent > 0)
+    .sort((one, other) => one.acks / one.sent - other.acks / other.sent);
+  let passed = 0;
+  const found = busy.find((block) => (passed += block.sent) >= ACK_RATE.quantile * sent);
+  return found ? found.acks / found.sent : 0;
+}
+
+/** Undefined where the ACKs do not tell: they may take another way back, or be lost among other traffic. */
+function shareOf(blocks: Block[], leastCorrelation: number): number | undefined {
+  const [sent, sentBytes, acks, ackBytes] = (['sent', 'sentBytes', 'acks', 'ackBytes'] as const).map((key) =>
+    total(blocks, (block) => block[key]),
+  );
+  const areAcks = ackBytes / acks <= Math.min(LARGEST_ACK, sentBytes / sent / LEAST_SIZE_RATIO);
+  if (blocks.length < BLOCKS.fewest || sent < FEWEST_PACKETS || !areAcks) return undefined;
+  const rate = ackRate(blocks, sent);
+  if (rate < ACK_RATE.least || rate > ACK_RATE.most || !(correlation(blocks) >= leastCorrelation)) return undefined;
+  const answered = (block: Block): number => Math.min(1, (ACK_RATE.swing * block.acks) / rate / block.sent);
+  return total(blocks, (block) => block.sent && block.sentBytes * answered(block)) / sentBytes;
+}
+
+/** Takes the two directions' records of one time, in order, and gives the share of about the last minute. */
+export function ackShareWatcher(): (received: SlotRecord, sent: SlotRecord) => number | undefined {
+  const blocks: Block[] = [];
+  const empty = (): Block => ({ slots: 0, sent: 0, sentBytes: 0, acks: 0, ackBytes: 0 });
+  let [open, stated]: [Block, number | undefined] = [empty(), undefined];
+  return (received, sent) => {
+    for (let slot = 0; slot < slotCount(sent); slot++) {
+      const counts = [sent.packets, sent.bytes, received.packets, received.bytes].map(
+        (column) => column?.[slot] ?? NaN,
+      );
+      if (counts.some(Number.isNaN)) continue;
+      const offered = counts[0] + (sent.drops?.[slot] || 0);
+      open.sent += offered;
+      open.sentBytes += counts[0] && (counts[1] * offered) / counts[0];
+      open.acks += counts[2];
+      open.ackBytes += counts[3];
+      if (++open.slots * sent.slotMs < BLOCK_MS) continue;
+      if (blocks.push(open) > BLOCKS.most) blocks.shift();
+      open = empty();
+    }
+    const share = shareOf(blocks, LEAST_CORRELATION[stated === undefined ? 'toState' : 'toKeep']);
+    if (share === undefined) stated = undefined;
+    else if (stated === undefined || Math.abs(share - stated) > SHARE.step)
+      stated = Math.min(Math.floor(100 * share) / 100, SHARE.most);
+    return stated;
+  };
+}
