@@ -6,10 +6,13 @@ const SPEED = ['peers', 'refresh', 'backtest', 'files', 'ingest', 'live'];
 const STUDIES = [
   'admission',
   'admission-port',
+  'advice',
+  'classes',
   'collectors',
   'decisions',
   'extrapolation',
   'growth',
+  'growth-limit',
   'hurst-accuracy',
   'model-answers',
   'neighbours',
