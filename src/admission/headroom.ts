@@ -43,12 +43,14 @@ export interface Fit {
   overflowProbability: { before: number | null; after: number | null };
   /** The hour that leaves least, unless the next horizon leaves less. */
   tightestHour?: HourAhead;
+  /** On a link with classes, the one that would first miss its target. */
+  tightestClass?: string;
   /** What leaves least is one flow's declared burst. */
   byBurst: boolean;
 }
 
 /** What an hour, or else the next horizon, has to spare with so many new flows. */
-interface Limit {
+export interface Limit {
   hour?: HourAhead;
   byBurst?: boolean;
   headroomWith: (flows: number) => number;
@@ -73,7 +75,7 @@ export function holdSlots(horizon: number): number {
 }
 
 /** The most flows that the limit has room for, up to `most`. */
-function mostWithin(most: number, { headroomWith }: Limit): number {
+export function mostWithin(most: number, { headroomWith }: Limit): number {
   if (headroomWith(most) >= 0) return most;
   let [fits, tooMany] = [0, most];
   while (tooMany - fits > 1) {
@@ -88,7 +90,7 @@ function mostWithin(most: number, { headroomWith }: Limit): number {
  * A burst may be so rare that its overflow is within the target, but the flow has said that it will send it, and may at
  * once. So it must fit in what is `spare` beside the other flows' mean rates.
  */
-function burstLimit(spare: number, { mean, burstNeed }: Load, hour?: HourAhead): Limit {
+export function burstLimit(spare: number, { mean, burstNeed }: Load, hour?: HourAhead): Limit {
   const headroomWith = (flows: number): number =>
     flows === 0 || burstNeed === undefined || burstNeed <= mean ? Infinity : spare - burstNeed - (flows - 1) * mean;
   return { hour, byBurst: true, headroomWith };

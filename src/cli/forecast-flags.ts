@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import type { Command } from 'commander';
-import { parseCounted } from '../ingest/port-facts.js';
+import { parseCounted, parseTraffic } from '../ingest/port-facts.js';
 import { bearsOnVerdict } from '../pipeline/port-settings.js';
 import type { Series } from '../pipeline/run-series.js';
 import {
@@ -12,12 +12,15 @@ import {
   type LinkSettings,
 } from '../pipeline/settings.js';
 import { isDuration, SHORTEST_HORIZON, SHORTEST_WINDOW } from '../pipeline/spans.js';
-import { InputError } from '../units/input-error.js';
-import { parseOverhead, parseRate, parseSize, parseSpan } from '../units/quantity.js';
+import { InputError, quoted } from '../units/input-error.js';
+import { parseDelay, parseOverhead, parseRate, parseSize, parseSpan } from '../units/quantity.js';
 import type { Warning } from '../units/warning.js';
 import { flag, numberFlag } from './flags.js';
 import { addInputFlags, readInput, type InputFlags } from './input.js';
 import { addSampleFlag, readSample } from './sample-flag.js';
+import { parseDocument } from 'yaml';
+import type { ClassRule } from '../forecast/classes/rule.js';
+import { readClassRules } from '../ingest/class-rules.js';
 
 type LinkFlags = Omit<GivenSettings, 'unit' | 'lateness' | 'staleAfter'>;
 
@@ -28,6 +31,13 @@ export interface ForecastFlags extends InputFlags, LinkFlags {
 }
 
 export const LONGEST_FILE_WINDOW = 100_000_000;
+
+/** As in the configuration file: YAML, or JSON. */
+function parseClasses(text: string): ClassRule[] {
+  const document = parseDocument(text);
+  if (document.errors.length > 0) throw new InputError(`${quoted(text)} is neither YAML nor JSON`);
+  return readClassRules(document.toJS());
+}
 
 export function addForecastFlags(command: Command, defaultWindow: string): Command {
   const { horizon, target, confidence } = DEFAULT_SETTINGS;
@@ -44,6 +54,18 @@ export function addForecastFlags(command: Command, defaultWindow: string): Comma
       'what a packet takes of the capacity beyond its counted bytes, such as 20B',
       flag(parseOverhead),
     )
+    .option(
+      '--max-delay <time>',
+      'at most the target share of the traffic may wait longer, such as 5ms',
+      flag(parseDelay),
+    )
+    .option(
+      '--classes <list>',
+      "how the port's classes are served, like [{name: voice, priority: 0, maxDelay: 5ms}]",
+      flag(parseClasses),
+    )
+    .option('--traffic <kind>', 'elastic, as TCP is, or inelastic (default: as the counts show)', flag(parseTraffic))
+    .option('--transfer-rate <rate>', 'what one more bulk transfer should get', flag(parseRate))
     .option('--assume-smooth', 'take traffic to be even within a slot, so that coarse slots give a verdict')
     .option(
       '--target <probability>',
@@ -78,7 +100,7 @@ export async function readSeries(
   file: string,
   flags: ForecastFlags,
 ): Promise<{ series: Series; warnings: Warning[]; reading: string }> {
-  const stated = statedUnit({ capacity: flags.capacity, buffer: flags.buffer });
+  const stated = statedUnit({ capacity: flags.capacity, buffer: flags.buffer, transferRate: flags.transferRate });
   const { link, slotMs, warnings, reading, ...input } = await readInput(file, flags, stated ?? null);
   const { unit } = input;
   if (stated && stated !== unit)

@@ -4,7 +4,7 @@ import { formatDuration } from '../units/format.js';
 import { advice } from '../web/advice.js';
 import { majorWarnings } from '../forecast/report/caveats.js';
 import { eventTime } from '../web/event-text.js';
-import { detailFigures, forecastFigures, modelNotes, modelTable, type Figure } from '../web/figures.js';
+import { classTable, detailFigures, forecastFigures, modelNotes, modelTable, type Figure } from '../web/figures.js';
 import { outlookFigures } from '../web/outlook-figures.js';
 import { slotFigures, trafficFigures } from '../web/traffic-figures.js';
 import { verdictLine } from '../web/verdict.js';
@@ -48,6 +48,7 @@ export function reportText(report: Report, verbose = false, reading = '', zone: 
     verdictLine(report.verdict),
     ...(step ? [`What to do: ${step}`] : []),
     ...section(`Forecast for the next ${horizon}`, figureLines(forecast)),
+    ...section('Classes', columns(classTable(report))),
     ...section('The day ahead', figureLines(outlookFigures(report, zone ?? 'UTC'))),
     ...section(zone === null ? 'Events' : `Events, in ${zone}`, eventLines(report, verbose, zone)),
     ...warningLines(warnings),

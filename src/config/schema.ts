@@ -1,11 +1,12 @@
 import { z } from 'zod';
-import { COUNTED } from '../forecast/port/port.js';
+import { COUNTED, TRAFFIC_KINDS } from '../forecast/port/port.js';
 import { LONGEST_WINDOW, SHORTEST_HORIZON, SHORTEST_WINDOW } from '../pipeline/spans.js';
-import { parseOverhead, parseRate, parseSize, parseSpan } from '../units/quantity.js';
+import { parseDelay, parseOverhead, parseRate, parseSize, parseSpan } from '../units/quantity.js';
 import { sourceSchema } from './bridge-source.js';
-import { duration, parsed } from './fields.js';
+import { duration, parsed, read } from './fields.js';
 import { queueMetricsSchema } from './queue-metrics.js';
 import { saslSchema } from './sasl.js';
+import { readClassRules } from '../ingest/class-rules.js';
 
 const share = z.number().gt(0).lt(1);
 const kafkaName = z.string().regex(/^[\w.-]{1,240}$/, 'use up to 240 letters, digits, dots, hyphens and underscores');
@@ -28,6 +29,10 @@ const linkSettings = z
     counted: z.enum(COUNTED),
     overhead: parsed(parseOverhead),
     assumeSmooth: z.boolean(),
+    maxDelay: parsed(parseDelay),
+    classes: read(z.unknown(), readClassRules),
+    traffic: z.enum(TRAFFIC_KINDS),
+    transferRate: parsed(parseRate),
     target: share,
     confidence: z.number().min(0.5).lt(1),
     window: parsed((text) => parseSpan(text, SHORTEST_WINDOW, LONGEST_WINDOW)),

@@ -10,9 +10,9 @@ import { implausibleWarnings } from './port/implausible.js';
 import { impossibleWarnings, mayBeReal } from './port/impossible.js';
 import { usualTraffic } from './port/incident.js';
 import { hidesBursts, observePort } from './port/observe.js';
-import { recoverOffered } from './port/offered.js';
+import { recoverOffered, type PortTraffic } from './port/offered.js';
 import { eventWarnings, isSaturated, portWarnings } from './port/port-warnings.js';
-import { OFFERED, type Port, whereCapacity } from './port/port.js';
+import { OFFERED, SHORTEST_POLL_SECONDS, type Port, whereCapacity } from './port/port.js';
 import { predict, warmingUp } from './predict.js';
 import { publishAccuracy } from './report/publish.js';
 import { withoutSamplingNoise } from './report/sampling-noise.js';
@@ -24,6 +24,8 @@ import { updateRecord } from './scoring/update-record.js';
 import { isFailing, type Verdict } from './verdict-status.js';
 import { judge } from './verdict.js';
 import { grownOutlook, withoutLoss } from './what-if/grow.js';
+import { withObjectives } from './objectives.js';
+import { dropsEarly, equivalentBuffer, markRatioOf } from './port/early-drops.js';
 
 export interface AssessJob {
   /** The window, oldest first. NaN is a slot that was not measured. */
@@ -52,6 +54,8 @@ export interface Assessed {
   horizonSummaries: Summaries;
   /** Null where the slots show the queue. */
   bursts: KnownBursts | null;
+  /** The one in force. */
+  buffer: number | null;
 }
 
 /** A link that misses its target has no room to grow and no buffer to spare, whatever its usual traffic would leave. */
@@ -65,19 +69,26 @@ function withinVerdict(forecast: Forecast | null, { status }: Verdict, buffer: n
   };
 }
 
+/** A queue that drops early has no buffer to speak of but the one that it acts like. */
+function settingsInForce(traffic: PortTraffic, { forecastSettings: settings, record }: AssessJob): ForecastSettings {
+  if (settings.slotSeconds >= SHORTEST_POLL_SECONDS || !dropsEarly(traffic, settings)) return settings;
+  return { ...settings, buffer: equivalentBuffer(traffic, settings, record?.asked.buffer ?? 0) };
+}
+
 /**
  * All that a window and its link's track record say. Pure and deterministic. At a boundary the last forecast is scored
  * and the returned record holds the new one; elsewhere the record comes back as it was.
  */
 export function assess(job: AssessJob): Assessed {
-  const { forecastSettings: settings, port = OFFERED, slot, growth = 1 } = job;
+  const { port = OFFERED, slot, growth = 1 } = job;
+  const traffic = recoverOffered(withoutOutlier(job.counts, slot, job.record), port, job.forecastSettings);
+  const settings = settingsInForce(traffic, job);
   const dayAhead = job.dayAhead
     ? grownOutlook(job.dayAhead, growth, settings.capacity && settings.capacity / settings.slotSeconds)
     : null;
   const { horizon, capacity, buffer, target, confidence, slotSeconds } = settings;
   // Candidates are still weighed on a link with no buffer: by one slot of capacity or, with none, by no buffer at all.
   const scored = { horizon, capacity, buffer: buffer ?? capacity ?? 0, target, confidence };
-  const traffic = recoverOffered(withoutOutlier(job.counts, slot, job.record), port, settings);
   const measured = measuredCounts(traffic.offered);
   const { sample, summaries } = describeWindow(traffic.offered, slot, job.horizonSummaries);
   const observed = observePort(traffic, sample, settings);
@@ -113,7 +124,7 @@ export function assess(job: AssessJob): Assessed {
     state,
     verdict,
     models,
-    forecast: withinVerdict(forecast, verdict, scored.buffer),
+    forecast,
     meanQueueRange,
     warnings: [
       ...eventWarnings(traffic, observed, slotSeconds),
@@ -123,11 +134,26 @@ export function assess(job: AssessJob): Assessed {
       ...warnings,
       ...(sample ? sampleWarnings(sample, port.unit, slotSeconds) : []),
     ],
-    measured: { counted: traffic.counted, lossRatio: observed.lossRatio, recentLossRatio: observed.recentLossRatio },
+    measured: {
+      counted: traffic.counted,
+      lossRatio: observed.lossRatio,
+      recentLossRatio: observed.recentLossRatio,
+      ...(port.counters.marks && { markRatio: markRatioOf(traffic) }),
+    },
     stats: withoutSamplingNoise(reportStatistics(sample, slotSeconds), port, traffic.packetSize),
     outlook: dayAhead && inference && !lossAtEveryLoad ? outlookWithBursts(dayAhead, inference, settings) : dayAhead,
     accuracy,
     ...(hidden && withoutReplayedQueues({ models, accuracy })),
   };
-  return { assessment, record: job.boundary ? record : job.record, horizonSummaries: summaries, bursts: inference };
+  const held = withObjectives({ assessment, traffic, usual: usual.offered, observed, settings, record }, job);
+  return {
+    assessment: {
+      ...held.assessment,
+      forecast: withinVerdict(held.assessment.forecast, held.assessment.verdict, scored.buffer),
+    },
+    record: job.boundary ? held.record : job.record,
+    horizonSummaries: summaries,
+    bursts: inference,
+    buffer,
+  };
 }

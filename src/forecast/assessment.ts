@@ -4,6 +4,7 @@ import type { Warning } from '../units/warning.js';
 import type { Outlook } from './outlook/outlook.js';
 import type { Counted } from './port/port.js';
 import type { Verdict } from './verdict-status.js';
+import type { ClassReport } from './classes/class-report.js';
 
 /** A link is warming up until its window holds this many measured slots. */
 export const WARM_UP_SLOTS = 512;
@@ -18,6 +19,10 @@ export interface ForecastSettings {
   buffer: number | null;
   target: number;
   confidence: number;
+  /** At most the target share of the traffic may wait longer. */
+  maxDelaySeconds?: number;
+  /** Per second: what one more bulk transfer should get. */
+  transferRate?: number;
 }
 
 /** Over the window, per slot. */
@@ -97,6 +102,11 @@ export interface Forecast {
   growthLimit: number | null;
   /** The least that meets the target at the present capacity. Null if none does, or the counts cannot tell. */
   requiredBuffer: number | null;
+  /** With a delay target: the share of offered traffic that is sent late. Null where the counts cannot show it. */
+  lateRatio?: number | null;
+  /** For elastic traffic: the rate that one more bulk transfer gets, and the share of time that the port is full. */
+  transferRate?: number;
+  fullRatio?: number;
   /** Present where the bursts inside the slots were learned. */
   bursts?: { hurst: number; sampleAgeSeconds: number | null; byLoad: LoadPoint[] };
 }
@@ -109,6 +119,9 @@ export interface Accuracy {
   realisedOverflow: number | null;
   predictedLoss: number | null;
   realisedLoss: number | null;
+  /** With a delay target. */
+  predictedLate?: number | null;
+  realisedLate?: number | null;
   /** The share of horizons that needed more than the safe capacity. */
   missRate: number | null;
   /** The mean of |log(needed capacity / required capacity)|. */
@@ -121,7 +134,13 @@ export interface Assessment {
   verdict: Verdict;
   warnings: Warning[];
   /** What the counts were taken to be, and the share of offered packets that the port dropped: in the window, and just now. */
-  measured: { counted: Counted; lossRatio: number | null; recentLossRatio: number | null };
+  measured: {
+    counted: Counted;
+    lossRatio: number | null;
+    recentLossRatio: number | null;
+    lateRatio?: number | null;
+    markRatio?: number;
+  };
   stats: Statistics;
   models: (FittedCandidate | UnfitCandidate)[];
   /** Null while warming up, and with neither a capacity nor a buffer. */
@@ -129,6 +148,8 @@ export interface Assessment {
   /** Null until there is a week of history. */
   outlook: Outlook | null;
   accuracy: Accuracy;
+  /** Of a port whose queues are counted apart, in the order in which they are served. */
+  classes?: ClassReport[];
   /** The mean queue among sources with this link's mean and autocorrelation (Hajek and He 1998). */
   meanQueueRange: { low: number; high: number } | null;
 }

@@ -84,7 +84,7 @@ export function predict(window: PortWindow, record: TrackRecord, job: Moment): P
         ? [...outlierWarnings(record, counts), ...forecastWarnings(blend, sample, record, leastMisfit)]
         : []),
       ...(inference?.warnings ?? []),
-      ...(hidden && !forecast?.tail.length ? [QUEUE_UNSEEN] : []),
+      ...(hidden && !forecast?.tail.length && !forecast?.delay.length ? [QUEUE_UNSEEN] : []),
       ...(hidden ? [] : rangeWarnings(sample, settings.capacity, range)),
     ],
     models: [

@@ -3,6 +3,7 @@ import { findRoot } from '../numeric/root.js';
 import type { TailPoint } from './assessment.js';
 import { LEAST_PROBABILITY, type Blend } from './blend.js';
 import type { ScoredSettings } from './scoring/track-record.js';
+import { sum } from './weighted.js';
 
 /** Of the buffer's logarithm. The answer errs by this much on the side that meets the target. */
 const TOLERANCE = 0.01;
@@ -22,22 +23,27 @@ export function leastBuffer(
   return atHigh > 0 ? null : Math.exp(findRoot(gap, low, high, TOLERANCE, atLow, atHigh) + TOLERANCE);
 }
 
-/** Exponential between the points, and a power law beyond them, which errs high for any lighter tail. */
+/** Exponential between the points. Beyond them it is a Weibull tail, as that of long memory is (Norros 1994). */
 function throughPoints(points: TailPoint[], size: number): number {
   const next = points.findIndex(({ buffer }) => buffer >= size);
   if (next === 0) return points[0].probability;
   const [before, after] = next < 0 ? points.slice(-2) : points.slice(next - 1);
-  const place = next < 0 ? Math.log : (buffer: number) => buffer;
-  const across = (place(size) - place(before.buffer)) / (place(after.buffer) - place(before.buffer));
-  return before.probability * (after.probability / before.probability) ** across;
+  if (next > 0) {
+    const across = (size - before.buffer) / (after.buffer - before.buffer);
+    return before.probability * (after.probability / before.probability) ** across || 0;
+  }
+  const shape =
+    Math.log(Math.log(after.probability) / Math.log(before.probability)) / Math.log(after.buffer / before.buffer);
+  return after.probability ** ((size / after.buffer) ** Math.min(shape || 0, 1));
 }
 
 /**
- * The measured tail is known at any buffer, and the `published` one, which has the models in it, only at its points. A buffer of
- * over a tenth of a horizon's traffic would pass only because each horizon begins with it empty.
+ * Under another buffer the candidates earn other weights. So it must suit each that replays, and the models at their
+ * weights or their priors, whose tails are known only at the `published` points. A buffer of over a tenth of a horizon's
+ * traffic would pass only because each horizon begins with it empty.
  */
 export function bufferForBlend(
-  { measuredTail, extrapolated }: Blend,
+  { measuredTail, candidates, extrapolated }: Blend,
   published: TailPoint[],
   mean: number,
   { capacity, horizon, target }: ScoredSettings,
@@ -46,8 +52,17 @@ export function bufferForBlend(
   const [first, deepest] = [published[0], published[published.length - 1].buffer];
   if (first.probability <= target && (extrapolated || measuredTail(0) <= target))
     return extrapolated ? first.buffer : 0;
-  const seenBeyond = measuredTail(deepest) > target;
+  const replays = candidates.flatMap(({ model, queue }) => (model || !queue ? [] : queue.tail));
+  const models = candidates.flatMap(({ model, queue, weight, prior }) => {
+    const points = model && queue && published.map(({ buffer }) => ({ buffer, probability: queue.tail(buffer) }));
+    return points ? { points, weight: Math.max(weight, prior / 2) } : [];
+  });
   const tail = (size: number): number =>
-    Math.max(measuredTail(size), size > deepest && seenBeyond ? 0 : throughPoints(published, size));
+    Math.max(
+      ...[measuredTail, ...replays].map((each) => each(size)),
+      size > deepest && !extrapolated
+        ? sum(models.map(({ points, weight }) => weight * throughPoints(points, size)))
+        : throughPoints(published, size),
+    );
   return leastBuffer(tail, target, capacity / 1000, (mean * horizon) / 10);
 }

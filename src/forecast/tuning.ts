@@ -199,4 +199,56 @@ export const TUNING = {
     /** In seconds, where none is stated. It is shallow, and drops mostly tell the same need whatever it is. */
     nominalBuffer: 0.005,
   },
+
+  classes: {
+    /** A buffer that nobody states holds this many times the delay target, so that what is late is not taken as lost. */
+    assumedDelays: 10,
+    /** Slots hide a queue that fills or drains within this share of one, as for a link's buffer. */
+    hiddenWithin: 1 / 10,
+    /** Levels are those of this part of a horizon. A change shows over two of them. */
+    piecePart: 8,
+    /** It is this many standard errors, which long memory alone seldom makes, and this share of the level. */
+    shiftErrors: 6,
+    leastShift: 0.1,
+    /** A replay is scaled to the counters by at most this factor either way. Beyond it, the scheduler is another. */
+    mostCorrection: 2,
+    /** The margin is measured on this many half horizons, which fill a default window. */
+    needPieces: 8,
+    /** The factors on a weight that are tried as a cure, the least first. */
+    weightSteps: [1.5, 2, 3, 5, 10, 30],
+    /** No capacity is given as more than this many times the present one. */
+    mostCapacity: 1000,
+  },
+
+  /** Chosen on TCP in ns-3 and on a Linux shaper, against measured traces and generated bursts that ignore the port. */
+  elastic: {
+    /** Signs are read in slots of about this many seconds, under a round trip, and in none longer than that. */
+    slotSeconds: 0.01,
+    longestSlot: 0.025,
+    fewestSlots: 1000,
+    /** The share of traffic that passes while the port is full: to show it elastic, to keep it so, and beyond the load. */
+    whileFull: { shown: 0.6, kept: 0.45, overMean: 0.25 },
+    /** Cubic loses up to a tenth at a shallow buffer, and BBR up to a fifth. */
+    mostLoss: { shown: 0.12, kept: 0.25 },
+    /** A load is that of the first so many slots, and what follows it lasts until the second. */
+    afterSlots: [3, 9],
+    /** After a load at the capacity, it stays this high, and this far above the mean. */
+    leastOnset: { load: 0.65, overMean: 0.2 },
+    /** Slow start passes this load, in so many slots and in this share of as many as are at the capacity. */
+    overshoot: { load: 1.4, fewest: 20, share: 0.08 },
+    /** After that it is back under this, and within this of the former. */
+    mostOvershoot: 1.1,
+    mostPull: 0.25,
+    /** While the queue drains after a drop, this load goes on: a window is halved. So many such spells must show it. */
+    leastAfterDrop: 0.4,
+    fewestEpisodes: 10,
+    /** TCP's share of the bytes: from which it keeps a port dropping, from which it speaks for the link, and which is all. */
+    tcp: { least: 0.2, most: 0.9, all: 0.99 },
+    /** A rise in capacity that tells, at a load within this ratio, where the old port would now lose this many times as much. */
+    change: { leastRise: 1.4, mostLoadRatio: 1.6, leastLossRatio: 1.8 },
+    /** A change of capacity speaks for a day, and the counts for two windows, while the loss stays within this ratio. */
+    kept: { seconds: 86_400, windows: 2, lossRatio: 2 },
+    /** At this load a transfer takes four times as long as on an idle port. */
+    mostlyFull: 0.75,
+  },
 } as const;

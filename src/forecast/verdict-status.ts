@@ -31,3 +31,10 @@ export const STALE: Verdict = {
 export function isFailing(status: Status): boolean {
   return status === 'overloaded' || status === 'at-risk';
 }
+
+/** The most pressing: what is dropping now, and then by status. Of equals, the first. */
+export function worstOf(verdicts: Verdict[]): Verdict {
+  const rank = ({ status, cause }: Verdict): number =>
+    STATUSES.indexOf(status) - (cause === 'dropping' ? STATUSES.length : 0);
+  return verdicts.reduce((worst, verdict) => (rank(verdict) < rank(worst) ? verdict : worst));
+}

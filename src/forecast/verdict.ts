@@ -1,5 +1,12 @@
 /** The one judgement of a link. The text, the page, the metrics, the alerts and admission all follow it. */
-import { formatDuration, formatEstimate, formatNumber, formatRate, formatShare, formatSize } from '../units/format.js';
+import {
+  formatAdvisedRate,
+  formatDuration,
+  formatEstimate,
+  formatNumber,
+  formatShare,
+  formatSize,
+} from '../units/format.js';
 import { isFailing, type Verdict } from './verdict-status.js';
 import type { Assessment, Basis, Forecast, ForecastSettings } from './assessment.js';
 import type { Observation } from './port/observe.js';
@@ -28,6 +35,9 @@ type Judgement = Omit<Verdict, 'cause'>;
 /** A port stays marginal after an incident until the same hour has passed again without loss. */
 const WATCH_SECONDS = 25 * 3600;
 
+/** A capacity with this share of the safe margin has it: the safe capacity moves a little with the capacity itself. */
+const SAFE_ENOUGH = 0.9;
+
 const EVIDENCE: Record<Basis, string> = {
   slots: 'the slots',
   watermarks: "the queue's watermarks",
@@ -45,7 +55,12 @@ function dropsSeen({ observed: { usualLoss } }: Findings): string {
 function capacityAdvice({ forecast, forecastSettings, port, lowerBound }: Findings, failing: boolean): string {
   const safe = forecast?.safeCapacity ?? null;
   if (safe === null || (failing && safe * forecastSettings.slotSeconds <= (forecastSettings.capacity ?? 0))) return '';
-  return ` A safe capacity is ${lowerBound ? 'at least ' : ''}${formatRate(safe, port.unit)}.`;
+  return ` A safe capacity is ${lowerBound ? 'at least ' : ''}${formatAdvisedRate(safe, port.unit)}.`;
+}
+
+/** For a verdict whose advice gives way to that which meets another objective too. */
+export function withoutAdvice(verdict: Verdict): Verdict {
+  return { ...verdict, reason: verdict.reason.replace(/ A safe capacity is [^]*$/, '') };
 }
 
 /** What is known, why that is not enough, and what to measure. */
@@ -62,6 +77,8 @@ function whyUnknown({ forecastSettings, port, observed, mean }: Findings, capaci
         `show what it dropped. ${countDrops}, or measure before the queue and set counted to offered.`
       );
     }
+    case 'deeper':
+      return `${load}, but the port's queue is deeper than ${formatSize(forecastSettings.buffer ?? 0, port.unit)}, and what it sent cannot show how long that gets. Count its backlog.`;
     case 'smoothed':
       return `${load}, but the source averaged the bursts away. ${countDrops}, or read its raw counters or a capture.`;
     case 'no-buffer':
@@ -88,19 +105,23 @@ function judgeForecast(findings: Findings, forecast: Forecast, capacity: number)
   const advice = (failing: boolean): string => capacityAdvice(findings, failing);
   const atRisk = (cause: string): Judgement => ({ status: 'at-risk', reason: cause + advice(true) });
 
-  if (overflow > Math.max(target, lossRatio === null ? 0 : loss) && !byDrops) {
+  // The overflow is a mean over horizons, which a rare bad one can lift even where the capacity is safe.
+  const [required, safe] = [forecast.requiredCapacity ?? 0, forecast.safeCapacity ?? Infinity];
+  const hasMargin = capacity / slotSeconds >= required + SAFE_ENOUGH * (safe - required) && usualLoss.window <= target;
+  if (overflow > Math.max(target, lossRatio === null ? 0 : loss) && !byDrops && !hasMargin) {
     return atRisk(`${by} is forecast at ${formatNumber(overflow)}, above ${theTarget}.${dropsSeen(findings)}`);
   }
-  if ((lossRatio !== null || learned) && loss > target) {
+  if ((lossRatio !== null || learned) && loss > target && !hasMargin) {
     return atRisk(`Loss is forecast at ${formatNumber(loss)}, above ${theTarget}.${dropsSeen(findings)}`);
   }
-  if (usualLoss.horizon > target) {
+  // An AQM drops as a matter of course, in spells, and its last horizon is in its forecast.
+  if (usualLoss.horizon > target && !observed.early) {
     const horizon = formatDuration(Math.min(forecastSettings.horizon, findings.slots) * slotSeconds);
     return atRisk(
       `The port dropped ${formatShare(usualLoss.horizon)} of its packets in the last ${horizon}, above ${theTarget}.`,
     );
   }
-  if (blindSpot !== null && !dropsCounted && !learned)
+  if (blindSpot === 'deeper' || (blindSpot !== null && !dropsCounted && !learned))
     return { status: 'unknown', reason: whyUnknown(findings, capacity) };
 
   const small = (probability: number): string => formatEstimate(probability, target / 1000, formatNumber);
@@ -116,6 +137,12 @@ function judgeForecast(findings: Findings, forecast: Forecast, capacity: number)
     status: 'marginal',
     reason: `${figure}${assumed}, within ${theTarget}, but ${but}.${advice(true)}`,
   });
+  if ((overflow > target && !byDrops) || (loss > target && (lossRatio !== null || learned))) {
+    return {
+      status: 'marginal',
+      reason: `Most horizons are forecast to meet ${theTarget}, but a rare burst lifts the mean to ${small(Math.max(overflow, loss))}.`,
+    };
+  }
   if (usualLoss.window > target) return marginal(`the port dropped ${formatShare(usualLoss.window)} over the window`);
   if (incident && (findings.slots - incident.to) * slotSeconds < WATCH_SECONDS && incident.lossRatio > target) {
     return marginal(`the port lost ${describeIncident(incident, findings.slots, slotSeconds)}`);

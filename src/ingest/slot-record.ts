@@ -184,6 +184,9 @@ function readClass(name: string, value: unknown): ClassCounters {
   const fields = (value ?? {}) as Record<string, unknown>;
   const counters: ClassCounters = {};
   for (const field of CLASS_FIELDS) counters[field] = readCounts(`${place}.${field}`, fields[field] ?? undefined);
+  // Alone, a null is one slot that was not measured.
+  for (const unit of ['packets', 'bytes'] as const)
+    if (fields[unit] === null && !counters.packets && !counters.bytes) counters[unit] = Float64Array.of(NaN);
   if (!counters.packets && !counters.bytes) throw new BadRecord('counts', `${place} needs packets or bytes`);
   return counters;
 }

@@ -11,6 +11,8 @@ import type { Warning } from '../units/warning.js';
 import type { History } from './link.js';
 import { spansWithin } from './capacities.js';
 import { forecastSettingsFor, type LinkSettings } from './settings.js';
+import { portClasses, type PortClasses } from '../forecast/classes/port-classes.js';
+import { mergeRules } from '../forecast/classes/rule.js';
 
 /** A buffer that follows the size of packets moves only by more than this ratio, as a move resets the track record. */
 const BUFFER_STEP = 1.25;
@@ -74,7 +76,14 @@ export function portSettings(given: LinkSettings, view: View): PortSettings {
   const capacity = capacityOf(given, unit, facts);
   // A source's framing counts against a line rate. With none, the counts stay as they are.
   const overhead = given.overhead ?? (capacity ? facts?.overhead : 0) ?? null;
-  const settings = { ...given, capacity, buffer: given.buffer ?? sourceBuffer(view, overhead ?? 0) };
+  const settings = {
+    ...given,
+    capacity,
+    buffer: given.buffer ?? sourceBuffer(view, overhead ?? 0),
+    maxDelay: given.maxDelay ?? facts?.maxDelay,
+    transferRate:
+      given.transferRate ?? ((facts?.transferRate?.unit ?? unit) === unit ? facts?.transferRate : undefined),
+  };
   const forecastSettings = forecastSettingsFor(settings, slotMs);
   const port = {
     unit,
@@ -85,6 +94,10 @@ export function portSettings(given: LinkSettings, view: View): PortSettings {
     capacities: spansWithin(view.capacities, view.slot - view.counts.length, view.slot, forecastSettings.capacity),
     down: facts?.operStatus === 'down',
     sample: sampleOf(view),
+    classes: mergeRules(given.classes, facts?.classes),
+    traffic: given.traffic ?? facts?.traffic,
+    aqm: facts?.aqm,
+    tcpShare: facts?.tcpShare,
     bufferStated: settings.buffer !== undefined,
     assumeSmooth: given.assumeSmooth ?? false,
     smoothed: anyMeans(notices, 'smoothed'),
@@ -99,6 +112,13 @@ export function usualOffered(given: LinkSettings, view: View): Float64Array {
   const { forecastSettings, port } = portSettings(given, view);
   const traffic = recoverOffered(view.counts, port, forecastSettings);
   return withoutIncident(traffic.offered, observeDrops(traffic, forecastSettings).incident);
+}
+
+/** Null for a link that is one queue with no delay target. */
+export function classesOf(given: LinkSettings, view: View): { port: PortClasses; settings: ForecastSettings } | null {
+  const { forecastSettings: settings } = portSettings(given, view);
+  const port = portClasses(offeredTraffic(given, view), usualOffered(given, view), settings);
+  return port && { port, settings };
 }
 
 /** The view's traffic as it was offered to the port, which is what its statistics and forecast describe. */

@@ -57,12 +57,13 @@ export function makeReport(job: ReportJob): ReportResult {
   const { link, unit, slots, capacity, notices, now } = job.facts;
   const outlook = job.outlook ? forecastOutlook(job.outlook) : null;
   const dayAhead = outlook ?? job.facts.outlook;
-  const { assessment, record, horizonSummaries } = assess({
+  const { assessment, record, horizonSummaries, buffer } = assess({
     ...job,
     dayAhead,
     record: job.record && unpackRecord(job.record),
   });
   const { slotSeconds, ...settings } = job.forecastSettings;
+  const ownBuffers = assessment.classes !== undefined || buffer !== settings.buffer;
   const report = {
     link,
     unit,
@@ -70,8 +71,8 @@ export function makeReport(job: ReportJob): ReportResult {
     slots,
     ...assessment,
     outlook: outlookFrom(assessment.outlook, now),
-    warnings: [...assessment.warnings, ...notices],
-    settings: { ...settings, capacity },
+    warnings: [...assessment.warnings, ...notices.filter(({ code }) => code !== 'buffer-assumed' || !ownBuffers)],
+    settings: { ...settings, capacity, buffer },
     events: linkEvents(job, job.facts.logged, dayAhead?.changes ?? []),
   };
   return { report, record: job.boundary ? record : null, outlook, ...(job.boundary && { horizonSummaries }) };

@@ -1,10 +1,12 @@
 import type { ForecastSettings } from '../forecast/assessment.js';
-import { SHORTEST_POLL_SECONDS, type Counted } from '../forecast/port/port.js';
+import { SHORTEST_POLL_SECONDS, type Counted, type TrafficKind } from '../forecast/port/port.js';
 import type { PortFacts } from '../ingest/port-facts.js';
 import { InputError } from '../units/input-error.js';
 import { ratePerSlot, type Rate, type Size, type Unit } from '../units/quantity.js';
 import type { Warning } from '../units/warning.js';
 import { checkSpans, DEFAULT_SPANS, isDuration, spansInSlots, type Span, type Spans } from './spans.js';
+import type { ClassRule } from '../forecast/classes/rule.js';
+import { TUNING } from '../forecast/tuning.js';
 
 /** What the user says about a link. */
 export interface LinkSettings {
@@ -25,6 +27,13 @@ export interface LinkSettings {
   overhead?: number;
   /** The user takes traffic to be even within a slot. */
   assumeSmooth?: boolean;
+  /** In milliseconds: the wait that at most the target share of the traffic may pass. */
+  maxDelay?: number;
+  classes?: ClassRule[];
+  /** Absent, it follows from the counts. */
+  traffic?: TrafficKind;
+  /** What one more bulk transfer should get. */
+  transferRate?: Rate;
   /** Absent where nothing implies one: the link's first record then decides. */
   unit?: Unit;
   /** In milliseconds: how much later traffic must arrive before a hole is given up. */
@@ -47,10 +56,13 @@ export const DEFAULT_SETTINGS = {
 };
 
 /** The unit that the user's quantities name, if any does. */
-export function statedUnit({ unit, capacity, buffer }: GivenSettings): Unit | undefined {
-  const named = Object.entries({ unit, capacity: capacity?.unit, buffer: buffer?.unit }).filter(
-    (entry): entry is [string, Unit] => entry[1] === 'packets' || entry[1] === 'bytes',
-  );
+export function statedUnit({ unit, capacity, buffer, transferRate }: GivenSettings): Unit | undefined {
+  const named = Object.entries({
+    unit,
+    capacity: capacity?.unit,
+    buffer: buffer?.unit,
+    transferRate: transferRate?.unit,
+  }).filter((entry): entry is [string, Unit] => entry[1] === 'packets' || entry[1] === 'bytes');
   if (named.some(([, other]) => other !== named[0][1])) {
     throw new InputError(`use one unit for a link: ${named.map((entry) => entry.join(' says ')).join(', ')}`);
   }
@@ -74,6 +86,10 @@ export function completeSettings(given: GivenSettings): LinkSettings {
     counted: given.counted,
     overhead: given.overhead,
     assumeSmooth: given.assumeSmooth,
+    maxDelay: given.maxDelay,
+    classes: given.classes,
+    traffic: given.traffic,
+    transferRate: given.transferRate,
     unit: statedUnit(given) ?? (given.capacity && 'packets'),
     lateness: given.lateness ?? DEFAULT_SETTINGS.lateness,
     staleAfter: given.staleAfter ?? DEFAULT_SETTINGS.staleAfter,
@@ -94,16 +110,28 @@ export function forecastSettingsFor(settings: LinkSettings, slotMs: number): For
   const { window, horizon, target, confidence } = settings;
   const slotSeconds = slotMs / 1000;
   const capacity = settings.capacity ? ratePerSlot(settings.capacity, slotSeconds) : null;
-  let buffer = settings.buffer?.amount ?? (capacity && (slotSeconds < SHORTEST_POLL_SECONDS ? capacity : 0));
+  const { maxDelay, transferRate } = settings;
+  // With a delay target, a shallow buffer would turn what is late into loss.
+  const assumedSlots = Math.max(1, (TUNING.classes.assumedDelays * (maxDelay ?? 0)) / slotMs);
+  let buffer =
+    settings.buffer?.amount ?? (capacity && (slotSeconds < SHORTEST_POLL_SECONDS ? assumedSlots * capacity : 0));
   if (settings.buffer?.unit === 'seconds') buffer = capacity && (capacity * settings.buffer.amount) / slotSeconds;
-  return { slotSeconds, window, horizon, capacity, buffer, target, confidence };
+  return {
+    ...{ slotSeconds, window, horizon, capacity, buffer, target, confidence },
+    ...(maxDelay !== undefined && { maxDelaySeconds: maxDelay / 1000 }),
+    ...(transferRate && { transferRate: ratePerSlot(transferRate, slotSeconds) / slotSeconds }),
+  };
 }
 
 /** Names what {@link forecastSettingsFor} had to assume. */
-export function settingsWarnings({ capacity, buffer, adjusted }: LinkSettings, slotSeconds: number): Warning[] {
+export function settingsWarnings(
+  { capacity, buffer, maxDelay, adjusted }: LinkSettings,
+  slotSeconds: number,
+): Warning[] {
+  const deep = TUNING.classes.assumedDelays * (maxDelay ?? 0) > 1000 * slotSeconds;
   const message =
     slotSeconds < SHORTEST_POLL_SECONDS
-      ? 'No buffer is set, so it is taken as one slot of traffic at capacity.'
+      ? `No buffer is set, so it is taken as ${deep ? `${TUNING.classes.assumedDelays} times maxDelay` : 'one slot'} of traffic at capacity.`
       : 'No buffer is set, so none is counted on to carry traffic from one poll to the next.';
   return [...(capacity && !buffer ? [{ code: 'buffer-assumed', message }] : []), ...(adjusted ? [adjusted] : [])];
 }

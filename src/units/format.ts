@@ -28,6 +28,20 @@ export function formatRate(perSecond: number, unit: Unit): string {
   return unit === 'bytes' ? prefixed(8 * perSecond, 'bit/s') : prefixed(perSecond, 'pps');
 }
 
+/** Up to the three digits that are printed, so that a figure which is enough still is as it is read. */
+function roundedUp(value: number): number {
+  const step = 10 ** (Math.floor(Math.log10(value)) - 2);
+  return value > 0 ? Math.ceil(value / step - 1e-9) * step : value;
+}
+
+export function formatAdvisedRate(perSecond: number, unit: Unit): string {
+  return formatRate(unit === 'bytes' ? roundedUp(8 * perSecond) / 8 : roundedUp(perSecond), unit);
+}
+
+export function formatAdvisedSize(amount: number, unit: Unit): string {
+  return formatSize(roundedUp(amount), unit);
+}
+
 export function formatSize(amount: number, unit: Unit): string {
   return prefixed(amount, unit === 'bytes' ? 'B' : 'pkt');
 }
@@ -49,6 +63,10 @@ export function formatShare(share: number): string {
 /** Two significant digits, which is all that an estimate has. */
 export function roughly(value: number): number {
   return Number(value.toPrecision(2));
+}
+
+export function roughRate(perSecond: number, unit: Unit): string {
+  return formatRate(unit === 'bytes' ? roughly(8 * perSecond) / 8 : roughly(perSecond), unit);
 }
 
 /** An estimate, or only "under" the `floor` where it is too small for its digits to mean anything. */

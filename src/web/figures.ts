@@ -1,6 +1,8 @@
 import { fittedCandidates, type Basis, type FittedCandidate } from '../forecast/assessment.js';
 import type { Report } from '../pipeline/report.js';
 import {
+  formatAdvisedRate,
+  roughRate,
   formatCount,
   formatDuration,
   formatEstimate,
@@ -65,11 +67,12 @@ function capacityRow(report: Report): FigureRow {
       `about ${formatRate(safe, unit)} would do even for strong bursts, which are only assumed`,
     ];
   if (needed === null) return [label, 'unknown', 'the counts do not explain how the port fares'];
-  if (isLowerBound(report)) return [label, `at least ${formatRate(needed, unit)}`, 'a lower bound: see the warnings'];
+  if (isLowerBound(report))
+    return [label, `at least ${formatAdvisedRate(needed, unit)}`, 'a lower bound: see the warnings'];
   const margin = warns(report, 'uncalibrated', 'extrapolated')
     ? 'the safe capacity, though its margin is not yet tested'
     : `the safe capacity, meant to be enough ${formatShare(settings.confidence)} of the time`;
-  return [label, formatRate(needed, unit), margin];
+  return [label, formatAdvisedRate(needed, unit), margin];
 }
 
 function lossRow(report: Report): FigureRow {
@@ -80,6 +83,39 @@ function lossRow(report: Report): FigureRow {
     measured.lossRatio === null ? 'no drops counter to compare' : `measured ${lossText(measured.lossRatio)}${now}`;
   if (verdict.status === 'unknown') return ['Loss', 'unknown', measured.lossRatio ? seen : 'the counts cannot show it'];
   return ['Loss', loss !== null && probabilityText(loss, report, lossText), seen];
+}
+
+function lateRow(report: Report): FigureRow {
+  const { forecast, measured, settings, classes } = report;
+  if (forecast?.lateRatio === undefined || classes) return ['Late', null];
+  const wait = `waits over ${formatDuration(settings.maxDelaySeconds ?? 0)}`;
+  if (forecast.lateRatio === null) return ['Late', 'unknown', `the counts cannot show how much ${wait}`];
+  const seen = typeof measured.lateRatio === 'number' ? `; measured ${lossText(measured.lateRatio)}` : '';
+  return ['Late', probabilityText(forecast.lateRatio, report, lossText), `of the traffic ${wait}${seen}`];
+}
+
+/** A heading row, then a row for each class. Empty for a link that is one queue. */
+export function classTable(report: Report): string[][] {
+  const { classes, unit } = report;
+  if (!classes || report.verdict.status === 'stale') return [];
+  const rows = classes.map(({ name, verdict, settings, measured, forecast }) => {
+    const share = (value: number | null): string =>
+      value === null ? 'unknown' : formatEstimate(value, PROBABILITY_DEPTH * settings.target, lossText);
+    const delay = forecast.delay.at(-1);
+    return [
+      name,
+      verdict.cause === 'dropping' ? 'dropping' : verdict.status,
+      roughRate(measured.rate, unit),
+      share(forecast.lossRatio),
+      measured.lossRatio === null ? '-' : lossText(measured.lossRatio),
+      settings.maxDelaySeconds === null
+        ? '-'
+        : `${share(forecast.lateRatio)} over ${formatDuration(settings.maxDelaySeconds)}`,
+      delay ? delayText(delay.seconds) : 'unknown',
+      lossText(settings.target),
+    ];
+  });
+  return [['class', 'verdict', 'offered', 'loss', 'measured', 'late', 'delay at p99.9', 'target'], ...rows];
 }
 
 function growthRow({ forecast, verdict }: Report): FigureRow {
@@ -114,18 +150,34 @@ export function forecastFigures(report: Report): Figure[] {
   if (!forecast || verdict.status === 'stale') return [];
   const { capacity, buffer, target } = settings;
   const overflow =
-    showsQueue(report) || (forecast.bursts && verdict.status !== 'unknown') ? forecast.overflowProbability : null;
+    report.classes || warns(report, 'elastic-traffic')
+      ? null
+      : showsQueue(report) || (forecast.bursts && verdict.status !== 'unknown')
+        ? forecast.overflowProbability
+        : null;
   return known([
     capacityRow(report),
     [
       'Capacity now',
       capacity !== null && formatRate(capacity, unit),
       buffer !== null &&
+        !report.classes &&
         !(buffer === 0 && warns(report, 'buffer-assumed')) &&
         `with ${warns(report, 'buffer-assumed') ? 'an assumed' : 'a'} buffer of ${formatSize(buffer, unit)}`,
     ],
     growthRow(report),
     lossRow(report),
+    lateRow(report),
+    [
+      'A transfer gets',
+      forecast.transferRate !== undefined && roughRate(forecast.transferRate, unit),
+      `the port is full ${formatShare(roughly(forecast.fullRatio ?? 0))} of the time`,
+    ],
+    [
+      'Marked',
+      Boolean(report.measured.markRatio) && lossText(report.measured.markRatio ?? 0),
+      'of the packets, as congested',
+    ],
     [
       'Overflow',
       overflow !== null && probabilityText(overflow, report),
@@ -166,7 +218,7 @@ export function detailFigures(report: Report): Figure[] {
     [
       'Required capacity',
       required !== null && `${bound ? 'at least ' : ''}${formatRate(required, unit)}`,
-      bound ? 'a lower bound' : 'just meets the target, with no safety margin',
+      bound ? 'a lower bound' : 'enough in about half of horizons, so do not build to it',
     ],
     [
       'Buffer needed',

@@ -11,7 +11,7 @@ import type { Inference } from './infer.js';
 import { growthOver, loadsOf, lossOver, needOver, tailOver, whereTailIs, type Loads } from './loads.js';
 
 /** Fewer polls do not show how a link's load is spread. */
-const FEWEST_POLLS = 64;
+export const FEWEST_POLLS = 64;
 /** No delay is given as less than this share of the buffer's. */
 const SHORTEST_DELAY = 1e-4;
 
@@ -24,12 +24,12 @@ function expectedLoads(counts: Float64Array, blend: Blend, { horizon, buffer, ta
   return loadsOf(counts);
 }
 
-function queueInside(
+export function queueInside(
   inference: Inference,
   loads: Loads,
   capacity: number,
-  { slotSeconds, target }: ForecastSettings,
-): Partial<Forecast> {
+  { slotSeconds, target }: Pick<ForecastSettings, 'slotSeconds' | 'target'>,
+): Pick<Forecast, 'requiredBuffer' | 'tail' | 'meanQueue' | 'delay'> {
   const { buffer } = inference.scope;
   const tail = (level: number): number => tailOver(inference.likeliest, loads, capacity, level);
   return {

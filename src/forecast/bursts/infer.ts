@@ -2,7 +2,6 @@
 import { formatDuration, formatRate, formatSize } from '../../units/format.js';
 import { raised, type Warning } from '../../units/warning.js';
 import type { Basis, ForecastSettings } from '../assessment.js';
-import type { PortTraffic } from '../port/offered.js';
 import { FULL_PACKET, stretchesOf, type Port, type Stretch } from '../port/port.js';
 import { TUNING } from '../tuning.js';
 import { gatherEvidence, NO_EVIDENCE, type Evidence, type Polls, type Scope } from './evidence.js';
@@ -71,7 +70,7 @@ function fromSample(
 
 /** `busyLoad` is that of a busy poll, and is above 0. Bursts that are `known` stand over all that the polls show. */
 export function inferBursts(
-  traffic: PortTraffic,
+  traffic: Polls & { possible: { port: Port } },
   busyLoad: number,
   settings: ForecastSettings,
   known?: KnownBursts,

@@ -8,11 +8,13 @@ import type { PortTraffic } from './offered.js';
 import { isPolled, SHORTEST_POLL_SECONDS, stretchesOf, type Port } from './port.js';
 import { busyShare } from './saturation.js';
 import { silentPolls } from './silence.js';
+import { deeperQueue } from './deeper-queue.js';
+import { dropsEarly } from './early-drops.js';
 
 type Level = Pick<Sample, 'mean' | 'quantile'>;
 
 /** Why the counts cannot show the queue. */
-export type BlindSpot = 'saturated' | 'smoothed' | 'no-buffer' | 'coarse';
+export type BlindSpot = 'saturated' | 'smoothed' | 'no-buffer' | 'coarse' | 'deeper';
 
 export interface Observation extends DropsSeen {
   /** Whether the newest slots have all of the queue's drops counted. */
@@ -23,6 +25,10 @@ export interface Observation extends DropsSeen {
   silentSlots: number;
   /** The buffer is small beside a slot's traffic. */
   coarse: boolean;
+  /** The queue drops or marks before it is full. */
+  early: boolean;
+  /** It holds more than the stated buffer. */
+  deeper: boolean;
   /** Null where the counts, with what the port shows beside them, do show the queue. */
   blindSpot: BlindSpot | null;
 }
@@ -45,6 +51,13 @@ function knownLately(values: Float64Array | null, counts: Float64Array, slots: n
 /** Bursts that the buffer cannot hold fit inside a typical slot or, on a link that is mostly quiet, a busy one. */
 function isCoarse(sample: Level | null, buffer: number | null): boolean {
   return sample !== null && buffer !== null && buffer < Math.max(sample.mean / 10, sample.quantile(0.99) / 100);
+}
+
+/** However light their load, a port's polls hide a burst that fills its buffer, if a busy one holds that much. */
+function pollsHideQueue({ counters }: Port, sample: Level | null, settings: ForecastSettings): boolean {
+  return (
+    counters.drops !== undefined && isPolled(settings) && (sample?.quantile(0.99) ?? 0) > (settings.buffer ?? Infinity)
+  );
 }
 
 /** An upgrade ends the time that the port was full, if drops or a horizon at the new capacity bear that out. */
@@ -73,12 +86,17 @@ export function observePort(traffic: PortTraffic, sample: Level | null, settings
     traffic.backlog !== null &&
     lately(traffic.backlog) &&
     !traffic.backlog.some((queued) => queued >= NEARLY_FULL * (buffer ?? 0));
-  const coarse = (port.bufferStated || slotSeconds < SHORTEST_POLL_SECONDS) && isCoarse(sample, buffer);
+  const coarse =
+    (port.bufferStated || slotSeconds < SHORTEST_POLL_SECONDS) &&
+    (isCoarse(sample, buffer) || pollsHideQueue(port, sample, settings));
+  const early = dropsEarly(traffic, settings);
+  const deeper = early ? null : deeperQueue(traffic, settings);
   const spots: [BlindSpot, boolean][] = [
     ['saturated', busy > target && !dropsCounted && !queueShown],
     ['smoothed', port.smoothed && !port.assumeSmooth],
     ['no-buffer', slotSeconds >= SHORTEST_POLL_SECONDS && !port.bufferStated && !port.assumeSmooth],
     ['coarse', coarse && !port.assumeSmooth],
+    ['deeper', deeper === 'implied'],
   ];
   return {
     ...observeDrops(traffic, settings),
@@ -86,6 +104,8 @@ export function observePort(traffic: PortTraffic, sample: Level | null, settings
     dropsCounted,
     busyShare: busy,
     coarse,
+    early,
+    deeper: deeper !== null,
     blindSpot: spots.find(([, holds]) => holds)?.[0] ?? null,
   };
 }

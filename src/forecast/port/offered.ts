@@ -97,7 +97,7 @@ function whatWasCounted(
  * Sent + dropped + the change in the queue. Counters are not read at quite one moment, so the sum can come out below
  * zero; what is lacking is then taken from the next slot.
  */
-function balance(sent: Float64Array, lost: Float64Array | null, queue: Float64Array | null): Float64Array {
+export function balance(sent: Float64Array, lost: Float64Array | null, queue: Float64Array | null): Float64Array {
   const offered = new Float64Array(sent.length);
   for (let slot = 0, owed = 0; slot < sent.length; slot++) {
     const change = queue && slot > 0 ? queue[slot] - queue[slot - 1] : 0;
@@ -140,7 +140,9 @@ export function recoverOffered(claimed: Float64Array, source: Port, forecastSett
   const framed = withFraming(counts, port, overhead, size);
   const mayNeedFraming = port.overhead === null && port.counted !== 'offered' && counters.packets;
   const carried = mayNeedFraming ? withFraming(counts, port, LIKELY_FRAMING, size) : framed;
-  const { drops, strayRate } = withoutStrayDrops(counters.drops, counts, forecastSettings);
+  const { drops, strayRate } = port.ofOneQueue
+    ? { drops: counters.drops ?? null, strayRate: 0 }
+    : withoutStrayDrops(counters.drops, counts, forecastSettings);
   let counted: Counted | undefined;
   const traffic = {
     offered: framed,

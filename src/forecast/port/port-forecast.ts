@@ -14,6 +14,7 @@ import type { PortTraffic } from './offered.js';
 import { isPolled } from './port.js';
 import { overflowAtLeastLoss, withoutQueue } from '../report/unseen-queue.js';
 import { average } from '../weighted.js';
+import { forecastEarlyDrops } from './early-forecast.js';
 
 /** A window, as offered to its port. Its `traffic` and `counts` leave out a past incident. */
 export interface PortWindow {
@@ -46,7 +47,9 @@ function withLoss(
   const queue = { ...settings, capacity };
   const forecast = {
     ...unbounded,
-    ...(traffic.counted === 'sent' && queueUpToBuffer(unbounded, blend.scenarios, queue, slotSeconds)),
+    ...(traffic.counted === 'sent' &&
+      !observed.deeper &&
+      queueUpToBuffer(unbounded, blend.scenarios, queue, slotSeconds)),
   };
   // Counts that cannot show the queue would forecast no loss whatever the port does.
   if (observed.blindSpot !== null && !observed.dropsCounted && !observed.usualLoss.window)
@@ -101,18 +104,24 @@ export function forecastAtPort(
   const loss = ofSlots.lossRatio ?? 0;
   // As behind a policer: the port loses what no replay of its slots does.
   const unexplained = loss > target && (ofSlots.overflowProbability ?? 1) < loss / 10;
+  const early = observed.early && observed.dropsCounted && !inference;
   const hidden =
     capacity !== null &&
-    (inference !== null || unexplained || ['saturated', 'smoothed'].includes(observed.blindSpot ?? ''));
+    (inference !== null ||
+      early ||
+      unexplained ||
+      ['saturated', 'smoothed', 'deeper'].includes(observed.blindSpot ?? ''));
   let forecast = overflowAtLeastLoss(ofSlots, buffer);
-  if (hidden) forecast = withoutQueue(forecast, Math.max(blend.measuredTail(buffer), loss), target);
+  if (early && capacity !== null)
+    forecast = forecastEarlyDrops({ ...unbounded, lossRatio: loss }, window, capacity, buffer);
+  else if (hidden) forecast = withoutQueue(forecast, Math.max(blend.measuredTail(buffer), loss), target);
   if (inference && !lossAtEveryLoad) {
     const polled = { ofPolls: forecast, blend, counts, stretch: record.bursts?.stretch ?? 0 };
     forecast = overflowAtLeastLoss(forecastWithBursts(inference, polled, settings), buffer);
   } else {
     // No burst explains a loss that is the same at every load, and a full port without drops may be anywhere past its limit.
-    const unknown = lossAtEveryLoad || observed.blindSpot === 'saturated';
-    const basis = hidden && loss > 0 ? 'drops' : 'slots';
+    const unknown = lossAtEveryLoad || observed.blindSpot === 'saturated' || observed.blindSpot === 'deeper';
+    const basis = hidden && (early || loss > 0) ? 'drops' : 'slots';
     forecast = {
       ...forecast,
       basis,

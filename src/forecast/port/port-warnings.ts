@@ -76,6 +76,19 @@ export function portWarnings(
           : 'the true probability may be far higher. Measure in shorter slots.'),
     ],
     [
+      'deeper-queue',
+      observed.deeper,
+      (observed.blindSpot === 'deeper'
+        ? 'The port stays at its capacity for longer than the stated buffer allows, and drops nothing'
+        : 'The backlog goes far past the stated buffer') +
+        ', so the real queue is deeper. If the buffer stands for the wait that is accepted, set maxDelay to that.',
+    ],
+    [
+      'early-drops',
+      observed.early,
+      'The queue drops or marks before it is full, as an AQM does. It is judged by its own drops, and its buffer is taken as that of a plain queue which would lose as much.',
+    ],
+    [
       'loss-at-every-load',
       lossAtEveryLoad,
       'The port drops more than the target even at its lightest load, so the required capacity is a lower bound. Look ' +

@@ -1,6 +1,7 @@
 import type { Unit } from '../../units/quantity.js';
 import type { BurstSample } from '../bursts/sample.js';
 import type { ClassColumns } from '../classes/columns.js';
+import type { ClassRule } from '../classes/rule.js';
 
 /** Offered traffic is what arrives at a queue. Sent traffic is what leaves it, as counters and captures hold it. */
 export const COUNTED = ['offered', 'sent'] as const;
@@ -55,6 +56,13 @@ export interface Port {
   down?: boolean;
   /** A fine recording of the link, and how many slots ago it ended. */
   sample?: BurstSample & { ageSlots: number };
+  classes?: ClassRule[];
+  /** What the user or the source says of the senders, of the queue, and of TCP's share of the bytes. */
+  traffic?: TrafficKind;
+  aqm?: boolean;
+  tcpShare?: number;
+  /** The counters are those of one queue, so none of its drops is a frame that the port filtered. */
+  ofOneQueue?: boolean;
   bufferStated: boolean;
   assumeSmooth: boolean;
   /** The source averaged the counts over more than a slot. */

@@ -38,15 +38,17 @@ function circumstancesOf({ record }: AssessJob, { traffic, counts, findings, war
 
 /**
  * `job.record` is the track record as the assessment left it. Null for a link that is warming up, dropping, failing or
- * marginal: any slot may change its verdict.
+ * marginal, as any slot may change its verdict, and for one that is held to more than its overflow.
  */
 export function basisOf(
   job: AssessJob,
-  { forecast, verdict, warnings }: Pick<Assessment, 'forecast' | 'verdict' | 'warnings'>,
+  { forecast, verdict, warnings, classes }: Pick<Assessment, 'forecast' | 'verdict' | 'warnings' | 'classes'>,
 ): Basis | null {
   const warns = (code: string): boolean => warnings.some((warning) => warning.code === code);
   const lossAtEveryLoad = warns('loss-at-every-load');
-  const window = verdict.cause ? null : observeWindow(job, lossAtEveryLoad);
+  const onlyOverflow =
+    !classes && forecast?.lateRatio === undefined && forecast?.transferRate === undefined && !warns('early-drops');
+  const window = verdict.cause || !onlyOverflow ? null : observeWindow(job, lossAtEveryLoad);
   if (!window) return null;
   return {
     slot: job.slot,

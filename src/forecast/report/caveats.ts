@@ -5,7 +5,7 @@ import type { Assessment, ForecastSettings } from '../assessment.js';
 import { isFailing } from '../verdict-status.js';
 
 /** The parts of a report that these read. Its capacity is per second. */
-interface Report extends Pick<Assessment, 'verdict' | 'warnings' | 'measured' | 'forecast'> {
+interface Report extends Pick<Assessment, 'verdict' | 'warnings' | 'measured' | 'forecast' | 'classes'> {
   slotSeconds: number;
   settings: Pick<ForecastSettings, 'capacity' | 'target'>;
 }
@@ -23,7 +23,7 @@ export function minorWarnings({ warnings }: Report): Warning[] {
 }
 
 function hidesBursts(report: Report): boolean {
-  if (report.forecast?.bursts) return false;
+  if (report.forecast?.bursts || report.classes || warns(report, 'elastic-traffic')) return false;
   const unbuffered = report.slotSeconds >= 1 && warns(report, 'buffer-assumed');
   return unbuffered || warns(report, 'slot-too-coarse') || anyMeans(report.warnings, 'smoothed');
 }
@@ -55,5 +55,6 @@ export function showsQueue(report: Report): boolean {
   const { verdict, forecast, settings } = report;
   if (verdict.status === 'unknown' || verdict.status === 'stale') return false;
   if (judgedByDrops(report) || warns(report, 'queue-unseen')) return false;
+  if (warns(report, 'early-drops') || forecast?.lateRatio) return true;
   return !isFailing(verdict.status) || (forecast?.overflowProbability ?? 1) > settings.target;
 }

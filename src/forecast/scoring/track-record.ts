@@ -71,10 +71,23 @@ const burstRecord = z.object({
   pending: z.object({ required: amount, safe: amount }).nullable(),
 });
 
+const share = z.object({ predicted: running, realised: running, pending: amount.nullable() });
+
+/** How the forecasts of a port's classes fared, or that of a link's delay, which is its one class with no name. */
+const classRecord = z.object({
+  needs: burstRecord,
+  classes: z.array(z.object({ name: z.string(), loss: share, late: share })),
+});
+
+/** What last showed the traffic to be elastic, the slot until which that holds, and the port's loss at the time. */
+const elasticRecord = z.object({ sign: z.enum(['back-off', 'capacity-change']), until: amount, loss: amount });
+
 export const trackRecordSchema = learned.extend({
   models: modelRecord.optional(),
   outlier: outlier.optional(),
   bursts: burstRecord.optional(),
+  classes: classRecord.optional(),
+  elastic: elasticRecord.optional(),
 });
 
 /** What a link remembers of its past horizons and of how its forecasts fared. */
@@ -82,6 +95,8 @@ export type TrackRecord = z.infer<typeof trackRecordSchema>;
 export type CapacityRecord = z.infer<typeof capacityRecord>;
 export type QueueRecord = z.infer<typeof queueRecord>;
 export type BurstRecord = z.infer<typeof burstRecord>;
+export type ClassRecord = z.infer<typeof classRecord>;
+export type ElasticRecord = z.infer<typeof elasticRecord>;
 export type Outlier = z.infer<typeof outlier>;
 /** The settings on which forecasts depend. */
 export type ScoredSettings = TrackRecord['asked'];
@@ -96,7 +111,7 @@ export function addToMean({ count, mean }: RunningMean, value: number): RunningM
 }
 
 /** Whether the target is too small for one horizon to show. */
-export function isExtrapolated({ target, horizon }: ScoredSettings): boolean {
+export function isExtrapolated({ target, horizon }: Pick<ScoredSettings, 'target' | 'horizon'>): boolean {
   return target < 1 / horizon;
 }
 

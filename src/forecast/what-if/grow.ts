@@ -9,7 +9,7 @@ import { meanOver } from '../candidates/scenarios.js';
 import { LONG_SLOT_SECONDS, needWhenGrown } from '../growth-limit.js';
 import type { DayAhead } from '../outlook/outlook.js';
 import { growthTowards } from '../outlook/growth.js';
-import type { Observation } from '../port/observe.js';
+import type { DropsSeen } from '../port/observe-drops.js';
 import type { PortWindow } from '../port/port-forecast.js';
 import type { ScoredSettings } from '../scoring/track-record.js';
 import { average } from '../weighted.js';
@@ -71,7 +71,7 @@ export function grown(
 }
 
 /** The loss of today's users is not that of fewer. */
-export function withoutLoss(observed: Observation): Observation {
+export function withoutLoss<Seen extends DropsSeen>(observed: Seen): Seen {
   return { ...observed, dropping: false, incident: null, usualLoss: { window: 0, horizon: 0, inGaps: 0 } };
 }
 

@@ -44,8 +44,11 @@ function digest(text: string): string {
 }
 
 /** For a lone flow this is what the first release compared, so a retry still matches a reservation that it made. */
-function termsOf({ flow, holdFor, duration }: AdmissionRequest): string {
-  return JSON.stringify(flow) + String(holdFor ?? '') + (duration === undefined ? '' : ` lasting ${duration}`);
+function termsOf({ flow, holdFor, duration, class: name }: AdmissionRequest): string {
+  const inClass = name === undefined ? '' : JSON.stringify(name);
+  return (
+    JSON.stringify(flow) + inClass + String(holdFor ?? '') + (duration === undefined ? '' : ` lasting ${duration}`)
+  );
 }
 
 /** Answers admission requests. Those for one link take turns here; between replicas, the reservations' revision decides. */
@@ -118,7 +121,7 @@ export class AdmissionController {
 
   private async prepareModel(link: string, asking: Asking): Promise<void> {
     const found = await requestedLink(this.directory, link);
-    if (!('admit' in figuresToJudgeBy(found.report))) await this.profileOf(asking, found);
+    if (!('admit' in figuresToJudgeBy(found.report, asking.class))) await this.profileOf(asking, found);
   }
 
   /** Undefined where another replica changed the reservations first. */
@@ -133,9 +136,9 @@ export class AdmissionController {
     if (book.standing.has(id)) await admissions.look(found);
     const earlier = book.standing.get(id);
     if (earlier?.asked === asked) return earlier.decision;
-    if (earlier) throw new HttpError(409, 'this Idempotency-Key was used for another flow, duration or holdFor');
+    if (earlier) throw new HttpError(409, 'this Idempotency-Key was used for another flow, class, duration or holdFor');
 
-    const figures = figuresToJudgeBy(report);
+    const figures = figuresToJudgeBy(report, asking.class);
     if ('admit' in figures) return figures;
     const profile = await this.profileOf(asking, found);
     if (!profile) return BUSY;
@@ -144,14 +147,24 @@ export class AdmissionController {
       const reason = `The link already has ${MOST_RESERVATIONS} reservations; ask for flows by count.`;
       return refusal('too-many-reservations', reason);
     }
-    const judged = decide(report, fit, durationWarnings(report, duration));
+    const judged = decide(report, figures, fit, durationWarnings(report, duration));
     if (!judged.admit || asking.dryRun) return judged;
 
     const until = holdFor === undefined ? undefined : Date.now() + holdFor;
     const ends = duration === undefined ? undefined : (until ?? since + duration);
     const heldUntil = new Date(ends ?? until ?? since + 1000 * report.slotSeconds * holdSlots(report.settings.horizon));
     const decision = { ...judged, id, heldUntil: heldUntil.toISOString() };
-    const reservation = { profile, count: flow.count, unit: report.unit, since, until, ends, asked, decision };
+    const reservation = {
+      profile,
+      count: flow.count,
+      unit: report.unit,
+      class: figures.class,
+      since,
+      until,
+      ends,
+      asked,
+      decision,
+    };
     return this.reserve(admissions, reservation, asking);
   }
 

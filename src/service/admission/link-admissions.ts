@@ -10,6 +10,10 @@ import { requestedLink } from '../http/link-routes.js';
 import type { LinkFigures } from './decide.js';
 import { LinkView } from './link-view.js';
 import { ReservationBook } from './reservation-book.js';
+import { ClassHeadroom } from '../../admission/class-headroom.js';
+import type { ReservedLoad } from '../../admission/reserved.js';
+import { isFailing } from '../../forecast/verdict-status.js';
+import type { Report } from '../../pipeline/report.js';
 
 /** Only a look at every partition shows that a link has begun to arrive on a second one. */
 const PLACE_KEPT_MS = 5000;
@@ -62,6 +66,29 @@ export class LinkAdmissions {
     return this.saved.view;
   }
 
+  private async fitClass(view: LinkView, { classes = [] }: Report, name: string, flows: Flows): Promise<Fit> {
+    const { port, settings } = view.classes() ?? {};
+    const index = port?.members.findIndex((member) => member.name === name) ?? -1;
+    if (!port || !settings || index < 0) throw new Unavailable("the link's classes have changed since its last report");
+    const names = port.members.map((member) => member.name);
+    const stray = [...this.book.standing].find(([, held]) => !names.includes(held.class ?? ''));
+    if (stray)
+      throw new Unavailable(
+        `the reservation ${stray[0]} is in none of the link's classes; release it, or wait until it lapses`,
+      );
+    const failing = names.map((each) =>
+      classes.some((other) => other.name === each && isFailing(other.verdict.status)),
+    );
+    const headroom = new ClassHeadroom(port, settings, failing);
+    const sums: ReservedLoad[] = [];
+    for (const [at, each] of names.entries()) sums.push(await this.book.sumFor(headroom.queueOf(at), each));
+    const reserved = sums.map((sum) => ({
+      multiplexer: sum.multiplexer,
+      cohorts: sum.cohorts((time) => view.measuredSince(time)),
+    }));
+    return headroom.fit(reserved, index, sums[index].loadOf(flows.profile), flows.count);
+  }
+
   /**
    * How the flows would fit beside the measured traffic and the standing reservations, starting at `since`. With a
    * `duration`, they must also fit the hours ahead.
@@ -79,6 +106,10 @@ export class LinkAdmissions {
     const view = await this.look(found);
     const unknown = this.directory.whyOutdated(found) ?? this.book.whyUnknown(found.report.unit, view.showsFrom);
     if (unknown) throw new Unavailable(unknown);
+    // A link's clock may run ahead of this one.
+    const since = Math.max(Date.now(), view.newest);
+    if (figures.class !== undefined)
+      return { since, fit: await this.fitClass(view, found.report, figures.class, flows) };
     const reserved = await this.book.sumFor(queue);
     const version = JSON.stringify([slots, queue, figures]);
     if (this.prepared?.view !== view || this.prepared.version !== version) {
@@ -86,8 +117,6 @@ export class LinkAdmissions {
       this.prepared = { view, version, headroom };
     }
     const cohorts = reserved.cohorts((time) => view.measuredSince(time));
-    // A link's clock may run ahead of this one.
-    const since = Math.max(Date.now(), view.newest);
     const period = { from: since, to: since + (duration ?? 0) };
     const hours = duration === undefined ? [] : hoursSpanned(outlook, capacity, period);
     const alone = replaceHorizon(hours, period, 1000 * slotSeconds * settings.horizon);

@@ -1,8 +1,10 @@
 import { holdSlots } from '../../admission/headroom.js';
 import type { Link } from '../../pipeline/link.js';
-import { usualOffered } from '../../pipeline/port-settings.js';
+import { classesOf, usualOffered } from '../../pipeline/port-settings.js';
 import { presentView } from '../../pipeline/window/snapshot.js';
 import { measuredCounts } from '../../queue/replay.js';
+import type { ForecastSettings } from '../../forecast/assessment.js';
+import type { PortClasses } from '../../forecast/classes/port-classes.js';
 
 /** What admission needs of a link's saved slots. It serves every request until the link is saved again. */
 export class LinkView {
@@ -14,8 +16,13 @@ export class LinkView {
   /** When each of the measured slots began that a reservation has to outlast, newest first. */
   private readonly starts: number[] = [];
 
+  /** Null for a link that is one queue. It is worked out when it is first asked for. */
+  readonly classes: () => { port: PortClasses; settings: ForecastSettings } | null;
+
   constructor(link: Link, horizon: number) {
     const view = presentView(link);
+    let classes: ReturnType<LinkView['classes']> | undefined;
+    this.classes = () => (classes ??= classesOf(link.settings, view));
     const { origin, slotMs } = link.history;
     const [offered, wanted] = [usualOffered(link.settings, view), holdSlots(horizon)];
     for (let at = offered.length - 1; at >= 0 && this.starts.length < wanted; at--)

@@ -47,6 +47,11 @@ const flowSchema = z
 
 export const requestSchema = z.strictObject({
   flow: flowSchema,
+  class: z
+    .string()
+    .max(64)
+    .optional()
+    .describe('On a link with classes, the one that carries the flow. By default, the last to be served.'),
   duration: period
     .optional()
     .describe('How long the flow will last, such as 3h. It must then fit the hours of the outlook that it spans.'),

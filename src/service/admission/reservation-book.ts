@@ -13,6 +13,7 @@ export const standingSchema = z.object({
   count: z.int().describe('How many flows it is for.'),
   rate: z.number().describe("The mean rate of each, per second in the link's unit."),
   unit: z.string().optional().describe('The unit that the link had when it was made.'),
+  class: z.string().optional(),
   heldUntil: z.string().nullable(),
 });
 export type Standing = z.infer<typeof standingSchema>;
@@ -40,7 +41,8 @@ export class ReservationBook {
   /** Those that have lapsed, and are still in the store. */
   readonly lapsed = new Set<string>();
   private readonly stored = new Map<string, string>();
-  private sum: ReservedLoad | undefined;
+  /** By class; one that is empty names the sum of all. */
+  private readonly sums = new Map<string, ReservedLoad>();
   /** No standing reservation lapses, or is shown, before the slots, or the clock, reach these. */
   private due = { since: Infinity, until: Infinity };
 
@@ -86,23 +88,26 @@ export class ReservationBook {
     return undefined;
   }
 
-  /** The standing reservations, summed for this queue. */
-  async sumFor(queue: Queue): Promise<ReservedLoad> {
-    if (this.sum && JSON.stringify(this.sum.multiplexer.queue) === JSON.stringify(queue)) return this.sum;
+  /** The standing reservations, or those of one class, summed for this queue. */
+  async sumFor(queue: Queue, name = ''): Promise<ReservedLoad> {
+    const kept = this.sums.get(name);
+    if (kept && JSON.stringify(kept.multiplexer.queue) === JSON.stringify(queue)) return kept;
     const sum = new ReservedLoad(new Multiplexer(queue));
-    await inTurns(this.standing.values(), (reservation) => sum.add(reservation));
-    return (this.sum = sum);
+    await inTurns(this.standing.values(), (held) => (name === '' || held.class === name) && sum.add(held));
+    this.sums.set(name, sum);
+    return sum;
   }
 
   /** Oldest first. */
   list(): Standing[] {
     return [...this.standing]
       .sort(([, one], [, other]) => one.since - other.since)
-      .map(([id, { count, profile, unit, decision }]) => ({
+      .map(([id, { count, profile, unit, decision, class: name }]) => ({
         id,
         count,
         rate: meanRate(profile),
         unit,
+        class: name,
         heldUntil: decision.heldUntil,
       }));
   }
@@ -116,7 +121,7 @@ export class ReservationBook {
 
   private stand(id: string, held: Held): void {
     this.standing.set(id, held);
-    this.sum?.add(held);
+    for (const name of new Set(['', held.class ?? ''])) this.sums.get(name)?.add(held);
     this.noteDue(held);
   }
 
@@ -129,7 +134,8 @@ export class ReservationBook {
 
   private withdraw(id: string): void {
     const reservation = this.standing.get(id);
-    if (reservation) this.sum?.remove(reservation);
+    if (reservation)
+      for (const name of new Set(['', reservation.class ?? ''])) this.sums.get(name)?.remove(reservation);
     this.standing.delete(id);
   }
 

@@ -1,8 +1,9 @@
-import { fittedCandidates, type FittedCandidate } from '../../forecast/assessment.js';
+import { fittedCandidates, type FittedCandidate, type Forecast } from '../../forecast/assessment.js';
 import { highestSafeCapacity, peakHour } from '../../forecast/outlook/peak-hour.js';
 import type { Report } from '../../pipeline/report.js';
 import type { Summary } from '../../pipeline/summary.js';
 import type { Published } from '../../store/published.js';
+import type { ClassReport } from '../../forecast/classes/class-report.js';
 
 /** A series' labels other than `link`, and its value. An unknown value gives no series. */
 export type Sample = [labels: Record<string, string | number>, value: number | null | undefined];
@@ -45,6 +46,25 @@ function bandPower({ stats, slotSeconds }: Report, periodSlots: number): number 
   const middle = 1 / (slotSeconds * periodSlots);
   const band = stats.spectrum.filter(({ hertz }) => hertz >= middle / 2 && hertz <= 2 * middle);
   return band.reduce((sum, { power }) => sum + power, 0) / band.length;
+}
+
+function predictedAndRealised(predicted: Sample[1], realised: Sample[1]): Sample[] {
+  return [
+    [{ source: 'predicted' }, predicted],
+    [{ source: 'realised' }, realised],
+  ];
+}
+
+function delaySamples(delay: Forecast['delay']): Sample[] {
+  return delay
+    .filter(({ percentile }) => DELAY_PERCENTILES.includes(percentile))
+    .map(({ percentile, seconds }) => [{ percentile }, seconds]);
+}
+
+/** The `samples` of each of a link's classes, labelled with its name. */
+function ofEachClass(samples: (report: ClassReport) => Sample[]): ReportFamily['samples'] {
+  return ({ classes = [] }) =>
+    classes.flatMap((each) => samples(each).map(([labels, value]): Sample => [{ class: each.name, ...labels }, value]));
 }
 
 function tailSamples({ forecast }: Report): Sample[] {
@@ -134,16 +154,52 @@ export const REPORT_FAMILIES: ReportFamily[] = [
     'live',
     'queue_loss_ratio',
     'The share of traffic dropped: predicted for the next horizon, and realised over the window.',
-    ({ forecast, measured }) => [
-      [{ source: 'predicted' }, forecast?.lossRatio],
-      [{ source: 'realised' }, measured.lossRatio],
-    ],
+    ({ forecast, measured }) => predictedAndRealised(forecast?.lossRatio, measured.lossRatio),
+  ),
+  family(
+    'live',
+    'queue_late_ratio',
+    'The share of traffic that waits longer than maxDelay: predicted for the next horizon, and realised over the window.',
+    ({ forecast, measured }) => predictedAndRealised(forecast?.lateRatio, measured.lateRatio),
+  ),
+  single(
+    'transfer_rate_per_second',
+    'The rate that one more bulk transfer is expected to get.',
+    ({ forecast }) => forecast?.transferRate,
+  ),
+  family(
+    'live',
+    'class_verdict',
+    "A class's present verdict. Always 1.",
+    ofEachClass(({ verdict }) => [[{ status: verdict.status }, 1]]),
+  ),
+  family(
+    'live',
+    'class_loss_ratio',
+    "The share of a class's traffic that is dropped.",
+    ofEachClass(({ forecast, measured }) => predictedAndRealised(forecast.lossRatio, measured.lossRatio)),
+  ),
+  family(
+    'live',
+    'class_late_ratio',
+    "The share of a class's traffic that waits longer than its maxDelay.",
+    ofEachClass(({ forecast, measured }) => predictedAndRealised(forecast.lateRatio, measured.lateRatio)),
+  ),
+  family(
+    'live',
+    'class_delay_seconds',
+    "A percentile of the forecast wait of a class's traffic.",
+    ofEachClass(({ forecast }) => delaySamples(forecast.delay)),
+  ),
+  family(
+    'live',
+    'class_overflow_probability',
+    'The forecast share of slots in which a class passes its buffer.',
+    ofEachClass(({ forecast }) => [[{}, forecast.overflowProbability]]),
   ),
   single('queue_mean_size', "The forecast mean queue, in the link's unit.", ({ forecast }) => forecast?.meanQueue),
   family('live', 'queue_delay_seconds', 'A percentile of the forecast queueing delay.', ({ forecast }) =>
-    (forecast?.delay ?? [])
-      .filter(({ percentile }) => DELAY_PERCENTILES.includes(percentile))
-      .map(({ percentile, seconds }) => [{ percentile }, seconds]),
+    delaySamples(forecast?.delay ?? []),
   ),
   single(
     'required_capacity_per_second',

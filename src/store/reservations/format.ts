@@ -9,6 +9,8 @@ const reservationSchema = z.object({
   count: z.int().min(1),
   /** That of the profile. Releases up to 0.1.0 wrote none. */
   unit: z.enum(['packets', 'bytes']).optional(),
+  /** On a link with classes. */
+  class: z.string().optional(),
   /** When it was admitted, in epoch milliseconds. */
   since: z.number(),
   /** Where the caller said how long it stands: the time at which it ends. The first release wrote none. */

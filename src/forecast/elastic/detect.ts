@@ -1,0 +1,127 @@
+/** Whether a link's senders take whatever its port gives. In doubt they do not, since that would excuse its loss. */
+import { evaluate } from '../../queue/evaluate.js';
+import type { ForecastSettings } from '../assessment.js';
+import { hiddenQueue } from '../port/hidden-queue.js';
+import { exceeds } from '../port/impossible.js';
+import type { PortTraffic } from '../port/offered.js';
+import { stretchesOf, type Stretch } from '../port/port.js';
+import type { ElasticRecord } from '../scoring/track-record.js';
+import { TUNING } from '../tuning.js';
+import { average } from '../weighted.js';
+import { backsOff, fullnessOf, type FineSlots, type Fullness } from './signs.js';
+
+const { slotSeconds: BLOCK_SECONDS, longestSlot, fewestSlots, whileFull, mostLoss, tcp, change, kept } = TUNING.elastic;
+
+/** What tells of it, the surest first. */
+export type ElasticSign = 'stated' | 'tcp' | ElasticRecord['sign'];
+
+export interface Elasticity {
+  sign: ElasticSign | null;
+  /** Most of the traffic passes while the port is full, as it would if it were elastic. */
+  suspected: boolean;
+  /** It is known to be partly TCP, which keeps the port dropping, and partly not. */
+  mixed?: boolean;
+  /** Traffic flows even when no transfer does, and may not back off. */
+  steadyPart: boolean;
+  record?: ElasticRecord;
+}
+
+/** The measured slots of a stretch, summed to about 10 ms. */
+function fineSlots(traffic: PortTraffic, { from, to, capacity }: Stretch, settings: ForecastSettings): FineSlots {
+  const { unit } = traffic.possible.port;
+  const part = (values: Float64Array | null): Float64Array => values?.subarray(from, to) ?? new Float64Array(to - from);
+  const [sent, offered, lost] = [traffic.carried, traffic.offered, traffic.lost].map(part);
+  const queued = traffic.backlog
+    ? part(traffic.backlog)
+    : hiddenQueue(sent, lost, { capacity, buffer: settings.buffer ?? 0, unit });
+  const size = Math.max(Math.round(BLOCK_SECONDS / settings.slotSeconds), 1);
+  const summed = (values: Float64Array, first: number): number =>
+    values.subarray(first, first + size).reduce((sum, value) => sum + value);
+  const firsts = Array.from({ length: Math.floor((to - from) / size) }, (_, block) => block * size).filter(
+    (first) => summed(offered, first) + summed(lost, first) + queued[first + size - 1] >= 0,
+  );
+  const blocks = (values: Float64Array): Float64Array => Float64Array.from(firsts, (first) => summed(values, first));
+  return {
+    ...{ capacity: size * capacity, unit, sent: blocks(sent), offered: blocks(offered), lost: blocks(lost) },
+    queued: Float64Array.from(firsts, (first) => queued[first + size - 1]),
+  };
+}
+
+function fillsPort({ utilisation, whileFull: share }: Fullness, least: number): boolean {
+  return share >= Math.max(least, utilisation + whileFull.overMean);
+}
+
+/**
+ * Whether the traffic grew into a raised capacity: at the same mean, it now comes in bursts that the old port would lose
+ * far more of. Traffic that ignores the port is the same before and after.
+ */
+function grewInto(before: FineSlots, after: FineSlots, buffer: number): boolean {
+  const [then, now] = [average(before.sent), average(after.sent)];
+  if (before.sent.length < fewestSlots || after.capacity < change.leastRise * before.capacity) return false;
+  const [lost, wouldLose] = [before, after].map(
+    ({ offered }, index) =>
+      evaluate({ slots: offered, scale: index ? then / now : 1 }, { service: before.capacity, buffer, finite: true })
+        .loss,
+  );
+  const sameLoad = Math.max(now / then, then / now) <= change.mostLoadRatio;
+  return sameLoad && wouldLose >= change.leastLossRatio * lost && fillsPort(fullnessOf(before), whileFull.shown);
+}
+
+/** The quietest tenths of a second still carry traffic. */
+function hasSteadyPart({ sent }: FineSlots): boolean {
+  const tenths = Float64Array.from({ length: Math.floor(sent.length / 10) }, (_, tenth) =>
+    average(sent.subarray(10 * tenth, 10 * tenth + 10)),
+  );
+  return tenths.sort()[Math.floor(tenths.length / 50)] > average(sent) / 100;
+}
+
+const INELASTIC: Elasticity = { sign: null, suspected: false, steadyPart: false };
+
+/** `last` is what an earlier window showed, and `slot` is where this one ends. */
+export function detectElastic(
+  traffic: PortTraffic,
+  settings: ForecastSettings,
+  slot: number,
+  last?: ElasticRecord,
+): Elasticity {
+  const { port } = traffic.possible;
+  const { capacity, buffer, slotSeconds, window } = settings;
+  if (port.traffic) return { ...INELASTIC, sign: port.traffic === 'elastic' ? 'stated' : null };
+  const stillKept = last && slot < last.until ? last : undefined;
+  const isTcp = (port.tcpShare ?? 0) >= tcp.most;
+  const tells = isTcp || (traffic.lost !== null && exceeds(traffic.lost, 0));
+  if (capacity === null || slotSeconds > longestSlot || (port.tcpShare ?? 1) < tcp.least) return INELASTIC;
+  if (!tells || traffic.counted !== 'sent') return { ...INELASTIC, record: stillKept };
+
+  const stretches = stretchesOf(port, traffic.offered.length, capacity).map((each) =>
+    fineSlots(traffic, each, settings),
+  );
+  const now = stretches.findLast(({ sent }) => sent.length >= fewestSlots);
+  if (!now) return { ...INELASTIC, record: stillKept };
+  const fullness = fullnessOf(now);
+  const suspected = fillsPort(fullness, whileFull.kept) && fullness.loss <= mostLoss.kept;
+  if (!suspected) return { ...INELASTIC, record: stillKept };
+  const found = { suspected, steadyPart: hasSteadyPart(now) };
+  if (port.tcpShare !== undefined) return isTcp ? { ...found, sign: 'tcp' } : { ...found, sign: null, mixed: true };
+  const before = stretches.slice(0, stretches.indexOf(now));
+  const shown = (sign: ElasticRecord['sign'], slots: number): Elasticity => ({
+    ...found,
+    sign,
+    record: { sign, until: slot + slots, loss: fullness.loss },
+  });
+  if (fullness.loss > settings.target && before.some((each) => grewInto(each, now, buffer ?? 0)))
+    return shown('capacity-change', kept.seconds / slotSeconds);
+  if (
+    stillKept?.sign !== 'capacity-change' &&
+    fillsPort(fullness, whileFull.shown) &&
+    fullness.loss <= mostLoss.shown &&
+    backsOff(now, fullness)
+  ) {
+    return shown('back-off', kept.windows * window);
+  }
+  return {
+    ...found,
+    sign: stillKept && fullness.loss <= kept.lossRatio * stillKept.loss ? stillKept.sign : null,
+    record: stillKept,
+  };
+}

@@ -1,0 +1,57 @@
+/**
+ * Elastic transfers share a port as jobs share a processor (Berger and Kogan 2000). The port is full for the share of
+ * time that its load is of its capacity, and one more long transfer gets what that load leaves. Rates are per slot.
+ */
+import { measuredCounts } from '../../queue/replay.js';
+import type { ForecastSettings } from '../assessment.js';
+import { BUSY_POLL } from '../bursts/infer.js';
+import { newest } from '../candidates/level.js';
+import { recentSlots } from '../port/dropping.js';
+import { LONG_SLOT_SECONDS } from '../growth-limit.js';
+import { TUNING } from '../tuning.js';
+import { average } from '../weighted.js';
+import { laplaceQuantile } from '../../numeric/laplace-quantile.js';
+
+/** What the senders get through. What a port drops is sent again, so it is no part of that. */
+export interface ElasticLoad {
+  now: number;
+  expected: number;
+  safe: number;
+}
+
+export function elasticLoad(
+  carried: Float64Array,
+  { slotSeconds, horizon, confidence }: ForecastSettings,
+): ElasticLoad {
+  const sent = measuredCounts(carried);
+  const last = newest(sent, horizon);
+  if (slotSeconds >= LONG_SLOT_SECONDS) {
+    const quantile = (polls: Float64Array, probability: number): number =>
+      polls.toSorted()[Math.floor(probability * (polls.length - 1))];
+    const expected = quantile(last, BUSY_POLL);
+    const safe = Math.max(expected, quantile(sent, 1 - (1 - BUSY_POLL) * (1 - confidence)));
+    return { now: average(newest(sent, recentSlots(slotSeconds))), expected, safe };
+  }
+  // The sizes of transfers are heavy-tailed, so one horizon's mean is mostly noise.
+  const piece = Math.ceil(Math.min(horizon, sent.length / 2));
+  const levels = Array.from({ length: Math.floor(sent.length / piece) }, (_, age) =>
+    average(sent.subarray(sent.length - (age + 1) * piece, sent.length - age * piece)),
+  );
+  const expected = Math.max(average(sent), (average(sent) + average(last)) / 2);
+  const spread = average(levels.map((level) => Math.abs(level - expected)));
+  return { now: average(last), expected, safe: expected + laplaceQuantile(confidence) * spread };
+}
+
+export function transferRateAt(capacity: number, load: number): number {
+  return Math.max(capacity - load, 0);
+}
+
+/** The capacity that leaves a transfer the rate that is `wanted` or, with none, that is not full most of the time. */
+export function capacityFor(load: number, wanted: number | undefined): number {
+  return wanted === undefined ? load / TUNING.elastic.mostlyFull : load + wanted;
+}
+
+/** The inverse: the load that this capacity can carry. */
+export function loadWithin(capacity: number, wanted: number | undefined): number {
+  return wanted === undefined ? capacity * TUNING.elastic.mostlyFull : Math.max(capacity - wanted, 0);
+}
