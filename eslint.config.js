@@ -15,6 +15,7 @@ const LAYERS = [
   'pipeline',
   'runtime',
   'config',
+  'planning',
   'kafka',
   'store',
   'sources',

@@ -3,18 +3,10 @@ import type { Command } from 'commander';
 import { recentHours } from '../pipeline/window/hours.js';
 import { bearsOnVerdict } from '../pipeline/port-settings.js';
 import { offeredSeries, runSeries } from '../pipeline/run-series.js';
-import { DEFAULT_SETTINGS } from '../pipeline/settings.js';
-import { isDuration } from '../pipeline/spans.js';
 import { chartSlots } from '../web/chart-slots.js';
 import { filePage } from '../web/document.js';
 import { thinTraffic } from '../web/traffic.js';
-import {
-  addForecastFlags,
-  LONGEST_FILE_WINDOW,
-  readSeries,
-  seriesSettings,
-  type ForecastFlags,
-} from './forecast-flags.js';
+import { addForecastFlags, type ForecastFlags, readSeries, wholeFileSettings } from './forecast-flags.js';
 import { checkOut, writeOut } from './html-out.js';
 import { startProgress } from './progress.js';
 import { reportText } from './report-text.js';
@@ -30,11 +22,7 @@ const MOST_POINTS_IN_A_FILE = 12_100;
 async function analyze(file: string, { html, verbose, ...flags }: AnalyzeFlags): Promise<void> {
   if (html !== undefined) checkOut(html, file);
   const { series, warnings, reading } = await readSeries(file, flags);
-  const horizon = isDuration(flags.horizon) ? Math.round(flags.horizon.ms / series.slotMs) : flags.horizon;
-  const window =
-    flags.window ??
-    Math.max(series.counts.length, Math.min(horizon ?? 0, LONGEST_FILE_WINDOW), DEFAULT_SETTINGS.horizon);
-  const settings = seriesSettings({ ...flags, window }, series);
+  const settings = wholeFileSettings(flags, series);
   const progress = startProgress('forecasting', series.counts.length);
   const last = await runSeries(series, settings, ({ snapshot }) => progress.update(snapshot.slot)).finally(() =>
     progress.stop(),

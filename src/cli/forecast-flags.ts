@@ -13,7 +13,7 @@ import {
 } from '../pipeline/settings.js';
 import { isDuration, SHORTEST_HORIZON, SHORTEST_WINDOW } from '../pipeline/spans.js';
 import { InputError, quoted } from '../units/input-error.js';
-import { parseDelay, parseOverhead, parseRate, parseSize, parseSpan } from '../units/quantity.js';
+import { parseDelay, parseOverhead, parseRate, parseSize, parseSpan, type Unit } from '../units/quantity.js';
 import type { Warning } from '../units/warning.js';
 import { flag, numberFlag } from './flags.js';
 import { addInputFlags, readInput, type InputFlags } from './input.js';
@@ -22,7 +22,7 @@ import { parseDocument } from 'yaml';
 import type { ClassRule } from '../forecast/classes/rule.js';
 import { readClassRules } from '../ingest/class-rules.js';
 
-type LinkFlags = Omit<GivenSettings, 'unit' | 'lateness' | 'staleAfter'>;
+export type LinkFlags = Omit<GivenSettings, 'unit' | 'lateness' | 'staleAfter'>;
 
 /** The flags that `analyze` and `backtest` share. */
 export interface ForecastFlags extends InputFlags, LinkFlags {
@@ -40,8 +40,14 @@ function parseClasses(text: string): ClassRule[] {
 }
 
 export function addForecastFlags(command: Command, defaultWindow: string): Command {
+  const withFile = command.argument('<file>', 'counts, a table or a capture; - for standard input');
+  return addLinkFlags(addSampleFlag(addInputFlags(withFile)), defaultWindow);
+}
+
+/** The keys of a link, and `--json`. */
+export function addLinkFlags(command: Command, defaultWindow: string): Command {
   const { horizon, target, confidence } = DEFAULT_SETTINGS;
-  return addSampleFlag(addInputFlags(command.argument('<file>', 'counts, a table or a capture; - for standard input')))
+  return command
     .option('--capacity <rate>', 'such as 10Gbit/s, 850kpps or 4.5/slot', flag(parseRate))
     .option('--buffer <size>', 'such as 12MB, 2000pkt, 5ms or a bare number', flag(parseSize))
     .option(
@@ -95,6 +101,24 @@ export function seriesSettings(flags: LinkFlags, { unit, slotMs, port }: Series)
   return settingsOnGrid(completeSettings({ ...flags, unit }), slotMs, port);
 }
 
+/** The same, with the whole file as the window unless the flags give one. */
+export function wholeFileSettings(flags: LinkFlags, series: Series): LinkSettings {
+  const horizon = isDuration(flags.horizon) ? Math.round(flags.horizon.ms / series.slotMs) : flags.horizon;
+  const whole = Math.max(series.counts.length, Math.min(horizon ?? 0, LONGEST_FILE_WINDOW), DEFAULT_SETTINGS.horizon);
+  return seriesSettings({ ...flags, window: flags.window ?? whole }, series);
+}
+
+/** Refuses flags that the slots cannot meet. `slotMs` is null where the file has no times. */
+export function checkAgainstFile(flags: LinkFlags, unit: Unit, slotMs: number | null): void {
+  const stated = statedUnit({ capacity: flags.capacity, buffer: flags.buffer, transferRate: flags.transferRate });
+  if (stated && stated !== unit)
+    throw new InputError(`the file counts ${unit}, so give the capacity and buffer in ${unit} too`);
+  const timed = flags.capacity?.per === 'second' || flags.buffer?.unit === 'seconds';
+  if (slotMs === null && (timed || [flags.window, flags.horizon].some(isDuration))) {
+    throw new InputError('the file has no times, so give its slot width, such as --slot 10ms');
+  }
+}
+
 /** Reads a file in the unit that the flags imply. A slot width is assumed only where no answer hangs on it. */
 export async function readSeries(
   file: string,
@@ -103,12 +127,7 @@ export async function readSeries(
   const stated = statedUnit({ capacity: flags.capacity, buffer: flags.buffer, transferRate: flags.transferRate });
   const { link, slotMs, warnings, reading, ...input } = await readInput(file, flags, stated ?? null);
   const { unit } = input;
-  if (stated && stated !== unit)
-    throw new InputError(`the file counts ${unit}, so give the capacity and buffer in ${unit} too`);
-  const timed = flags.capacity?.per === 'second' || flags.buffer?.unit === 'seconds';
-  if (slotMs === null && (timed || [flags.window, flags.horizon].some(isDuration))) {
-    throw new InputError('the file has no times, so give its slot width, such as --slot 10ms');
-  }
+  checkAgainstFile(flags, unit, slotMs);
   const assumed = {
     code: 'slot-assumed',
     message: 'The file has no times and there is no --slot, so a slot is taken as 1 s.',

@@ -12,6 +12,7 @@ const COMMANDS: Record<string, () => Promise<{ register: (program: Command) => v
   publish: () => import('./publish.js'),
   bridge: () => import('./bridge.js'),
   analyze: () => import('./analyze.js'),
+  plan: () => import('./plan.js'),
   backtest: () => import('./backtest.js'),
   solve: () => import('./solve.js'),
   generate: () => import('./generate.js'),

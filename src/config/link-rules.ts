@@ -5,7 +5,7 @@ import type { Config } from './schema.js';
  * `*` stands for any run of characters, slashes too, and `?` for one. All else is literal, since interface names hold
  * brackets and dots. Unlike a regular expression, it never takes more than the product of the two lengths.
  */
-function matchesGlob(glob: string, name: string): boolean {
+export function matchesGlob(glob: string, name: string): boolean {
   let [inGlob, inName, star, starAt] = [0, 0, -1, 0];
   while (inName < name.length) {
     if (glob[inGlob] === '*') [star, starAt] = [inGlob++, inName];

@@ -5,6 +5,7 @@ import type { Config } from './schema.js';
 const RELOADABLE = [
   'defaults',
   'links',
+  'groups',
   'refreshEvery',
   'expireAfter',
   'maxLinks',

@@ -42,9 +42,20 @@ const linkSettings = z
   })
   .partial();
 
+/** Links that share a load. `members` are patterns. */
+export const groupsSchema = z
+  .array(
+    z.strictObject({
+      name: z.string().regex(/^\P{Cc}{1,256}$/u, 'use one line of up to 256 characters'),
+      members: z.array(z.string().min(1)).min(1),
+    }),
+  )
+  .refine((all) => new Set(all.map(({ name }) => name)).size === all.length, 'name each group once');
+
 export const configSchema = z.strictObject({
   defaults: linkSettings.default({}),
   links: z.array(linkSettings.extend({ match: z.string().min(1) })).default([]),
+  groups: groupsSchema.default([]),
   refreshEvery: duration(100).default(10_000),
   expireAfter: duration(1000).default(7 * 86_400_000),
   maxLinks: z.int().min(1).default(10_000),

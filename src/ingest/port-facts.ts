@@ -42,6 +42,8 @@ export interface PortFacts {
   aqm?: boolean;
   /** Of the link's bytes lately, to two decimals. */
   tcpShare?: number;
+  /** What the port is for, as its ifAlias says. */
+  description?: string;
 }
 
 /** The bytes that a packet takes of an Ethernet port's line rate, beyond those that each kind of source counts. */
@@ -79,6 +81,7 @@ export function formatPortFacts(facts: PortFacts): PortText {
     transferRate: transferRate && rateText(transferRate),
     aqm: aqm?.toString(),
     tcpShare: tcpShare?.toString(),
+    description: facts.description,
   };
 }
 
@@ -123,6 +126,16 @@ function parsePacketSize(text: string): number {
   throw new InputError(`${quoted(text)} is not a size in bytes`);
 }
 
+/** One line of up to 100 characters. */
+export function asDescription(text: string | undefined): string | undefined {
+  return (
+    text
+      ?.slice(0, 100)
+      .replace(/[\p{Cc}\p{Cs}]/gu, ' ')
+      .trim() || undefined
+  );
+}
+
 /** A fact that cannot be read goes to `onFault` and is left out: it must not cost a record its counts. */
 export function readPortFacts(value: unknown, onFault: (message: string) => void): PortFacts | undefined {
   if (typeof value !== 'object' || value === null || Array.isArray(value)) return undefined;
@@ -153,5 +166,6 @@ export function readPortFacts(value: unknown, onFault: (message: string) => void
     transferRate: read('transferRate', parseRate),
     aqm: read('aqm', (text) => parseTruth(text) === 'true'),
     tcpShare: read('tcpShare', parseShare),
+    description: read('description', asDescription),
   };
 }

@@ -10,6 +10,8 @@ import { unpackRecord, type KeptRecord } from './packed-record.js';
 /** One consistent snapshot of a link. It holds no clock time: the same slots give the same report. */
 export interface Report extends Omit<Assessment, 'state'> {
   link: string;
+  /** Where the link's source gives one. */
+  description?: string | null;
   unit: Unit;
   slotSeconds: number;
   /** How many measured slots the link had received in all. */
@@ -22,7 +24,7 @@ export interface Report extends Omit<Assessment, 'state'> {
 }
 
 /** What a report needs to know of its link, beside the window. Times are in epoch milliseconds. */
-export interface LinkFacts extends Pick<Report, 'link' | 'unit' | 'slots'> {
+export interface LinkFacts extends Pick<Report, 'link' | 'description' | 'unit' | 'slots'> {
   /** Per second. */
   capacity: number | null;
   notices: Warning[];
@@ -54,7 +56,7 @@ export interface ReportResult<Content = Report> {
 }
 
 export function makeReport(job: ReportJob): ReportResult {
-  const { link, unit, slots, capacity, notices, now } = job.facts;
+  const { link, description, unit, slots, capacity, notices, now } = job.facts;
   const outlook = job.outlook ? forecastOutlook(job.outlook) : null;
   const dayAhead = outlook ?? job.facts.outlook;
   const { assessment, record, horizonSummaries, buffer } = assess({
@@ -66,6 +68,7 @@ export function makeReport(job: ReportJob): ReportResult {
   const ownBuffers = assessment.classes !== undefined || buffer !== settings.buffer;
   const report = {
     link,
+    ...(description !== undefined && { description }),
     unit,
     slotSeconds,
     slots,

@@ -1,24 +1,44 @@
+import type { Growth } from '../forecast/outlook/growth.js';
+import type { Outlook } from '../forecast/outlook/outlook.js';
+import { isLowerBound } from '../forecast/report/caveats.js';
 import type { Report } from './report.js';
 
-/** What a list of links says of each. Capacities are per second. */
-export interface Summary extends Pick<
-  Report,
-  'link' | 'unit' | 'slotSeconds' | 'slots' | 'state' | 'verdict' | 'warnings'
-> {
+/** What a fleet's table shows of a link beside its verdict. Rates are per second. */
+export interface Standing {
+  description: string | null;
   capacity: number | null;
-  target: number;
-  overflowProbability: number | null;
+  requiredCapacity: number | null;
   safeCapacity: number | null;
+  /** The link may need far more than those. */
+  lowerBound: boolean;
+  growthLimit: number | null;
+  growth: Growth | null;
+  daysUntilFull: Outlook['daysUntilFull'];
+  percentile95: number | null;
   /** As measured: in the window, and in its newest slots. */
   lossRatio: number | null;
   recentLossRatio: number | null;
 }
 
-export function summaryOf(report: Report): Summary {
-  const { link, unit, slotSeconds, slots, state, verdict, warnings, settings, forecast, measured } = report;
-  const { capacity, target } = settings;
-  const { overflowProbability = null, safeCapacity = null } = forecast ?? {};
+/** What a list of links says of each. */
+export interface Summary
+  extends Standing, Pick<Report, 'link' | 'unit' | 'slotSeconds' | 'slots' | 'state' | 'verdict' | 'warnings'> {
+  target: number;
+  overflowProbability: number | null;
+}
+
+export function standingOf(report: Report): Standing {
+  const { description = null, settings, forecast, outlook, measured } = report;
+  const { requiredCapacity = null, safeCapacity = null, growthLimit = null } = forecast ?? {};
+  const { growth = null, daysUntilFull = null, percentile95 = null } = outlook ?? {};
   const { lossRatio, recentLossRatio } = measured;
-  const figures = { capacity, target, overflowProbability, safeCapacity, lossRatio, recentLossRatio };
-  return { link, unit, slotSeconds, slots, state, verdict, warnings, ...figures };
+  const lowerBound = isLowerBound(report) || (forecast !== null && forecast.basis === 'assumed');
+  const needs = { capacity: settings.capacity, requiredCapacity, safeCapacity, lowerBound };
+  return { description, ...needs, growthLimit, growth, daysUntilFull, percentile95, lossRatio, recentLossRatio };
+}
+
+export function summaryOf(report: Report): Summary {
+  const { link, unit, slotSeconds, slots, state, verdict, warnings, settings, forecast } = report;
+  const risk = { target: settings.target, overflowProbability: forecast?.overflowProbability ?? null };
+  return { link, unit, slotSeconds, slots, state, verdict, warnings, ...risk, ...standingOf(report) };
 }

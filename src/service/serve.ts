@@ -25,6 +25,9 @@ import { Monitor } from './metrics/monitor.js';
 import type { Dependencies } from './dependencies.js';
 import { PartitionManager } from './partitions/manager.js';
 import { SplitWatch } from './partitions/split-watch.js';
+import { GroupWatch } from './planning/group-watch.js';
+import { Planner } from './planning/planner.js';
+import { planRoutes } from './planning/routes.js';
 import { reload } from './reload.js';
 import { clockSteps$ } from '../runtime/clock.js';
 import type { PacedSource } from '../sources/prometheus/source.js';
@@ -66,11 +69,14 @@ async function run(
   const splits = new SplitWatch(manager, directory, dependencies);
   const monitor = new Monitor(manager, transport, splits, dependencies);
   const controller = new AdmissionController(directory, reservations);
+  const planner = new Planner(directory);
+  const groups = new GroupWatch(planner, directory, manager, dependencies);
   const routes = [
     ...pageRoutes(directory),
     ...probeRoutes(monitor),
     ...slotRoutes(transport, dependencies),
     ...linkRoutes(directory),
+    ...planRoutes(planner, groups, config),
     deleteRoute(directory, transport, reservations),
     ...admissionRoutes(controller, reservations, admissionMetrics(reservations, manager, metrics)),
   ];
@@ -87,6 +93,7 @@ async function run(
   const running = transport.run(ending.signal);
   void warnOfProblems(config, log, () => !monitor.problem(), ending.signal);
   void splits.run(ending.signal);
+  void groups.run(ending.signal);
   // A Redis that is away is reported by the partitions.
   void repeat(RESTORE_MS, ending.signal, async () => reservations.restore?.(), noop);
   try {
@@ -105,7 +112,7 @@ async function run(
     // Requests finish first, so that what they bring is in the last checkpoint.
     await within(LAST_REQUESTS_MS, server.close()).catch(() => server.server.closeAllConnections());
     ending.abort();
-    await controller.close();
+    await Promise.all([controller.close(), planner.close()]);
     await running;
   }
 }

@@ -17,12 +17,13 @@ const REQUEST_TIMEOUT_MS = 120_000;
 /** Nobody sends again what `publish` gives up on, so it outwaits the loss of a broker. */
 const KAFKA_PATIENCE = { failures: 60_000, offline: 30_000 };
 
-function slotsRoute(url: string): URL {
+/** The address of one of a service's routes, such as /v1/slots. */
+export function routeOf(url: string, path: string): URL {
   const route = URL.canParse(url) ? new URL(url) : undefined;
   if (!route || !/^https?:$/.test(route.protocol) || route.username || route.password) {
     throw new InputError('--url must be like http://127.0.0.1:9477; a token goes in TAILCAST_TOKEN');
   }
-  route.pathname = route.pathname.replace(/(\/v1\/slots)?\/?$/, '/v1/slots');
+  route.pathname = route.pathname.replace(/(\/v1\/(slots|plan))?\/?$/, path);
   return route;
 }
 
@@ -55,7 +56,7 @@ async function post(route: URL, token: string | undefined, body: string, attempt
 /** A service's `POST /v1/slots` where `url` is given, and otherwise the configured Kafka topic. */
 export async function openRecordSink(config: Config, url: string | undefined): Promise<RecordSink> {
   if (url !== undefined) {
-    const route = slotsRoute(url);
+    const route = routeOf(url, '/v1/slots');
     const send = async (records: SlotRecord[]): Promise<void> => {
       const lines = records.flatMap(splitRecord).map(formatSlotRecord);
       while (lines.length > 0) await post(route, config.secrets.token, lines.splice(0, RECORDS_A_REQUEST).join('\n'));

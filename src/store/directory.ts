@@ -1,10 +1,13 @@
 import { z } from 'zod';
+import type { HourlyMemory } from '../forecast/outlook/hourly-memory.js';
 import type { Link } from '../pipeline/link.js';
 import type { Report } from '../pipeline/report.js';
 import { forecastSettingsFor, type LinkSettings } from '../pipeline/settings.js';
 import type { Summary } from '../pipeline/summary.js';
 import { updateReport, type ShownReport } from './carried.js';
-import { headField, SHARED_FIELD } from './links/format.js';
+import { headField, hoursField, SHARED_FIELD, trackField } from './links/format.js';
+import { parseHours } from './links/hours-format.js';
+import { decodeTrack } from './links/track-format.js';
 import { choose, asOfNow, type Published } from './published.js';
 import { decodePublished } from './report-format.js';
 import { readHead, restoreTraffic } from './links/restore.js';
@@ -142,22 +145,46 @@ export class Directory {
   }
 
   /** A copy of a link's traffic as last saved, which may be a few seconds newer than its report. */
-  async stateOf(found: StoredReport, head?: Buffer | null): Promise<Link> {
-    const { partition } = found;
+  stateOf(found: StoredReport, head?: Buffer | null): Promise<Link> {
     const { link, unit } = found.report;
     const { buffer } = found.report.settings;
     // A buffer that follows the size of packets stays as the report has it.
     const settings = { ...this.settingsFor(link), ...(buffer !== null && { buffer: { amount: buffer, unit } }) };
-    const read = async (names: string[]): Promise<Map<string, Buffer | null>> => {
-      const values = await this.store.read(partition, 'state', names);
-      return new Map(names.map((name, index) => [name, values[index]]));
-    };
+    return this.readState(found, head, [], (fields) => restoreTraffic(link, fields, settings));
+  }
+
+  /** A copy of a link with its track record, from which its next report could be made. */
+  linkOf(found: StoredReport): Promise<Link> {
+    const name = found.report.link;
+    return this.readState(found, null, [trackField(name)], (fields) => {
+      const link = restoreTraffic(name, fields, this.settingsFor(name));
+      link.history.record = decodeTrack(fields.get(trackField(name)) ?? Buffer.alloc(0));
+      return link;
+    });
+  }
+
+  /** A link's hourly memory; undefined where it has none, or that is damaged. */
+  async hoursOf({ report: { link }, partition }: StoredReport): Promise<HourlyMemory | undefined> {
+    const [saved] = await this.store.read(partition, 'state', [hoursField(link)]);
+    return saved ? orElse(() => parseHours(saved.toString()), undefined) : undefined;
+  }
+
+  /** Gives `restore` the fields of the link's traffic, and `more`. */
+  private async readState(
+    found: StoredReport,
+    head: Buffer | null | undefined,
+    more: string[],
+    restore: (fields: Map<string, Buffer | null>) => Link,
+  ): Promise<Link> {
+    const { link } = found.report;
     let fields = new Map([[headField(link), head ?? (await this.headOf(found))]]);
     // The head says which blocks to read, and a checkpoint may move it on in between.
     for (let attempt = 0; attempt < READ_ATTEMPTS; attempt++) {
       try {
-        fields = await read(trafficFields(link, readHead(link, fields)));
-        return restoreTraffic(link, fields, settings);
+        const names = [...trafficFields(link, readHead(link, fields)), ...more];
+        const values = await this.store.read(found.partition, 'state', names);
+        fields = new Map(names.map((name, index) => [name, values[index]]));
+        return restore(fields);
       } catch (error) {
         if (error instanceof Unavailable) throw error;
       }

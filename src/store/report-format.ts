@@ -65,6 +65,16 @@ function fromVersion1<Content extends Report | Summary>(published: Published<Con
 /** As wide as that of a link with a week of history. */
 const UNKNOWN_GROWTH = { perMonth: 1, low: 0.37, high: 2.7, daysUntilFull: null };
 
+const NO_STANDING = {
+  description: null,
+  requiredCapacity: null,
+  lowerBound: false,
+  growthLimit: null,
+  growth: null,
+  daysUntilFull: null,
+  percentile95: null,
+};
+
 /** Reports of releases up to 0.1.0 have no cause, basis, growth or events, and nothing of the newest slots' loss. */
 function withCause<Content extends Report | Summary>(published: Published<Content>): Published<Content> {
   const { verdict, measured, forecast, outlook }: Partial<Report> & Pick<Report, 'verdict'> = published.content;
@@ -77,7 +87,7 @@ function withCause<Content extends Report | Summary>(published: Published<Conten
         outlook: outlook && { ...outlook, growth: UNKNOWN_GROWTH },
         events: [],
       }
-    : { recentLossRatio: null };
+    : { recentLossRatio: null, ...NO_STANDING };
   return { ...published, content: { ...published.content, verdict: { ...verdict, cause }, ...now } };
 }
 

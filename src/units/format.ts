@@ -57,6 +57,7 @@ export function formatPercent(share: number): string {
 
 /** A share that may be tiny, as a percentage: two significant digits, or three from 10% up. */
 export function formatShare(share: number): string {
+  if (share > 0 && share < 1e-5) return share < 1e-6 ? 'under 0.0001%' : `${Number((100 * share).toPrecision(2))}%`;
   return `${formatNumber(Number((100 * share).toPrecision(share < 0.1 ? 2 : 3)))}%`;
 }
 

@@ -1,8 +1,9 @@
 import { highestSafeCapacity } from '../forecast/outlook/peak-hour.js';
 import type { Report } from '../pipeline/report.js';
+import { SOON_DAYS } from '../planning/urgency.js';
 import { formatAdvisedRate } from '../units/format.js';
 import { isLowerBound, neededCapacity, warns } from '../forecast/report/caveats.js';
-import { daysText, SOON_DAYS } from './growth-text.js';
+import { daysText } from './growth-text.js';
 import { timeText } from './time.js';
 import { quoted } from '../units/input-error.js';
 

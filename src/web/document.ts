@@ -2,7 +2,9 @@ import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import type { Report } from '../pipeline/report.js';
+import type { Plan } from '../planning/plan.js';
 import { inlineModules } from './inline-modules.js';
+import { planMarkup } from './plan-markup.js';
 import { STYLE } from './style.js';
 import type { Traffic } from './traffic.js';
 
@@ -12,6 +14,12 @@ export interface FileData {
   report: Report;
   traffic: Traffic;
 }
+
+export interface PlanData {
+  plan: Plan;
+}
+
+const NEEDS_SCRIPT = '<noscript>This page needs JavaScript.</noscript>';
 
 function uplotFile(name: string): string {
   return readFileSync(createRequire(import.meta.url).resolve(`uplot/dist/${name}`), 'utf8');
@@ -23,7 +31,7 @@ function hashOf(text: string): string {
 }
 
 /** A whole document that runs one module of browser/. Its policy allows its own script and style, and no others. */
-function documentOf(entry: string, connect: string, body = ''): string {
+function documentOf(entry: string, connect: string, body: string): string {
   const style = uplotFile('uPlot.min.css') + STYLE;
   const script = uplotFile('uPlot.iife.min.js') + inlineModules(new URL(`./browser/${entry}`, import.meta.url));
   const policy = [
@@ -48,7 +56,6 @@ function documentOf(entry: string, connect: string, body = ''): string {
 <style>${style}</style>
 </head>
 <body>
-<noscript>This page needs JavaScript.</noscript>
 ${body}
 <script type="module">${script}</script>
 </body>
@@ -57,11 +64,20 @@ ${body}
 }
 
 export function livePage(): string {
-  return documentOf('live.js', "'self'");
+  return documentOf('live.js', "'self'", NEEDS_SCRIPT);
+}
+
+function pageWith(entry: string, data: FileData | PlanData, more: string): string {
+  // With no "<" left in it, users' text cannot end the element that holds it.
+  const json = JSON.stringify(data).replaceAll('<', '\\u003c');
+  return documentOf(entry, "'none'", `${more}<script type="application/json" id="data">${json}</script>`);
 }
 
 export function filePage(data: FileData): string {
-  // With no "<" left in it, users' text cannot end the element that holds it.
-  const json = JSON.stringify(data).replaceAll('<', '\\u003c');
-  return documentOf('file.js', "'none'", `<script type="application/json" id="data">${json}</script>`);
+  return pageWith('file.js', data, NEEDS_SCRIPT);
+}
+
+/** Its findings and tables are in the document itself, since a mail program's preview runs no script. */
+export function planPage(plan: Plan, madeAt: number): string {
+  return pageWith('plan.js', { plan }, planMarkup(plan, madeAt));
 }

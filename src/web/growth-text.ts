@@ -5,8 +5,6 @@ import { formatCount, formatNumber, roughly } from '../units/format.js';
 
 /** A range that reaches this many days is open. */
 const OPEN_DAYS = 3650;
-/** About the time that it takes to order and install a circuit. */
-export const SOON_DAYS = 90;
 
 /** A factor as "+12%". */
 export function changeText(factor: number): string {

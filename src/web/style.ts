@@ -1,4 +1,4 @@
-/** The style sheet of both pages. The charts read their colours from its variables. */
+/** The style sheet of every page. The charts read their colours from its variables. */
 export const STYLE = `
 :root {
   color-scheme: light dark;
@@ -17,13 +17,14 @@ main { width: 100%; max-width: 1280px; min-width: 0; margin: 0 auto; padding: 20
 h1 { font-size: 22px; }
 h2 { margin: 14px 0 6px; color: var(--muted); font-size: 13px; }
 h3 { font-size: 15px; }
+[hidden] { display: none !important; }
 p:empty { display: none; }
 .note { color: var(--muted); font-size: 12px; }
 
 .overloaded, .at-risk { --tone: var(--bad); }
 .marginal, .unknown, .stale { --tone: var(--warn); }
 .within-target { --tone: var(--good); }
-.verdict {
+.verdict, .answer {
   margin-top: 12px; padding: 12px 16px; font-size: 17px; border-radius: 6px;
   border-left: 6px solid var(--tone, var(--muted));
   background: color-mix(in srgb, var(--tone, var(--muted)) 11%, var(--card));
@@ -33,7 +34,7 @@ summary { margin-top: 14px; padding: 8px 0; color: var(--line); font-weight: 600
 .warnings { margin-top: 12px; padding: 0; list-style: none; }
 .warnings li { padding: 3px 16px; border-left: 6px solid var(--warn); }
 .warnings b { margin-right: 4px; color: var(--warn); }
-.outdated :is(dl, .cards, .models), body.outdated :is(.verdict, .links) { filter: saturate(0.25); opacity: 0.8; }
+.outdated :is(dl, .cards, .models), body.outdated :is(.verdict, .links, .fleet) { filter: saturate(0.25); opacity: 0.8; }
 
 dl, .card { padding: 12px 14px; border: 1px solid var(--rule); border-radius: 6px; background: var(--card); }
 dl { display: grid; grid-template-columns: repeat(2, minmax(0, 1fr)); gap: 10px 14px; }
@@ -70,15 +71,54 @@ figure:not(:has(.uplot)):has(+ section), figure:not(:has(.uplot)) + section { gr
 .u-legend .u-marker { width: 9px; height: 9px; margin: 0 9px 0 4px; border-radius: 50%; }
 .u-legend .u-marker[style*='border'] { width: 17px; height: 0; margin: 0 5px 0 0; border-width: 3px 0 0 !important; border-radius: 0; }
 
+input, button { padding: 5px 10px; border: 1px solid var(--rule); border-radius: 6px; background: var(--card); color: inherit; font: inherit; }
+button { color: var(--line); cursor: pointer; }
+form, .zoom, .pages { display: flex; flex-wrap: wrap; align-items: end; gap: 8px; }
+main form, .pages { margin-top: 6px; }
+.pages { align-items: center; }
+label { display: grid; color: var(--muted); font-size: 12px; }
+label input { color: var(--ink); font-size: 14px; }
+.answer { margin-bottom: 8px; font-size: 15px; }
+.events { max-height: 190px; margin-top: 4px; padding: 0; overflow-y: auto; list-style: none; }
+.events li { margin: 2px 0; padding-left: 8px; border-left: 4px solid var(--warn); }
+.events .loss { border-color: var(--bad); }
+.events button, .fleet button { padding: 0; border: 0; background: none; }
+
+main.wide-page, .wide-page main { max-width: 1500px; }
+.wide-page nav { display: none; }
+main [type=search] { width: 320px; max-width: 100%; margin-bottom: 8px; }
+.what-if .groups { margin-top: 8px; }
+.fleet { width: 100%; border-collapse: collapse; font-size: 13px; font-variant-numeric: tabular-nums; }
+.fleet :is(th, td) { padding: 5px 0 5px 14px; border-bottom: 1px solid var(--rule); text-align: right; vertical-align: top; white-space: nowrap; }
+.fleet th { color: var(--muted); font-weight: 400; vertical-align: bottom; }
+.fleet :is(th, td):nth-child(-n + 2), .groups .fleet :is(th, td):last-child { text-align: left; }
+.fleet td:first-child, .groups .fleet td:last-child { min-width: 170px; white-space: normal; }
+.fleet td:first-child { border-left: 4px solid var(--tone, var(--rule)); }
+.fleet td:nth-child(2) { color: var(--tone, inherit); font-weight: 600; }
+.fleet a { color: var(--line); text-decoration: none; }
+.fleet tbody tr:is(:hover, :focus-within) { background: var(--wash); }
+[aria-sort=ascending] button::after { content: ' ▲'; }
+[aria-sort=descending] button::after { content: ' ▼'; }
+.findings, .terms { margin-top: 10px; padding: 0; list-style: none; }
+.findings li { margin-top: 4px; padding: 6px 12px; border-left: 6px solid var(--tone); background: var(--card); font-size: 16px; }
+.u-select { background: color-mix(in srgb, var(--line) 20%, transparent); }
+@media print {
+  form, [type=search] { display: none; }
+  .fleet { font-size: 9px; }
+  .fleet .note { font-size: 8px; }
+  .fleet :is(th, td) { min-width: 0 !important; padding-left: 5px; white-space: normal; overflow-wrap: normal; }
+  .card:has(.fleet) { overflow: visible; break-inside: auto; }
+  tr { break-inside: avoid; }
+}
+
 .trouble { position: sticky; top: 0; z-index: 1; padding: 10px 20px; background: var(--bad); color: var(--card); }
 nav { display: flex; flex-direction: column; gap: 8px; padding: 16px; background: var(--card); }
-nav input { padding: 6px 10px; border: 1px solid var(--rule); border-radius: 6px; background: var(--page); font: inherit; }
-.brand { font-size: 17px; }
+.brand { color: var(--line); font-weight: 600; text-decoration: none; }
 .links { max-height: 30vh; overflow-y: auto; }
 .links a { display: grid; margin-bottom: 3px; padding: 4px 10px; border-left: 4px solid var(--tone, var(--rule)); color: inherit; text-decoration: none; }
 .links a:is(:hover, [aria-current]) { background: var(--wash); }
 @media (min-width: 800px) {
-  .live { display: grid; grid-template-columns: 270px minmax(0, 1fr); }
+  .live:not(.wide-page) { display: grid; grid-template-columns: 270px minmax(0, 1fr); }
   nav { position: sticky; top: 0; height: 100vh; border-right: 1px solid var(--rule); }
   .links { max-height: none; }
 }

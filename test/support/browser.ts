@@ -21,8 +21,8 @@ export function useBrowser() {
   });
   afterAll(() => browser?.close());
 
-  return async (url, { width = 1280, expected = /^$/, prepare = async () => {} } = {}) => {
-    const page = await browser.newPage({ viewport: { width, height: 900 } });
+  return async (url, { width = 1280, expected = /^$/, prepare = async () => {}, ...options } = {}) => {
+    const page = await browser.newPage({ viewport: { width, height: 900 }, ...options });
     page.setDefaultTimeout(DEADLINE_MS);
     const faults = [];
     page.on('pageerror', (error) => faults.push(error.stack));

@@ -26,7 +26,7 @@ it('gives a bound, not a figure, for a replay that saw no overflow', () => {
 
 it('draws traffic and capacity on one scale, at their times, with gaps as gaps', () => {
   const holed = counts.slice().fill(NaN, 100, 103);
-  const picture = trafficPicture(report, thinTraffic(holed, { origin: 60_000, slotSeconds: 1, first: 0 }));
+  const picture = trafficPicture(report, thinTraffic({ counts: holed }, { origin: 60_000, slotSeconds: 1, first: 0 }));
   // Two slots a point: the burst is in point 250, whose middle is 501 s after the origin.
   expect(picture.plot.xs[250]).toBe(561);
   expect(['busiest slot', 'mean', 'capacity'].map((name) => valuesOf(picture, name)[250])).toEqual([280, 160, 80]);
@@ -36,7 +36,7 @@ it('draws traffic and capacity on one scale, at their times, with gaps as gaps',
 });
 
 it('draws no safe capacity for a stale link', () => {
-  const traffic = thinTraffic(counts, { origin: 0, slotSeconds: 1, first: 0 });
+  const traffic = thinTraffic({ counts: counts }, { origin: 0, slotSeconds: 1, first: 0 });
   const labels = (state) => trafficPicture({ ...report, state }, traffic).plot.lines.map(({ label }) => label);
   expect(labels('ready')).toContain('capacity needed');
   expect(labels('stale')).not.toContain('capacity needed');

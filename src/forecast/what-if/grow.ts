@@ -14,6 +14,11 @@ import type { PortWindow } from '../port/port-forecast.js';
 import type { ScoredSettings } from '../scoring/track-record.js';
 import { average } from '../weighted.js';
 
+/** What a count becomes, about this `mean`. The counts of `polls` show only the swings. */
+export function moreUsers(growth: number, mean: number, polls: boolean): (count: number) => number {
+  return (count) => (polls ? growth * count : Math.max(growth * mean + Math.sqrt(growth) * (count - mean), 0));
+}
+
 /**
  * The queue of the grown scenarios. Where their replay and the `required` capacity fall on two sides of the target, the
  * capacity decides, as it does the growth limit: the tail then falls exponentially from the mean load to it.
@@ -44,8 +49,7 @@ export function grown(
   const { counts, sample, settings } = window;
   const polls = window.inference !== null || settings.slotSeconds >= LONG_SLOT_SECONDS;
   const mean = average(newest(counts, asked.horizon));
-  const more = (count: number): number =>
-    polls ? growth * count : Math.max(growth * mean + Math.sqrt(growth) * (count - mean), 0);
+  const more = moreUsers(growth, mean, polls);
   const [needed, required, safe, withMargin] = [
     blend.needed,
     blend.required,

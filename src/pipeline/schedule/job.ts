@@ -42,6 +42,7 @@ export function jobFor(
   const kept = dayAhead && cachedOutlook(outlook, dayAhead);
   const facts = {
     link: link.name,
+    description: snapshot.port?.description,
     unit: history.unit,
     slots: snapshot.measured,
     capacity: capacity ? capacity.amount / (capacity.per === 'slot' ? forecastSettings.slotSeconds : 1) : null,

@@ -1,7 +1,7 @@
 import { eventsWithin } from '../../forecast/events/event.js';
 import { quoted } from '../../units/input-error.js';
 import type { Directory, StoredReport } from '../../store/directory.js';
-import { spanOf } from './query.js';
+import { SPAN_QUERY, spanOf } from './query.js';
 import { HttpError, type Route } from './route.js';
 
 /** The link that a request's path names. */
@@ -31,6 +31,7 @@ export function linkRoutes(directory: Directory): Route[] {
       method: 'GET',
       path: '/v1/links/{link}/events',
       summary: 'What has happened on a link',
+      query: SPAN_QUERY,
       responses: { 200: { description: 'An object whose `events` are `{kind, start, end, message}`, oldest first.' } },
       handle: async (request) => {
         const { from, to } = spanOf(request);

@@ -8,7 +8,7 @@ const LINK_IN_QUERY = "The link's name, where the path has `-` for it. A path ca
 
 /** Each error, and the routes that can give it. */
 const ERRORS: [status: number, description: string, applies: (route: Route) => boolean][] = [
-  [400, 'The request is malformed.', ({ path, body }) => path.includes('{') || body !== undefined],
+  [400, 'The request is malformed.', ({ path, body, query }) => path.includes('{') || (body ?? query) !== undefined],
   [401, 'The token is missing or wrong.', ({ open }) => !open],
   [403, 'Writes are off, or the request may come from a foreign web page.', ({ open }) => !open],
   [404, 'There is no such thing.', ({ path }) => path.includes('{')],
@@ -28,7 +28,7 @@ function content(schema: z.ZodType, types: string[], io: 'input' | 'output'): ob
 }
 
 function operation(route: Route): object {
-  const { method, path, summary, body, headers = {} } = route;
+  const { method, path, summary, body, query = {}, headers = {} } = route;
   const schema = { type: 'string' };
   const responses = Object.entries({ ...commonResponses(route), ...route.responses }).map(
     ([status, response]): [string, object] => [
@@ -44,6 +44,7 @@ function operation(route: Route): object {
     parameters: [
       ...[...path.matchAll(/\{(\w+)\}/g)].map(([, name]) => ({ name, in: 'path', required: true, schema })),
       ...(path.includes('{link}') ? [{ name: 'link', in: 'query', description: LINK_IN_QUERY, schema }] : []),
+      ...Object.entries(query).map(([name, description]) => ({ name, in: 'query', description, schema })),
       ...Object.entries(headers).map(([name, description]) => ({ name, in: 'header', description, schema })),
     ],
     requestBody: body && { required: true, content: content(body.schema, body.types, 'input') },

@@ -6,7 +6,7 @@ import { livePage } from '../../web/document.js';
 import { slotsWithin, thinTraffic } from '../../web/traffic.js';
 import type { Directory } from '../../store/directory.js';
 import { requestedLink } from './link-routes.js';
-import { spanOf } from './query.js';
+import { SPAN_QUERY, spanOf } from './query.js';
 import type { Route } from './route.js';
 
 export function pageRoutes(directory: Directory): Route[] {
@@ -27,6 +27,7 @@ export function pageRoutes(directory: Directory): Route[] {
       method: 'GET',
       path: '/v1/links/{link}/traffic',
       summary: "A link's offered traffic and drops, thinned for a chart",
+      query: SPAN_QUERY,
       responses: {
         200: {
           description:

@@ -13,6 +13,8 @@ export interface Route {
   open?: true;
   /** The handler gets the body as bytes. `types` are the media types that it takes. */
   body?: { schema: ZodType; types: string[] };
+  /** The parameters of the query, each with its description. */
+  query?: Record<string, string>;
   /** Request headers that the route reads, each with its description. */
   headers?: Record<string, string>;
   /** By status. The errors that any route can give are added. */

@@ -43,6 +43,8 @@ export const EXPORTERS: Exporter[] = [
       ifHighSpeed: (ifHighSpeed) => ({ ifHighSpeed }),
       ifSpeed: (ifSpeed) => ({ ifSpeed }),
       ifType: (ifType) => ({ ifType }),
+      // It is read for its label, as from any other series.
+      ifAlias: () => ({}),
       ifType_info: (_, { ifType }) => ({ ifType }),
       // A number, or else one series for each status, of which one is 1.
       ifOperStatus: (value, { ifOperStatus = String(value) }) => (value === 0 ? {} : { ifOperStatus }),

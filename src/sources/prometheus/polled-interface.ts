@@ -1,6 +1,7 @@
 import { DIRECTIONS, type Direction } from '../../ingest/collectors/link-name.js';
 import { portOfPoll } from '../../ingest/collectors/port.js';
 import type { Row } from '../../ingest/collectors/row.js';
+import { asDescription } from '../../ingest/port-facts.js';
 import { applyReading, cutByPort, type PortState } from '../../ingest/port-states.js';
 import { mapSlotValues, slotCount, SLOTS_A_PIECE, type SlotRecord } from '../../ingest/slot-record.js';
 import type { Polls, Series } from './client.js';
@@ -36,6 +37,13 @@ function cutFromEnd(record: SlotRecord): SlotRecord[] {
   return pieces;
 }
 
+/** A new alias begins a new series. */
+function newestAlias(series: Series[]): string | undefined {
+  const aliasOf = ({ labels }: Series): string | undefined => labels.ifAlias ?? labels.ifalias;
+  const newest = series.filter(aliasOf).sort((one, other) => newestOf([other]) - newestOf([one]));
+  return newest.length > 0 ? asDescription(aliasOf(newest[0])) : undefined;
+}
+
 const unsent = (unused: boolean): Record<Direction, Progress> => ({
   rx: { port: { unused } },
   tx: { port: { unused } },
@@ -53,6 +61,7 @@ export class PolledInterface {
   readonly sentFrom = new Map<string, number>();
   private progress = unsent(true);
   private widthChanged = false;
+  private description: string | undefined;
   private readonly facts: Row;
 
   /** With `replaces`, the service must forget its links before it is sent their history. */
@@ -113,6 +122,7 @@ export class PolledInterface {
     if (slotMs === undefined) return [];
     this.widthChanged = false;
     const readings = portReadings(series, this.facts, found);
+    this.description = newestAlias(series) ?? this.description;
     return DIRECTIONS.flatMap((direction, way) => {
       const [link, progress] = [this.links()[way], this.progress[direction]];
       const { bytes } = found.exporter.counters[direction];
@@ -123,7 +133,12 @@ export class PolledInterface {
       progress.next = first + slots.bytes.length;
       const counted = lastKnown(slots.bytes) + 1;
       progress.counted = counted > 0 ? first + counted : (progress.counted ?? first);
-      const port = { ...portOfPoll([bytes], found.port), unit: 'bytes' as const, ...spansFor(slotMs) };
+      const port = {
+        ...portOfPoll([bytes], found.port),
+        unit: 'bytes' as const,
+        ...spansFor(slotMs),
+        description: this.description,
+      };
       const inSlots = readings.map((reading) => ({ ...reading, slot: slotsEnd(reading.time, slotMs) - 1 - first }));
       const pieces = cutByPort({ link, ...slots, port }, progress.port, inSlots).flatMap(cutFromEnd);
       const records = pieces.slice(widthChanged ? -1 : 0);

@@ -1,5 +1,7 @@
 import type uPlot from 'uplot';
 import { formatDuration, formatNumber } from '../../units/format.js';
+import { dayText, localText, offsetAt } from '../time.js';
+import { ZONE } from './zone.js';
 
 /** One direction of a chart. */
 export interface Axis {
@@ -63,14 +65,22 @@ export function durationAxis(label: string, range: Axis['range']): Axis {
   return { label, format: formatDuration, range, ticks: { incrs: TIME_STEPS, values } };
 }
 
-/** An axis of epoch seconds, in UTC. */
+/** An axis of epoch seconds, with ticks at round times of the reader's zone. */
 export function clockAxis(range: Axis['range']): Axis {
-  const written = (seconds: number): string => new Date(Math.round(1000 * seconds)).toISOString().replace('T', ' ');
-  // The part of "2026-01-31 23:59:59.999" that tells ticks this far apart from one another.
-  const part = (step: number): number[] =>
-    step >= DAY ? [0, 10] : step >= 6 * 3600 ? [5, 16] : step >= 60 ? [11, 16] : step >= 1 ? [11, 19] : [14, 23];
-  const values: uPlot.Axis.Values = (_plot, splits, _axis, _space, step) =>
-    splits.map((seconds) => written(seconds).slice(...part(step)));
-  const format = (seconds: number): string => written(seconds).slice(5, 19);
-  return { label: 'UTC', format, range, ticks: { incrs: TIME_STEPS, values } };
+  const offset = (seconds: number): number => offsetAt(1000 * seconds, ZONE) / 1000;
+  const splits: uPlot.Axis.Splits = (_plot, _axis, from, to, step) => {
+    const [first, last] = [Math.ceil((from + offset(from)) / step), Math.floor((to + offset(to)) / step)];
+    const local = Array.from({ length: last - first + 1 }, (_, at) => (first + at) * step);
+    return local.map((seconds) => seconds - offset(seconds - offset(seconds)));
+  };
+  const day = (seconds: number): string => dayText(Math.round(1000 * seconds), ZONE);
+  const clock = (seconds: number, from: number, to: number): string =>
+    localText(Math.round(1000 * seconds), ZONE).slice(from, to);
+  const tick = (seconds: number, step: number): string => {
+    if (step >= DAY || clock(seconds, 11, 23) === '00:00:00.000') return day(seconds);
+    return step >= 60 ? clock(seconds, 11, 16) : step >= 1 ? clock(seconds, 11, 19) : clock(seconds, 14, 23);
+  };
+  const values: uPlot.Axis.Values = (_plot, ticks, _axis, _space, step) => ticks.map((seconds) => tick(seconds, step));
+  const format = (seconds: number): string => `${day(seconds)} ${clock(seconds, 11, 19)}`;
+  return { label: 'time', format, range, ticks: { incrs: TIME_STEPS, splits, values } };
 }

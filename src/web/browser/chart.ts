@@ -25,6 +25,8 @@ export interface Plot {
   x: Axis;
   y: Axis;
   lines: Line[];
+  /** Stretches of x that are shaded. */
+  bands?: { from: number; to: number; colour: string }[];
 }
 
 /** A chart's caption, and its plot unless there is nothing to draw: then the caption says why. */
@@ -58,6 +60,22 @@ function drawMark(plot: uPlot, mark: Axis['mark']): void {
   context.restore();
 }
 
+function drawBands(plot: uPlot, bands: Plot['bands'] = []): void {
+  const { ctx: context, bbox: box } = plot;
+  context.save();
+  context.globalAlpha = 0.25;
+  for (const { from, to, colour } of bands) {
+    const [left, right] = [
+      Math.max(plot.valToPos(from, 'x', true), box.left),
+      Math.min(plot.valToPos(to, 'x', true), box.left + box.width),
+    ];
+    context.fillStyle = resolved(colour);
+    if (left <= right)
+      context.fillRect(left - devicePixelRatio, box.top, right - left + 2 * devicePixelRatio, box.height);
+  }
+  context.restore();
+}
+
 function seriesOptions(line: Line, y: Axis): uPlot.Series {
   const { label, values, colour, width = 1.5, dash, fill, leading, describe } = line;
   const stroke = resolved(colour);
@@ -86,11 +104,14 @@ export class Chart {
   private readonly frame = element('div');
   private readonly turnedOff = new Set<unknown>();
   private drawn?: uPlot;
+  private picture: Picture | null = null;
 
   constructor(
     title: string,
     className: string,
     private readonly height: number,
+    /** With it, the reader may drag across a stretch of x. */
+    private readonly onSelect?: (from: number, to: number) => void,
   ) {
     this.root = element(
       'figure',
@@ -101,9 +122,13 @@ export class Chart {
     new ResizeObserver(() =>
       requestAnimationFrame(() => this.drawn?.setSize({ width: this.frame.clientWidth, height })),
     ).observe(this.frame);
+    matchMedia('(prefers-color-scheme: dark)').addEventListener('change', () => this.draw(this.picture));
   }
 
   draw(picture: Picture | null): void {
+    this.picture = picture;
+    // A new plot would end the reader's drag.
+    if (this.drawn?.select.width) return;
     const { caption = '', plot } = picture ?? {};
     this.root.hidden = !picture;
     const width = this.frame.clientWidth;
@@ -118,13 +143,18 @@ export class Chart {
     if (left >= 0) made?.setCursor({ left, top });
   }
 
-  private options({ x, y, lines }: Plot, width: number): uPlot.Options {
+  private options({ x, y, lines, bands }: Plot, width: number): uPlot.Options {
     // eslint-disable-next-line @typescript-eslint/no-unsafe-enum-assignment -- uPlot's enums exist only as types.
     const scale = ({ range, log }: Axis): uPlot.Scale => ({ time: false, range: () => range, distr: log ? 3 : 1 });
     const widest = (labels: string[] | null): number => Math.max(0, ...(labels ?? []).map(({ length }) => length));
     const lineAt = (index: number): Line => lines[index - 1];
     const remember = ({ series }: uPlot): void => {
       for (const { label, show } of series) this.turnedOff[show ? 'delete' : 'add'](label);
+    };
+    const selected = (plot: uPlot): void => {
+      const { left, width: across } = plot.select;
+      plot.setSelect({ left: 0, top: 0, width: 0, height: 0 }, false);
+      if (across > 0) this.onSelect?.(plot.posToVal(left, 'x'), plot.posToVal(left + across, 'x'));
     };
     return {
       width,
@@ -146,8 +176,17 @@ export class Chart {
           fill: (_, index) => (lineAt(index).width === 0 ? resolved(lineAt(index).colour) : 'none'),
         },
       },
-      cursor: { y: false, drag: { x: false, y: false }, points: { show: false } },
-      hooks: { setSeries: [remember], drawAxes: [(plot) => drawMark(plot, x.mark)] },
+      cursor: {
+        y: false,
+        drag: { x: Boolean(this.onSelect), y: false, setScale: false, dist: 4 },
+        points: { show: false },
+      },
+      hooks: {
+        setSeries: [remember],
+        setSelect: [selected],
+        draw: [(plot) => drawBands(plot, bands)],
+        drawAxes: [(plot) => drawMark(plot, x.mark)],
+      },
     };
   }
 }

@@ -22,3 +22,27 @@ export function fill(parent: HTMLElement, ...children: (HTMLElement | false)[]):
   });
   while (parent.children.length > wanted.length) parent.lastElementChild?.remove();
 }
+
+export function button(label: string, onClick: () => void): HTMLButtonElement {
+  const made = element('button', '', label);
+  made.type = 'button';
+  made.addEventListener('click', onClick);
+  return made;
+}
+
+/** An input, and a label that holds it. */
+export function field(label: string, properties: Record<string, string | boolean>): [HTMLInputElement, HTMLElement] {
+  const input = element('input');
+  Object.assign(input, properties);
+  return [input, element('label', '', label, input)];
+}
+
+/** Enter in any of its fields calls `onSubmit`, and the page stays. */
+export function form(action: string, onSubmit: () => void, ...children: Child[]): HTMLFormElement {
+  const made = element('form', '', ...children, element('button', '', action));
+  made.addEventListener('submit', (event) => {
+    event.preventDefault();
+    onSubmit();
+  });
+  return made;
+}

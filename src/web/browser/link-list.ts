@@ -1,95 +1,48 @@
-import { STATUSES, type Status } from '../../forecast/verdict-status.js';
-import type { Summary } from '../../pipeline/summary.js';
-import { formatEstimate, formatShare } from '../../units/format.js';
-import { PROBABILITY_DEPTH } from '../figures.js';
-import { element, fill } from './dom.js';
+import { isFailing } from '../../forecast/verdict-status.js';
+import { shareNeeded, shownLoss, SOON_DAYS } from '../../planning/urgency.js';
+import { cellOf, statusWords, type FleetLink } from '../fleet-columns.js';
+import { addressOf } from './address.js';
+import { element } from './dom.js';
+import { LinkRows } from './link-rows.js';
 
-/** More rows than this are found by searching, not by scrolling. */
-const MOST_ROWS = 200;
-
-function words(status: Status): string {
-  return status.replace('-', ' ');
+/** The figure by which the link has its place. */
+function figureOf(link: FleetLink): string {
+  const text = (title: string): string => cellOf(title, link)?.text ?? '';
+  const days = link.growth?.daysUntilFull ?? Infinity;
+  if (link.verdict.cause === 'dropping' && shownLoss(link)) return `, loses ${text('Loss')}`;
+  if (shareNeeded(link) === null || link.verdict.status === 'stale') return '';
+  if (days > SOON_DAYS || isFailing(link.verdict.status)) return `, needs ${text('Used')}`;
+  return days > 0 ? `, full in ${text('Full in')}` : ', full at its peak';
 }
 
-/** Links above target go by how far above. The others go by name, so that they stay put from one refresh to the next. */
-function excess({ verdict, overflowProbability, lossRatio, target }: Summary): number {
-  return verdict.status === 'at-risk' ? Math.max(overflowProbability ?? 0, lossRatio ?? 0) / target : 0;
-}
-
-/** Measured loss comes first. An overflow probability is left out where the verdict does not rest on it. */
-function figureOf({ state, verdict, overflowProbability, lossRatio, target }: Summary): string {
-  if (state !== 'ready') return '';
-  if (lossRatio) return `, dropped ${formatShare(lossRatio)}`;
-  if (lossRatio === 0 && verdict.status === 'within-target') return ', no drops';
-  return overflowProbability === null || verdict.status === 'unknown'
-    ? ''
-    : `, overflow ${formatEstimate(overflowProbability, PROBABILITY_DEPTH * target)}`;
-}
-
-function row(summary: Summary, chosen: boolean): HTMLElement {
-  const {
-    link,
-    verdict: { status },
-  } = summary;
-  const anchor = element(
-    'a',
-    status,
-    element('span', 'name', link),
-    element('span', 'note', words(status), figureOf(summary)),
-  );
-  anchor.href = `#${new URLSearchParams({ link }).toString()}`;
-  if (chosen) anchor.ariaCurrent = 'true';
-  return anchor;
-}
-
-/** The links, the most pressing first, with a search by name or verdict. */
+/** The links beside a report, the most urgent first. */
 export class LinkList {
-  private readonly search = element('input');
-  private readonly tally = element('p', 'note');
-  private readonly rows = element('div', 'links');
-  private readonly rest = element('p', 'note');
-  readonly root = element('nav', '', element('b', 'brand', 'tailcast'), this.tally, this.search, this.rows, this.rest);
-  private entries: Summary[] = [];
+  private readonly list = element('div', 'links');
+  private readonly rows = new LinkRows<FleetLink>(this.list, (link) => this.row(link));
+  readonly root: HTMLElement;
+  private links: FleetLink[] = [];
   private chosen: string | null = null;
 
   constructor() {
-    Object.assign(this.search, { type: 'search', placeholder: 'Find a link', ariaLabel: 'Find a link' });
-    this.search.addEventListener('input', () => this.draw());
+    const home = Object.assign(element('a', 'brand', '← All links'), { href: '#fleet' });
+    this.rows.search.placeholder = 'Find a link';
+    this.root = element('nav', '', home, this.rows.search, this.list, this.rows.footer);
   }
 
-  get size(): number {
-    return this.entries.length;
+  show(links: FleetLink[], chosen: string | null): void {
+    const moved = chosen !== this.chosen || this.links.length === 0;
+    [this.links, this.chosen] = [links, chosen];
+    this.rows.show(links);
+    if (moved) this.list.querySelector('[aria-current]')?.scrollIntoView({ block: 'nearest' });
   }
 
-  get mostPressing(): string | null {
-    return this.entries.at(0)?.link ?? null;
-  }
-
-  /** `links` are in order of name. */
-  show(links: Summary[]): void {
-    const rank = ({ verdict }: Summary): number => STATUSES.indexOf(verdict.status);
-    this.entries = links.toSorted((one, other) => rank(one) - rank(other) || excess(other) - excess(one));
-    this.tally.textContent = STATUSES.flatMap((status) => {
-      const { length } = this.entries.filter(({ verdict }) => verdict.status === status);
-      return length > 0 ? `${length} ${words(status)}` : [];
-    }).join(', ');
-    this.draw();
-  }
-
-  mark(link: string | null): void {
-    this.chosen = link;
-    this.draw();
-  }
-
-  private draw(): void {
-    const sought = this.search.value.trim().toLowerCase();
-    const found = this.entries.filter(
-      ({ link, verdict }) => link.toLowerCase().includes(sought) || words(verdict.status) === sought,
-    );
-    const focused = this.rows.querySelector<HTMLAnchorElement>(':focus')?.hash;
-    fill(this.rows, ...found.slice(0, MOST_ROWS).map((entry) => row(entry, entry.link === this.chosen)));
-    [...this.rows.querySelectorAll('a')].find(({ hash }) => hash === focused)?.focus({ preventScroll: true });
-    const more = found.length > MOST_ROWS ? `${found.length - MOST_ROWS} more: search to find them.` : '';
-    this.rest.textContent = sought && found.length === 0 ? 'No link matches.' : more;
+  private row(each: FleetLink): HTMLElement {
+    const { link, verdict } = each;
+    const note = element('span', 'note', statusWords(verdict.status), figureOf(each));
+    const anchor = Object.assign(element('a', verdict.status, element('span', 'name', link), note), {
+      href: addressOf(link),
+    });
+    if (link === this.chosen) anchor.ariaCurrent = 'true';
+    return anchor;
   }
 }

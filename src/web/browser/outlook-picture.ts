@@ -4,6 +4,7 @@ import { outlookIsLowerBound } from '../outlook-figures.js';
 import type { Traffic } from '../traffic.js';
 import { clockAxis, linearAxis } from './axes.js';
 import type { Line, Picture } from './chart.js';
+import { ZONE } from './zone.js';
 
 const HOUR_SECONDS = 3600;
 
@@ -38,7 +39,7 @@ export function outlookPicture(report: Report, traffic: Traffic | null): Picture
     `The capacity that each hour needs. The safe margin is meant to cover ${formatShare(settings.confidence)} of hours.`,
     report.forecast?.bursts && 'Past hours show their busiest poll alone; the coming ones include its bursts.',
     bound && 'Bursts that the slots hide need more.',
-    'Times are in UTC.',
+    `Times are in ${ZONE}.`,
   ];
   return {
     caption: caption.filter(Boolean).join(' '),

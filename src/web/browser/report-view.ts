@@ -3,29 +3,24 @@ import { formatCount, formatDuration } from '../../units/format.js';
 import type { Warning } from '../../units/warning.js';
 import { advice } from '../advice.js';
 import { majorWarnings, minorWarnings } from '../../forecast/report/caveats.js';
-import { detailFigures, forecastFigures, modelNotes, modelTable, type Figure } from '../figures.js';
+import { detailFigures, forecastFigures, modelNotes, modelTable } from '../figures.js';
 import { outlookFigures } from '../outlook-figures.js';
 import { slotFigures, trafficFigures } from '../traffic-figures.js';
-import type { Traffic } from '../traffic.js';
+import type { Span, Traffic } from '../traffic.js';
 import { verdictLine } from '../verdict.js';
 import { Chart, type Picture } from './chart.js';
 import { element, fill } from './dom.js';
+import { figureList } from './figure-list.js';
+import { HistoryView } from './history-view.js';
 import { lossPicture, watermarkPicture } from './load-pictures.js';
 import { outlookPicture } from './outlook-picture.js';
 import { autocorrelationPicture, idcPicture, spectrumPicture, waveletPicture } from './statistics-pictures.js';
 import { modelTailsPicture, tailPicture } from './tail-picture.js';
-import { trafficPicture } from './traffic-picture.js';
+import { ZONE } from './zone.js';
 
 function warningList(warnings: Warning[]): HTMLElement | false {
   const items = warnings.map(({ code, message }) => element('li', '', element('b', '', code), ' ', message));
   return items.length > 0 && element('ul', 'warnings', ...items);
-}
-
-function figureList(title: string, figures: Figure[]): HTMLElement | false {
-  const items = figures.map(({ label, value, note }) =>
-    element('div', '', element('dt', '', label), element('dd', '', value), element('dd', 'note', note)),
-  );
-  return items.length > 0 && element('section', '', element('h2', '', title), element('dl', '', ...items));
 }
 
 function modelList(report: Report): (HTMLElement | false)[] {
@@ -49,7 +44,6 @@ export class ReportView {
   private readonly models = element('section', 'card');
   private readonly charts: Drawing[] = [
     [new Chart('The last week and the day ahead', 'card wide', 220), outlookPicture],
-    [new Chart('Traffic', 'card wide', 220), trafficPicture],
     [new Chart('Watermarks by load', 'card', 200), watermarkPicture],
     [new Chart('Loss by load', 'card', 200), lossPicture],
     [new Chart('Queue tail', 'card wide', 200), tailPicture],
@@ -69,31 +63,31 @@ export class ReportView {
     this.details,
     element('div', 'cards', ...this.foldedCharts.map(([chart]) => chart.root).toSpliced(1, 0, this.models)),
   );
-  readonly root = element(
-    'article',
-    '',
-    this.lead,
-    element('div', 'cards', ...this.charts.map(([chart]) => chart.root)),
-    this.fold,
-  );
+  private readonly history: HistoryView;
+  readonly root: HTMLElement;
   private shown?: Report;
 
-  constructor() {
+  /** `onSpan` is asked for a zoom. `whatIf` has its place under the figures. */
+  constructor(onSpan: (span: Span | null) => void, whatIf: HTMLElement | false = false) {
+    this.history = new HistoryView(onSpan);
+    const cards = [...this.history.cards, ...this.charts.map(([chart]) => chart.root)];
+    this.root = element('article', '', this.lead, whatIf, element('div', 'cards', ...cards), this.fold);
     this.fold.addEventListener('toggle', () => this.drawFoldedCharts());
   }
 
   /** `root` must be in the document, so that the charts can measure it. `source` says where the slots came from. */
-  show(report: Report, traffic: Traffic | null, source = ''): void {
+  show(report: Report, traffic: Traffic | null, span: Span | null, source = ''): void {
     const { link, slots, slotSeconds, unit, settings, state, verdict } = report;
     const horizon = formatDuration(settings.horizon * slotSeconds);
     const extent = `${formatCount(slots, 'slot')} of ${formatDuration(slotSeconds)}`;
-    const step = advice(report, 'UTC');
+    const step = advice(report, ZONE);
     this.shown = report;
     document.title = `${link} · tailcast`;
     this.root.classList.toggle('outdated', state === 'stale');
     fill(
       this.lead,
       element('h1', '', link),
+      element('p', '', report.description ?? ''),
       element('p', 'note', `${extent}, in ${unit}${source && `, from ${source}`}`),
       element(
         'div',
@@ -102,7 +96,7 @@ export class ReportView {
         step !== '' && element('p', 'advice', element('b', '', 'What to do:'), ' ', step),
       ),
       figureList(`Forecast for the next ${horizon}`, forecastFigures(report)),
-      figureList('The day ahead', outlookFigures(report, 'UTC')),
+      figureList('The day ahead', outlookFigures(report, ZONE)),
       warningList(majorWarnings(report)),
       figureList('Measured traffic', trafficFigures(report)),
     );
@@ -113,6 +107,7 @@ export class ReportView {
       figureList('Slots', slotFigures(report)),
     );
     fill(this.models, ...modelList(report));
+    this.history.show(report, traffic, span);
     for (const [chart, picture] of this.charts) chart.draw(picture(report, traffic));
     this.drawFoldedCharts();
   }

@@ -1,20 +1,59 @@
 import type { Report } from '../../pipeline/report.js';
-import { formatDuration, formatRate } from '../../units/format.js';
+import { formatCount, formatDuration, formatRate, formatShare } from '../../units/format.js';
 import { isLowerBound, neededCapacity } from '../../forecast/report/caveats.js';
-import type { Traffic } from '../traffic.js';
+import type { Span, Traffic } from '../traffic.js';
 import { clockAxis, durationAxis, linearAxis } from './axes.js';
-import type { Line, Picture } from './chart.js';
+import type { Line, Picture, Plot } from './chart.js';
+import { ZONE } from './zone.js';
 
-export function trafficPicture(report: Report, traffic: Traffic | null): Picture {
+/** The first slot of a point. */
+function edgeOf({ first, end, slotsPerPoint }: Traffic, index: number): number {
+  return Math.min(Math.max((Math.floor(first / slotsPerPoint) + index) * slotsPerPoint, first), end);
+}
+
+/** In seconds, with the link's events as bands. */
+function timeLine(traffic: Traffic, { events }: Report): Pick<Plot, 'xs' | 'x' | 'bands'> {
+  const { origin, slotSeconds, first, end, points } = traffic;
+  const timeOf = (slot: number): number => (origin ?? 0) / 1000 + slot * slotSeconds;
+  const span: [number, number] = [timeOf(first), timeOf(end)];
+  return {
+    xs: points.map((_, index) => timeOf((edgeOf(traffic, index) + edgeOf(traffic, index + 1)) / 2)),
+    x: origin === null ? durationAxis('time', span) : clockAxis(span),
+    bands: events.map(({ kind, start, end: last }) => ({
+      from: start / 1000,
+      // A burst that goes on for days is marked where it began.
+      to: (kind === 'new-period' ? start : last) / 1000,
+      colour: kind === 'loss' ? '--bad' : '--warn',
+    })),
+  };
+}
+
+/** Null where nothing was dropped. */
+export function dropsPicture(report: Report, traffic: Traffic | null): Picture | null {
+  if (!traffic?.points.some((point) => point?.drops)) return null;
+  const { points } = traffic;
+  const values = points.map((point) => point?.lossRatio ?? null);
+  const describe = (at: number): string =>
+    `${formatShare(values[at] ?? 0)}, ${formatCount(Math.round(points[at]?.drops ?? 0), 'packet')}`;
+  const line = { label: 'lost', values, colour: '--bad', fill: '--bad', width: 1, describe };
+  const y = linearAxis([0, ...values.map(Number)], formatShare);
+  return {
+    caption: 'The share of packets that the queue dropped.',
+    plot: { ...timeLine(traffic, report), bands: [], y, lines: [line] },
+  };
+}
+
+export function trafficPicture(report: Report, traffic: Traffic | null, span: Span | null = null): Picture {
   const { unit, settings, state, verdict } = report;
   if (!traffic) return { caption: 'The traffic cannot be read just now.' };
   const { origin, slotSeconds, first, end, slotsPerPoint, points } = traffic;
+  const kept = formatDuration(settings.window * slotSeconds);
+  if (span && points.length === 0)
+    return { caption: `No slot of that span is kept: the window holds the last ${kept}.` };
   if (!points.some(Boolean)) return { caption: 'No slot has been measured.' };
 
-  const timeOf = (slot: number): number => (origin ?? 0) / 1000 + slot * slotSeconds;
-  const edge = (index: number): number =>
-    Math.min(Math.max((Math.floor(first / slotsPerPoint) + index) * slotsPerPoint, first), end);
-  const xs = points.map((_, index) => timeOf((edge(index) + edge(index + 1)) / 2));
+  const time = timeLine(traffic, report);
+  const { xs } = time;
   // Bytes are drawn as bits, so that the ticks fall on round rates.
   const scale = unit === 'bytes' ? 8 : 1;
   const rates = (field: 'mean' | 'peak'): Line['values'] =>
@@ -39,20 +78,22 @@ export function trafficPicture(report: Report, traffic: Traffic | null): Picture
   );
   if (points.some((point) => point?.missing)) {
     const values = points.map((point) => (point?.missing ? 0 : null));
-    const describe = (index: number): string => `${points[index]?.missing ?? 0} of ${edge(index + 1) - edge(index)}`;
+    const describe = (index: number): string =>
+      `${points[index]?.missing ?? 0} of ${edgeOf(traffic, index + 1) - edgeOf(traffic, index)}`;
     lines.push({ label: 'slots missing', values, colour: '--warn', width: 0, describe });
   }
 
-  const span: [number, number] = [timeOf(first), timeOf(end)];
   const caption = [
     `Each point covers ${formatDuration(slotsPerPoint * slotSeconds)}${thinned ? `, or ${slotsPerPoint} slots` : ''}.`,
     verdict.status === 'unknown' && 'Staying under the capacity here does not show that nothing was dropped.',
-    origin !== null && 'Times are in UTC.',
+    report.events.length > 0 && 'Events are shaded.',
+    'Drag across to zoom.',
+    origin !== null && `Times are in ${ZONE}.`,
     points.includes(null) && 'Breaks were not measured.',
-    end - first > settings.window && `The statistics use the last ${formatDuration(settings.window * slotSeconds)}.`,
+    end - first > settings.window && `The statistics use the last ${kept}.`,
   ];
   return {
     caption: caption.filter(Boolean).join(' '),
-    plot: { xs, x: origin === null ? durationAxis('time', span) : clockAxis(span), y, lines },
+    plot: { ...time, y, lines },
   };
 }
