@@ -11,24 +11,28 @@ interface Waiting {
  * every other start, the shortest backlog first, so that no amount of history crowds a live link out.
  */
 export class FairQueue {
-  private readonly live = new Set<Waiting>();
-  private readonly behind = new Set<Waiting>();
+  /** By whole jobs of backlog, as of the last `add`: in an overload, thousands wait, and too many to ask at each start. */
+  private readonly lines = new Map<number, Set<Waiting>>();
+  private readonly lineOf = new Map<Waiting, number>();
   private lastWasLive = false;
   private starting = false;
 
   constructor(private free = 1) {}
 
-  /** Adding it again keeps its place, unless it has fallen behind meanwhile. */
+  /** Adding it again keeps its place, unless it has fallen further behind meanwhile. */
   add(waiting: Waiting): void {
-    const isLive = waiting.backlog() < 1;
-    (isLive ? this.behind : this.live).delete(waiting);
-    (isLive ? this.live : this.behind).add(waiting);
+    const backlog = Math.floor(waiting.backlog());
+    if (this.lineOf.get(waiting) !== backlog) this.delete(waiting);
+    this.lineOf.set(waiting, backlog);
+    this.lines.set(backlog, (this.lines.get(backlog) ?? new Set<Waiting>()).add(waiting));
     this.startNext();
   }
 
   delete(waiting: Waiting): void {
-    this.live.delete(waiting);
-    this.behind.delete(waiting);
+    const backlog = this.lineOf.get(waiting) ?? NaN;
+    this.lineOf.delete(waiting);
+    const line = this.lines.get(backlog);
+    if (line?.delete(waiting) && line.size === 0) this.lines.delete(backlog);
   }
 
   /** Gives back the worker that one start took. */
@@ -41,11 +45,10 @@ export class FairQueue {
     // Jobs that end at once would otherwise nest until the stack overflows.
     if (this.starting) return;
     this.starting = true;
-    while (this.free > 0 && this.live.size + this.behind.size > 0) {
-      this.lastWasLive = this.behind.size === 0 || (this.live.size > 0 && !this.lastWasLive);
-      const [next] = this.lastWasLive
-        ? this.live
-        : [[...this.behind].reduce((best, each) => (each.backlog() < best.backlog() ? each : best))];
+    while (this.free > 0 && this.lines.size > 0) {
+      const shortest = Math.min(...[...this.lines.keys()].filter((backlog) => backlog > 0));
+      this.lastWasLive = this.lines.has(0) && (shortest === Infinity || !this.lastWasLive);
+      const [next] = this.lines.get(this.lastWasLive ? 0 : shortest) ?? [];
       this.delete(next);
       this.free--;
       next.start();
