@@ -161,6 +161,61 @@ export const TUNING = {
     },
   },
 
+  outlook: {
+    weekdays: {
+      /** Weekdays are compared over this many weeks, and hours either side: one hour of one week is mostly noise. */
+      weeks: 6,
+      around: 6,
+      /** The share of their difference that is expected again. Their weights see to the rest. */
+      share: 0.4,
+      /** A day whose weekday differs by a usual day's change weighs exp(-this), but none less than exp(-mostDistance). */
+      sharpness: 1.2,
+      mostDistance: 10,
+    },
+    profiles: {
+      /** For noisy links: many days, each moved halfway to today's level, and smoothed with the hours either side. */
+      steady: { days: 42, halfLife: 30, levelShare: 0.5, neighbours: 0.27 },
+      /** For habits that change, or keep to the hour, as a backup does. */
+      sharp: { days: 14, halfLife: 8, levelShare: 0, neighbours: 0 },
+      /** For what comes once a week: all that is remembered, as each week gives one value. */
+      weeks: 8,
+    },
+    latest: {
+      /** The newest hours whose errors count, each exp(-fading) as much as the one after it. */
+      hours: 6,
+      fading: 0.9,
+      /** One that is a usual hour's change from the likely error weighs exp(-this), up to so many such changes. */
+      sharpness: 0.4,
+      mostDistance: 10,
+    },
+    /** The latest error fades in about `hours`, to shares of the last day's and the last week's. */
+    corrections: [
+      { hours: 1.5, ofDay: 0.2, ofWeek: 0.3 },
+      { hours: 5, ofDay: 0.3, ofWeek: 0.2 },
+      { hours: 3, ofDay: 1, ofWeek: 0 },
+      { hours: 20, ofDay: 0, ofWeek: 0 },
+    ],
+    hindcasts: {
+      /** They are this many hours apart, which visits every hour of the day, for up to four weeks. */
+      every: 5,
+      reach: 672,
+      earliest: 48,
+      /** In hours: ten days, so that a change of habit soon counts. */
+      halfLife: 240,
+      /** A candidate whose error is a tenth above the best has 30% of its weight. */
+      sharpness: 12,
+    },
+    margin: {
+      /** It begins this share of the way from the blend to the highest candidate. */
+      towardsHighest: 0.5,
+      /** Fewer errors than about two days of hindcasts give say too little of it. */
+      fewestErrors: 200,
+      /** Hours of the day share their errors with neighbours about this many hours away. */
+      neighbourHours: 3,
+      /** The weights were chosen on the same errors, which flatters them by about this much. */
+      optimism: 1.05,
+    },
+  },
   delay: {
     /** A tail is continued to this many times its deepest buffer. Further out, a power law through two points is a guess. */
     reach: 10,

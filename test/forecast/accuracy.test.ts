@@ -76,6 +76,21 @@ function score(makeRate, seed) {
   return { capacity, tail, safe, missed: mean(rows.map(({ missed }) => missed)) };
 }
 
+it('follows a codec, whose need stays at a cap or at a lower mode while its level wanders', () => {
+  const codec = (random) => {
+    let [cap, duty] = [4000, 1];
+    return (slot) => {
+      if (slot % (HORIZON / 2) === 0) duty = 0.4 + 0.6 * random.uniform();
+      if (slot % (8 * HORIZON) === 0) cap = slot % (24 * HORIZON) === 16 * HORIZON ? 2800 : 4000;
+      return slot % (HORIZON / 2) < (duty * HORIZON) / 2 ? cap : 0;
+    };
+  };
+  const { capacity, safe, missed } = score(codec, 1);
+  expect(capacity).toBeLessThan(0.55);
+  expect(safe).toBeLessThan(0.85);
+  expect(missed).toBeLessThan(0.1);
+});
+
 it('keeps its lead over replay on seven kinds of traffic, and its safe capacity holds nine times in ten', () => {
   const scores = Object.values(RATES).map(score);
   const overall = (key) => Math.exp(mean(scores.map((each) => Math.log(each[key]))));

@@ -1,4 +1,7 @@
 /** The safe margin of the day ahead: a quantile of past errors, sized for the lead time and the hour of the day. */
+import { TUNING } from '../tuning.js';
+
+const { margin: MARGIN } = TUNING.outlook;
 
 /** Of a hindcast, in logarithms. `hour` counts from any fixed one. */
 export interface PastError {
@@ -8,12 +11,6 @@ export interface PastError {
   weight: number;
 }
 
-/** Fewer errors than about two days of hindcasts give say too little of the margin. */
-const FEWEST_ERRORS = 200;
-/** Hours of the day share their errors with neighbours about this many hours away. */
-const NEIGHBOUR_HOURS = 3;
-/** The weights were chosen on the same errors, which flatters them by about this much. */
-const OPTIMISM = 1.05;
 /** Covers the rounding of the stored needs on a link whose days repeat exactly. */
 const LEAST_MARGIN = 0.002;
 
@@ -38,7 +35,7 @@ function errorSizes(
 
 function nearness(hour: number, other: number): number {
   const apart = Math.abs(hour - other);
-  return Math.exp(-((Math.min(apart, 24 - apart) / NEIGHBOUR_HOURS) ** 2) / 2);
+  return Math.exp(-((Math.min(apart, 24 - apart) / MARGIN.neighbourHours) ** 2) / 2);
 }
 
 /** Gives the margin for a band of leads and an hour; null with too few errors. */
@@ -47,7 +44,7 @@ export function safeMargins(
   bands: number,
   confidence: number,
 ): ((band: number, hour: number) => number) | null {
-  if (errors.length < FEWEST_ERRORS) return null;
+  if (errors.length < MARGIN.fewestErrors) return null;
   const byLead = errorSizes(
     errors,
     bands,
@@ -63,5 +60,5 @@ export function safeMargins(
     .sort((one, other) => other.value - one.value);
   let misses = (1 - confidence) * errors.reduce((sum, { weight }) => sum + weight, 0);
   const quantile = scaled.find(({ weight }) => (misses -= weight) < 0)?.value ?? 0;
-  return (band, hour) => Math.max(OPTIMISM * quantile * size(band, hour), LEAST_MARGIN);
+  return (band, hour) => Math.max(MARGIN.optimism * quantile * size(band, hour), LEAST_MARGIN);
 }

@@ -40,6 +40,27 @@ describe('the day ahead', () => {
     expect(backtest(wild).errorIn(26, 42)).toBeLessThan(0.05);
   });
 
+  it('does not carry on a burst in the last hour before an origin', () => {
+    const bursts = (hours) => dailyRate(hours) * ((Math.floor(hours) - 335) % 25 === 0 ? 5 : 1);
+    const firstHours = backtest(bursts).hours.filter(({ hour }) => (hour - 336) % 25 === 0);
+    expect(mean(firstHours.map(({ error }) => error))).toBeLessThan(0.05);
+  });
+
+  it('takes no outage on one of two Mondays for a habit', () => {
+    const outage = (hours) => dailyRate(hours) * (Math.floor(hours / 24) === 7 ? 0.1 : 1);
+    // The mean of the two Mondays is off by 1.15.
+    expect(backtest(outage, { days: 16 }).errorIn(14, 15)).toBeLessThan(0.3);
+  });
+
+  it('keeps a nightly backup and a weekly one to their hours', () => {
+    const backups = (hours) =>
+      dailyRate(hours) * (Math.floor(hours) % 24 === 2 || Math.floor(hours) % 168 === 150 ? 10 : 1);
+    const { hours } = backtest(backups, { days: 49 });
+    const late = hours.filter(({ hour }) => hour >= 24 * 28);
+    for (const busy of [({ hour }) => hour % 24 === 2, ({ hour }) => hour % 168 === 150, () => true])
+      expect(mean(late.filter(busy).map(({ error }) => error))).toBeLessThan(0.15);
+  });
+
   it('follows a doubling within three days', () => {
     expect(backtest((hours) => dailyRate(hours) * (hours >= 24 * 22 ? 2 : 1)).errorIn(25, 42)).toBeLessThan(0.1);
   });
