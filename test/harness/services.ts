@@ -21,6 +21,11 @@
  *   });
  *
  * A server that is not closed dies with the process that started it.
+ *
+ * Private servers: `startKafka(settings)`, `startKafkaCluster` (three `nodes`), `startSecureKafka` (a list of brokers for each
+ * kind of TLS and SASL), `startRedis(lines)`, `startSecureRedis(rules)`, `startRedisSentinel`, `startRedisCluster` and
+ * `startPrometheus(targets)`. Each has `close()`. A Kafka or Redis server also has `stop(signal)`, `start({keepData})`,
+ * `freeze()` and `thaw()`. A broker delays no first rebalance, allows sessions of 500 ms, and creates topics on first use.
  */
 import { randomBytes } from 'node:crypto';
 

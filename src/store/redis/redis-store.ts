@@ -37,7 +37,17 @@ function connectionOf(redis: RedisClient): Connection {
   return connection;
 }
 
-/** Each table is a hash. A partition's hashes share a hash tag, so that one script can write them on a cluster too. */
+/**
+ * Each key is a hash, and begins with `PREFIX:GROUP:TOPIC:`, or `PREFIX:local:` without Kafka. A partition's hashes share a
+ * hash tag, so that one script can write them on a cluster too.
+ *
+ * - `{N}:state` has partition N's `version`, `revision` and `offset`, the `topic` that the offset counts in, the links that
+ *   are `shared` with another partition, and each link's fields as `../links/format.ts` describes them.
+ * - `{N}:reports` and `{N}:summaries` have each link's report and its line in the list, as `../report-format.ts` does.
+ * - `{N}:checksums` has a checksum for each of those fields. Reservations, and values in format 1, have none.
+ * - `kafka` names the cluster to which all these keys belong.
+ * - `reservations:NAME` has a link's reservations, and `admissions` each link's counts of answers.
+ */
 export class RedisStore extends BoundStore implements StateStore {
   private readonly connection: Connection;
 
