@@ -50,7 +50,8 @@ export function misses({ loss, late }: ClassOutcome, target: number): boolean {
 /** The least value that passes a test which all larger ones pass too, from a `guess` above 0. Infinity if none does. */
 export function leastPassing(passes: (value: number) => boolean, guess: number): number {
   const above = passes(guess);
-  let [near, far] = [guess, guess];
+  let near: number;
+  let far = guess;
   for (let step = 1.125; ; step *= step) {
     [near, far] = [far, above ? Math.max(far / step, guess / REACH) : Math.min(far * step, guess * REACH)];
     if (far === near) return above ? far : Infinity;

@@ -1,4 +1,4 @@
-// Traffic whose fate is measured at the far end: `stamped.ts sink|send|probe OPTIONS`. Each prints its result as JSON.
+// Numbered UDP packets, and one long transfer: `stamped.ts sink|send|probe OPTIONS`. Each prints its result as JSON.
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
@@ -8,17 +8,11 @@ import { seededRandom } from '../../../src/numeric/random.js';
 const PROBE_PORT = 5002;
 /** Ethernet, IPv4 and UDP. */
 const HEADER_BYTES = 42;
-/** In milliseconds. Every namespace shares this clock. */
-const now = () => Number(process.hrtime.bigint()) / 1e6;
 
-/** Until its input ends. Gives each UDP port's delays in milliseconds, ascending, and the bytes of the probe. */
+/** Until its input ends. Gives the bytes of the probe. */
 async function sink({ host, ports }) {
-  const result = { delays: Object.fromEntries(ports.map((port) => [port, []])), probeBytes: 0 };
-  for (const port of ports) {
-    const socket = createSocket({ type: 'udp4', recvBufferSize: 1 << 22 });
-    socket.on('message', (packet) => result.delays[port].push(now() - packet.readDoubleLE(0)));
-    await once(socket.bind(port, host).unref(), 'listening');
-  }
+  const result = { probeBytes: 0 };
+  for (const port of ports) await once(createSocket('udp4').bind(port, host).unref(), 'listening');
   const server = createServer((socket) => {
     socket.on('data', ({ length }) => (result.probeBytes += length)).on('error', () => {});
     socket.unref();
@@ -26,7 +20,6 @@ async function sink({ host, ports }) {
   await once(server.listen({ port: PROBE_PORT, host }).unref(), 'listening');
   console.error('ready');
   await once(process.stdin.resume(), 'end');
-  for (const port of ports) result.delays[port].sort((one, other) => one - other);
   return result;
 }
 
@@ -51,12 +44,12 @@ async function send({ host, seconds, seed = 1, flows }) {
   const running = flows.map((flow, index) => ({ flow, gaps: gaps(flow, seededRandom(1000 * seed + index)), due: 0 }));
   for (const each of running) each.due = each.gaps.next().value;
   // Time for which the sender was held up is skipped, since to catch up would be a burst.
-  for (let time = 0, last = now(); time < 1000 * seconds; await sleep(1)) {
-    time += Math.min(-last + (last = now()), 3);
+  for (let time = 0, last = performance.now(); time < 1000 * seconds; await sleep(1)) {
+    time += Math.min(-last + (last = performance.now()), 3);
     for (const each of running) {
       for (const { port, bytes } = each.flow; each.due <= time; each.due += each.gaps.next().value, sent[port]++) {
         const packet = Buffer.alloc(bytes - HEADER_BYTES);
-        packet.writeDoubleLE(now());
+        packet.writeUInt32BE(sent[port]);
         socket.send(packet, port, host);
       }
     }
