@@ -1,6 +1,6 @@
 /** What JSON text holds, found without parsing it: parsed, `[{},{},…]` takes forty times the room of its text. */
 
-const [QUOTE, BACKSLASH, COMMA, LEFT_BRACKET, RIGHT_BRACKET, LEFT_BRACE, RIGHT_BRACE] = Buffer.from('"\\,[]{}');
+const [QUOTE, BACKSLASH, COMMA, COLON, LEFT_BRACKET, RIGHT_BRACKET, LEFT_BRACE, RIGHT_BRACE] = Buffer.from('"\\,:[]{}');
 
 /** The place of the quote that closes the string which opens at `at`. */
 function endOfString(json: Buffer, at: number): number {
@@ -50,18 +50,23 @@ export function topLevelValues(json: Buffer, most: number): Buffer[] | undefined
   return undefined;
 }
 
-/** How many values the text holds, give or take its empty lists and objects, and how deep they nest. */
-export function sizeOfJson(json: Buffer): { values: number; depth: number } {
-  let [values, depth, open] = [1, 0, 0];
-  for (let at = 0; at < json.length; at++) {
+/**
+ * How many values the text holds, give or take its empty lists and objects; how deep they nest, counted to just past
+ * `deepest`; and the most keys in one object.
+ */
+export function sizeOfJson(json: Buffer, deepest: number): { values: number; depth: number; keys: number } {
+  const size = { values: 1, depth: 0, keys: 0 };
+  const open: number[] = [];
+  for (let at = 0; at < json.length && size.depth <= deepest; at++) {
     const byte = json[at];
     if (byte === QUOTE) at = endOfString(json, at);
-    else if (byte === COMMA) values++;
-    else if (byte === RIGHT_BRACE || byte === RIGHT_BRACKET) open--;
+    else if (byte === COMMA) size.values++;
+    else if (byte === COLON && open.length > 0) size.keys = Math.max(size.keys, ++open[open.length - 1]);
+    else if (byte === RIGHT_BRACE || byte === RIGHT_BRACKET) open.pop();
     else if (byte === LEFT_BRACE || byte === LEFT_BRACKET) {
-      values++;
-      depth = Math.max(depth, ++open);
+      size.values++;
+      size.depth = Math.max(size.depth, open.push(0));
     }
   }
-  return { values, depth };
+  return size;
 }

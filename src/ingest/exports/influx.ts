@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { InputError, quoted } from '../../units/input-error.js';
 import { splitLine } from '../collectors/line-protocol.js';
 import { textOf } from '../collectors/link-name.js';
-import { FILE_LIMITS } from '../files/source.js';
+import { checkSeries, FILE_LIMITS } from '../files/source.js';
 import type { ExportFormat, NamedSeries, Point, PointLayout } from './format.js';
 import { cell, listOf } from './json-cell.js';
 import { csvCells, delimiterOf } from './text-cells.js';
@@ -86,9 +86,9 @@ function replySeries({ tags, columns, values }: z.infer<typeof SERIES>): NamedSe
       ...cells.flatMap((value, at): [string, string][] => (isTag[at] ? [[columns[at], value]] : [])),
     ]);
     cells.forEach((value, at) => {
-      if (at === 0 || isTag[at] || all.size > FILE_LIMITS.series) return;
+      if (at === 0 || isTag[at]) return;
       const name = columns[at].slice(0, 100) + labels;
-      if (!all.has(name)) all.set(name, { name, points: [], ...QUERIED });
+      if (!all.has(name)) checkSeries(all.set(name, { name, points: [], ...QUERIED }).size);
       all.get(name)?.points.push([row[0], value]);
     });
   }
@@ -101,9 +101,7 @@ function readJson(document: unknown): NamedSeries[] | null {
   const failure = results?.find(({ error }) => error)?.error;
   if (failure) throw new InputError(`the reply is an error: ${quoted(failure)}`);
   const all: NamedSeries[] = [];
-  for (const series of results?.flatMap((result) => result.series) ?? []) {
-    if (all.length <= FILE_LIMITS.series) all.push(...replySeries(series));
-  }
+  for (const series of results?.flatMap((result) => result.series) ?? []) checkSeries(all.push(...replySeries(series)));
   return results ? all : null;
 }
 

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { InputError } from '../../units/input-error.js';
+import { checkSeries } from '../files/source.js';
 import type { ExportFormat, NamedSeries, RowReader, TextLayout } from './format.js';
 import { listOf, parseOwn } from './json-cell.js';
 import { csvCells, delimiterOf, toWidth } from './text-cells.js';
@@ -64,7 +65,7 @@ function readJson(document: unknown): NamedSeries[] | null {
     for (const { iface, ...fields } of network?.['net-dev'] ?? []) {
       for (const [field, value] of Object.entries(fields)) {
         const name = `${iface} ${field}/s`;
-        if (!series.has(name)) series.set(name, { name, points: [], ...RATES });
+        if (!series.has(name)) checkSeries(series.set(name, { name, points: [], ...RATES }).size);
         series.get(name)?.points.push([time, String(value)]);
       }
     }

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { InputError, quoted } from '../../units/input-error.js';
+import { checkSeries } from '../files/source.js';
 import type { ExportFormat, NamedSeries } from './format.js';
 import { cell, listOf } from './json-cell.js';
 
@@ -30,7 +31,7 @@ function readJson(document: unknown): NamedSeries[] | null {
       timesEndSlots: mean === undefined,
     };
     series.points.push([clock, value ?? mean ?? '']);
-    items.set(itemid, series);
+    checkSeries(items.set(itemid, series).size);
   }
   for (const { points } of items.values()) points.sort(([one], [other]) => Number(one) - Number(other));
   return [...items.values()];

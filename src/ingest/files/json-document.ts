@@ -42,7 +42,10 @@ async function documentBytes(chunks: AsyncIterable<string>): Promise<Buffer> {
 }
 
 function parseDocument(json: Buffer): unknown {
-  const [size, { values, depth }] = [sizeOfJson(json), FILE_LIMITS.document];
+  const { values, depth } = FILE_LIMITS.document;
+  const size = sizeOfJson(json, depth);
+  if (size.keys > FILE_LIMITS.columns)
+    throw tooLarge(`has an object of more than the limit of ${FILE_LIMITS.columns} keys`);
   if (size.depth > depth) throw tooLarge(`nests deeper than the limit of ${depth}`);
   if (size.values > values) throw tooLarge(`holds more than the limit of ${values} values; export fewer`);
   try {

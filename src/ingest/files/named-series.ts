@@ -8,7 +8,7 @@ import { readTable } from '../table/read-table.js';
 import type { Table } from '../table/table.js';
 import type { Lines } from '../text.js';
 import { choiceError, findName, findNamed, findSeries, listNames, type NamedColumn } from './choose.js';
-import { type Block, FILE_LIMITS, NAMED_COLUMNS, NAMED_FIELDS, type ReadOptions } from './source.js';
+import { type Block, checkSeries, FILE_LIMITS, NAMED_COLUMNS, NAMED_FIELDS, type ReadOptions } from './source.js';
 
 function narrowTo(all: NamedSeries[], { series }: ReadOptions): NamedSeries[] {
   if (all.length === 0) throw new InputError('the reply holds no series');
@@ -18,10 +18,6 @@ function narrowTo(all: NamedSeries[], { series }: ReadOptions): NamedSeries[] {
   const found = findSeries(names, series);
   if (found.length > 0) return found.map((index) => all[index]);
   throw new InputError(`--series ${quoted(series)} is in the name of no series; there are ${listNames(names)}`);
-}
-
-function checkSeries(count: number): void {
-  if (count > FILE_LIMITS.series) throw new InputError(`more than the limit of ${FILE_LIMITS.series} series`);
 }
 
 function checkPoints(count: number): void {

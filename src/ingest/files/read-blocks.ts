@@ -67,7 +67,8 @@ export async function* readBlocks(chunks: AsyncIterable<Buffer>, options: ReadOp
     cut = true;
     options.warn('truncated', 'the gzip data is cut off; it was read up to there');
   };
-  if (opening.toString('hex').startsWith(GZIP)) ({ opening, all } = await peekBytes(gunzip(all, onCut)));
+  if (opening.toString('hex').startsWith(GZIP))
+    ({ opening, all } = await peekBytes(gunzip(all, onCut, () => !isCapture(opening))));
   if (opening.length === 0) throw new InputError('the input is empty');
   const foreign = FOREIGN.find(([magic]) => opening.toString('hex').startsWith(magic));
   if (foreign) throw new InputError(`this is ${foreign[1]}`);

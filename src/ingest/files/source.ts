@@ -71,6 +71,8 @@ export const FILE_LIMITS = {
   /** Named series in one export, and the points of all of them. */
   series: 20_000,
   points: 600_000,
+  /** Past `bytes`, gzipped text may unpack to only `ratio` times its size. Measured counts come nowhere near. */
+  unpacked: { bytes: 32 * 2 ** 20, ratio: 200 },
   /** Bytes in a packet or a pcapng block. */
   block: 16 * 2 ** 20,
   /** Of a JSON document. Parsed, a value takes up to a hundred bytes however short its text. */
@@ -108,4 +110,8 @@ export function checkSparse(slots: number): void {
 export function checkUnsorted(values: number, remedy: string): void {
   if (values > FILE_LIMITS.unsorted)
     throw new InputError(`more than the limit of ${FILE_LIMITS.unsorted} values would have to be held; ${remedy}`);
+}
+
+export function checkSeries(count: number): void {
+  if (count > FILE_LIMITS.series) throw new InputError(`more than the limit of ${FILE_LIMITS.series} series`);
 }

@@ -27,6 +27,11 @@ const CASES = {
     JSON.stringify({ meta: { start: 0, step: 1, legend: times(9000, String) }, data: times(9000, () => []) }),
     /9000 series/,
   ],
+  keys: [`{"data":{"result":[{"metric":{${times(3000, (at) => `"k${at}":1`)}},"values":[]}]}}`, /2000 keys/],
+  'empty lines': [
+    packed('{"link":"a","start":0,"slotMs":10,"packets":1}', `${' '.repeat(MB)}\n`, 300),
+    /200 times its size/,
+  ],
   repeats: [packed('', record(262_144), 1000), /limit of \d+ slots/],
   'a few repeats': [packed('', record(262_144), 3), /^262144 slots/],
   'sparse records': [LEAPS.map((at) => record(1, 10 * at)).join(''), /limit of/],
