@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
 import { concatMap, fromEvent, lastValueFrom, map, merge, type Observable, takeUntil } from 'rxjs';
-import { replay } from '../ingest/files/replay.js';
-import { INTERFACE_SLOT_MS, watchInterface } from '../sources/interface/watch-interface.js';
-import { checkLinkName, checkNotFuture, readStart, slotCount, type SlotRecord } from '../ingest/slot-record.js';
 import { settingsFor } from '../config/link-rules.js';
 import { loadConfig } from '../config/load.js';
 import type { Config } from '../config/schema.js';
+import { replay } from '../ingest/files/replay.js';
+import { checkLinkName, checkNotFuture, readStart, slotCount, type SlotRecord } from '../ingest/slot-record.js';
+import { INTERFACE_SLOT_MS, watchInterface } from '../sources/interface/watch-interface.js';
 import { openRecordSink, type RecordSink } from '../sources/sink.js';
 import { formatDuration, formatRate } from '../units/format.js';
 import { at, InputError, quoted } from '../units/input-error.js';
@@ -13,7 +13,7 @@ import type { Unit } from '../units/quantity.js';
 import type { Warning } from '../units/warning.js';
 import { flag, numberFlag } from './flags.js';
 import { addInputFlags, type InputFlags, withInput } from './input.js';
-import { addPrometheusFlags, publishPaced, sourceOfFlags, type PrometheusFlags } from './prometheus-flags.js';
+import { addPrometheusFlags, type PrometheusFlags, publishPaced, sourceOfFlags } from './prometheus-flags.js';
 import { addSampleFlag, readSample } from './sample-flag.js';
 
 interface PublishFlags extends InputFlags, PrometheusFlags {
@@ -35,7 +35,7 @@ function unitOf({ unit }: PublishFlags): Unit | undefined {
 }
 
 /** Warnings that are given once, but hold for every slot of the input. */
-const LASTING = ['smoothed-rates', 'partial-drops'];
+const LASTING = ['smoothed-rates', 'partial-drops', 'unread-drops'];
 
 /** The reader's warnings are printed once, and go with the records into the link's report. */
 async function sendFile(file: string, flags: PublishFlags, config: Config, send: RecordSink['send']): Promise<void> {
@@ -50,7 +50,7 @@ async function sendFile(file: string, flags: PublishFlags, config: Config, send:
   const preferred = settings.unit ?? null;
   const sample =
     flags.sample === undefined ? undefined : await readSample(flags.sample, unitOf(flags) ?? preferred, settings);
-  return withInput(file, { ...flags, preferred, live: true, warn: note }, async (blocks, live) => {
+  return withInput(file, { ...flags, preferred, capacity, classes, live: true, warn: note }, async (blocks, live) => {
     let sent = false;
     for await (const records of replay(blocks, { ...flags, live })) {
       const warnings = standing.size > 0 ? [...standing.values()] : undefined;

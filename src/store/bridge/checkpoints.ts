@@ -1,3 +1,8 @@
+/**
+ * A source's state is the hash `PREFIX:bridge:GROUP.SOURCE_TOPIC:SLOTS_TOPIC:{0}:state`, with `checksums` beside it.
+ * `version` is the format's number: a bridge that finds a later one stops, and leaves the state alone. `revision` is the
+ * last write's id. `head` and each `sender:KEY`, where `KEY` is a polled link or an exporter, have a file here each.
+ */
 import { randomUUID } from 'node:crypto';
 import type { Source } from '../../ingest/collectors/presets.js';
 import type { Sender, SlotMaker } from '../../ingest/collectors/slot-maker.js';
@@ -5,7 +10,7 @@ import type { SlotRecord } from '../../ingest/slot-record.js';
 import type { Logger } from '../../runtime/log.js';
 import type { StateStore, Write } from '../store.js';
 import { headFromFormat1, isFormat1, senderFromFormat1 } from './from-format-1.js';
-import { formatHead, parseHead, type Head } from './head-format.js';
+import { formatHead, type Head, parseHead } from './head-format.js';
 import { formatSender, parseSender } from './sender-format.js';
 
 export type Saved = Pick<Head, 'offsets' | 'position' | 'outbox'> & { senders: Map<string, Sender> };
