@@ -50,7 +50,7 @@ async function sendFile(file: string, flags: PublishFlags, config: Config, send:
   const preferred = settings.unit ?? null;
   const sample =
     flags.sample === undefined ? undefined : await readSample(flags.sample, unitOf(flags) ?? preferred, settings);
-  const { capacity, classes } = settingsFor(config, flags.link ?? '');
+  const { capacity, classes } = settings;
   return withInput(file, { ...flags, preferred, capacity, classes, live: true, warn: note }, async (blocks, live) => {
     let sent = false;
     for await (const records of replay(blocks, { ...flags, live })) {
