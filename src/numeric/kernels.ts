@@ -22,6 +22,7 @@ export type Kernels = Record<KernelName, (...values: number[]) => number>;
 const PAGE_BYTES = 1 << 16;
 /** Enough for any live window. A page that was never written takes no memory. */
 const KEPT_BYTES = 1 << 22;
+const [SPARE_BYTES, MOST_BYTES] = [2 ** 27, 2 ** 31];
 
 const compiled = new WebAssembly.Module(Uint8Array.from(atob(KERNEL_CODE), (letter) => letter.charCodeAt(0)));
 
@@ -91,7 +92,8 @@ export function kernelMemory(doubles: number): KernelMemory {
   if (bytes <= KEPT_BYTES) return kept.clear();
   const last = large?.deref();
   if (last && bytes <= last.bytes) return last.clear();
-  const memory = new KernelMemory(bytes);
+  // A weak reference holds until the event loop turns, so a window that grows must not get a new memory at each report.
+  const memory = new KernelMemory(Math.max(bytes, Math.min(2 * bytes, bytes + SPARE_BYTES, MOST_BYTES)));
   large = new WeakRef(memory);
   return memory;
 }
