@@ -1,9 +1,8 @@
-import { startWatchdog } from '../runtime/watchdog.js';
+import { killAfterSignal } from '../runtime/watchdog.js';
 
 /** Supervisors commonly kill a process 10 s after they ask it to stop. */
 const [DRAIN_MS, KILL_MS] = [9300, 9600];
-/** A process that is stuck hears no signal. This is longer than any forecast takes on the main thread. */
-const STALL_MS = 60_000;
+const SIGNALS: NodeJS.Signals[] = ['SIGINT', 'SIGTERM'];
 
 /** Output that cannot be written, or a terminal that is paused, must neither end the job nor hold it up. */
 function outliveOutput(): void {
@@ -17,17 +16,14 @@ function outliveOutput(): void {
 export async function untilStopped(job: (stop: AbortSignal) => Promise<void>): Promise<void> {
   outliveOutput();
   const stop = new AbortController();
-  const killWithin = startWatchdog(STALL_MS);
+  void killAfterSignal(SIGNALS, KILL_MS);
   const giveUp = (): never => {
     process.stderr.write('tailcast: stopped before all was saved; the next start reads on from the last checkpoint\n');
     process.exit(1);
   };
   // npm passes a signal on to a process that the terminal has signalled too, so a second one must not cut the drain short.
-  for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => stop.abort());
-  stop.signal.addEventListener('abort', () => {
-    killWithin(KILL_MS);
-    setTimeout(giveUp, DRAIN_MS).unref();
-  });
+  for (const signal of SIGNALS) process.on(signal, () => stop.abort());
+  stop.signal.addEventListener('abort', () => setTimeout(giveUp, DRAIN_MS).unref());
   try {
     await job(stop.signal);
   } finally {

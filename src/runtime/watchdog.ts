@@ -1,23 +1,35 @@
 /** Ends the process from a thread of its own, since no timer or signal handler runs while the event loop is starved. */
+import { constants } from 'node:os';
 import { Worker } from 'node:worker_threads';
 
-const TICK_MS = 100;
-const [STALLED_TICKS, DEADLINE] = [0, 1];
-
-/** A stall is counted in this thread's ticks, so that the time for which the whole process was frozen is left out. */
+/**
+ * Node gives a thread no public way to hear a signal, so this uses the handle beneath `process.on`, as Node 20 to 24
+ * have it. Without that, the deadline still holds for a process that starves only after it has heard the signal.
+ */
 const WATCH = `
-const { state, mostTicks } = require('node:worker_threads').workerData;
-setInterval(() => {
-  const deadline = Atomics.load(state, ${DEADLINE});
-  const overdue = deadline > 0n && process.hrtime.bigint() > deadline;
-  if (overdue || Atomics.add(state, ${STALLED_TICKS}, 1n) > mostTicks) process.kill(process.pid, 'SIGKILL');
-}, ${TICK_MS});`;
+const { parentPort, workerData: { signals, withinMs } } = require('node:worker_threads');
+const arm = () => setTimeout(() => process.kill(process.pid, 'SIGKILL'), withinMs);
+parentPort.on('message', arm);
+try {
+  const { Signal } = require('internal/test/binding').internalBinding('signal_wrap');
+  globalThis.handles = signals.map((signal) => {
+    const handle = Object.assign(new Signal(), { onsignal: arm });
+    handle.start(signal);
+    return handle;
+  });
+} catch {}
+parentPort.postMessage('watching');`;
 
-/** Kills the process if its event loop stands still for `stallMs`. Gives a function that also sets it a deadline. */
-export function startWatchdog(stallMs: number): (withinMs: number) => void {
-  const state = new BigInt64Array(new SharedArrayBuffer(16));
-  const workerData = { state, mostTicks: stallMs / TICK_MS };
-  new Worker(WATCH, { eval: true, workerData, execArgv: [], env: {}, resourceLimits: { codeRangeSizeMb: 8 } }).unref();
-  setInterval(() => Atomics.store(state, STALLED_TICKS, 0n), stallMs / 10).unref();
-  return (withinMs) => Atomics.store(state, DEADLINE, process.hrtime.bigint() + BigInt(withinMs * 1e6));
+/** Kills the process if it is still there `withinMs` after one of the `signals`. Resolves once that holds. */
+export function killAfterSignal(signals: NodeJS.Signals[], withinMs: number): Promise<void> {
+  const workerData = { signals: signals.map((name) => constants.signals[name]), withinMs };
+  const thread = new Worker(WATCH, {
+    eval: true,
+    workerData,
+    execArgv: ['--expose-internals', '--no-warnings'],
+    env: {},
+    resourceLimits: { codeRangeSizeMb: 8 },
+  });
+  for (const signal of signals) process.on(signal, () => thread.postMessage(signal));
+  return new Promise((resolve) => thread.once('message', () => resolve(thread.unref())));
 }

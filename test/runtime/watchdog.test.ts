@@ -1,32 +1,20 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, it, onTestFinished } from 'vitest';
 
 const MODULE = new URL('../../dist/runtime/watchdog.js', import.meta.url).href;
 const STARVE = 'for (;;) await null;';
 
-function run(script) {
-  const source = `import { startWatchdog } from '${MODULE}'; ${script}`;
+it.skipIf(process.platform === 'win32').each([
+  ['before the signal', STARVE, 100, [null, 'SIGKILL']],
+  ['as it stops', `process.on('SIGTERM', async () => { ${STARVE} }); process.stdin.resume();`, 100, [null, 'SIGKILL']],
+  ['never', `process.on('SIGTERM', () => process.stdin.destroy()); process.stdin.resume();`, 3.6e6, [0, null]],
+])('sees a process end whose event loop is starved %s', async (_, script, withinMs, ending) => {
+  const source = `import { writeSync } from 'node:fs'; import { killAfterSignal } from '${MODULE}';
+    await killAfterSignal(['SIGTERM'], ${withinMs}); writeSync(1, 'ready'); ${script}`;
   const child = spawn(process.execPath, ['--input-type=module', '--eval', source]);
   onTestFinished(() => void child.kill('SIGKILL'));
-  return child;
-}
-
-it.each([
-  ['at its deadline', `startWatchdog(3.6e6)(100); ${STARVE}`],
-  ['that was never asked to stop', `startWatchdog(200); ${STARVE}`],
-])('ends a starved process %s', async (_, script) => {
-  expect(await once(run(script), 'exit')).toEqual([null, 'SIGKILL']);
-});
-
-it.skipIf(process.platform === 'win32')('takes no freeze of the whole process for a stall', async () => {
-  const child = run(`startWatchdog(1000); setTimeout(console.log, 200); process.stdin.resume();`);
   await once(child.stdout, 'data');
-  child.kill('SIGSTOP');
-  await sleep(1200);
-  child.kill('SIGCONT');
-  await sleep(300);
-  child.stdin.end();
-  expect(await once(child, 'exit')).toEqual([0, null]);
+  child.kill('SIGTERM');
+  expect(await once(child, 'exit')).toEqual(ending);
 });
