@@ -1,14 +1,19 @@
 // One replica with default settings on live links with 10 ms slots, with the broker, Redis and this producer on the
 // same cores. For each number of links: lag, the age of reports, admission times, stalls, processor time and memory.
+// A new link costs several times as much as an old one. So the histories of a few go through the service, and the replica
+// that is measured loads their saved state under many names.
 //
 //   npm run bench -- live [--links 100,1000] [--seconds 300] [--taken SHARE]
 import { fork } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
+import { eventually } from '../test/harness/eventually.js';
 import { askRedis } from '../test/harness/redis.js';
 import {
+  copyLinks,
   LINK_SETTINGS,
   messageOf,
+  PARTITIONS,
   quantile,
   RECORD_SLOTS,
   SLOT_MS,
@@ -25,8 +30,13 @@ const { values: flags } = parseArgs({
     taken: { type: 'string' },
   },
 });
-/** Long enough for every window to fill. */
-const WARM_UP_MS = 85_000;
+/** Each original is at its own place in a horizon, and its copies are on its partition. */
+const ORIGINALS = 20 * PARTITIONS;
+const HISTORY_SLOTS = 8 * 2048;
+/** The histories end this far ahead of the clock, so that the replica has loaded them by the time that they go on. */
+const loadingMs = (links) => 25_000 + 8 * links;
+/** In which every link passes a boundary. */
+const WARM_UP_MS = 20_000;
 const [HORIZON, SCRAPE_MS, ADMISSION_MS, TICKS_A_SECOND] = [2048, 15_000, 200, 10];
 const ADMISSION = {
   method: 'POST',
@@ -40,22 +50,40 @@ async function timed(request) {
   return { ms: performance.now() - began, body };
 }
 
-/** Each link sends a record a second. Their first records differ in length, since real links do not begin together. */
-async function produce(servers, links, until) {
-  const origin = Date.now();
-  for (let tick = 0; Date.now() < until; tick++) {
-    const second = Math.floor(tick / TICKS_A_SECOND);
-    await sleep(origin + 1000 + (1000 * tick) / TICKS_A_SECOND - Date.now());
+const nameOf = (index) => `link-${index}`;
+
+function recordOf(index, origin, first, slots) {
+  const phase = (1000 * (index % TICKS_A_SECOND)) / TICKS_A_SECOND;
+  return { ...messageOf(index, origin + phase, first, slots, index % ORIGINALS), partition: index % PARTITIONS };
+}
+
+async function loadOriginals(servers, origin) {
+  const replica = await startReplica(servers, { defaults: LINK_SETTINGS });
+  let sent = 0;
+  for (let index = 0; index < ORIGINALS; index++) {
+    const slots = HISTORY_SLOTS + Math.floor((index * HORIZON) / ORIGINALS);
+    await servers.send([recordOf(index, origin, -slots, slots)]);
+    sent += slots;
+  }
+  await eventually(
+    async () => {
+      const metric = await replica.scrape();
+      return sum(metric('slots_total')) === sent && sum(metric('catch_up_slots')) === 0;
+    },
+    { interval: 500 },
+  );
+  await replica.stop();
+}
+
+/** Each link sends a record a second. */
+async function produce(servers, links, origin, stopped) {
+  for (let tick = 0; !stopped.aborted; tick++) {
+    await sleep(Math.max(0, origin + 1000 + (1000 * tick) / TICKS_A_SECOND - Date.now()));
+    const first = Math.floor(tick / TICKS_A_SECOND) * RECORD_SLOTS;
     const due = Array.from({ length: links }, (_, index) => index).filter(
       (index) => index % TICKS_A_SECOND === tick % TICKS_A_SECOND,
     );
-    await servers.send(
-      due.map((index) => {
-        const lead = second === 0 ? Math.floor((index * HORIZON) / links) : 0;
-        const phase = (1000 * (index % TICKS_A_SECOND)) / TICKS_A_SECOND;
-        return messageOf(index, origin + phase, second * RECORD_SLOTS - lead, RECORD_SLOTS + lead);
-      }),
-    );
+    await servers.send(due.map((index) => recordOf(index, origin, first, RECORD_SLOTS)));
   }
 }
 
@@ -84,27 +112,33 @@ async function look(replica) {
 
 async function measure(links) {
   const servers = await startServers();
+  const origin = Date.now() + loadingMs(links);
+  await loadOriginals(servers, origin);
+  await copyLinks(servers, ORIGINALS, links, nameOf);
   const replica = await startReplica(servers, { defaults: LINK_SETTINGS });
-  const idle = await every(20, Date.now() + 2000, () => timed(() => replica.request('/healthz')));
-  const until = Date.now() + WARM_UP_MS + 1000 * Number(flags.seconds);
-  const producing = produce(servers, links, until);
-  await sleep(WARM_UP_MS);
+  const stopping = new AbortController();
+  const producing = produce(servers, links, origin, stopping.signal);
+  await eventually(async () => (await replica.scrape())('link_info').length >= links, { interval: 3000 });
+  const idle = await every(20, Date.now() + 1000, () => timed(() => replica.request('/healthz')));
+  await sleep(Math.max(0, origin - Date.now()) + WARM_UP_MS);
   const before = await replica.memory();
   // This scrape also clears the stall that collecting the garbage caused.
   await sleep(100);
   const first = await look(replica);
   const sentToRedis = async () =>
     Number(/total_net_input_bytes:(\d+)/.exec(await askRedis(servers.redisUrl, 'INFO stats'))[1]);
+  const until = Date.now() + 1000 * Number(flags.seconds);
   const [stolen, sentBefore] = [watchSteal(), await sentToRedis()];
   const [looks, admissions] = await Promise.all([
     every(SCRAPE_MS, until, () => look(replica)),
     every(ADMISSION_MS, until, (turn) =>
       timed(() => replica.request(`/v1/links/link-${turn % links}/admissions`, ADMISSION)),
     ),
-    producing,
   ]);
   const written = ((await sentToRedis()) - sentBefore) / (Date.now() - first.at);
   const after = await replica.memory();
+  stopping.abort();
+  await producing;
   const redisMemory = await askRedis(servers.redisUrl, 'INFO memory');
   await replica.stop();
   await servers.close();

@@ -9,7 +9,7 @@ import { parseArgs } from 'node:util';
 import { Redis } from 'ioredis';
 import { seededRandom } from '../src/numeric/random.js';
 import { eventually } from '../test/harness/services.js';
-import { PARTITIONS, startReplica, startServers, sum, watchSteal } from './support.js';
+import { copyLinks, PARTITIONS, startReplica, startServers, sum, watchSteal } from './support.js';
 
 const { values: flags } = parseArgs({
   options: { links: { type: 'string', default: '20000' }, minutes: { type: 'string', default: '5' } },
@@ -56,22 +56,6 @@ async function loadOriginals(servers, end) {
   await replica.stop();
 }
 
-/** Each field of a link's state, and of that state's checksums, ends with the link's name. */
-async function copyOriginals(redis) {
-  for (const key of [...(await redis.keys('*:state')), ...(await redis.keys('*:checksums'))]) {
-    const fields = Object.entries(await redis.hgetallBuffer(key));
-    for (let original = 0; original < ORIGINALS; original++) {
-      const own = fields.filter(([field]) => field.endsWith(`:${nameOf(original)}`));
-      for (let index = original + ORIGINALS; own.length > 0 && index < LINKS; index += ORIGINALS) {
-        await redis.hset(
-          key,
-          ...own.flatMap(([field, value]) => [field.replace(nameOf(original), nameOf(index)), value]),
-        );
-      }
-    }
-  }
-}
-
 /** Each link's poll goes in its own second of the minute that follows, on a clock that is `behind`. */
 async function poll(servers, first, behind, stopped) {
   for (let second = 0; !stopped.aborted; second++) {
@@ -102,7 +86,7 @@ const servers = await startServers();
 const redis = new Redis(servers.redisUrl);
 const firstPoll = 60 * Math.floor(Date.now() / (60 * MINUTE)) - 1;
 await loadOriginals(servers, firstPoll);
-await copyOriginals(redis);
+await copyLinks(servers, ORIGINALS, LINKS, nameOf);
 
 const began = Date.now();
 const stopping = new AbortController();

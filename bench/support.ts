@@ -1,6 +1,7 @@
 // What the service benchmarks share: their own Kafka and Redis on loopback, a replica, and traffic to send it.
 import { once } from 'node:events';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { Redis } from 'ioredis';
 import kafkajs from 'kafkajs';
 import { modelFromSpec } from '../src/models/spec.js';
 import { seededRandom } from '../src/numeric/random.js';
@@ -61,6 +62,25 @@ export async function startReplica({ brokers, redisUrl }, config) {
   };
 }
 
+/**
+ * Copies the saved state of the first `originals` links under the names of the others, each from its number modulo that.
+ * Every field of a link's state, and of that state's checksums, ends with the link's name.
+ */
+export async function copyLinks({ redisUrl }, originals, links, nameOf) {
+  const redis = new Redis(redisUrl);
+  for (const key of [...(await redis.keys('*:state')), ...(await redis.keys('*:checksums'))]) {
+    const fields = Object.entries(await redis.hgetallBuffer(key));
+    for (let original = 0; original < originals; original++) {
+      const own = fields.filter(([field]) => field.endsWith(`:${nameOf(original)}`));
+      const copyOf = (index) =>
+        own.flatMap(([field, value]) => [field.replace(nameOf(original), nameOf(index)), value]);
+      for (let index = original + originals; own.length > 0 && index < links; index += originals)
+        await redis.hset(key, ...copyOf(index));
+    }
+  }
+  redis.disconnect();
+}
+
 const LOOP_SLOTS = 120_000;
 /** Bursty, long-memory, heavy-tailed and periodic traffic, each of about 60 packets a slot. */
 const LOOPS = [
@@ -74,12 +94,12 @@ const LOOPS = [
 
 export const LINK_SETTINGS = { capacity: '11kpps', buffer: '200pkt' };
 
-/** A Kafka message with `slots` of link number `index`, from slot `first` after `origin`. */
-export function messageOf(index, origin, first, slots = RECORD_SLOTS) {
-  const [link, loop] = [`link-${index}`, LOOPS[index % LOOPS.length]];
+/** A Kafka message with `slots` of link number `index`, from slot `first` after `origin`. Its traffic is that of link number `like`. */
+export function messageOf(index, origin, first, slots = RECORD_SLOTS, like = index) {
+  const [link, loop] = [`link-${index}`, LOOPS[like % LOOPS.length]];
   const packets = Array.from(
     { length: slots },
-    (_, slot) => loop[(7919 * index + first + slot + LOOP_SLOTS) % LOOP_SLOTS],
+    (_, slot) => loop[(7919 * like + first + slot + LOOP_SLOTS) % LOOP_SLOTS],
   );
   return { key: link, value: JSON.stringify({ link, start: origin + first * SLOT_MS, slotMs: SLOT_MS, packets }) };
 }
