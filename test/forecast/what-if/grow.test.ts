@@ -50,7 +50,9 @@ describe.each(Object.keys(JOBS))('more users, on %s', (name) => {
 it.each(['fine slots', 'polls with watermarks'])(
   'forecasts from %s what twice the users need in a simulation',
   (name) => {
-    const { forecast } = assess({ ...JOBS[name], growth: 2 }).assessment;
+    // At 2,600 only eight polls hold a queue, which is too few to tell its bursts.
+    const job = name === 'fine slots' ? JOBS[name] : polledJob(offered, 2200, 500);
+    const { forecast } = assess({ ...job, growth: 2 }).assessment;
     const doubled = usersTraffic(512, 20, 2);
     const overflowAt = (share) => simulateQueue(doubled, (share * forecast.requiredCapacity) / 100, [500]).tail[0];
     expect([overflowAt(0.93) > TARGET, overflowAt(1.07) < TARGET]).toEqual([true, true]);
@@ -71,7 +73,8 @@ describe('the required buffer', () => {
     ['polls with watermarks', (buffer) => polledJob(offered, 1900, buffer), 3],
   ])('from %s is about where a simulated queue meets the target', (_, jobWith, factor) => {
     const { requiredBuffer } = assess(jobWith(400)).assessment.forecast;
-    const [overflow] = simulateQueue(offered, 1900, [requiredBuffer]).tail;
+    // This queue moves in steps of 100 packets.
+    const [overflow] = simulateQueue(offered, 1900, [100 * Math.round(requiredBuffer / 100)]).tail;
     expect([overflow < 1.1 * TARGET, overflow > TARGET / factor]).toEqual([true, true]);
   });
 
