@@ -22,8 +22,44 @@ tests:
         exp_alerts:
           - exp_labels: { link: hot, severity: warning }
             exp_annotations:
-              summary: hot is forecast to overflow or to drop more than its target allows.
+              summary: hot is forecast to miss its target of overflow, loss, delay or transfer rate.
               runbook: docs/alerts.md#tailcastoverflowforecast
+
+  - name: a class that misses its target is named, and its neighbours are not
+    interval: 1m
+    input_series:
+      - series: tailcast_class_verdict{link="edge",class="voice",status="at-risk"}
+        values: 1x20
+      - series: tailcast_class_verdict{link="edge",class="bulk",status="within-target"}
+        values: 1x20
+    alert_rule_test:
+      - { eval_time: 2m, alertname: TailcastClassAtRisk, exp_alerts: [] }
+      - eval_time: 10m
+        alertname: TailcastClassAtRisk
+        exp_alerts:
+          - exp_labels: { link: edge, class: voice, severity: warning }
+            exp_annotations:
+              summary: The class voice of edge misses its target of loss or delay, or is forecast to.
+              runbook: docs/alerts.md#tailcastclassatrisk
+
+  - name: a group that cannot lose a member warns, also across a move between replicas
+    interval: 1m
+    input_series:
+      - series: tailcast_group_failure_verdict{group="london",status="at-risk",instance="a"}
+        values: 1x14 stale
+      - series: tailcast_group_failure_verdict{group="london",status="at-risk",instance="b"}
+        values: _x18 1x10
+      - series: tailcast_group_failure_verdict{group="paris",status="marginal"}
+        values: 1x30
+    alert_rule_test:
+      - { eval_time: 5m, alertname: TailcastGroupFailure, exp_alerts: [] }
+      - eval_time: 20m
+        alertname: TailcastGroupFailure
+        exp_alerts:
+          - exp_labels: { group: london, severity: warning }
+            exp_annotations:
+              summary: london could not carry its load with one member failed.
+              runbook: docs/alerts.md#tailcastgroupfailure
 
   - name: a port that drops pages within three minutes, alone, and no longer soon after it stops
     interval: 1m
@@ -77,14 +113,14 @@ tests:
         exp_alerts:
           - exp_labels: { link: hot, severity: warning }
             exp_annotations:
-              summary: hot is forecast to overflow or to drop more than its target allows.
+              summary: hot is forecast to miss its target of overflow, loss, delay or transfer rate.
               runbook: docs/alerts.md#tailcastoverflowforecast
       - eval_time: 8m
         alertname: TailcastOverflowForecast
         exp_alerts:
           - exp_labels: { link: hot, severity: warning }
             exp_annotations:
-              summary: hot is forecast to overflow or to drop more than its target allows.
+              summary: hot is forecast to miss its target of overflow, loss, delay or transfer rate.
               runbook: docs/alerts.md#tailcastoverflowforecast
       - { eval_time: 17m, alertname: TailcastOverflowForecast, exp_alerts: [] }
 
@@ -295,7 +331,7 @@ tests:
         exp_alerts:
           - exp_labels: { link: hot, severity: warning }
             exp_annotations:
-              summary: hot is forecast to overflow or to drop more than its target allows.
+              summary: hot is forecast to miss its target of overflow, loss, delay or transfer rate.
               runbook: docs/alerts.md#tailcastoverflowforecast
       - eval_time: 20m
         alertname: TailcastReplicaDown

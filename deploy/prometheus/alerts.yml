@@ -27,8 +27,27 @@ groups:
         for: 3m
         labels: { severity: warning }
         annotations:
-          summary: '{{ $labels.link }} is forecast to overflow or to drop more than its target allows.'
+          summary: '{{ $labels.link }} is forecast to miss its target of overflow, loss, delay or transfer rate.'
           runbook: docs/alerts.md#tailcastoverflowforecast
+
+      - alert: TailcastClassAtRisk
+        expr: |
+          sum by (link, class) (count_over_time(tailcast_class_verdict{status=~"at-risk|overloaded"}[5m]))
+            / sum by (link, class) (count_over_time(tailcast_class_verdict[5m])) > 0.5
+        for: 3m
+        labels: { severity: warning }
+        annotations:
+          summary: 'The class {{ $labels.class }} of {{ $labels.link }} misses its target of loss or delay, or is forecast to.'
+          runbook: docs/alerts.md#tailcastclassatrisk
+
+      - alert: TailcastGroupFailure
+        expr: max by (group) (tailcast_group_failure_verdict{status=~"at-risk|overloaded"})
+        for: 10m
+        keep_firing_for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: '{{ $labels.group }} could not carry its load with one member failed.'
+          runbook: docs/alerts.md#tailcastgroupfailure
 
       # The queue of an rx link is at the far end, so nothing done here would make it known. An idle port is not in use.
       - alert: TailcastVerdictUnknown

@@ -28,3 +28,18 @@ export const variables = [
     .regex('/unit="(\\w+)"/')
     .hide(board.VariableHide.HideVariable),
 ];
+
+/** The series says when the newest event of each kind began, so over a range its values are the events' times. */
+export const annotations = [
+  {
+    name: 'Events',
+    datasource: DATASOURCE,
+    enable: true,
+    iconColor: 'orange',
+    expr: `1000 * ${metric('event_timestamp_seconds', { by: 'kind' })}`,
+    useValueForTime: true,
+    titleFormat: '{{kind}}',
+    textFormat: "The link's status page says more.",
+    tagKeys: 'kind',
+  },
+];

@@ -4,6 +4,7 @@ import {
   DashboardCursorSync,
   DashboardLinkType,
   DatasourceVariableBuilder,
+  type AnnotationQuery,
   type Dashboard,
   type Panel,
   type VariableModel,
@@ -26,6 +27,7 @@ export function dashboard(
   description: string,
   rows: AnyPanel[][],
   variables: Builder<VariableModel>[] = [],
+  annotations: AnnotationQuery[] = [],
 ): Dashboard {
   const builder = new DashboardBuilder(`tailcast: ${name}`)
     .uid(`tailcast-${name.toLowerCase()}`)
@@ -40,5 +42,5 @@ export function dashboard(
   // Not by the SDK's builder, which hides links in a menu.
   const others = { type: DashboardLinkType.Dashboards, title: 'Dashboards', tags: [TAG], icon: '', tooltip: '' };
   const links = [{ ...others, includeVars: true, keepTime: true, asDropdown: false, targetBlank: false }];
-  return { ...builder.build(), links };
+  return { ...builder.build(), links, annotations: { list: annotations } };
 }

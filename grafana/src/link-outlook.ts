@@ -27,10 +27,19 @@ const peak = figure(
 const untilFull = overTime(
   {
     title: 'Days until full',
-    description: "When the busy hour's need reaches the capacity. Empty without evidence of growth.",
+    description: "When the busy hour's need reaches the capacity. Empty where the likeliest growth gives no date.",
     unit: units.NoUnit,
   },
-  ['{{bound}}', `${metric('outlook_until_full_seconds', { by: 'bound' })} / 86400`],
+  ['{{bound}}', `${metric('outlook_until_full_seconds', { by: 'bound' })} / 86400 < 3650`],
 ).min(0);
 
-export const OUTLOOK = [dayAhead, peak, untilFull];
+const growth = overTime(
+  {
+    title: 'Growth a month',
+    description: `Of the busy hour's need, with its range. ${NEEDS_A_WEEK}`,
+    unit: units.PercentUnit,
+  },
+  ['{{bound}}', `${metric('outlook_growth_ratio', { by: 'bound' })} - 1`],
+);
+
+export const OUTLOOK = [dayAhead, peak, growth, untilFull];

@@ -1,11 +1,33 @@
 import * as units from '@grafana/grafana-foundation-sdk/units';
-import { CURVES, metric, THIS_LINK, variables } from './chosen-link.js';
+import { annotations, CURVES, metric, THIS_LINK, variables } from './chosen-link.js';
 import { dashboard } from './dashboard.js';
-import { HEADROOM_COLOURS, headroomOf, RISK_COLOURS, riskOf } from './fleet.js';
 import { EVIDENCE } from './link-evidence.js';
+import { OBJECTIVES } from './link-objectives.js';
 import { OUTLOOK } from './link-outlook.js';
-import { curve, figure, LINEAR, LOG, LOG_FROM_ZERO, overTime, words, type Line } from './panels.js';
+import {
+  colouredWords,
+  colours,
+  NO_DATA,
+  saying,
+  curve,
+  figure,
+  LINEAR,
+  LOG,
+  LOG_FROM_ZERO,
+  overTime,
+  words,
+  type Line,
+} from './panels.js';
 import { ratesOverTime } from './rates.js';
+import {
+  HEADROOM_COLOURS,
+  headroomOf,
+  LIMIT_COLOURS,
+  NO_HEADROOM,
+  RISK_COLOURS,
+  riskOf,
+  VERDICT_COLOURS,
+} from './risk.js';
 
 const CAPACITY = metric('capacity_per_second');
 const SAFE = metric('safe_capacity_per_second');
@@ -15,26 +37,40 @@ const TARGET = metric('target_probability');
 const withVerdict = (statuses: string): string => metric('link_verdict', { where: `status=~"${statuses}"` });
 
 const figures = [
-  words(
-    {
-      title: 'Verdict',
-      description: "The link's status page gives the reason, and what to measure where it is unknown.",
-    },
-    metric('link_verdict', { by: 'status' }),
-    'status',
+  colouredWords(
+    words(
+      {
+        title: 'Verdict',
+        description: "The link's status page gives the reason, and what to measure where it is unknown.",
+      },
+      metric('link_verdict', { by: 'status' }),
+      '{{status}}',
+    ),
+    VERDICT_COLOURS,
   ),
+  figure(
+    {
+      title: 'Dropping now',
+      description: 'Whether the newest slots lost more than the target. No data where drops are not counted.',
+      unit: units.NoUnit,
+    },
+    metric('link_dropping'),
+  )
+    .mappings([NO_DATA, saying('no', 0, 0), saying('yes', 1, 1)])
+    .thresholds(colours('text', [0, 'green'], [1, 'red'])),
   words(
     { title: 'Warnings', description: "Doubts about this link's figures. Its status page has the full messages." },
     `${metric('link_warning', { by: 'code' })} or label_replace(${metric('link_info')} unless ${metric('link_warning')}, "code", "none", "", "")`,
-    'code',
+    '{{code}}',
   ),
   figure(
     {
       title: 'Risk',
-      description: 'Overflow or loss over the target: 1 or more is too much. No data where the verdict is unknown.',
+      description:
+        'Overflow, loss or lateness over the target: 1 or more is too much. No data where the verdict is unknown.',
       unit: units.Short,
     },
-    riskOf(metric, withVerdict),
+    riskOf(metric, withVerdict, metric('link_warning', { where: 'code="elastic-traffic"' })),
   )
     .decimals(2)
     .thresholds(RISK_COLOURS),
@@ -45,7 +81,20 @@ const figures = [
       unit: units.PercentUnit,
     },
     headroomOf(metric, withVerdict),
-  ).thresholds(HEADROOM_COLOURS),
+  )
+    .decimals(0)
+    .mappings([NO_DATA, ...NO_HEADROOM])
+    .thresholds(HEADROOM_COLOURS),
+  figure(
+    {
+      title: 'Growth limit',
+      description: "The factor by which more users like today's can raise the traffic before it misses the target.",
+      unit: units.NoUnit,
+    },
+    metric('growth_limit_ratio'),
+  )
+    .decimals(2)
+    .thresholds(LIMIT_COLOURS),
 ];
 
 const RATES: Line[] = [
@@ -126,6 +175,7 @@ const admissions = overTime(
 export const link = dashboard(
   'Link',
   "One link's forecast, how its past forecasts fared, and the traffic behind them.",
-  [figures, [load, tail], OUTLOOK, [overflow, loss], [misses, delay], ...EVIDENCE, [admissions]],
+  [figures, [load, tail], OUTLOOK, [overflow, loss], [misses, delay], ...OBJECTIVES, ...EVIDENCE, [admissions]],
   variables,
+  annotations,
 );

@@ -40,6 +40,8 @@ function rows(expr: string, index = 0): DataqueryBuilder {
 
 function described<Panel extends Stat | Table | TimeSeries | Trend>(panel: Panel, about: About): Panel {
   panel.title(about.title).description(about.description).unit(about.unit).datasource(DATASOURCE);
+  // Left to itself, Grafana writes all sixteen digits of this form.
+  if (about.unit === units.ScientificNotation) panel.decimals(1);
   return panel;
 }
 
@@ -51,7 +53,7 @@ export function colours(lowest: string, ...steps: [from: number, color: string][
 }
 
 /** Grafana gives a tile with no value its lowest threshold's colour, which may be green. */
-const NO_DATA: dashboard.SpecialValueMap = {
+export const NO_DATA: dashboard.SpecialValueMap = {
   type: dashboard.MappingType.SpecialValue,
   options: { match: dashboard.SpecialValueMatch.NullAndNan, result: { text: 'No data', color: 'text' } },
 };
@@ -69,10 +71,27 @@ export function figure(about: About, expr: string, legend = about.title): Stat {
     .thresholds(colours('text'));
 }
 
-/** The present values of one label, as words. */
-export function words(about: Omit<About, 'unit'>, expr: string, label: string): Stat {
-  return figure({ ...about, unit: units.NoUnit }, expr, `{{${label}}}`).textMode(common.BigValueTextMode.Name);
+/** The present values of labels, as words. */
+export function words(about: Omit<About, 'unit'>, expr: string, legend: string): Stat {
+  return figure({ ...about, unit: units.NoUnit }, expr, legend).textMode(common.BigValueTextMode.Name);
 }
+
+/** A tile of words, each in the colour of the word that it ends with. */
+export function colouredWords(panel: Stat, colourOf: Record<string, string>): Stat {
+  for (const [word, fixedColor] of Object.entries(colourOf))
+    panel.overrideByRegexp(`/${word}$/`, [
+      { id: 'color', value: { mode: dashboard.FieldColorModeId.Fixed, fixedColor } },
+    ]);
+  return panel;
+}
+
+/** Words in place of the values from `from` to `to`. */
+export function saying(text: string, from: number | null, to: number | null): dashboard.RangeMap {
+  return { type: dashboard.MappingType.RangeToText, options: { from, to, result: { text } } };
+}
+
+/** A share too small for its digits to mean anything. */
+export const TINY_SHARE = [saying('none', 0, 0), saying('under 0.01%', 0, 1e-4)];
 
 export function overTime(about: About, ...lines: Line[]): TimeSeries {
   return described(new TimeSeries(), about)
@@ -107,6 +126,8 @@ interface Column {
   unit: string;
   expr: string;
   colours?: dashboard.ThresholdsConfigBuilder;
+  decimals?: number;
+  mappings?: dashboard.ValueMapping[];
   /** For the first column: the smallest goes on top. */
   ascending?: boolean;
 }
@@ -116,27 +137,36 @@ const TO_LINK = {
   url: '/d/tailcast-link?var-link=${__value.raw:percentencode}&${datasource:queryparam}&${__url_time_range}',
 };
 
-/** A table with a row for each link, the largest of the first column on top. Labels become columns too. */
-export function linkTable(about: Omit<About, 'unit'>, ...columns: Column[]): Table {
+/**
+ * A table with a row for each value of the label `key`, the largest of the first column on top. Other labels become columns
+ * too. Grafana sorts an empty cell before any number, so the first column must have every row.
+ */
+export function tableBy(key: string, about: Omit<About, 'unit'>, ...columns: Column[]): Table {
   const field = (index: number): string => (columns.length > 1 ? `Value #${refId(index)}` : 'Value');
   const renameByName = Object.fromEntries(columns.map(({ title }, index) => [field(index), title]));
   const table = described(new Table(), { ...about, unit: units.NoUnit })
     .height(10)
     .targets(columns.map(({ expr }, index) => rows(expr, index)))
     .transformations([
-      { id: 'joinByField', options: { byField: 'link', mode: 'outer' } },
+      ...(columns.length > 1 ? [{ id: 'joinByField', options: { byField: key, mode: 'outer' } }] : []),
       { id: 'filterFieldsByName', options: { exclude: { pattern: '/^Time/' } } },
       { id: 'organize', options: { renameByName } },
     ])
     .sortBy([new common.TableSortByFieldStateBuilder().displayName(columns[0].title).desc(!columns[0].ascending)])
-    .filterable(true)
-    .overrideByName('link', [{ id: 'links', value: [TO_LINK] }]);
-  for (const { title, unit, colours } of columns) {
+    .filterable(true);
+  for (const { title, unit, colours, decimals, mappings } of columns) {
     const coloured = colours && [
       { id: 'thresholds', value: colours.build() },
       { id: 'custom.cellOptions', value: { type: common.TableCellDisplayMode.ColorText } },
     ];
-    table.overrideByName(title, [{ id: 'unit', value: unit }, ...(coloured ?? [])]);
+    const formats = Object.entries({ unit, decimals, mappings }).flatMap(([id, value]) =>
+      value === undefined ? [] : { id, value },
+    );
+    table.overrideByName(title, [...formats, ...(coloured ?? [])]);
   }
   return table;
+}
+
+export function linkTable(about: Omit<About, 'unit'>, ...columns: Column[]): Table {
+  return tableBy('link', about, ...columns).overrideByName('link', [{ id: 'links', value: [TO_LINK] }]);
 }

@@ -26,6 +26,8 @@ function linkRow(link: PlanLink): Record<string, Cell> {
     safeCapacity: link.safeCapacity,
     lowerBound: link.lowerBound,
     lossRatio: link.lossRatio,
+    lateRatio: link.lateRatio,
+    transferRate: link.transferRate,
     growthLimit: link.growthLimit,
     requiredBuffer: link.requiredBuffer,
     growthPerMonth: growth?.perMonth,

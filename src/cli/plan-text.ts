@@ -4,7 +4,7 @@ import { findingsOf, whatIfText } from '../web/plan-findings.js';
 import { columns, printable } from './columns.js';
 
 /** A terminal has room for these notes alone. */
-const WITH_NOTES = ['Group', 'Full in'];
+const WITH_NOTES = ['Group', 'Verdict', 'Full in'];
 
 function table<Row>(all: Column<Row>[], rows: Row[]): string[] {
   const used = columnsInUse(all, rows);
@@ -28,7 +28,7 @@ export function planText(plan: Plan): string {
   const covered = [...new Set([days[0], days[days.length - 1]])].join(' to ');
   const notes = [
     months.length > 0 && `The 95th percentile is of ${covered} days of ${months.join(' or ')}, in UTC.`,
-    links.some(({ lowerBound }) => lowerBound) && 'With ≥, the measurements hide bursts that need more.',
+    links.some(({ lowerBound }) => lowerBound) && 'With ≥, the measurements may hide a greater need.',
     links.some(({ verdict }) => verdict.status === 'unknown') && '--html and --json give the reason for each verdict.',
   ].filter((note) => note !== false);
   return [

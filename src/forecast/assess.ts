@@ -44,6 +44,8 @@ export interface AssessJob {
   horizonSummaries?: Summaries;
   /** A what-if: this many times today's users. The statistics, the models and the warnings stay those of today's. */
   growth?: number;
+  /** A what-if with more capacity than the port had in its newest slots. */
+  upgraded?: boolean;
   /** For traffic that no port has carried: its bursts, as other ports have shown them. */
   bursts?: KnownBursts;
 }
@@ -112,7 +114,7 @@ export function assess(job: AssessJob): Assessed {
     forecast,
     forecastSettings: settings,
     port,
-    observed: growth < 1 ? withoutLoss(observed) : observed,
+    observed: growth < 1 || job.upgraded ? withoutLoss(observed) : observed,
     mean: growth * (sample?.mean ?? 0),
     slots: job.counts.length,
     hidden,

@@ -17,6 +17,8 @@ export interface PortState {
   speed?: number;
   speedLost?: boolean;
   status?: 'up' | 'down';
+  /** The newest that a poll gave. */
+  description?: string;
   /** No slot has gone out yet. Such a port is left out for as long as it is down and idle. */
   unused?: boolean;
 }
@@ -41,6 +43,7 @@ function pieceOf<Whole extends Slots>(record: Whole, first: number, end: number,
   const port = {
     ...record.port,
     ...(speed && { capacity: { amount: speed, per: 'second', unit: 'bytes' } }),
+    ...(state.description && { description: state.description }),
     ...(isDown(state) && { operStatus: 'down' }),
   };
   const values = mapSlotValues(record, (field) => field.subarray(first, end));

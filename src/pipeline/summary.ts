@@ -1,6 +1,7 @@
 import type { Growth } from '../forecast/outlook/growth.js';
 import type { Outlook } from '../forecast/outlook/outlook.js';
 import { isLowerBound } from '../forecast/report/caveats.js';
+import type { Verdict } from '../forecast/verdict-status.js';
 import type { Report } from './report.js';
 
 /** What a fleet's table shows of a link beside its verdict. Rates are per second. */
@@ -18,6 +19,10 @@ export interface Standing {
   /** As measured: in the window, and in its newest slots. */
   lossRatio: number | null;
   recentLossRatio: number | null;
+  /** As forecast, for a link with a delay target, and for elastic traffic. */
+  lateRatio?: number | null;
+  transferRate?: number;
+  classes?: { name: string; verdict: Pick<Verdict, 'status'> }[];
 }
 
 /** What a list of links says of each. */
@@ -34,7 +39,20 @@ export function standingOf(report: Report): Standing {
   const { lossRatio, recentLossRatio } = measured;
   const lowerBound = isLowerBound(report) || (forecast !== null && forecast.basis === 'assumed');
   const needs = { capacity: settings.capacity, requiredCapacity, safeCapacity, lowerBound };
-  return { description, ...needs, growthLimit, growth, daysUntilFull, percentile95, lossRatio, recentLossRatio };
+  const { lateRatio, transferRate } = forecast ?? {};
+  const classes = report.classes?.map(({ name, verdict: { status } }) => ({ name, verdict: { status } }));
+  const objectives = { lateRatio, transferRate, classes };
+  return {
+    description,
+    ...needs,
+    ...objectives,
+    growthLimit,
+    growth,
+    daysUntilFull,
+    percentile95,
+    lossRatio,
+    recentLossRatio,
+  };
 }
 
 export function summaryOf(report: Report): Summary {

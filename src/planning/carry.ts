@@ -48,6 +48,7 @@ export function carry(parts: Part[], like: Member, perSecond: number | null, { s
     // What the members dropped is in their offered traffic, and in their bursts.
     counters:
       bursts && members.every(({ dropsCounted }) => dropsCounted) ? { drops: counts.map((count) => 0 * count) } : {},
+    ...(members.every(({ elastic }) => elastic) && { traffic: 'elastic' as const }),
     bufferStated: like.port.bufferStated,
     assumeSmooth: members.every(({ port: { assumeSmooth } }) => assumeSmooth),
     smoothed: members.some(({ port: { smoothed } }) => smoothed),

@@ -86,8 +86,11 @@ function withDoubts(verdict: Verdict, { failed }: Pair, up: Member[]): Verdict {
 
 function judgePair(pair: Pair, up: Member[], grid: Grid): Failure {
   const { failed, survivor, left, share, parts } = pair;
-  const { verdict, forecast } = carry(parts, survivor, survivor.capacity, grid);
+  const { verdict: judged, forecast } = carry(parts, survivor, survivor.capacity, grid);
   const required = forecast?.requiredCapacity ?? 0;
+  // A link has its own drops to overrule a need above its capacity. A failure has none.
+  const short = required > share * left && !isFailing(judged.status);
+  const verdict: Verdict = short ? { ...judged, status: 'at-risk', cause: 'forecast' } : judged;
   const rate = (perSecond: number): string => formatRate(perSecond, survivor.port.unit);
   const atLeast = forecast?.basis === 'assumed' || verdict.status === 'unknown' ? 'at least ' : '';
   const need = `Without ${failed.link}, ${survivor.link} needs ${atLeast}${rate(required)} and has ${rate(share * left)}`;

@@ -31,6 +31,7 @@ export interface Member {
   start: number;
   bursts: KnownBursts | null;
   dropsCounted: boolean;
+  elastic: boolean;
 }
 
 export function memberOf(job: MemberJob): Member {
@@ -49,5 +50,6 @@ export function memberOf(job: MemberJob): Member {
     start: facts.now - 1000 * settings.slotSeconds * counts.length,
     bursts,
     dropsCounted: assessment.measured.lossRatio !== null && !port.partialDrops,
+    elastic: assessment.warnings.some(({ code }) => code === 'elastic-traffic'),
   };
 }

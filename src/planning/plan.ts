@@ -9,6 +9,7 @@ import { growText, type Question } from './question.js';
 import { byUrgency, shareNeeded, type Ranked } from './urgency.js';
 
 export interface PlanLink extends Ranked, Pick<Report, 'unit'> {
+  classes?: Report['classes'];
   requiredBuffer: number | null;
   /** What `percentile95` rests on, and the greater of it and the other direction's. Null with no slot in the month. */
   billing: { month: string; days: number; greaterOfInAndOut: number | null } | null;
@@ -29,6 +30,7 @@ export function planLink(report: Report, growth: number, month: string, billed: 
     unit,
     verdict,
     ...standingOf(report),
+    classes: report.classes,
     requiredBuffer: forecast?.requiredBuffer ?? null,
     percentile95: billed && growth * billed.rate,
     billing: billed && { month, days: billed.days, greaterOfInAndOut: null },

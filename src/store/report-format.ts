@@ -50,7 +50,7 @@ const NOT_JUDGED = {
 
 /** Version 1 has no verdict, loss or outlook. */
 function fromVersion1<Content extends Report | Summary>(published: Published<Content>): Published<Content> {
-  const saved: Partial<Report> = published.content;
+  const saved: Partial<Omit<Report, 'classes'>> = published.content;
   const losses = saved.stats
     ? {
         outlook: null,
@@ -77,7 +77,8 @@ const NO_STANDING = {
 
 /** Reports of releases up to 0.1.0 have no cause, basis, growth or events, and nothing of the newest slots' loss. */
 function withCause<Content extends Report | Summary>(published: Published<Content>): Published<Content> {
-  const { verdict, measured, forecast, outlook }: Partial<Report> & Pick<Report, 'verdict'> = published.content;
+  const { verdict, measured, forecast, outlook }: Partial<Omit<Report, 'classes'>> & Pick<Report, 'verdict'> =
+    published.content;
   if (Object.hasOwn(verdict, 'cause')) return published;
   const cause = isFailing(verdict.status) || verdict.status === 'marginal' ? 'forecast' : null;
   const now = measured

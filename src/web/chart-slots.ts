@@ -7,6 +7,7 @@ export function chartSlots(traffic: PortTraffic, from = 0, to = traffic.offered.
   const packets = traffic.drops && packetCounts(traffic.drops, traffic);
   return {
     counts: traffic.offered.subarray(from, to),
+    capacities: traffic.possible.port.capacities?.map((span) => ({ ...span, from: span.from - from })),
     ...(packets && {
       packets: { drops: packets.drops.subarray(from, to), offered: packets.offered.subarray(from, to) },
     }),

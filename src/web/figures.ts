@@ -2,6 +2,7 @@ import { fittedCandidates, type Basis, type FittedCandidate } from '../forecast/
 import type { Report } from '../pipeline/report.js';
 import {
   formatAdvisedRate,
+  formatAdvisedSize,
   roughRate,
   formatCount,
   formatDuration,
@@ -222,7 +223,7 @@ export function detailFigures(report: Report): Figure[] {
     ],
     [
       'Buffer needed',
-      requiredBuffer !== null && showsQueue(report) && formatSize(requiredBuffer, unit),
+      requiredBuffer !== null && showsQueue(report) && formatAdvisedSize(Math.ceil(requiredBuffer), unit),
       'the least that meets the target at the present capacity',
     ],
     ...queueRows(report),

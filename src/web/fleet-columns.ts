@@ -3,7 +3,15 @@ import { STATUSES, type Status } from '../forecast/verdict-status.js';
 import type { PlanGroup } from '../planning/group.js';
 import type { PlanLink } from '../planning/plan.js';
 import { shareNeeded, shownLoss, type Ranked } from '../planning/urgency.js';
-import { formatCount, formatNumber, formatRate, formatShare, formatSize, roughly } from '../units/format.js';
+import {
+  formatAdvisedSize,
+  formatCount,
+  formatNumber,
+  formatRate,
+  formatShare,
+  roughly,
+  roughRate,
+} from '../units/format.js';
 import { changeText, daysRangeText, daysText, growthRangeText } from './growth-text.js';
 
 /** A link of a plan, or the summary of a live one. */
@@ -44,6 +52,24 @@ function shareCell(share: number | null, prefix = ''): Cell | null {
   return { text: share < 0.005 ? 'under 1%' : `${prefix}${Math.round(100 * share)}%`, value: share };
 }
 
+/** With the classes that have that verdict, where others fare better. */
+function verdictCell({ verdict: { status }, classes = [] }: FleetLink): Cell {
+  const worst = classes.filter(({ verdict }) => verdict.status === status).map(({ name }) => name);
+  const some = worst.length > 0 && worst.length < classes.length && status !== 'within-target';
+  return {
+    text: statusWords(status),
+    value: STATUSES.indexOf(status),
+    note: some ? `class ${worst.join(', ')}` : undefined,
+  };
+}
+
+/** A queue holds whole packets. */
+function bufferCell(link: FleetLink): Cell | null {
+  const { requiredBuffer: size = null, unit } = link;
+  if (size === null) return null;
+  return { text: size > 0 ? atLeast(link) + formatAdvisedSize(Math.ceil(size), unit) : 'none', value: size };
+}
+
 function lossCell(link: FleetLink): Cell | null {
   const loss = shownLoss(link);
   if (loss === null) return null;
@@ -55,7 +81,7 @@ function lossCell(link: FleetLink): Cell | null {
 function roomCell({ growthLimit: limit, verdict, lowerBound }: FleetLink): Cell | null {
   if (limit === null) return null;
   const sure = !lowerBound || verdict.status === 'at-risk' || verdict.status === 'overloaded';
-  if (limit < 1) return { text: sure ? 'none' : 'maybe none', value: limit };
+  if (limit < (sure ? 1 : 1.01)) return { text: sure ? 'none' : 'maybe none', value: limit };
   const room =
     limit < 2
       ? `${Math.floor(100 * (limit - 1))}%`
@@ -83,7 +109,7 @@ export const LINK_COLUMNS: Column<FleetLink>[] = [
   { title: 'Link', cell: ({ link, description }) => ({ text: link, value: link, note: description ?? undefined }) },
   {
     title: 'Verdict',
-    cell: ({ verdict }) => ({ text: statusWords(verdict.status), value: STATUSES.indexOf(verdict.status) }),
+    cell: verdictCell,
   },
   {
     title: 'Loss',
@@ -91,11 +117,26 @@ export const LINK_COLUMNS: Column<FleetLink>[] = [
     cell: live(lossCell),
     largestFirst: true,
   },
+  {
+    title: 'Late',
+    meaning: 'The share of traffic that is forecast to wait longer than its delay target.',
+    cell: live(({ lateRatio: late = null }) =>
+      late === null ? null : { text: late > 0 ? formatShare(late) : 'none', value: late },
+    ),
+    largestFirst: true,
+  },
+  {
+    title: 'A transfer gets',
+    meaning:
+      'Where senders take whatever the port gives, as TCP does, some loss is normal, and capacity buys this rate.',
+    cell: live(({ transferRate: rate, unit }) =>
+      rate === undefined ? null : { text: roughRate(rate, unit), value: rate },
+    ),
+  },
   { title: 'Capacity', cell: ({ capacity, unit }) => rateCell(capacity, unit), largestFirst: true },
   {
     title: 'Needs',
-    meaning:
-      'The capacity that just keeps loss within the target. With ≥, the measurements hide bursts that need more.',
+    meaning: "The capacity that just meets the link's targets. With ≥, the measurements may hide a greater need.",
     cell: live((link) => rateCell(link.requiredCapacity, link.unit, atLeast(link))),
     largestFirst: true,
   },
@@ -123,9 +164,7 @@ export const LINK_COLUMNS: Column<FleetLink>[] = [
   {
     title: 'Buffer needed',
     meaning: 'The least that would meet the target at the present capacity.',
-    cell: live(({ requiredBuffer: size = null, unit }) =>
-      size === null ? null : { text: size > 0 ? formatSize(size, unit) : 'none', value: size },
-    ),
+    cell: live(bufferCell),
     largestFirst: true,
   },
   {

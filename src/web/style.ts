@@ -95,6 +95,9 @@ main [type=search] { width: 320px; max-width: 100%; margin-bottom: 8px; }
 .fleet td:first-child, .groups .fleet td:last-child { min-width: 170px; white-space: normal; }
 .fleet td:first-child { border-left: 4px solid var(--tone, var(--rule)); }
 .fleet td:nth-child(2) { color: var(--tone, inherit); font-weight: 600; }
+.fleet td .note { font-weight: 400; }
+.classes { max-width: none; }
+.classes td:nth-child(2) { color: var(--tone, inherit); font-weight: 600; }
 .fleet a { color: var(--line); text-decoration: none; }
 .fleet tbody tr:is(:hover, :focus-within) { background: var(--wash); }
 [aria-sort=ascending] button::after { content: ' ▲'; }

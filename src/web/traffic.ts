@@ -1,4 +1,5 @@
 import type { PacketCounts } from '../forecast/port/packet-loss.js';
+import type { CapacitySpan } from '../forecast/port/port.js';
 
 const MOST_POINTS = 600;
 
@@ -6,6 +7,8 @@ const MOST_POINTS = 600;
 export interface ChartSlots {
   counts: Float64Array;
   packets?: PacketCounts;
+  /** By place in the counts. */
+  capacities?: CapacitySpan[];
 }
 
 export interface Point {
@@ -30,6 +33,8 @@ export interface Traffic {
   /** Runs begin at multiples of this, so that a moving window keeps its shape. The two at the ends may be short. */
   slotsPerPoint: number;
   points: (Point | null)[];
+  /** Where the capacity has changed: what it was per slot, from each slot number `from` on. */
+  capacities?: CapacitySpan[];
   /** What each hour of the last week needed, per second, from `start` on. */
   hours?: { start: number; needs: (number | null)[] };
 }
@@ -63,7 +68,8 @@ export function thinTraffic(
   const points: Traffic['points'] = [];
   for (let from = first - (first % slotsPerPoint); from < end; from += slotsPerPoint)
     points.push(pointOf(slots, Math.max(from - first, 0), Math.min(from + slotsPerPoint, end) - first));
-  return { ...place, end, slotsPerPoint, points };
+  const capacities = slots.capacities?.map(({ from, capacity }) => ({ from: first + from, capacity }));
+  return { ...place, end, slotsPerPoint, points, ...(capacities && { capacities }) };
 }
 
 /** From one time to another, in epoch milliseconds; or from the first slot, where there is no clock. */

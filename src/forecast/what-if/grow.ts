@@ -74,7 +74,7 @@ export function grown(
   };
 }
 
-/** The loss of today's users is not that of fewer. */
+/** The loss of today's users is not that of fewer, nor that of a faster port. */
 export function withoutLoss<Seen extends DropsSeen>(observed: Seen): Seen {
   return { ...observed, dropping: false, incident: null, usualLoss: { window: 0, horizon: 0, inGaps: 0 } };
 }

@@ -1,6 +1,6 @@
 /** What a poll or a flow says of its port. */
 import { portOfCounter } from '../counter-names.js';
-import { FRAMING, type PortFacts } from '../port-facts.js';
+import { asDescription, FRAMING, type PortFacts } from '../port-facts.js';
 import type { PortReading } from '../port-states.js';
 import { textOf, type Direction } from './link-name.js';
 import { pick, type Row } from './row.js';
@@ -12,6 +12,7 @@ export interface StatedPort {
   /** In bit/s; 0 where the poll says that there is none. */
   speed?: number;
   status?: PortReading['status'];
+  description?: string;
 }
 
 /** What ifSpeed reads on any faster port (RFC 2863). Linux's "unknown" is the same number, taken as unsigned. */
@@ -69,7 +70,8 @@ export const isFromLinux = (row: Row): boolean => pick(row, ['bytes_recv', 'byte
 export function statedPort(row: Row, name = ''): StatedPort {
   const [type, status] = [['ifType'], STATUS_FIELDS].map((names) => textOf(pick(row, names)));
   const speed = mibSpeed(row) ?? streamedSpeed(row) ?? (isFromLinux(row) ? speedIn(row, ['speed'], 1e6) : undefined);
-  return { name, type, speed, status: status === undefined ? undefined : statusOf(status) };
+  const description = asDescription(textOf(pick(row, ['ifAlias', 'description'])));
+  return { name, type, speed, status: status === undefined ? undefined : statusOf(status), description };
 }
 
 /** The type decides, except that Linux calls its bridges and containers' ports Ethernet too. */

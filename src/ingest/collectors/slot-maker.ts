@@ -106,6 +106,7 @@ export class SlotMaker {
     if (linux && this.linuxDevices.size < this.limits.maxLinks) this.linuxDevices.add(device);
     feed.linux ||= linux || this.linuxDevices.has(device);
     logReading(feed.portLog, { ...readingOf(stated, feed.linux), time });
+    if (stated.description) feed.port.description = stated.description;
   }
 
   /** Throws an {@link UnreadableMessage} for a sample of one link too many. */

@@ -109,7 +109,9 @@ export class Planner {
       throw new InputError(`${quoted(link.name)} counts ${unit}, so give the capacity in ${unit}`);
     if (capacity) link.settings = { ...link.settings, capacity };
     const stale = state === 'stale' || warnings.some(({ code }) => code === 'split-link');
-    return { ...jobFor({ link }, presentView(link)), growth: growthOf(question.grow, link.name), stale };
+    const job = jobFor({ link }, presentView(link));
+    const upgraded = (job.facts.capacity ?? 0) > (found.report.settings.capacity ?? Infinity);
+    return { ...job, growth: growthOf(question.grow, link.name), upgraded, stale };
   }
 
   private run<Result>(name: 'default' | 'group', job: object): Promise<Result> {

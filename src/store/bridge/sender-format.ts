@@ -55,7 +55,13 @@ const counterFeed: z.ZodType<CounterFeed> = z.object({
   blend: number,
   adrift: number,
   port: z
-    .object({ speed: number, speedLost: z.boolean(), status: z.enum(['up', 'down']), unused: z.boolean() })
+    .object({
+      speed: number,
+      speedLost: z.boolean(),
+      status: z.enum(['up', 'down']),
+      unused: z.boolean(),
+      description: z.string(),
+    })
     .partial()
     .default(() => ({})),
   portLog: z

@@ -163,7 +163,12 @@ export class Chart {
       scales: { x: scale(x), y: scale(y) },
       axes: [
         { ...axisOptions(x), size: 28, space: 85 },
-        { ...axisOptions(y), size: (_, labels) => 12 + 7.2 * widest(labels), space: 36 },
+        // Charts that zoom together keep their times in line.
+        {
+          ...axisOptions(y),
+          size: (_, labels) => Math.max(12 + 7.2 * widest(labels), this.onSelect ? 90 : 0),
+          space: 36,
+        },
       ],
       series: [
         { label: x.label, value: (_, value: number | null) => (value === null ? '' : x.format(value)) },

@@ -1,7 +1,7 @@
 /** What the polls showed at each load, beside the curve of the bursts that were learned from them. */
 import type { LoadPoint } from '../../forecast/assessment.js';
 import type { Report } from '../../pipeline/report.js';
-import { formatNumber, formatShare, formatSize } from '../../units/format.js';
+import { formatShare, formatSize } from '../../units/format.js';
 import { linearAxis, logAxis, type Axis } from './axes.js';
 import type { Line, Picture } from './chart.js';
 
@@ -38,7 +38,7 @@ export function watermarkPicture({ forecast, settings, unit, state }: Report): P
   );
   const y = linearAxis([0, ...lines.flatMap(({ values }) => values.map(Number))], (size) => formatSize(size, unit));
   return {
-    caption: "The mean of a poll's longest queue, by its share of the capacity. The upright line is the busy hour.",
+    caption: "A poll's longest queue, on average, against how full the port was. The upright line is the busy hour.",
     plot: { xs: points.map(({ utilisation }) => utilisation), x: loadAxis(points), y, lines },
   };
 }
@@ -54,13 +54,19 @@ export function lossPicture({ forecast, settings, state }: Report): Picture | nu
     'target',
     settings.target,
   );
+  const seen = lines[0].values.some(Boolean);
   const y = logAxis(
     [floor, 10 * settings.target, ...lines.flatMap(({ values }) => values.map(Number))],
-    formatNumber,
+    formatShare,
     floor,
   );
   return {
-    caption: 'The share that a poll loses, by its share of the capacity. The upright line is the busy hour.',
-    plot: { xs: points.map(({ utilisation }) => utilisation), x: loadAxis(points), y, lines },
+    caption: `What a poll loses, against how full the port was. The upright line is the busy hour.${seen ? '' : ' No loss has been seen, so the curve is a forecast.'}`,
+    plot: {
+      xs: points.map(({ utilisation }) => utilisation),
+      x: loadAxis(points),
+      y,
+      lines: lines.slice(seen ? 0 : 1),
+    },
   };
 }

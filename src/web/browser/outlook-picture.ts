@@ -26,7 +26,13 @@ export function outlookPicture(report: Report, traffic: Traffic | null): Picture
   const bound = outlookIsLowerBound(report);
   const lines: Line[] = [
     { label: 'with safe margin', values: ahead('safeCapacity'), colour: '--pale', fill: '--wash', width: 1 },
-    { label: 'needed', values: values((hour) => past.needs.at(hour)), colour: '--line', width: 1.25, leading: true },
+    {
+      label: report.forecast?.bursts ? 'busiest poll' : 'needed',
+      values: values((hour) => past.needs.at(hour)),
+      colour: '--line',
+      width: 1.25,
+      leading: true,
+    },
     { label: 'expected', values: ahead('requiredCapacity'), colour: '--line', width: 2, dash: [6, 4], leading: true },
     ...(settings.capacity === null
       ? []

@@ -3,7 +3,7 @@ import { formatCount, formatDuration } from '../../units/format.js';
 import type { Warning } from '../../units/warning.js';
 import { advice } from '../advice.js';
 import { majorWarnings, minorWarnings } from '../../forecast/report/caveats.js';
-import { detailFigures, forecastFigures, modelNotes, modelTable } from '../figures.js';
+import { classTable, detailFigures, forecastFigures, modelNotes, modelTable } from '../figures.js';
 import { outlookFigures } from '../outlook-figures.js';
 import { slotFigures, trafficFigures } from '../traffic-figures.js';
 import type { Span, Traffic } from '../traffic.js';
@@ -23,10 +23,27 @@ function warningList(warnings: Warning[]): HTMLElement | false {
   return items.length > 0 && element('ul', 'warnings', ...items);
 }
 
-function modelList(report: Report): (HTMLElement | false)[] {
-  const rows = modelTable(report).map((cells, row) =>
+function rowsOf(table: string[][]): HTMLElement[] {
+  return table.map((cells, row) =>
     element('tr', '', ...cells.map((cell, column) => element(row === 0 || column === 0 ? 'th' : 'td', '', cell))),
   );
+}
+
+/** Under the table, the reason of each class that is not within its target. */
+function classList(report: Report): HTMLElement | false {
+  const [head, ...rows] = rowsOf(classTable(report));
+  const classes = report.classes ?? [];
+  if (rows.length === 0) return false;
+  rows.forEach((row, at) => (row.className = classes[at].verdict.status));
+  const reasons = classes
+    .filter(({ verdict }) => verdict.status !== 'within-target')
+    .map(({ name, verdict }) => element('p', 'note', element('b', '', name), `: ${verdict.reason}`));
+  const card = element('div', 'card', element('table', 'models classes', head, ...rows), ...reasons);
+  return element('section', '', element('h2', '', 'Classes'), card);
+}
+
+function modelList(report: Report): (HTMLElement | false)[] {
+  const rows = rowsOf(modelTable(report));
   return [
     element('h3', '', 'Models'),
     rows.length > 0 ? element('table', 'models', ...rows) : element('p', 'note', 'No model has been fitted.'),
@@ -96,6 +113,7 @@ export class ReportView {
         step !== '' && element('p', 'advice', element('b', '', 'What to do:'), ' ', step),
       ),
       figureList(`Forecast for the next ${horizon}`, forecastFigures(report)),
+      classList(report),
       figureList('The day ahead', outlookFigures(report, ZONE)),
       warningList(majorWarnings(report)),
       figureList('Measured traffic', trafficFigures(report)),

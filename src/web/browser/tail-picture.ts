@@ -42,6 +42,7 @@ function pictureWith(candidateLines: Line[], report: Report): Picture {
   if (report.stats.mean === 0) return { caption: 'With no traffic there is no queue.' };
   if (!forecast) return { caption: 'There is no forecast yet.' };
   if (state === 'stale') return { caption: 'There is no current forecast.' };
+  if (report.classes) return { caption: 'Each class has a queue of its own: see their table.' };
   if (!showsQueue(report) || forecast.tail.length === 0)
     return { caption: 'Not drawn: these counts would make the queue look shorter than it may be.' };
 

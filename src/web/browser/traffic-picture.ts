@@ -6,6 +6,9 @@ import { clockAxis, durationAxis, linearAxis } from './axes.js';
 import type { Line, Picture, Plot } from './chart.js';
 import { ZONE } from './zone.js';
 
+/** A capacity that is advised beyond this many times all else would flatten the traffic, and pass for its peak. */
+const MOST_ADVISED = 1.5;
+
 /** The first slot of a point. */
 function edgeOf({ first, end, slotsPerPoint }: Traffic, index: number): number {
   return Math.min(Math.max((Math.floor(first / slotsPerPoint) + index) * slotsPerPoint, first), end);
@@ -61,13 +64,22 @@ export function trafficPicture(report: Report, traffic: Traffic | null, span: Sp
   const level = (label: string, rate: number | null, style: Pick<Line, 'colour' | 'dash'>): Line[] =>
     rate === null ? [] : [{ label, values: xs.map(() => scale * rate), width: 2, ...style }];
 
-  const needed = state === 'ready' ? neededCapacity(report) : null;
+  const capacityAt = (index: number): number => {
+    const then = traffic.capacities?.findLast(({ from }) => from <= edgeOf(traffic, index));
+    return then ? then.capacity / slotSeconds : (settings.capacity ?? 0);
+  };
+  const highest = Math.max(settings.capacity ?? 0, ...points.map((point) => (point?.peak ?? 0) / slotSeconds));
+  const advised = state === 'ready' && !span ? neededCapacity(report) : null;
+  const needed = advised !== null && advised <= MOST_ADVISED * highest ? advised : null;
   const bound = isLowerBound(report);
   const thinned = slotsPerPoint > 1;
   const lines: Line[] = [
     ...(thinned ? [{ label: 'busiest slot', values: rates('peak'), colour: '--pale', fill: '--wash', width: 1 }] : []),
     { label: thinned ? 'mean' : 'traffic', values: rates('mean'), colour: '--line', width: 1.25 },
-    ...level('capacity', settings.capacity, { colour: '--bad' }),
+    ...level('capacity', settings.capacity, { colour: '--bad' }).map((line) => ({
+      ...line,
+      values: xs.map((_, index) => scale * capacityAt(index)),
+    })),
     ...level(bound ? 'needed, at least' : 'capacity needed', needed, {
       colour: bound ? '--warn' : '--good',
       dash: [6, 4],

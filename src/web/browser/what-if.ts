@@ -10,7 +10,7 @@ import { ask } from './poll.js';
 
 /** A what-if on thousands of links takes minutes. */
 const PATIENCE_MS = 600_000;
-const FIGURES = ['Capacity', 'Needs', 'Used', 'Room to grow', 'Full in', 'Buffer needed'];
+const FIGURES = ['Late', 'A transfer gets', 'Capacity', 'Needs', 'Used', 'Room to grow', 'Full in', 'Buffer needed'];
 
 /** Asks for a plan with more traffic, and hands it to `onAnswer`; null when the question is withdrawn. */
 export class WhatIfForm {
