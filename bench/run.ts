@@ -16,6 +16,7 @@ const STUDIES = [
   'hurst-accuracy',
   'model-answers',
   'neighbours',
+  'plan',
   'polled',
   'port',
   'prometheus',

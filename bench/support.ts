@@ -43,6 +43,7 @@ export async function startReplica({ brokers, redisUrl }, config) {
   await eventually(async () => (await request('/readyz')).ok);
   return {
     child,
+    url: `http://127.0.0.1:${port}`,
     request,
     /** Gives a function that lists a metric's values in one scrape. */
     scrape: async () => {

@@ -1,6 +1,6 @@
 // Puts a real Prometheus's answers through Grafana's own libraries, and leaves a picture of each dashboard in .cache/grafana/.
-import { readFileSync } from 'node:fs';
-import { fileURLToPath } from 'node:url';
+import { writeFileSync } from 'node:fs';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { DASHBOARDS, interpolate } from '../../test/grafana/dashboards.js';
@@ -9,6 +9,7 @@ import { useBrowser } from '../../test/support/browser.js';
 import { dailyTraffic, polledRecord } from '../../test/support/daily.js';
 import { startService } from '../../test/support/service.js';
 
+const HERE = fileURLToPath(new URL('.', import.meta.url));
 const OUT = fileURLToPath(new URL('../../.cache/grafana/', import.meta.url));
 const RANGE_SECONDS = 30;
 const RED = 'rgb(242, 73, 92)';
@@ -46,12 +47,26 @@ describe.skipIf(await lacks('prometheus', 'chromium'))('the dashboards', () => {
   const open = useBrowser();
 
   it('read as they should', { timeout: 300_000 }, async () => {
-    const entryPoints = [fileURLToPath(new URL('draw.jsx', import.meta.url))];
+    const [entryPoints, alias] = [['draw.jsx'], { 'react-router-dom-v5-compat': 'react-router-dom' }];
     const define = { 'process.env': '{"NODE_ENV": "production"}', global: 'window' };
     const [prometheus] = await Promise.all([
       startFleet(),
-      build({ entryPoints, bundle: true, jsx: 'automatic', outdir: OUT, define }),
+      build({
+        entryPoints,
+        bundle: true,
+        jsx: 'automatic',
+        outdir: OUT,
+        define,
+        external: ['monaco-editor'],
+        alias,
+        absWorkingDir: HERE,
+      }),
     ]);
+
+    writeFileSync(
+      `${OUT}index.html`,
+      '<!doctype html><meta charset="utf-8"><link rel="stylesheet" href="draw.css"><script src="draw.js" defer></script>',
+    );
 
     async function draw(name, link) {
       const end = Math.floor(Date.now() / 1000);
@@ -61,10 +76,12 @@ describe.skipIf(await lacks('prometheus', 'chromium'))('the dashboards', () => {
           Promise.all(targets.map((target) => answerTo(target, prometheus, link, end))),
         ),
       );
-      // Icons are fetched from a server that is not there.
-      const page = await open('about:blank', { width: 1500, expected: /svg|fetch|URL|i18n/i });
-      await page.addStyleTag({ content: readFileSync(`${OUT}draw.css`, 'utf8') });
-      await page.addScriptTag({ path: `${OUT}draw.js` });
+      // Icons and fonts are fetched from a server that is not there.
+      const page = await open(pathToFileURL(OUT).href + 'index.html', {
+        width: 1500,
+        expected: /svg|fetch|Failed to load/i,
+        within: 'file:',
+      });
       const range = [end - RANGE_SECONDS, end].map((time) => 1000 * time);
       const written = await page.evaluate((given) => window.draw(...given), [dashboard, results, range]);
       const rows = Math.max(...dashboard.panels.map(({ gridPos }) => gridPos.y + gridPos.h));

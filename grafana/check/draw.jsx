@@ -65,6 +65,7 @@ function Stat({ panel: { options, fieldConfig }, frames, width, height }) {
 }
 
 function Table({ panel, frames, width, height }) {
+  data.cacheFieldDisplayNames(frames);
   return <TableNG data={frames[0]} width={width} height={height} sortBy={panel.options.sortBy} />;
 }
 

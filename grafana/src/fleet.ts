@@ -1,7 +1,7 @@
 import * as units from '@grafana/grafana-foundation-sdk/units';
 import { dashboard } from './dashboard.js';
 import { PLAN } from './fleet-plan.js';
-import { colours, figure, linkTable, LOG_FROM_ZERO, overTime, TINY_SHARE } from './panels.js';
+import { colours, figure, linkTable, logFromZero, overTime, saying, TINY_SHARE } from './panels.js';
 import {
   byLink,
   FAILING,
@@ -67,7 +67,13 @@ const atRisk = linkTable(
       'Headroom is the share of capacity left above the safe capacity. Click a name to open the link.',
   },
   { title: 'Risk', unit: units.Short, expr: RISK, colours: RISK_COLOURS, decimals: 2 },
-  { title: 'Overflow probability', unit: units.ScientificNotation, expr: OVERFLOW, decimals: 1 },
+  {
+    title: 'Overflow probability',
+    unit: units.ScientificNotation,
+    expr: OVERFLOW,
+    decimals: 1,
+    mappings: [saying('under 1e-6', 0, 1e-6)],
+  },
   {
     title: 'Dropped',
     unit: units.PercentUnit,
@@ -95,10 +101,10 @@ const risk = overTime(
   {
     title: 'Highest risk',
     description: 'Overflow or loss over the target, for the ten worst links at each moment. 1 or more is too much.',
-    unit: units.ScientificNotation,
+    unit: units.Short,
   },
   ['{{link}}', `topk(10, ${RISK})`],
-).scaleDistribution(LOG_FROM_ZERO);
+).scaleDistribution(logFromZero(0.01));
 
 const headroom = overTime(
   {

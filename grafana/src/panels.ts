@@ -21,8 +21,11 @@ type Scale = common.ScaleDistributionConfigBuilder;
 const { Linear, Log, Symlog } = common.ScaleDistribution;
 export const LINEAR = new common.ScaleDistributionConfigBuilder().type(Linear);
 export const LOG = new common.ScaleDistributionConfigBuilder().type(Log).log(10);
-/** Logarithmic, with room for the zero of a queue that never overflowed. */
-export const LOG_FROM_ZERO = new common.ScaleDistributionConfigBuilder().type(Symlog).log(10).linearThreshold(1e-6);
+/** Logarithmic from `least` up, with room for the zero of a queue that never overflowed. */
+export function logFromZero(least: number): Scale {
+  return new common.ScaleDistributionConfigBuilder().type(Symlog).log(10).linearThreshold(least);
+}
+export const LOG_FROM_ZERO = logFromZero(1e-6);
 
 /** Grafana names a panel's queries A, B, C and so on. */
 export function refId(index: number): string {

@@ -48,8 +48,11 @@ async function startFleet() {
     links: [
       { match: BYTES, capacity: '3000B/s', buffer: 40 },
       { match: 'daily', capacity: '3kpps', buffer: 0 },
+      { match: 'queued', capacity: '800pps', classes: [{ name: 'voice', priority: 0, maxDelay: '50ms' }] },
+      { match: 'tcp', capacity: '8kpps', buffer: 40, maxDelay: '5ms', transferRate: '100pps' },
       { match: '*', capacity: '800pps', buffer: 40 },
     ],
+    groups: [{ name: 'pair', members: ['queued', 'tcp'] }],
   });
   const bridge = await startBridge(name);
   const prometheus = await startPrometheus([new URL(service.url).host, await secondAddress(service.url), bridge], {
@@ -66,6 +69,11 @@ async function startFleet() {
       ...record,
       warnings: [{ code: 'spread-flows', message: '' }],
     })),
+    ...recordsOf('queued', burstyCounts(SLOTS, 2)).map(({ packets, ...record }) => ({
+      ...record,
+      classes: { voice: { packets: packets.map(() => 1) }, bulk: { packets } },
+    })),
+    ...recordsOf('tcp', burstyCounts(SLOTS, 3)),
     ...[LOOKALIKE, UNLISTED].flatMap((link) => recordsOf(link, [1, 2, 3])),
     ...recordsOf('old', [1, 2, 3], { start: Date.now() - 7_200_000 }),
     polledRecord('daily', dailyTraffic({ days: 28, slotMinutes: 60, growth: 0.01 }), { slotMinutes: 60, drops: 0 }),
@@ -111,20 +119,37 @@ async function draw(prometheus, { panels }, { link, unit } = {}) {
   return drawn;
 }
 
-const looksAhead = ({ targets }) => targets[0].expr.includes('tailcast_outlook_');
+/** Those panels of the Link dashboard that only some links have data for, by such a link. */
+const ONLY_FOR = { daily: /tailcast_outlook_|link_dropping/, queued: /tailcast_class_/, tcp: /_transfer_rate/ };
+const onlyFor = ({ targets }) =>
+  Object.keys(ONLY_FOR).find((link) => targets.some(({ expr }) => ONLY_FOR[link].test(expr)));
+const linkPanels = (link) => ({ panels: DASHBOARDS.link.panels.filter((panel) => onlyFor(panel) === link) });
 
 async function checkFleet(prometheus) {
   const fleet = await draw(prometheus, DASHBOARDS.fleet);
   // Bursts of 20 a slot overflow the link that serves 8, and never the one that serves 30.
-  const counts = { Links: 7, 'At risk': 1, 'Short of headroom': 1, Stale: 1, Unknown: 1, 'No forecast': 2 };
+  const counts = {
+    Links: 9,
+    Dropping: 1,
+    'At risk': 2,
+    'Short of headroom': 2,
+    'Groups at risk': 1,
+    Stale: 1,
+    Unknown: 1,
+    'No forecast': 2,
+  };
   expect(Object.fromEntries(Object.keys(counts).map((title) => [title, fleet[title][0].value]))).toEqual(counts);
-  expect(fleet['Links by risk']).toHaveLength(3 * 4 + 2);
-  expect(fleet['Links by days until full'].map(({ labels }) => labels.link)).toEqual(Array(3).fill('daily'));
+  expect(new Set(fleet['Links by risk'].map(({ labels }) => labels.link)).size).toBe(5);
+  const dated = fleet['Links by days until full'].slice(0, 6).filter(({ value }) => value < 3650);
+  expect(dated.map(({ labels }) => labels.link)).toEqual(['daily']);
+  expect(fleet['Classes that miss their target']).toMatchObject([{ labels: { link: 'queued', class: 'bulk' } }]);
   expect(fleet['Highest risk'].map(({ legend, value }) => [legend, value >= 1]).sort()).toEqual(
     [
       [BYTES, false],
       ['daily', false],
       [PACKETS, true],
+      ['queued', true],
+      ['tcp', false],
     ].sort(),
   );
   expect(fleet['Stale links']).toMatchObject([{ labels: { link: 'old' }, value: expect.closeTo(7200, -3) }]);
@@ -134,15 +159,11 @@ async function checkLink(prometheus, report) {
   const { link, unit, forecast } = report;
   const [, links, units] = DASHBOARDS.link.templating.list;
   expect(await variableOptions(prometheus, links)).toEqual(
-    [BYTES, PACKETS, LOOKALIKE, 'old', 'unseen', 'daily'].sort(),
+    [BYTES, PACKETS, LOOKALIKE, 'old', 'unseen', 'daily', 'queued', 'tcp'].sort(),
   );
   expect(await variableOptions(prometheus, units, link)).toEqual([unit]);
 
-  const drawn = await draw(
-    prometheus,
-    { panels: DASHBOARDS.link.panels.filter((panel) => !looksAhead(panel)) },
-    report,
-  );
+  const drawn = await draw(prometheus, linkPanels(undefined), report);
   expect(drawn.Verdict).toMatchObject([{ legend: report.verdict.status }]);
   const capacity = unit === 'bytes' ? { value: 24_000, shownAs: 'bps' } : { value: 800, shownAs: 'pps' };
   expect(drawn['Load against capacity'].find(({ legend }) => legend === 'capacity')).toMatchObject(capacity);
@@ -161,9 +182,12 @@ test.skipIf(await lacks('kafka', 'redis', 'prometheus'))(
     const soon = (check) => eventually(check, { interval: 1000 });
     await soon(() => checkFleet(prometheus));
     for (const report of reports) await soon(() => checkLink(prometheus, report));
-    await soon(() =>
-      draw(prometheus, { panels: DASHBOARDS.link.panels.filter(looksAhead) }, { link: 'daily', unit: 'packets' }),
-    );
+    for (const link of Object.keys(ONLY_FOR))
+      await soon(() => draw(prometheus, linkPanels(link), { link, unit: 'packets' }));
+    const { events } = (await service.request(`/v1/links/${encodeURIComponent(PACKETS)}/events`)).body;
+    expect(await prometheus.query(interpolate(DASHBOARDS.link.annotations.list[0].expr, PACKETS))).toEqual([
+      { labels: { kind: 'loss' }, value: expect.closeTo(events.at(-1).start, 0) },
+    ]);
     await soon(() => draw(prometheus, DASHBOARDS.service));
 
     // promtool tests the rules on made-up series, so it cannot tell that a name is wrong.
@@ -175,10 +199,12 @@ test.skipIf(await lacks('kafka', 'redis', 'prometheus'))(
     // The link that overflows is dropping, so it pages and opens no ticket.
     const firing = (name) => prometheus.query(rules.find(({ alert }) => alert === name).expr);
     expect(await firing('TailcastLinkAtRisk')).toMatchObject([{ labels: { link: PACKETS } }]);
-    expect(await firing('TailcastOverflowForecast')).toEqual([]);
+    expect(await firing('TailcastOverflowForecast')).toMatchObject([{ labels: { link: 'queued' } }]);
+    expect(await firing('TailcastClassAtRisk')).toMatchObject([{ labels: { link: 'queued', class: 'bulk' } }]);
+    expect(await firing('TailcastGroupFailure')).toMatchObject([{ labels: { group: 'pair' } }]);
 
     const families = text.match(/(?<=^# TYPE )tailcast_(?!(bridge_)?(process|nodejs)_)\w+/gm);
-    const listed = read('docs/metrics.md').match(/(?<=^\| `)tailcast_\w+/gm);
+    const listed = read('docs/metrics.md').match(/(?<=^\| (`[^|]*, )?`)tailcast_\w+/gm);
     expect(listed.sort()).toEqual(families.sort());
   },
 );

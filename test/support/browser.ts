@@ -8,7 +8,7 @@ export const MARKUP = `</script><img src=x onerror="document.title='run'"><!-- &
 
 /**
  * Keeps a headless Chromium for the enclosing suite, and gives a function that opens a page in it. The test then fails
- * on any error in the console that is not `expected`, and on any request for an address that does not begin with `url`.
+ * on any error in the console that is not `expected`, and on any request for an address that does not begin as `within` does.
  */
 export function useBrowser() {
   let browser;
@@ -21,7 +21,7 @@ export function useBrowser() {
   });
   afterAll(() => browser?.close());
 
-  return async (url, { width = 1280, expected = /^$/, prepare = async () => {}, ...options } = {}) => {
+  return async (url, { width = 1280, expected = /^$/, prepare = async () => {}, within = url, ...options } = {}) => {
     const page = await browser.newPage({ viewport: { width, height: 900 }, ...options });
     page.setDefaultTimeout(DEADLINE_MS);
     const faults = [];
@@ -29,7 +29,7 @@ export function useBrowser() {
     page.on('console', (message) => {
       if (message.type() === 'error' && !expected.test(message.text())) faults.push(message.text());
     });
-    page.on('request', (request) => request.url().startsWith(url) || faults.push(`asked for ${request.url()}`));
+    page.on('request', (request) => request.url().startsWith(within) || faults.push(`asked for ${request.url()}`));
     onTestFinished(async () => {
       await page.close();
       expect(faults).toEqual([]);

@@ -10,8 +10,8 @@ import type { Dependencies } from '../dependencies.js';
 import type { PartitionManager } from '../partitions/manager.js';
 import type { Planner } from './planner.js';
 
-/** A round is followed by a pause this many times as long, so that groups take a twentieth of a core at most. */
-const PAUSE_PER_WORK = 19;
+/** A round is followed by a pause this many times as long, so that groups take a quarter of a core at most. */
+const PAUSE_PER_WORK = 3;
 
 /** Keeps the configured groups judged. Members lie on any partition, so the owner of partition 0 publishes them all. */
 export class GroupWatch {

@@ -5,7 +5,9 @@ import { PolledInterface } from '../../../src/sources/prometheus/polled-interfac
 import { Reader } from '../../../src/sources/prometheus/reader.js';
 import { openPrometheus } from '../../../src/sources/prometheus/source.js';
 import { eventually, lacks, shared, uniqueName } from '../../harness/services.js';
+import { tailcastJson } from '../../support/cli.js';
 import { startDaemon } from '../../support/daemon.js';
+import { scratchFile } from '../../support/scratch.js';
 import { startService } from '../../support/service.js';
 import { counted, PASSWORD, snmpSeries, startPolledPrometheus } from './server.js';
 
@@ -23,7 +25,7 @@ const rising = (poll) => 1000 * poll;
 const octets = (ifName, polls, more = {}) => ['ifHCOutOctets', port('lab', ifName, more), polls];
 
 const HISTORY = [
-  ...snmpSeries(port('sw1', 'Gi0/1'), WEEKS, daily),
+  ...snmpSeries(port('sw1', 'Gi0/1', { ifAlias: 'To Zürich' }), WEEKS, daily),
   ...snmpSeries(port('sw1', ODD), WEEKS, daily, (_, time) => Math.round(daily(_, time) / 1e5)),
   ...snmpSeries(port('sw1', 'Vlan10'), timesOf(600), daily),
   octets('renamed', counted(HOURS, rising).slice(0, 40), { ifAlias: 'old' }),
@@ -50,6 +52,24 @@ describe.skipIf(await lacks(...needs))('links from a Prometheus', () => {
   const serve = (selector, config = {}) =>
     startService({ defaults: {}, ...prometheus.config, ...config }, { args: args(selector), env: prometheus.env });
   const reportOf = async (service, link) => (await service.request(`/v1/links/${encodeURIComponent(link)}`)).body;
+
+  it('plans from the history, with the newest alias of each port', async () => {
+    const config = scratchFile('tailcast.yaml', JSON.stringify(prometheus.config));
+    const flags = ['--config', config, ...args('ifName=~"Gi0/1|renamed"')];
+    const { links } = await tailcastJson(['plan', ...flags], { env: prometheus.env });
+    expect(links.map(({ link, description }) => [link, description]).sort()).toEqual([
+      ['lab/renamed/tx', 'new'],
+      ['sw1/Gi0/1/rx', 'To Zürich'],
+      ['sw1/Gi0/1/tx', 'To Zürich'],
+    ]);
+    // The highest 5% of a cosine begin 9 degrees from its peak.
+    const { percentile95, growth, capacity } = links.find(({ link }) => link === 'sw1/Gi0/1/tx');
+    expect([percentile95 / 125_000, growth.perMonth, capacity]).toEqual([
+      expect.closeTo(497.5, -1),
+      expect.closeTo(1, 1),
+      125e6,
+    ]);
+  });
 
   /** One interface's slots as `[slotMs, counts]`, read as a service would that asks at these times. */
   async function slotsRead(ifName, times) {
