@@ -6,7 +6,12 @@ import { shape } from './advice/shaped.js';
 import { compile, simulate } from './advice/simulated.js';
 
 const { values: flags } = parseArgs({
-  options: { seed: { type: 'string', default: '1' }, only: { type: 'string', default: '' } },
+  options: {
+    seed: { type: 'string', default: '1' },
+    only: { type: 'string', default: '' },
+    // The simulated port then states its share of TCP, as `--interface` does on the kernel's.
+    'tcp-share': { type: 'boolean', default: false },
+  },
 });
 const [TARGET, FIRST_CAPACITY, MOST_STEPS, RATE_TOLERANCE] = [0.001, 10e6, 2, 0.3];
 
@@ -35,7 +40,12 @@ async function follow(runPort, setup) {
   const steps = [];
   for (let capacity = FIRST_CAPACITY, input = ''; capacity;) {
     const step = steps.length;
-    const outcome = await runPort(setup, { capacity, seed: 10 * Number(flags.seed) + step, step });
+    const outcome = await runPort(setup, {
+      capacity,
+      seed: 10 * Number(flags.seed) + step,
+      step,
+      knowsTcp: flags['tcp-share'],
+    });
     input += outcome.records;
     const [report, { stdout }] = await Promise.all([
       tailcastJson(['analyze', '-'], { input }),

@@ -1,5 +1,5 @@
 // One port in ns-3, behind which short TCP transfers, UDP bursts and one long transfer can run. Prints one JSON object:
-// its counters in slots of 10 ms, the share of the UDP packets that were lost, and the long transfer's bytes.
+// its counters in slots of 10 ms, the share of the UDP packets that were lost, UDP's bytes and the long transfer's bytes.
 #include <ns3/applications-module.h>
 #include <ns3/core-module.h>
 #include <ns3/internet-module.h>
@@ -137,7 +137,8 @@ int main(int argc, char** argv) {
     std::cout << "],";
   }
   double udpLoss = datagrams ? 1 - double(received->GetTotalRx()) / DATAGRAM / datagrams : 0;
-  std::cout << "\"udpLoss\":" << udpLoss << ",\"probeBytes\":" << probed->GetTotalRx() << "}" << std::endl;
+  std::cout << "\"udpLoss\":" << udpLoss << ",\"udpBytes\":" << received->GetTotalRx()
+            << ",\"probeBytes\":" << probed->GetTotalRx() << "}" << std::endl;
   // Taking thousands of sockets apart would take longer than the run.
   std::_Exit(0);
 }

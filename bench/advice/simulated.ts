@@ -17,7 +17,10 @@ export async function compile() {
 }
 
 /** `setup` holds the flags of port.cc. Capacities are in bit/s, and the counters start at slot `step` × their length. */
-export async function simulate({ buffer = 60_000, ...setup }, { capacity, seed, step = 0, probe = false }) {
+export async function simulate(
+  { buffer = 60_000, ...setup },
+  { capacity, seed, step = 0, probe = false, knowsTcp = false },
+) {
   const seconds = probe ? SECONDS / 2 : SECONDS;
   const flags = Object.entries({ ...setup, buffer, capacity: capacity / 1e6, seed, probe, seconds });
   const { stdout } = await run(
@@ -25,10 +28,11 @@ export async function simulate({ buffer = 60_000, ...setup }, { capacity, seed, 
     flags.map(([name, value]) => `--${name}=${value}`),
     { maxBuffer: 2 ** 26 },
   );
-  const { udpLoss, probeBytes, ...counters } = JSON.parse(stdout);
+  const { udpLoss, udpBytes, probeBytes, ...counters } = JSON.parse(stdout);
   const total = (values) => values.reduce((sum, value) => sum + value, 0);
   const queue = setup.codel ? { aqm: true, buffer: '10240pkt' } : { buffer: `${buffer}B` };
-  const port = { capacity: `${capacity}bit/s`, overhead: '0B', counted: 'sent', ...queue };
+  const tcpShare = knowsTcp ? Math.min(1 - udpBytes / total(counters.bytes), 0.98).toFixed(2) : undefined;
+  const port = { capacity: `${capacity}bit/s`, overhead: '0B', counted: 'sent', ...queue, tcpShare };
   const record = { link: 'port', start: 1.7e12 + step * 10 * counters.bytes.length, slotMs: 10, ...counters, port };
   return {
     records: `${JSON.stringify(record)}\n`,

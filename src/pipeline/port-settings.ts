@@ -33,13 +33,13 @@ interface View {
   history: Pick<History, 'unit' | 'slotMs' | 'origin' | 'record' | 'sample'>;
 }
 
-function capacityOf(given: LinkSettings, unit: Unit, facts: PortFacts | undefined): Rate | undefined {
+function capacityOf(given: Pick<LinkSettings, 'capacity'>, unit: Unit, facts: PortFacts | undefined): Rate | undefined {
   return given.capacity ?? ((facts?.capacity?.unit ?? unit) === unit ? facts?.capacity : undefined);
 }
 
 /** The capacity that is now in force. */
 export function capacityPerSlot(
-  given: LinkSettings,
+  given: Pick<LinkSettings, 'capacity'>,
   { unit, slotMs, port }: Pick<History, 'unit' | 'slotMs' | 'port'>,
 ): number | null {
   const capacity = capacityOf(given, unit, port);
@@ -92,6 +92,7 @@ export function portSettings(given: LinkSettings, view: View): PortSettings {
     sourceCounted: facts?.counted ?? null,
     overhead,
     capacities: spansWithin(view.capacities, view.slot - view.counts.length, view.slot, forecastSettings.capacity),
+    sourceCapacity: capacityPerSlot({}, { unit, slotMs, port: facts }) ?? undefined,
     down: facts?.operStatus === 'down',
     sample: sampleOf(view),
     classes: mergeRules(given.classes, facts?.classes),

@@ -23,6 +23,8 @@ export interface Elasticity {
   mixed?: boolean;
   /** Traffic flows even when no transfer does, and may not back off. */
   steadyPart: boolean;
+  /** The senders take several slots to react, so a long transfer is held back by the others' losses. */
+  roundTrips?: boolean;
   record?: ElasticRecord;
 }
 
@@ -77,6 +79,40 @@ function hasSteadyPart({ sent }: FineSlots): boolean {
 
 const INELASTIC: Elasticity = { sign: null, suspected: false, steadyPart: false };
 
+/** A port that is asked about at a higher capacity showed its signs at the one that it had. */
+function stretchesAsCounted(traffic: PortTraffic, settings: ForecastSettings, capacity: number): FineSlots[] {
+  const { port } = traffic.possible;
+  const asCounted = port.capacities ? capacity : Math.min(capacity, port.sourceCapacity ?? Infinity);
+  return stretchesOf(port, traffic.offered.length, asCounted)
+    .map((each) => fineSlots(traffic, each, settings))
+    .filter(({ sent }) => sent.length >= fewestSlots);
+}
+
+/** What the window shows, and else what `last` did, for as long as the port goes on filling and losing as it did. */
+function fromCounts(
+  stretches: FineSlots[],
+  settings: ForecastSettings,
+  slot: number,
+  last?: ElasticRecord,
+): Elasticity {
+  const { buffer, target, slotSeconds, window } = settings;
+  const now = stretches.at(-1);
+  const fullness = now && fullnessOf(now);
+  if (!fullness || !fillsPort(fullness, whileFull.kept) || fullness.loss > mostLoss.kept)
+    return { ...INELASTIC, record: last };
+  const holds = last && fullness.loss <= kept.lossRatio * last.loss;
+  const backedOff = fillsPort(fullness, whileFull.shown) && fullness.loss <= mostLoss.shown && backsOff(now, fullness);
+  const found = { suspected: true, steadyPart: hasSteadyPart(now), roundTrips: backedOff || last?.roundTrips };
+  const shown = (sign: ElasticRecord['sign'], slots: number): Elasticity => {
+    return { ...found, sign, record: { sign, until: slot + slots, loss: fullness.loss, roundTrips: found.roundTrips } };
+  };
+  if (fullness.loss > target && stretches.slice(0, -1).some((each) => grewInto(each, now, buffer ?? 0))) {
+    return shown('capacity-change', kept.seconds / slotSeconds);
+  }
+  if (backedOff && last?.sign !== 'capacity-change') return shown('back-off', kept.windows * window);
+  return { ...found, sign: holds ? last.sign : null, record: last };
+}
+
 /** `last` is what an earlier window showed, and `slot` is where this one ends. */
 export function detectElastic(
   traffic: PortTraffic,
@@ -84,44 +120,16 @@ export function detectElastic(
   slot: number,
   last?: ElasticRecord,
 ): Elasticity {
-  const { port } = traffic.possible;
-  const { capacity, buffer, slotSeconds, window } = settings;
-  if (port.traffic) return { ...INELASTIC, sign: port.traffic === 'elastic' ? 'stated' : null };
-  const stillKept = last && slot < last.until ? last : undefined;
-  const isTcp = (port.tcpShare ?? 0) >= tcp.most;
-  const tells = isTcp || (traffic.lost !== null && exceeds(traffic.lost, 0));
-  if (capacity === null || slotSeconds > longestSlot || (port.tcpShare ?? 1) < tcp.least) return INELASTIC;
-  if (!tells || traffic.counted !== 'sent') return { ...INELASTIC, record: stillKept };
-
-  const stretches = stretchesOf(port, traffic.offered.length, capacity).map((each) =>
-    fineSlots(traffic, each, settings),
-  );
-  const now = stretches.findLast(({ sent }) => sent.length >= fewestSlots);
-  if (!now) return { ...INELASTIC, record: stillKept };
-  const fullness = fullnessOf(now);
-  const suspected = fillsPort(fullness, whileFull.kept) && fullness.loss <= mostLoss.kept;
-  if (!suspected) return { ...INELASTIC, record: stillKept };
-  const found = { suspected, steadyPart: hasSteadyPart(now) };
-  if (port.tcpShare !== undefined) return isTcp ? { ...found, sign: 'tcp' } : { ...found, sign: null, mixed: true };
-  const before = stretches.slice(0, stretches.indexOf(now));
-  const shown = (sign: ElasticRecord['sign'], slots: number): Elasticity => ({
-    ...found,
-    sign,
-    record: { sign, until: slot + slots, loss: fullness.loss },
-  });
-  if (fullness.loss > settings.target && before.some((each) => grewInto(each, now, buffer ?? 0)))
-    return shown('capacity-change', kept.seconds / slotSeconds);
-  if (
-    stillKept?.sign !== 'capacity-change' &&
-    fillsPort(fullness, whileFull.shown) &&
-    fullness.loss <= mostLoss.shown &&
-    backsOff(now, fullness)
-  ) {
-    return shown('back-off', kept.windows * window);
-  }
-  return {
-    ...found,
-    sign: stillKept && fullness.loss <= kept.lossRatio * stillKept.loss ? stillKept.sign : null,
-    record: stillKept,
-  };
+  const { traffic: stated, tcpShare } = traffic.possible.port;
+  const { capacity, slotSeconds } = settings;
+  if (stated === 'inelastic') return INELASTIC;
+  const isTcp = (tcpShare ?? 0) >= tcp.most;
+  const tells =
+    capacity !== null && slotSeconds <= longestSlot && (isTcp || (traffic.lost !== null && exceeds(traffic.lost, 0)));
+  const stretches = tells && traffic.counted === 'sent' ? stretchesAsCounted(traffic, settings, capacity) : [];
+  const seen = fromCounts(stretches, settings, slot, last && slot < last.until ? last : undefined);
+  if (stated) return { ...seen, sign: 'stated' };
+  if (tcpShare === undefined || !seen.suspected) return seen;
+  if (tcpShare < tcp.least) return INELASTIC;
+  return isTcp ? { ...seen, sign: 'tcp' } : { ...seen, sign: null, mixed: true };
 }

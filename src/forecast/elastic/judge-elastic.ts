@@ -2,13 +2,12 @@
 import { formatAdvisedRate, formatRate, formatShare, roughly, roughRate } from '../../units/format.js';
 import type { Unit } from '../../units/quantity.js';
 import type { Verdict } from '../verdict-status.js';
-import { capacityFor, loadWithin, transferRateAt, type ElasticLoad } from './processor-sharing.js';
+import { capacityFor, loadWithin, transferRateAt, type ElasticLoad, type Transfers } from './processor-sharing.js';
 
 /** Rates are per second. */
-export interface ElasticFindings {
+export interface ElasticFindings extends Transfers {
   load: ElasticLoad;
   capacity: number;
-  wanted: number | undefined;
   unit: Unit;
   dropping: boolean;
   /** The port's loss, where that is above the target. */
@@ -17,16 +16,17 @@ export interface ElasticFindings {
   mayBeMixed: boolean;
 }
 
-export function judgeElastic({ load, capacity, wanted, unit, dropping, loss, mayBeMixed }: ElasticFindings): Verdict {
-  const rate = `A transfer is forecast to get ${roughRate(transferRateAt(capacity, load.expected), unit)}`;
-  const safe = ` A safe capacity is ${formatAdvisedRate(capacityFor(load.safe, wanted), unit)}.`;
+export function judgeElastic(findings: ElasticFindings): Verdict {
+  const { load, capacity, wanted, unit, dropping, loss, mayBeMixed } = findings;
+  const rate = `A transfer is forecast to get ${roughRate(transferRateAt(capacity, load.expected, findings), unit)}`;
+  const safe = ` A safe capacity is ${formatAdvisedRate(capacityFor(load.safe, findings), unit)}.`;
   const full = (share: number): string => `full ${formatShare(roughly(Math.min(share / capacity, 1)))} of the time`;
-  const mostlyFull = (level: number): boolean => level > loadWithin(capacity, undefined);
+  const mostlyFull = (level: number): boolean => level > loadWithin(capacity, { ...findings, wanted: undefined });
   const ofLoss =
     loss === null
       ? ''
       : ` Its loss of ${formatShare(loss)} is the senders finding the rate, and more capacity will not end it.`;
-  if (wanted !== undefined && capacityFor(load.expected, wanted) > capacity) {
+  if (wanted !== undefined && capacityFor(load.expected, findings) > capacity) {
     return {
       status: 'at-risk',
       cause: dropping ? 'dropping' : 'forecast',
@@ -51,7 +51,7 @@ export function judgeElastic({ load, capacity, wanted, unit, dropping, loss, may
     wanted === undefined
       ? `${rate}, with the port ${full(load.expected)}`
       : `${rate}, against the ${formatRate(wanted, unit)} that is wanted`;
-  if (capacityFor(load.safe, wanted) > capacity) {
+  if (capacityFor(load.safe, findings) > capacity) {
     return { status: 'marginal', cause: 'forecast', reason: `${figures}, but with no safe margin.${ofLoss}${safe}` };
   }
   return loss !== null && mayBeMixed

@@ -32,26 +32,32 @@ export function elasticLoad(
     const safe = Math.max(expected, quantile(sent, 1 - (1 - BUSY_POLL) * (1 - confidence)));
     return { now: average(newest(sent, recentSlots(slotSeconds))), expected, safe };
   }
-  // The sizes of transfers are heavy-tailed, so one horizon's mean is mostly noise.
+  // The sizes of transfers are heavy-tailed, so one horizon's mean is mostly noise, and the margin is for that of many.
   const piece = Math.ceil(Math.min(horizon, sent.length / 2));
   const levels = Array.from({ length: Math.floor(sent.length / piece) }, (_, age) =>
     average(sent.subarray(sent.length - (age + 1) * piece, sent.length - age * piece)),
   );
   const expected = Math.max(average(sent), (average(sent) + average(last)) / 2);
-  const spread = average(levels.map((level) => Math.abs(level - expected)));
+  const spread = average(levels.map((level) => Math.abs(level - expected))) / Math.sqrt(levels.length);
   return { now: average(last), expected, safe: expected + laplaceQuantile(confidence) * spread };
 }
 
-export function transferRateAt(capacity: number, load: number): number {
-  return Math.max(capacity - load, 0);
+/** A transfer gets the `efficiency` share of what the load leaves. `wanted` is the rate that it should get, if any is set. */
+export interface Transfers {
+  efficiency: number;
+  wanted?: number;
 }
 
-/** The capacity that leaves a transfer the rate that is `wanted` or, with none, that is not full most of the time. */
-export function capacityFor(load: number, wanted: number | undefined): number {
-  return wanted === undefined ? load / TUNING.elastic.mostlyFull : load + wanted;
+export function transferRateAt(capacity: number, load: number, { efficiency }: Transfers): number {
+  return efficiency * Math.max(capacity - load, 0);
+}
+
+/** The capacity that leaves a transfer the rate that is wanted or, with none, that is not full most of the time. */
+export function capacityFor(load: number, { efficiency, wanted }: Transfers): number {
+  return wanted === undefined ? load / TUNING.elastic.mostlyFull : load + wanted / efficiency;
 }
 
 /** The inverse: the load that this capacity can carry. */
-export function loadWithin(capacity: number, wanted: number | undefined): number {
-  return wanted === undefined ? capacity * TUNING.elastic.mostlyFull : Math.max(capacity - wanted, 0);
+export function loadWithin(capacity: number, { efficiency, wanted }: Transfers): number {
+  return wanted === undefined ? capacity * TUNING.elastic.mostlyFull : Math.max(capacity - wanted / efficiency, 0);
 }

@@ -30,9 +30,10 @@ const OF_THE_QUEUE = [
   'bursts-assumed',
 ];
 
-function elasticWarning(sign: ElasticSign, { load, capacity, unit }: ElasticFindings): Warning[] {
+function elasticWarning(sign: ElasticSign, findings: ElasticFindings): Warning[] {
+  const { load, capacity, unit } = findings;
   const at = (factor: number): string =>
-    `${roughRate(transferRateAt(factor * capacity, load.expected), unit)} at ${formatRate(factor * capacity, unit)}`;
+    `${roughRate(transferRateAt(factor * capacity, load.expected, findings), unit)} at ${formatRate(factor * capacity, unit)}`;
   const message =
     `${SIGNS[sign]}, so more capacity will not end the loss. It makes transfers faster: one gets ${at(1)}, ${at(2)} and ${at(4)}. ` +
     'What helps delay is a shorter queue, an AQM such as fq_codel, or a priority class.' +
@@ -73,6 +74,7 @@ function findingsOf(
       expected: (growth * expected) / slotSeconds,
       safe: (growth * safe) / slotSeconds,
     },
+    efficiency: elasticity.roundTrips ? TUNING.elastic.overRoundTrips : 1,
     dropping: sign !== null && observed.dropping,
     loss: sign !== null && loss > target ? loss : null,
     mayBeMixed: sign !== 'stated' && !allTcp && (wanted === undefined || steadyPart || sign === 'tcp'),
@@ -97,13 +99,13 @@ export function withElastic(
   if (!sign && settings.transferRate === undefined) return { ...link, warnings };
 
   const findings = findingsOf(seen, elasticity, settings, port.unit);
-  const { load, capacity, wanted } = findings;
+  const { load, capacity } = findings;
   const verdict = port.down || observed.silentSlots > 0 ? link.verdict : judgeElastic(findings);
-  const [requiredCapacity, safeCapacity] = [load.expected, load.safe].map((level) => capacityFor(level, wanted));
-  const growthLimit = loadWithin(capacity, wanted) / load.expected;
+  const [requiredCapacity, safeCapacity] = [load.expected, load.safe].map((level) => capacityFor(level, findings));
+  const growthLimit = loadWithin(capacity, findings) / load.expected;
   const shared = {
     ...link.forecast,
-    transferRate: transferRateAt(capacity, load.expected),
+    transferRate: transferRateAt(capacity, load.expected, findings),
     fullRatio: Math.min(load.expected / capacity, 1),
   };
   if (sign) {

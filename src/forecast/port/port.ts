@@ -52,6 +52,8 @@ export interface Port {
   overhead: number | null;
   /** By place in the counts, oldest first. Absent where every slot had the present capacity. */
   capacities?: CapacitySpan[];
+  /** Per slot, as its source has it, whatever the user says. */
+  sourceCapacity?: number;
   /** Its source says that it is down. */
   down?: boolean;
   /** A fine recording of the link, and how many slots ago it ended. */

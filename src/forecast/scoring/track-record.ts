@@ -80,7 +80,12 @@ const classRecord = z.object({
 });
 
 /** What last showed the traffic to be elastic, the slot until which that holds, and the port's loss at the time. */
-const elasticRecord = z.object({ sign: z.enum(['back-off', 'capacity-change']), until: amount, loss: amount });
+const elasticRecord = z.object({
+  sign: z.enum(['back-off', 'capacity-change']),
+  until: amount,
+  loss: amount,
+  roundTrips: z.boolean().optional(),
+});
 
 export const trackRecordSchema = learned.extend({
   models: modelRecord.optional(),

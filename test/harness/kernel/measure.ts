@@ -6,9 +6,9 @@ import { eventually } from '../services.js';
 const RECEIVER = '192.0.2.6';
 /** They must keep time even on a busy machine. */
 const program = (name) => [
-  'nice',
-  '-n',
-  '-15',
+  'chrt',
+  '--rr',
+  '1',
   process.execPath,
   '--import',
   'tsx',
