@@ -11,6 +11,7 @@ import { LONG_SLOT_SECONDS } from '../growth-limit.js';
 import { TUNING } from '../tuning.js';
 import { average } from '../weighted.js';
 import { laplaceQuantile } from '../../numeric/laplace-quantile.js';
+import { steadySpan } from '../classes/steady-span.js';
 
 /** What the senders get through. What a port drops is sent again, so it is no part of that. */
 export interface ElasticLoad {
@@ -37,8 +38,8 @@ export function elasticLoad(
   const levels = Array.from({ length: Math.floor(sent.length / piece) }, (_, age) =>
     average(sent.subarray(sent.length - (age + 1) * piece, sent.length - age * piece)),
   );
-  const expected = Math.max(average(sent), (average(sent) + average(last)) / 2);
-  const spread = average(levels.map((level) => Math.abs(level - expected))) / Math.sqrt(levels.length);
+  const expected = Math.max(average(sent), average(newest(sent, Math.max(steadySpan([sent], horizon), horizon))));
+  const spread = average(levels.map((level) => Math.abs(level - average(levels)))) / Math.sqrt(levels.length);
   return { now: average(last), expected, safe: expected + laplaceQuantile(confidence) * spread };
 }
 
