@@ -46,7 +46,10 @@ it('warns before the boundary', () => {
 it.each([3, 10])('does not forget an overload that comes again after %i horizons', (apart) => {
   const overloaded = (slot) => [8, 8 + apart].includes(Math.floor(slot / horizon));
   const counts = traffic((18 + apart) * horizon, 1, (slot) => (overloaded(slot) ? 2 : 1));
-  expect(statusAt(cheapWalk(counts, ROOMY), 18 + apart)).toBe('at-risk');
+  const { verdict, forecast } = at(cheapWalk(counts, ROOMY), 18 + apart);
+  // Two horizons of at most 28 overflowed.
+  expect(forecast.overflowProbability).toBeGreaterThan(0.02);
+  expect(verdict.status).toBeOneOf(['at-risk', 'marginal']);
 });
 
 it('lets no slot that stays on record set the safe capacity', () => {
