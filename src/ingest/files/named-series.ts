@@ -1,14 +1,23 @@
 /** Reads one of an export's named series, with those that belong beside it, as a table. */
 import { at, InputError, quoted } from '../../units/input-error.js';
 import type { NamedSeries, Point, PointLayout } from '../exports/format.js';
-import { findCompanions, isDiscardName } from '../table/companions.js';
+import { findCompanions } from '../table/companions.js';
 import { measureOfName } from '../table/name-measure.js';
+import { isDiscardName } from '../table/name-words.js';
 import { portFieldOf } from '../table/port-columns.js';
 import { readTable } from '../table/read-table.js';
 import type { Table } from '../table/table.js';
 import type { Lines } from '../text.js';
 import { choiceError, findName, findNamed, findSeries, listNames, type NamedColumn } from './choose.js';
-import { type Block, checkSeries, FILE_LIMITS, NAMED_COLUMNS, NAMED_FIELDS, type ReadOptions } from './source.js';
+import {
+  type Block,
+  checkSeries,
+  FILE_LIMITS,
+  NAMED_COLUMNS,
+  NAMED_FIELDS,
+  type ReadOptions,
+  warnIfLive,
+} from './source.js';
 
 function narrowTo(all: NamedSeries[], { series }: ReadOptions): NamedSeries[] {
   if (all.length === 0) throw new InputError('the reply holds no series');
@@ -85,6 +94,7 @@ export async function collectSeries(
 ): Promise<NamedSeries[]> {
   const all = new Map<string, { series: NamedSeries; wanted: boolean }>();
   let held = 0;
+  warnIfLive(options);
   const take = ([label, time, value]: Point): void => {
     const name = copy(label, 1000);
     const known = all.get(name) ?? {

@@ -115,3 +115,9 @@ export function checkUnsorted(values: number, remedy: string): void {
 export function checkSeries(count: number): void {
   if (count > FILE_LIMITS.series) throw new InputError(`more than the limit of ${FILE_LIMITS.series} series`);
 }
+
+/** For a format that gives no slot before its input ends. */
+export function warnIfLive({ live, warn }: ReadOptions): void {
+  if (live)
+    warn('read-whole', 'this format is read to its end before any slot is sent; for a live feed, use the bridge');
+}

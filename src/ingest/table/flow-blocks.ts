@@ -2,7 +2,14 @@
 import { at, InputError, quoted } from '../../units/input-error.js';
 import type { Unit } from '../../units/quantity.js';
 import { choiceError, findName, listNames } from '../files/choose.js';
-import { type Block, checkSparse, checkUnsorted, type ReadOptions, refuseColumns } from '../files/source.js';
+import {
+  type Block,
+  checkSparse,
+  checkUnsorted,
+  type ReadOptions,
+  refuseColumns,
+  warnIfLive,
+} from '../files/source.js';
 import { RECORD_LIMITS, type SlotValues } from '../slot-record.js';
 import { isTcp, newTcpTally, tallyTcp, tcpFacts } from '../tcp-share.js';
 import type { FlowColumns } from './flow-columns.js';
@@ -92,6 +99,7 @@ function spreadFlows(begins: number[], ends: number[], amounts: number[], slots:
 
 export async function* flowBlocks(table: Table, columns: FlowColumns, options: ReadOptions): AsyncGenerator<Block> {
   refuseColumns(options, 'each row here is a flow');
+  warnIfLive(options);
   const { slot: slotMs = DEFAULT_SLOT_MS, warn } = options;
   const chosen = chooseCounts(table, options);
   const readers = chosen.map(({ index }, at) =>

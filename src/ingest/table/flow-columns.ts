@@ -24,10 +24,19 @@ export function hasAddresses({ head }: Table): boolean {
   return head[0].cells.filter((cell) => cell.length < 50 && ADDRESS.test(cell)).length >= 2;
 }
 
-/** Polls may state their span too, but it is the same for all and they follow each other. */
-function spansVary({ head }: Table, { start, end, duration }: FlowColumns): boolean {
-  const cellsOf = (column = -1): string[] => head.slice(0, 200).map(({ cells }) => cells[column] ?? '');
-  const moment = (cell: string): number => Number(cell) || Date.parse(cell);
+const cellsIn = ({ head }: Table, column = -1): string[] => head.slice(0, 200).map(({ cells }) => cells[column] ?? '');
+const moment = (cell: string): number => Number(cell) || Date.parse(cell);
+
+/** Polls may state a duration too, but they come one at a time, in even steps. */
+function arePolls(table: Table, start: number): boolean {
+  const starts = cellsIn(table, start).map(moment);
+  const steps = starts.slice(1).map((time, at) => time - starts[at]);
+  const usual = steps.toSorted((one, other) => one - other)[steps.length >> 1];
+  return steps.length >= 4 && steps.filter((step) => Math.abs(step / usual - 1) < 0.1).length > 0.9 * steps.length;
+}
+
+function spansVary(table: Table, { start, end, duration }: FlowColumns): boolean {
+  const cellsOf = (column: number | undefined): string[] => cellsIn(table, column);
   const starts = cellsOf(start).map(moment);
   const spans =
     duration === undefined ? cellsOf(end).map((cell, at) => moment(cell) - starts[at]) : cellsOf(duration).map(Number);
@@ -47,5 +56,6 @@ export function findFlowColumns(table: Table): FlowColumns | null {
   const [start, end, duration] = [find('start'), find('end'), find('duration')];
   if (start === undefined || (end ?? duration) === undefined) return null;
   const columns = { start, end, duration, protocol: find('protocol') };
-  return hasAddresses(table) || spansVary(table, columns) ? columns : null;
+  const [addressed, vary] = [hasAddresses(table), spansVary(table, columns)];
+  return (arePolls(table, start) ? addressed && vary : addressed || vary) ? columns : null;
 }

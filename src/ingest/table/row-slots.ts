@@ -2,7 +2,7 @@ import { formatDuration } from '../../units/format.js';
 import { checkGap, checkSparse, type ReadOptions, type ValueKind } from '../files/source.js';
 import { advanceCounter, coarseCounterWarning, type CounterRules, newCounter } from '../slots/counter.js';
 import { markMissing, newGrid, positionOf, spread, takeSlots } from '../slots/grid.js';
-import { isMulticast } from './companions.js';
+import { isMulticast } from './name-words.js';
 import type { Reading } from './table.js';
 
 export interface RowTiming {

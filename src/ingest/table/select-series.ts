@@ -3,9 +3,9 @@ import { InputError, quoted } from '../../units/input-error.js';
 import { findName, findSeries, listNames } from '../files/choose.js';
 import { mapStream } from '../files/look-ahead.js';
 import type { ReadOptions } from '../files/source.js';
-import { isDiscardName } from './companions.js';
 import { columnKind } from './header.js';
 import { measureOfName } from './name-measure.js';
+import { isDiscardName } from './name-words.js';
 import type { Row, Table } from './table.js';
 import { epochUnit, isClock, isTimeName } from './time-cells.js';
 

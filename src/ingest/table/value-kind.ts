@@ -1,6 +1,6 @@
 import { InputError, quoted } from '../../units/input-error.js';
 import type { ReadOptions, ValueKind } from '../files/source.js';
-import { PACKET_SIZE } from './columns.js';
+import { PACKET_SIZE } from './find-time.js';
 import { readMeasure } from './measure.js';
 import type { Spacing } from './spacing.js';
 import type { Reading, Table } from './table.js';

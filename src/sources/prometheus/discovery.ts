@@ -3,12 +3,13 @@ import { twinName } from '../../ingest/collectors/link-name.js';
 import { LINUX_LOOPBACK } from '../../ingest/collectors/port.js';
 import { checkLinkName } from '../../ingest/slot-record.js';
 import { messageOf } from '../../units/input-error.js';
-import { CISCO_TREE, ciscoClasses, type CiscoClasses } from './cisco-classes.js';
-import { type Labels, type PrometheusClient, type Series, TooMuch } from './client.js';
+import type { CiscoClasses } from './cisco-classes.js';
+import { type Labels, type PrometheusClient, TooMuch } from './client.js';
 import { byteMetrics, type Exporter, EXPORTERS, portName, SNMP } from './exporters.js';
 import { Pager } from './pager.js';
 import { equals, selectorOf } from './promql.js';
-import { POLICY, queueLabel, type QueueLabel, type QueueMetric } from './queue-metrics.js';
+import { QueueIndex } from './queue-index.js';
+import type { QueueLabel, QueueMetric } from './queue-metrics.js';
 
 export interface FoundInterface {
   /** Its links' name, before `/rx` and `/tx`. */
@@ -46,7 +47,6 @@ interface Namesakes extends Pick<FoundInterface, 'exporter' | 'instance' | 'port
 }
 
 const indexesOf = (series: Labels[]): string[] => [...new Set(series.flatMap(({ ifIndex }) => ifIndex ?? []))].sort();
-const portKey = (instance: string, port: string): string => JSON.stringify([instance, port]);
 
 function matchersOf({ exporter, instance, series: [labels] }: Namesakes): string[] {
   const naming = exporter.nameLabels.slice(0, exporter.nameLabels.findIndex((label) => labels[label]) + 1);
@@ -56,8 +56,9 @@ function matchersOf({ exporter, instance, series: [labels] }: Namesakes): string
 export class Discovery {
   /** For each name with several indexes: those indexes, and whether they were polled at once. */
   private readonly twins = new Map<string, { indexes: string; together: boolean }>();
-  private queues = { byPort: new Map<string, QueueLabel[]>(), names: new Set<string>(), at: -Infinity };
-  private readonly ciscoClasses = new Map<string, CiscoClasses>();
+  private readonly queues: QueueIndex;
+  /** When the queues were last listed, and the interfaces then. */
+  private listed = { names: new Set<string>(), at: -Infinity };
   private readonly pager: Pager;
 
   constructor(
@@ -67,6 +68,7 @@ export class Discovery {
     private readonly signal: AbortSignal,
   ) {
     this.pager = new Pager(client);
+    this.queues = new QueueIndex(this.pager, settings.queueMetrics, signal);
   }
 
   /** By name. */
@@ -112,9 +114,12 @@ export class Discovery {
   ): Promise<Map<string, FoundInterface>> {
     const bySnmp = [...named.values()].some(({ exporter }) => exporter === SNMP);
     const linuxAgents = bySnmp ? await this.linuxAgents(span, now) : new Set<string>();
-    const isNew = [...named.keys()].some((name) => !this.queues.names.has(name));
-    if (isNew || now - this.queues.at >= QUEUES_EVERY_MS)
-      this.queues = { byPort: await this.queuesByPort(span, now), names: new Set(named.keys()), at: now };
+    const isNew = [...named.keys()].some((name) => !this.listed.names.has(name));
+    if (isNew || now - this.listed.at >= QUEUES_EVERY_MS) {
+      // Queues lack their ports' labels, so the selector is not applied.
+      await this.queues.update(await this.series([...this.settings.queueMetrics.keys()], [], span, now), now);
+      this.listed = { names: new Set(named.keys()), at: now };
+    }
 
     const found = new Map<string, FoundInterface>();
     for (const [shared, namesakes] of named) {
@@ -126,7 +131,7 @@ export class Discovery {
         const matchers = matchersOf(namesakes).concat(twin === undefined ? [] : equals('ifIndex', twin));
         // After a change of index, the old one may be another port's.
         const keys = new Set(twin === undefined ? [port, ...(indexes.length === 1 ? indexes : [])] : [twin]);
-        const queues = [...keys].flatMap((key) => this.queues.byPort.get(portKey(instance, key)) ?? []);
+        const queues = [...keys].flatMap((key) => this.queues.queuesOf(instance, key));
         const linux = exporter !== SNMP || linuxAgents.has(instance);
         if (this.canName(name))
           found.set(name, {
@@ -139,7 +144,7 @@ export class Discovery {
             matchers,
             linux,
             queues,
-            ciscoClasses: this.ciscoClasses.get(instance),
+            ciscoClasses: this.queues.ciscoClasses.get(instance),
           });
       }
     }
@@ -182,48 +187,5 @@ export class Discovery {
     }
     this.twins.set(name, { indexes: indexes.join(), together });
     return together;
-  }
-
-  /** A tree is many series, so the hours before are read only where it is scraped seldom. */
-  private async readCiscoTrees(listed: Labels[], now: number): Promise<void> {
-    const counted = listed.filter((labels) => labels[POLICY.label]);
-    const instances = new Set(counted.map(({ instance = '' }) => instance));
-    for (const instance of this.ciscoClasses.keys()) if (!instances.has(instance)) this.ciscoClasses.delete(instance);
-    for (const instance of instances) {
-      const read = (span: number): Promise<Series[]> =>
-        this.pager.read(selectorOf(CISCO_TREE, [equals('instance', instance)]), now - span, now, this.signal);
-      const recent = await read(HOUR_MS / 4);
-      const tree = recent.length > 0 ? recent : await read(2 * HOUR_MS);
-      if (tree.length > 0)
-        this.ciscoClasses.set(
-          instance,
-          ciscoClasses(
-            tree,
-            counted.filter((labels) => labels.instance === instance),
-          ),
-        );
-    }
-  }
-
-  /** By target, and by the port's name or index. Queues lack their ports' labels, so the selector is not applied. */
-  private async queuesByPort(span: number, now: number): Promise<Map<string, QueueLabel[]>> {
-    const { queueMetrics } = this.settings;
-    const listed = await this.series([...queueMetrics.keys()], [], span, now);
-    const policies = new Map<string, string>();
-    if (listed.some((labels) => labels[POLICY.label])) {
-      const stated = await this.pager.read(selectorOf([POLICY.metric], []), now - 2 * HOUR_MS, now, this.signal);
-      for (const { labels, values } of stated)
-        policies.set(portKey(labels.instance ?? '', labels[POLICY.label] ?? ''), String(values.at(-1)));
-    }
-    await this.readCiscoTrees(listed, now);
-    const byPort = new Map<string, QueueLabel[]>();
-    for (const labels of listed) {
-      const [{ instance = '' }, pair] = [labels, queueLabel(labels, queueMetrics)];
-      const port = pair?.[0] === POLICY.label ? policies.get(portKey(instance, pair[1])) : pair?.[1];
-      if (!pair || port === undefined) continue;
-      const others = byPort.get(portKey(instance, port))?.filter((each) => each.join() !== pair.join()) ?? [];
-      byPort.set(portKey(instance, port), [...others, pair]);
-    }
-    return byPort;
   }
 }

@@ -25,7 +25,8 @@ describe("a port's speed and status", () => {
     const property = fc.property(polls, (rest) => {
       const all = [[[100, 1], false], ...rest];
       const run = makerOf('telegraf');
-      let [batch, last] = [[], 0];
+      const batch = [];
+      let last = 0;
       const expected = all.map(([[speed, status], flush], at) => {
         batch.unshift(line(at, `ifHCOutOctets=${at},ifHighSpeed=${speed},ifOperStatus=${status}`));
         if (flush) run.round(batch.splice(0));

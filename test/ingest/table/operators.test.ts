@@ -128,6 +128,11 @@ describe('flow records', () => {
     await expect(read(lines(rows), { column: '5', slot: 1000 })).rejects.toThrow(/look like flow records/);
   });
 
+  test('are not polls that state how long they took', async () => {
+    const rows = [30, 900, 45, 400, 20, 700].map((ms, at) => `${ms},${at % 2}`);
+    expect((await read(table('duration_ms,bytes', rows), { column: 'bytes' })).counts).toEqual([0, 1, 0, 1, 0, 1]);
+  });
+
   test('are not polls that state their length', async () => {
     expect(await read(table('duration,bytes', ['10,7', '11,9', '10,8']), { column: 'bytes' })).toMatchObject({
       counts: [7, 9, 8],
@@ -164,6 +169,11 @@ describe('gaps between packets', () => {
     [lines(gaps.map((ms) => ms / 1000)), { values: 'packet-times' }],
   ])('are added up, in %#', async (text, flags) => {
     expect((await read(text, { slot: 10, ...flags })).counts).toEqual(Array(10).fill(3));
+  });
+
+  test('are not times in no order', async () => {
+    const times = Array.from({ length: 30 }, (_, at) => `${(7 * at) % 30}.5,60`);
+    expect((await read(lines('time,size', times), { slot: 10_000 })).counts).toEqual([10, 10, 10]);
   });
 });
 
