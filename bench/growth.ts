@@ -1,7 +1,9 @@
 // How often the ranges of growth hold the truth: on simulated links, or on the files of polls that are named, with growth or a
-// shift laid over them. A file is a CSV of epoch seconds and rates.
+// shift laid over them. With files, also how often a shift or a new burst is found.
+// A file is a CSV of epoch seconds and rates.
 import { readFileSync } from 'node:fs';
-import { levelShifts } from '../src/forecast/events/level-shifts.js';
+import { CLEAR_SCORE, levelShifts } from '../src/forecast/events/level-shifts.js';
+import { newPeriods } from '../src/forecast/events/new-periods.js';
 import { busyTrend, growthTowards } from '../src/forecast/outlook/growth.js';
 import { dailyTraffic } from '../test/support/daily.js';
 
@@ -57,16 +59,39 @@ function hoursOf(file) {
   return peaks.map(Math.log);
 }
 
-/** Stretches begin every 101 hours, and a shift comes anywhere in their middle three fifths. */
+/** They begin every 101 hours. A shift comes `from` an hour in their middle three fifths. */
+function stretchesOf(logs, days) {
+  return Array.from({ length: Math.max(Math.floor((logs.length - 24 * days) / 101) + 1, 0) }, (_, stretch) => ({
+    logs: logs.slice(101 * stretch, 101 * stretch + 24 * days),
+    from: Math.ceil(24 * days * (0.2 + 0.6 * ((0.618 * stretch) % 1))),
+  }));
+}
+
+const laidOver = ({ logs, from }, growth, shift) =>
+  logs.map((log, hour) => log + (Math.log(growth) * hour) / 720 + (hour >= from ? Math.log(shift) : 0));
+
 function overlaid(series, days, truth, shift) {
-  const growths = series.flatMap((logs) =>
-    Array.from({ length: Math.max(Math.floor((logs.length - 24 * days) / 101) + 1, 0) }, (_, stretch) => {
-      const from = 24 * days * (0.2 + 0.6 * ((0.618 * stretch) % 1));
-      const laid = (log, hour) => log + (Math.log(truth) * hour) / 720 + (hour >= from ? Math.log(shift) : 0);
-      return growthOf(logs.slice(101 * stretch, 101 * stretch + 24 * days).map(laid)).growth;
-    }),
-  );
+  const growths = series
+    .flatMap((logs) => stretchesOf(logs, days))
+    .map((each) => growthOf(laidOver(each, truth, shift)).growth);
   return { days, truth, shift, stretches: growths.length, ...scores(growths, truth) };
+}
+
+/** In stretches of 27 days. The burst is 60% of the median hour's peak, every 6 hours for the last 6 days. */
+function events(logs) {
+  const stretches = stretchesOf(logs, 27);
+  const shifts = (hours) => levelShifts(hours).filter(({ score }) => score >= CLEAR_SCORE);
+  const found = (shift) => (each) =>
+    shifts(laidOver(each, 1, shift)).some(({ hour }) => Math.abs(hour - each.from) <= 3);
+  const burst = 0.6 * Math.exp(median([...logs.filter(Number.isFinite)]));
+  const withBursts = (log, hour) => (hour >= 21 * 24 && hour % 6 === 0 ? Math.log(Math.exp(log) + burst) : log);
+  return {
+    stretches: stretches.length,
+    'has some as it is': share(stretches, (each) => shifts(each.logs).length + newPeriods(each.logs).length > 0),
+    'shift of 1.5': share(stretches, found(1.5)),
+    'shift of 2': share(stretches, found(2)),
+    burst: share(stretches, (each) => newPeriods(each.logs.map(withBursts)).some(({ hours }) => hours === 6)),
+  };
 }
 
 const series = process.argv.slice(2).map(hoursOf);
@@ -86,3 +111,4 @@ console.table(
         [0.03, 0.015],
       ].flatMap(([noise, wander]) => [0, 0.005, 0.015].map((growth) => simulated(28, noise, wander, growth))),
 );
+if (series.length > 0) console.table(series.map(events));

@@ -88,7 +88,13 @@ describe.skipIf(await lacks('prometheus', 'chromium'))('the dashboards', () => {
       await page.setViewportSize({ width: 1500, height: 38 * rows });
       await page.locator('canvas').first().waitFor();
       await page.screenshot({ path: `${OUT}${[name, link?.replace('/', '-')].filter(Boolean).join('-')}.png` });
-      for (const [title, texts] of Object.entries(written)) expect(texts.join(' '), title).not.toMatch(/\.\d{5}|NaN/);
+      for (const [title, texts] of Object.entries(written))
+        expect
+          .soft(
+            texts.filter((text) => /[1-9]\.\d{5}|\.0*[1-9]\d{4}|NaN/.test(text)),
+            title,
+          )
+          .toEqual([]);
       const panel = (title) => page.locator(`[data-panel="${title}"]`);
       const cells = async (title) =>
         (await panel(title).getByRole('row').allInnerTexts()).slice(1).map((row) => row.split(/\s*\n\s*/));

@@ -104,7 +104,9 @@ const risk = overTime(
     unit: units.Short,
   },
   ['{{link}}', `topk(10, ${RISK})`],
-).scaleDistribution(logFromZero(0.01));
+)
+  .scaleDistribution(logFromZero(0.01))
+  .decimals(2);
 
 const headroom = overTime(
   {

@@ -10,6 +10,9 @@ import { rateText } from '../units/quantity.js';
 import { printable } from './columns.js';
 import type { PlanInput } from './plan-files.js';
 
+/** Node refuses a request whose head is over 16 KB. */
+const LONGEST_QUERY = 15_000;
+
 type Line = Partial<Plan & { progress: number; error: string }>;
 
 function parseLine(text: string): Line {
@@ -30,6 +33,10 @@ export async function planOfService(url: string, { grow, month, groups }: Questi
   };
   for (const rule of grow) route.searchParams.append('grow', growText(rule));
   for (const [parameter, value] of Object.entries(query)) if (value) route.searchParams.set(parameter, value);
+  if (route.search.length > LONGEST_QUERY)
+    throw new InputError(
+      "these groups are too many to send; put them in the service's configuration, and leave out --config",
+    );
   const token = input.config.secrets.readToken ?? input.config.secrets.token;
   const headers = { accept: 'application/x-ndjson', ...(token && { authorization: `Bearer ${token}` }) };
   const response = await fetch(route, { headers, redirect: 'error' }).catch((error: unknown) => {
