@@ -1,7 +1,7 @@
 /** The figures of `tailcast plan`, as rows of the Fleet dashboard. */
 import * as units from '@grafana/grafana-foundation-sdk/units';
 import { colours, linkTable, saying, tableBy, TINY_SHARE } from './panels.js';
-import { byLink, FAILING, LIMIT_COLOURS } from './risk.js';
+import { byLink, FAILING, JUDGED, LIMIT_COLOURS, withVerdict } from './risk.js';
 
 /** The service gives no later day. */
 const NEVER = 3650;
@@ -37,7 +37,7 @@ const soonestFull = linkTable(
     title: 'Growth limit',
     unit: units.NoUnit,
     decimals: 2,
-    expr: ofPlanned(byLink('growth_limit_ratio')),
+    expr: ofPlanned(`${byLink('growth_limit_ratio')} and ${withVerdict(JUDGED)}`),
     colours: LIMIT_COLOURS,
   },
   { ...share('Needs', `${byLink('required_capacity_per_second')} / ${CAPACITY}`), colours: LOAD_COLOURS },

@@ -91,7 +91,7 @@ const figures = [
       description: "The factor by which more users like today's can raise the traffic before it misses the target.",
       unit: units.NoUnit,
     },
-    metric('growth_limit_ratio'),
+    `${metric('growth_limit_ratio')} and ${withVerdict(JUDGED)}`,
   )
     .decimals(2)
     .thresholds(LIMIT_COLOURS),

@@ -119,6 +119,7 @@ export function curve(about: About, expr: string, x: { label: string; title: str
     .showPoints(common.VisibilityMode.Always)
     .overrideByName(x.label, [
       { id: 'unit', value: units.SiShort },
+      { id: 'decimals', value: 0 },
       { id: 'custom.axisLabel', value: x.title },
       { id: 'custom.scaleDistribution', value: x.scale.build() },
     ]);

@@ -20,7 +20,7 @@ const IDLE_MS = 60_000;
 /** So many links are read while others are forecast. */
 const LINKS_AT_ONCE = 4;
 /** On a full machine, plans give way to the forecasts. Only Linux keeps a niceness for each thread. */
-const NICENESS = process.platform === 'linux' ? 10 : 0;
+const NICENESS = process.platform === 'linux' ? 7 : 0;
 
 export interface ServiceQuestion extends Question {
   /** Only this link, and its groups. */
