@@ -241,6 +241,8 @@ export const TUNING = {
     halfLife: 2,
     /** Depths are read down to the first level that this many polls passed: lower ones say less of the buffer. */
     pollsAtLevel: 30,
+    /** Where no level has that many, they are read down to the buffer halved this often. */
+    sparseHalvings: 3,
     /** With fewer polls than this that dropped or queued, the bursts are assumed. */
     fewestPolls: 5,
     /** A sample gives way to the polls' own evidence from this many of them. */

@@ -1,8 +1,9 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { readSlotRecord } from '../../src/ingest/slot-record.js';
-import { startHistory } from '../../src/pipeline/link.js';
+import { countersOf, startHistory } from '../../src/pipeline/link.js';
 import { completeSettings } from '../../src/pipeline/settings.js';
+import { linkOfField } from '../../src/store/links/format.js';
 import { restoreLink } from '../../src/store/links/restore.js';
 import { savedFields, linkWrites, savedMark } from '../../src/store/links/save.js';
 
@@ -79,4 +80,21 @@ it.each([
   save();
   const counts = restoreLink(NAME, fields, completeSettings({ window })).link.history.window.counts();
   expect([counts[0], counts.length]).toEqual([oldest, 2000 - oldest]);
+});
+
+it("restores a port's classes, scheduler, capacities and sample", () => {
+  const { link, fields, save } = savedLink(700);
+  const name = 'a:7:b%3A@';
+  const { port, sample, ...record } = readSlotRecord({
+    ...{ link: NAME, start: 0, slotMs: 10, classes: { [name]: { packets: [1, 2], drops: [0, 5] } } },
+    port: { classes: [{ name, priority: 0, ceiling: '1kpps', buffer: '5ms', maxDelay: '2ms' }], aqm: true, tcpShare: 0.5 },
+    sample: { end: null, unit: 'packets', mean: 1, needs: [{ buffer: 1, capacities: [2, 3] }] },
+  });
+  const kept = { port, sample: { ...sample, from: 0 }, capacities: [{ from: 0, capacity: 10 }] };
+  Object.assign(link.history, kept).window.append(record.packets, countersOf(record, 'packets'));
+  save();
+  const { history } = restoreLink(NAME, fields, link.settings).link;
+  expect(history).toMatchObject(kept);
+  expect(Array.from(history.window.counterValues()[`drops@${name}`])).toEqual([0, 5]);
+  expect([...fields.keys()].map(linkOfField)).toEqual(Array(fields.size).fill(NAME));
 });

@@ -3,7 +3,7 @@ import type { PortTraffic } from '../port/offered.js';
 import type { Stretch } from '../port/port.js';
 import { TUNING } from '../tuning.js';
 
-const { pollsAtLevel, halfLife } = TUNING.bursts;
+const { pollsAtLevel, sparseHalvings, fewestPolls, halfLife } = TUNING.bursts;
 const BINS = 16;
 /** A fuller poll queues and drops whatever its bursts. */
 const FULLEST = 0.97;
@@ -55,18 +55,13 @@ function halvingsTo(depth: number, buffer: number): number {
 function levelsFor(depths: Float64Array | null, { buffer, shallowest }: Scope): number[] {
   const passing = new Float64Array(MOST_HALVINGS + 2);
   for (const depth of depths ?? []) if (depth > 0) passing[Math.min(halvingsTo(depth, buffer), MOST_HALVINGS + 1)]++;
-  const levels = [buffer];
-  let polls = passing[0];
-  while (
-    depths &&
-    polls < pollsAtLevel &&
-    levels.length <= MOST_HALVINGS &&
-    buffer / 2 ** levels.length >= shallowest
-  ) {
-    polls += passing[levels.length];
-    levels.push(buffer / 2 ** levels.length);
-  }
-  return levels;
+  const deepest = depths ? Math.min(Math.max(Math.floor(Math.log2(buffer / shallowest)), 0), MOST_HALVINGS) : 0;
+  let polls = 0;
+  const passed = passing.subarray(0, deepest + 1).map((count) => (polls += count));
+  // That a shallow level is seldom passed says little: real traffic is smoother at such spans than the model.
+  const sparse = Math.min(deepest, passed[Math.min(deepest, sparseHalvings)] >= fewestPolls ? sparseHalvings : 1);
+  const enough = passed.findIndex((count) => count >= pollsAtLevel);
+  return Array.from({ length: 1 + (enough < 0 ? sparse : enough) }, (_, halvings) => buffer / 2 ** halvings);
 }
 
 /** From the polls of these `stretches`, each at its own capacity. */

@@ -105,7 +105,7 @@ export function inferBursts(
       'bursts-assumed',
       basis === 'assumed',
       'Nothing shows how bursty the traffic is within a slot, so the safe capacity and the growth limit allow for strong ' +
-        "bursts. To learn them, collect the queue's watermark or backlog, or give a fine recording with --sample.",
+        `bursts. To learn them, ${evidence.depths === 'watermarks' ? 'wait for the watermark to show a queue' : "collect the queue's watermark or backlog"}, or give a fine recording with --sample.`,
     ],
   ]);
   const sampleAgeSeconds = usesSample ? age : null;

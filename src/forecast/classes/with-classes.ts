@@ -198,6 +198,7 @@ export function withClasses(
   const advised = withAdvice(ofClasses, safeCapacity, (capacity ?? 0) / slotSeconds, cured, unit);
   const delayed = classes.filter(({ settings: { maxDelaySeconds } }) => maxDelaySeconds !== null);
   const overflows = classes.flatMap(({ forecast }) => forecast.overflowProbability ?? []);
+  const busiest = classes.reduce((most, each) => (each.measured.rate > most.measured.rate ? each : most));
   const { needs } = all.record;
   return {
     ...link,
@@ -224,7 +225,7 @@ export function withClasses(
       lossRatio: overall(classes, ({ forecast }) => forecast.lossRatio),
       ...(delayed.length > 0 && { lateRatio: overall(delayed, ({ forecast }) => forecast.lateRatio) }),
       requiredCapacity: capacityOf(all.required, link.forecast.requiredCapacity),
-      basis: classes[named.indexOf(worst)].forecast.basis,
+      basis: (worst.cause ? classes[named.indexOf(worst)] : busiest).forecast.basis,
     },
     meanQueueRange: null,
     classes,
