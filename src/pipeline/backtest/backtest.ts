@@ -11,6 +11,7 @@ import type { Report } from '../report.js';
 import type { LinkSettings } from '../settings.js';
 import { summarizeBacktest, type BacktestSummary, type Origin } from './score.js';
 import { offeredSeries, runSeries, type Series } from '../run-series.js';
+import { neededByClasses } from './classes.js';
 
 export interface Backtest {
   origins: Omit<Origin, 'candidates'>[];
@@ -37,6 +38,11 @@ export async function backtest(
   const { window, horizon, target, capacity, buffer, slotSeconds } = forecastSettings;
   const horizons = Math.floor((series.counts.length - window) / horizon);
   if (capacity === null || buffer === null) throw new InputError('a backtest needs a capacity and a buffer');
+  if (settings.traffic === 'elastic' || forecastSettings.transferRate !== undefined) {
+    throw new InputError(
+      "a backtest replays traffic as it was, so it cannot score elastic traffic or a transfer's rate",
+    );
+  }
   if (horizons < 1) {
     throw new InputError(
       `a backtest needs a window and a horizon, ${window + horizon} slots, and there are ${series.counts.length}; ` +
@@ -73,28 +79,38 @@ export async function backtest(
   // With nothing counted beside them, the slots as they are is all that a forecast can be scored on.
   const assumeSmooth =
     settings.assumeSmooth ?? !(traffic.lost ?? traffic.backlog ?? traffic.peakBacklog ?? series.sample);
-  await runSeries({ ...series, counts: past }, { ...settings, assumeSmooth }, ({ report, snapshot: { slot } }) => {
-    onProgress(slot);
-    if (slot < window || !report.forecast) return;
-    const { requiredCapacity, safeCapacity, overflowProbability, lossRatio } = report.forecast;
-    const forecast = {
-      requiredCapacity,
-      safeCapacity,
-      overflowProbability,
-      lossRatio,
-      candidates: candidatesOf(report),
-    };
-    const origin = Object.assign(origins[(slot - window) / horizon], forecast);
-    if (!report.forecast.bursts) return;
-    // The polls as they are need far less than their bursts do, and show no overflow.
-    inference ??= inferBursts(
-      traffic,
-      counted.toSorted()[Math.floor(BUSY_POLL * (counted.length - 1))] || meanCount,
-      forecastSettings,
-    );
-    const need = neededInside(inference, slot, slot + horizon);
-    Object.assign(origin, { neededCapacity: need && need / slotSeconds, realisedOverflow: null, candidates: [] });
-  });
+  await runSeries(
+    { ...series, counts: past },
+    { ...settings, assumeSmooth, traffic: 'inelastic' },
+    ({ report, snapshot: { slot } }) => {
+      onProgress(slot);
+      if (slot < window || !report.forecast) return;
+      const { requiredCapacity, safeCapacity, overflowProbability, lossRatio } = report.forecast;
+      const forecast = {
+        requiredCapacity,
+        safeCapacity,
+        overflowProbability,
+        lossRatio,
+        candidates: candidatesOf(report),
+      };
+      const origin = Object.assign(origins[(slot - window) / horizon], forecast);
+      if (report.classes ?? forecastSettings.maxDelaySeconds) {
+        const need = neededByClasses(series, { ...settings, assumeSmooth }, slot);
+        const neededCapacity = need && Math.max(need, report.classes ? 0 : (origin.neededCapacity ?? 0));
+        Object.assign(origin, { neededCapacity, candidates: [] }, report.classes && { realisedOverflow: null });
+        return;
+      }
+      if (!report.forecast.bursts) return;
+      // The polls as they are need far less than their bursts do, and show no overflow.
+      inference ??= inferBursts(
+        traffic,
+        counted.toSorted()[Math.floor(BUSY_POLL * (counted.length - 1))] || meanCount,
+        forecastSettings,
+      );
+      const need = neededInside(inference, slot, slot + horizon);
+      Object.assign(origin, { neededCapacity: need && need / slotSeconds, realisedOverflow: null, candidates: [] });
+    },
+  );
 
   return {
     origins: origins.map((origin) => ({ ...origin, candidates: undefined })),

@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { backtest } from '../../../src/pipeline/backtest/backtest.js';
 import { runSeries } from '../../../src/pipeline/run-series.js';
 import { completeSettings } from '../../../src/pipeline/settings.js';
 import { parseRate, parseSize } from '../../../src/units/quantity.js';
@@ -36,6 +37,18 @@ describe('a delay target', () => {
       true,
       true,
     ]);
+  });
+
+  it('is what a backtest holds the capacities to', async () => {
+    const series = { link: 'port', unit: 'packets', slotMs: 10, counts: Float64Array.from(OFFERED) };
+    const { origins, summary } = await backtest(
+      series,
+      completeSettings({ capacity: parseRate('28/slot'), maxDelay: 10 }),
+      () => {},
+    );
+    const lateAt = (share) =>
+      through(OFFERED.slice(8192, 10_240), Math.round((share * origins[0].neededCapacity) / 100), Infinity).late;
+    expect([lateAt(0.93) > 0.001, lateAt(1.05) <= 0.001, summary.capacityError < 0.15]).toEqual([true, true, true]);
   });
 
   it('is read from the backlog of a deep buffer, and is unknown without it', async () => {
