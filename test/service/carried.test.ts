@@ -128,9 +128,9 @@ it('gives a polled link one whole report an hour, with its new outlook, and keep
   expect((await link.report()).outlook).toEqual((await link.analyzed()).outlook);
 });
 
-it("spreads the links' hourly reports evenly over a quarter of an hour, and never past a slot", () => {
-  const minutes = Array(15).fill(0);
-  for (let link = 0; link < 3000; link++)
+it("spreads the links' hourly reports evenly over half an hour, and never past a slot", () => {
+  const minutes = Array(30).fill(0);
+  for (let link = 0; link < 6000; link++)
     minutes[(nextHourly(`port-${link}`, MINUTE, START + 1) - START - HOUR) / MINUTE]++;
   // Four standard deviations of a binomial count.
   expect(minutes.every((links) => Math.abs(links - 200) < 55)).toBe(true);

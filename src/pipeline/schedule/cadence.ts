@@ -6,7 +6,7 @@ import type { KeptBasis, Tracked } from '../tracked.js';
 import type { Snapshot } from '../window/snapshot.js';
 
 /** Every link has a whole report, and with it a new outlook, this soon after the hour. */
-const SPREAD_MS = HOUR_MS / 4;
+const SPREAD_MS = HOUR_MS / 2;
 /** Slots that come more than this many times as fast as the clock are history, which ends in a whole report. */
 const MOST_PACE = 2;
 
