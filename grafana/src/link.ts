@@ -22,6 +22,7 @@ import { ratesOverTime } from './rates.js';
 import {
   HEADROOM_COLOURS,
   headroomOf,
+  JUDGED,
   LIMIT_COLOURS,
   NO_HEADROOM,
   RISK_COLOURS,

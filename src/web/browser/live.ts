@@ -42,7 +42,10 @@ function showOnly(part: HTMLElement | string): void {
 function showLinks(): void {
   const { link } = chosen();
   frame.classList.toggle('wide-page', link === null);
-  if (link !== null) return list.show(links ?? [], link);
+  if (link !== null) {
+    list.show(links ?? [], link);
+    return;
+  }
   document.title = 'tailcast';
   fleet.show({ links: links ?? [] });
   showOnly(links?.length ? fleet.root : links ? NO_LINKS : 'Loading…');

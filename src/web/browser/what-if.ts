@@ -77,7 +77,10 @@ export class LinkWhatIf {
 
   private draw(plan: Plan | null): void {
     const link = plan?.links.at(0);
-    if (!plan || !link) return fill(this.answer);
+    if (!plan || !link) {
+      fill(this.answer);
+      return;
+    }
     const figures = FIGURES.flatMap((label) => {
       const cell = cellOf(label, link);
       return cell ? { label, value: cell.text, note: cell.note ?? '' } : [];
