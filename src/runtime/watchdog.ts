@@ -1,4 +1,5 @@
 /** Ends the process from a thread of its own, since no timer or signal handler runs while the event loop is starved. */
+import { once } from 'node:events';
 import { constants } from 'node:os';
 import { Worker } from 'node:worker_threads';
 
@@ -21,7 +22,7 @@ try {
 parentPort.postMessage('watching');`;
 
 /** Kills the process if it is still there `withinMs` after one of the `signals`. Resolves once that holds. */
-export function killAfterSignal(signals: NodeJS.Signals[], withinMs: number): Promise<void> {
+export async function killAfterSignal(signals: NodeJS.Signals[], withinMs: number): Promise<void> {
   const workerData = { signals: signals.map((name) => constants.signals[name]), withinMs };
   const thread = new Worker(WATCH, {
     eval: true,
@@ -31,5 +32,6 @@ export function killAfterSignal(signals: NodeJS.Signals[], withinMs: number): Pr
     resourceLimits: { codeRangeSizeMb: 8 },
   });
   for (const signal of signals) process.on(signal, () => thread.postMessage(signal));
-  return new Promise((resolve) => thread.once('message', () => resolve(thread.unref())));
+  await once(thread, 'message');
+  thread.unref();
 }

@@ -21,7 +21,7 @@ export class FairQueue {
 
   /** Adding it again keeps its place, unless it has fallen further behind meanwhile. */
   add(waiting: Waiting): void {
-    const backlog = Math.floor(waiting.backlog());
+    const backlog = Math.max(Math.floor(waiting.backlog()), 0);
     if (this.lineOf.get(waiting) !== backlog) this.delete(waiting);
     this.lineOf.set(waiting, backlog);
     this.lines.set(backlog, (this.lines.get(backlog) ?? new Set<Waiting>()).add(waiting));
