@@ -5,8 +5,8 @@ import { isClock, isTimeName } from '../table/time-cells.js';
 import type { ExportFormat, NamedSeries, Point, PointLayout } from './format.js';
 import { cell, listOf } from './json-cell.js';
 
-const PLAINTEXT = /^([^\s,"#]*[a-z][^\s,"]*) +([^\s]+) +(\d{9,10})(?:\.\d+)?$/i;
-const CSV = /^(?:"(.+)"|([^",]*[a-z][^",]*[.(][^",]*)),(\d{4}-\d\d-\d\d \d\d:\d\d:\d\d),([^,]*)$/i;
+const PLAINTEXT = /^([^\s,"#][^\s,"]*) +([^\s]+) +(\d{9,10})(?:\.\d+)?$/i;
+const CSV = /^(?:"(.+)"|([^",]+)),(\d{4}-\d\d-\d\d \d\d:\d\d:\d\d),([^,]*)$/i;
 const RENDERED = listOf(z.object({ target: z.string(), datapoints: listOf(z.tuple([cell, cell])) }));
 
 /** What a target's functions have made of a counter. A difference stands at the time of its later poll. */
@@ -22,14 +22,16 @@ function hintsOf(target: string): Omit<NamedSeries, 'name' | 'points'> {
   };
 }
 
+const isTarget = (text: string): boolean => /[a-z]/i.test(text) && /[.;(]/.test(text);
+
 function pointOf(line: string): Point | null {
   if (line.length > 2000) return null;
   const text = line.trim().replace(/ ?,(?: *)(?=[^,]*(,[^,]*)?$)/g, ',');
   const [, path, value, time] = PLAINTEXT.exec(text) ?? [];
-  if (path && /[.;]/.test(path)) return [path, time, value];
+  if (path && isTarget(path)) return [path, time, value];
   const [, inQuotes, bare, date, amount] = (CSV.exec(text) ?? []) as (string | undefined)[];
   const target = inQuotes?.replaceAll('""', '"') ?? bare;
-  return target && /[.(]/.test(target) ? [target, date ?? '', amount ?? ''] : null;
+  return target && isTarget(target) ? [target, date ?? '', amount ?? ''] : null;
 }
 
 /** The lines that Carbon takes, of path, value and time, or the render API's CSV, of target, time and value. */

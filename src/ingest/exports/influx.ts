@@ -34,8 +34,6 @@ function csvReader(delimiter: string): PointLayout['read'] {
     if (/^("?#|[,;\s`]*$)/.test(text)) return [];
     const cells = csvCells(text, delimiter, 1);
     if (cells.includes('_field') && cells.includes('_value')) names = cells;
-    if (cells.length > FILE_LIMITS.columns)
-      throw new InputError(`more than the limit of ${FILE_LIMITS.columns} columns`);
     if (names === cells || names.length === 0) return [];
     const row = names.map((name, at): [string, string] => [name, cells[at] ?? '']);
     const [field, time, value] = ['_field', '_time', '_value'].map((name) => cells[names.indexOf(name)] ?? '');

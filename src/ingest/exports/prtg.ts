@@ -30,8 +30,10 @@ function readText(head: string[]): TextLayout | null {
   if (at < 0) return null;
   const delimiter = delimiterOf(head[at]);
   const titles = csvCells(head[at], delimiter, at + 1);
-  const rawOf = (column: number): number =>
-    titles.findIndex((title) => RAW.test(title) && title.replace(RAW, '') === titles[column].replace(RAW, ''));
+  const raws = new Map(
+    titles.flatMap((title, column) => (RAW.test(title) ? [[title.replace(RAW, ''), column] as const] : [])).reverse(),
+  );
+  const rawOf = (column: number): number => raws.get(titles[column].replace(RAW, '')) ?? -1;
   const rawTime = rawOf(0);
   if (rawTime < 0 && !/^Date Time$/i.test(titles[0])) return null;
   const isData = (text: string): boolean => /^"?\d/.test(text);

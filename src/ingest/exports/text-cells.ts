@@ -1,3 +1,5 @@
+import { InputError } from '../../units/input-error.js';
+import { FILE_LIMITS } from '../files/source.js';
 import { splitRows } from '../table/split-cells.js';
 
 export function words(text: string): string[] {
@@ -6,7 +8,9 @@ export function words(text: string): string[] {
 
 /** The cells of a line of CSV. */
 export function csvCells(text: string, delimiter: string, line: number): string[] {
-  return splitRows([{ line, cells: [text] }], delimiter)[0].cells;
+  const [{ cells }] = splitRows([{ line, cells: [text] }], delimiter);
+  if (cells.length > FILE_LIMITS.columns) throw new InputError(`more than the limit of ${FILE_LIMITS.columns} columns`);
+  return cells;
 }
 
 /** The delimiter of a CSV header, which a spreadsheet may have changed. */
