@@ -53,17 +53,14 @@ export function allMeet({ predictor, members }: PortClasses, whatIf: WhatIf): bo
 /** The classes, with each ceiling raised that no capacity could make up for. */
 export function withEnoughCeilings(port: PortClasses, caution: Caution = {}): TrafficClass[] {
   const { predictor, members, present } = port;
+  const missing = (classes: TrafficClass[]): boolean[] =>
+    predictor
+      .outcomes({ ...caution, service: AMPLE * present.service, classes })
+      .map((outcome, index) => misses(outcome, members[index].target));
+  const tooLow = present.classes.some(({ ceiling }) => ceiling < Infinity) ? missing(present.classes) : [];
   return present.classes.map((each, index) => {
-    const suffices = (ceiling: number): boolean => {
-      const classes = changed(present.classes, index, { ceiling });
-      return !misses(
-        predictor.outcomes({ ...caution, service: AMPLE * present.service, classes })[index],
-        members[index].target,
-      );
-    };
-    return each.ceiling === Infinity || suffices(each.ceiling)
-      ? each
-      : { ...each, ceiling: leastPassing(suffices, each.ceiling) };
+    const suffices = (ceiling: number): boolean => !missing(changed(present.classes, index, { ceiling }))[index];
+    return tooLow[index] && each.ceiling < Infinity ? { ...each, ceiling: leastPassing(suffices, each.ceiling) } : each;
   });
 }
 

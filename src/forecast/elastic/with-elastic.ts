@@ -102,7 +102,7 @@ export function withElastic(
   const { load, capacity } = findings;
   const verdict = port.down || observed.silentSlots > 0 ? link.verdict : judgeElastic(findings);
   const [requiredCapacity, safeCapacity] = [load.expected, load.safe].map((level) => capacityFor(level, findings));
-  const growthLimit = loadWithin(capacity, findings) / load.expected;
+  const growthLimit = load.expected > 0 ? loadWithin(capacity, findings) / load.expected : null;
   const shared = {
     ...link.forecast,
     transferRate: transferRateAt(capacity, load.expected, findings),
@@ -123,7 +123,7 @@ export function withElastic(
     ...shared,
     requiredCapacity: Math.max(shared.requiredCapacity ?? 0, requiredCapacity),
     safeCapacity: Math.max(shared.safeCapacity ?? 0, safeCapacity),
-    growthLimit: shared.growthLimit && Math.min(shared.growthLimit, growthLimit),
+    growthLimit: shared.growthLimit && Math.min(shared.growthLimit, growthLimit ?? Infinity),
   };
   return { ...link, verdict: worstOf([link.verdict, verdict]), warnings, forecast };
 }
