@@ -106,6 +106,7 @@ const risk = overTime(
   ['{{link}}', `topk(10, ${RISK})`],
 )
   .scaleDistribution(logFromZero(0.01))
+  .min(0)
   .decimals(2);
 
 const headroom = overTime(

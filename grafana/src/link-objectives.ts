@@ -24,7 +24,10 @@ const loss = overTime(
   },
   ['{{class}}, {{source}}', metric('class_loss_ratio', { by: 'class, source' })],
   ['{{class}}, overflow', metric('class_overflow_probability', { by: 'class' })],
-).scaleDistribution(LOG_FROM_ZERO);
+)
+  .scaleDistribution(LOG_FROM_ZERO)
+  .min(0)
+  .max(1);
 
 const delay = overTime(
   {
@@ -44,7 +47,10 @@ const late = overTime(
   },
   ['{{source}}', metric('queue_late_ratio', { by: 'source' })],
   ['{{class}}, {{source}}', metric('class_late_ratio', { by: 'class, source' })],
-).scaleDistribution(LOG_FROM_ZERO);
+)
+  .scaleDistribution(LOG_FROM_ZERO)
+  .min(0)
+  .max(1);
 
 const transfer = ratesOverTime(
   {

@@ -52,6 +52,21 @@ describe.skipIf(await lacks('chromium'))('analyze --html', () => {
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
   });
 
+  it('shows each class, and why one misses its target', async () => {
+    const bulk = burstyCounts(1500);
+    const record = {
+      link: 'a',
+      start: 0,
+      slotMs: 10,
+      classes: { voice: { packets: bulk.map(() => 1) }, bulk: { packets: bulk } },
+    };
+    const flags = ['--capacity', '8/slot', '--buffer', 40, '--classes', '[{name: voice, priority: 0}]'];
+    const { page } = await analyze(scratchFile('a.ndjson', JSON.stringify(record)), flags);
+    expect(await page.locator('section:has(.classes)').innerText()).toMatch(
+      /voice\s+within-target.*bulk\s+at-risk.*bulk: /s,
+    );
+  });
+
   it.each([
     ['no capacity', burstyCounts(600), [], 'Give a capacity', 5],
     ['an idle link', Array(600).fill(0), SETTINGS, 'carried no traffic', 1],

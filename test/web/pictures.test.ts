@@ -1,11 +1,13 @@
 import { expect, it } from 'vitest';
-import { runSeries } from '../../src/pipeline/run-series.js';
+import { offeredSeries, runSeries } from '../../src/pipeline/run-series.js';
 import { completeSettings } from '../../src/pipeline/settings.js';
 import { parseRate, parseSize } from '../../src/units/quantity.js';
 import { tailPicture } from '../../src/web/browser/tail-picture.js';
 import { trafficPicture } from '../../src/web/browser/traffic-picture.js';
+import { chartSlots } from '../../src/web/chart-slots.js';
 import { modelTable } from '../../src/web/figures.js';
 import { thinTraffic } from '../../src/web/traffic.js';
+import { DAY, GIGABIT, polledPort, reportOn } from '../support/polled-port.js';
 
 /** 1000 slots of 1 s that carry 5 bytes against a capacity of 10, but for one burst, which queues 25, 20, 15, 10, 5. */
 const counts = new Float64Array(1000).fill(5).fill(35, 500, 501);
@@ -40,4 +42,17 @@ it('draws no safe capacity for a stale link', () => {
   const labels = (state) => trafficPicture({ ...report, state }, traffic).plot.lines.map(({ label }) => label);
   expect(labels('ready')).toContain('capacity needed');
   expect(labels('stale')).not.toContain('capacity needed');
+});
+
+it('draws a polled port at its true peak, against the capacity that each poll had', async () => {
+  const series = polledPort((ago) =>
+    ago > DAY ? { load: ago === 2 * DAY && 0.9, loss: 0.001 } : { gigabits: 2, load: 0.5 },
+  );
+  const { traffic } = offeredSeries(series, completeSettings({}));
+  const thinned = thinTraffic(chartSlots(traffic), { origin: 0, slotSeconds: 300, first: 0 });
+  const polled = await reportOn(series);
+  const picture = trafficPicture({ ...polled, forecast: { ...polled.forecast, safeCapacity: 80 * GIGABIT } }, thinned);
+  expect(Math.max(...valuesOf(picture, 'busiest slot')) / 1e9).toBeCloseTo(0.9 / 0.999, 4);
+  expect([...new Set(valuesOf(picture, 'capacity'))]).toEqual([1e9, 2e9]);
+  expect(picture.plot.y.range[1]).toBeLessThan(2.2e9);
 });

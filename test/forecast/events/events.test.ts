@@ -1,6 +1,9 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { MOST_EVENTS } from '../../../src/forecast/events/log.js';
+import { MOST_EVENTS, NO_EVENTS } from '../../../src/forecast/events/log.js';
+import { runSeries } from '../../../src/pipeline/run-series.js';
+import { completeSettings } from '../../../src/pipeline/settings.js';
+import { formatHours, parseHours } from '../../../src/store/links/hours-format.js';
 import { parseRate } from '../../../src/units/quantity.js';
 import { dailyRate, dailyTraffic, MONDAY } from '../../support/daily.js';
 import { DAY, HOUR, polledPort, reportOn } from '../../support/polled-port.js';
@@ -43,6 +46,16 @@ describe('what the slots show at once', () => {
       expect((await reportOn(series, settings)).events).toEqual(events);
     };
     await fc.assert(fc.asyncProperty(spans, check), { seed: 1, numRuns: 3 });
+  });
+
+  it('is saved with the hours, which an earlier release saved without it', async () => {
+    const { snapshot } = await runSeries(polledPort(eventful), completeSettings({}), () => {});
+    const saved = formatHours(snapshot.hours);
+    expect([parseHours(saved), snapshot.hours.events.entries.length]).toEqual([snapshot.hours, 6]);
+    expect(parseHours(JSON.stringify({ ...JSON.parse(saved), events: undefined }))).toEqual({
+      ...snapshot.hours,
+      events: NO_EVENTS,
+    });
   });
 
   it('leaves out discards that ignore load, a few stray packets, and the nights of an idle link', async () => {

@@ -67,6 +67,21 @@ it('clears a link that drops, once it has few enough users', () => {
   ]);
 });
 
+it('does not hold the drops of a port against a faster one', () => {
+  const job = polledJob(offered.subarray(0, 576 * FINE_SLOTS), 1300, 500);
+  const port = { ...job.port, capacities: [{ from: 0, capacity: job.forecastSettings.capacity }] };
+  const faster = {
+    ...job,
+    port,
+    forecastSettings: { ...job.forecastSettings, capacity: 4000 * FINE_SLOTS },
+    upgraded: true,
+  };
+  expect([job, faster].map((each) => assess(each).assessment.verdict)).toMatchObject([
+    { cause: 'dropping' },
+    { status: 'within-target' },
+  ]);
+});
+
 describe('the required buffer', () => {
   it.each([
     ['fine slots', (buffer) => jobOf(offered.subarray(0, 102_400), { capacity: 1900, buffer }), 1.3],

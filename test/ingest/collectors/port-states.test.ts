@@ -284,3 +284,10 @@ it("flows give their link's share of TCP, by bytes", () => {
   expect(convert('goflow2', [flow('TCP', 600), flow(6, 150), flow('UDP', 250)])[0].port.tcpShare).toBe(0.75);
   expect(convert('goflow2', [flow('TCP', 600), flow(undefined, 400)])[0].port.tcpShare).toBeUndefined();
 });
+
+it("gives a link its port's newest alias", () => {
+  const polls = range(6).map((at) =>
+    line(at, `ifHCOutOctets=${1000 * at}`, `ifName=p1,ifAlias=${at < 3 ? 'old' : 'To\\ Zürich'}`),
+  );
+  expect(convert('telegraf', polls).at(-1).port.description).toBe('To Zürich');
+});
