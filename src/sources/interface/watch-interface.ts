@@ -2,6 +2,7 @@ import { Worker } from 'node:worker_threads';
 import { concatAll, concatMap, defer, Observable } from 'rxjs';
 import { listNames } from '../../ingest/files/choose.js';
 import type { SlotRecord } from '../../ingest/slot-record.js';
+import { THREAD_LIMITS } from '../../runtime/address-space.js';
 import { InputError, quoted } from '../../units/input-error.js';
 import type { Warning } from '../../units/warning.js';
 import { ackShareWatcher } from './ack-share.js';
@@ -44,7 +45,8 @@ export function watchInterface(
   checkInterface(name, slotMs);
   const links = [`${name}/rx`, `${name}/tx`];
   const batches$ = new Observable<Batch>((subscriber) => {
-    const worker = new Worker(new URL('./sampler.js', import.meta.url), { workerData: { name, slotMs } })
+    const options = { workerData: { name, slotMs }, resourceLimits: THREAD_LIMITS };
+    const worker = new Worker(new URL('./sampler.js', import.meta.url), options)
       .on('message', (batch: Batch) => subscriber.next(batch))
       .on('error', (error) => subscriber.error(error));
     return () => void worker.terminate();
