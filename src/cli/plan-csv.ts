@@ -7,9 +7,9 @@ type Cell = string | number | boolean | null | undefined;
 /** A spreadsheet runs text that begins like a formula, and makes a date or a number of a port named 1/1 or 1e5. */
 const TAKEN_FOR_OTHER = /^\s*[=+@＝＋－＠-]|^[\t\r']|^\s*[\d.][\d\s.,/:e%+-]*$/i;
 
-function cellText(cell: Cell): string {
+function cellText(cell: Cell, isMonth: boolean): string {
   if (typeof cell !== 'string') return String(cell ?? '');
-  const text = TAKEN_FOR_OTHER.test(cell) ? `'${cell}` : cell;
+  const text = !isMonth && TAKEN_FOR_OTHER.test(cell) ? `'${cell}` : cell;
   // Where the comma is the decimal mark, a spreadsheet splits at semicolons.
   return /[",;\s]/.test(text) ? `"${text.replaceAll('"', '""').replace(/;(?=\s*[=+@-])/g, ";'")}"` : text;
 }
@@ -55,5 +55,7 @@ export function planCsv({ links, groups }: Plan): string {
   const rows = [...links.map(linkRow), ...groups.map(groupRow)];
   const columns = [...new Set(['link', ...rows.flatMap(Object.keys)])];
   const lines = [columns, ...rows.map((row) => columns.map((column) => row[column]))];
-  return lines.map((cells) => `${cells.map(cellText).join(',')}\n`).join('');
+  return lines
+    .map((cells) => `${cells.map((cell, at) => cellText(cell, columns[at] === 'month')).join(',')}\n`)
+    .join('');
 }

@@ -23,7 +23,7 @@ import type { TrackRecord } from './scoring/track-record.js';
 import { updateRecord } from './scoring/update-record.js';
 import { isFailing, type Verdict } from './verdict-status.js';
 import { judge } from './verdict.js';
-import { grownOutlook, withoutLoss } from './what-if/grow.js';
+import { grownOutlook, recentLoad, relieved } from './what-if/grow.js';
 import { withObjectives } from './objectives.js';
 import { dropsEarly, equivalentBuffer, markRatioOf } from './port/early-drops.js';
 
@@ -114,7 +114,8 @@ export function assess(job: AssessJob): Assessed {
     forecast,
     forecastSettings: settings,
     port,
-    observed: growth < 1 || job.upgraded ? withoutLoss(observed) : observed,
+    observed:
+      growth < 1 || job.upgraded ? relieved(observed, growth * recentLoad(measured, slotSeconds), capacity) : observed,
     mean: growth * (sample?.mean ?? 0),
     slots: job.counts.length,
     hidden,

@@ -9,6 +9,7 @@ import { withElastic } from './elastic/with-elastic.js';
 import type { Observation } from './port/observe.js';
 import type { PortTraffic } from './port/offered.js';
 import type { TrackRecord } from './scoring/track-record.js';
+import { withoutLoss } from './what-if/grow.js';
 
 /** A window and its assessment as one queue. `usual` is the offered traffic less a past incident. */
 export interface OneQueue {
@@ -25,7 +26,7 @@ const UNCOUNTED = 'Classes are set, but the source counts none of them, so the p
 
 export function withObjectives(
   link: OneQueue,
-  job: { slot: number; record: TrackRecord | null; growth?: number },
+  job: { slot: number; record: TrackRecord | null; growth?: number; upgraded?: boolean },
 ): Pick<OneQueue, 'assessment' | 'record'> {
   const { traffic, usual, settings, record } = link;
   const { slot, record: last, growth = 1 } = job;
@@ -45,7 +46,9 @@ export function withObjectives(
   const next = elasticity?.record ? { ...record, elastic: elasticity.record } : record;
   if (!today) return { assessment, record: next };
 
-  const port = grownClasses(today, growth);
+  const relieved = job.upgraded && link.assessment.verdict.cause !== 'dropping';
+  const members = today.members.map((member) => (relieved ? { ...member, seen: withoutLoss(member.seen) } : member));
+  const port = grownClasses({ ...today, members }, growth);
   const classes = forecastClasses(port, settings, { slot, last, asked: record.asked });
   return {
     assessment: withClasses(assessment, port, classes, settings, unit),

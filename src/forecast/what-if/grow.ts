@@ -9,6 +9,7 @@ import { meanOver } from '../candidates/scenarios.js';
 import { LONG_SLOT_SECONDS, needWhenGrown } from '../growth-limit.js';
 import type { DayAhead } from '../outlook/outlook.js';
 import { growthTowards } from '../outlook/growth.js';
+import { recentSlots } from '../port/dropping.js';
 import type { DropsSeen } from '../port/observe-drops.js';
 import type { PortWindow } from '../port/port-forecast.js';
 import type { ScoredSettings } from '../scoring/track-record.js';
@@ -74,9 +75,19 @@ export function grown(
   };
 }
 
+/** Per slot, over the newest of these measured counts. */
+export function recentLoad(counts: Float64Array, slotSeconds: number): number {
+  return average(counts.subarray(-recentSlots(slotSeconds)));
+}
+
 /** The loss of today's users is not that of fewer, nor that of a faster port. */
 export function withoutLoss<Seen extends DropsSeen>(observed: Seen): Seen {
   return { ...observed, dropping: false, incident: null, usualLoss: { window: 0, horizon: 0, inGaps: 0 } };
+}
+
+/** A port that is dropping goes on with it, if the `load` of its newest slots would still fill it. */
+export function relieved<Seen extends DropsSeen>(observed: Seen, load: number, capacity: number | null): Seen {
+  return { ...withoutLoss(observed), dropping: observed.dropping && load >= (capacity ?? Infinity) };
 }
 
 /** Every hour needs `growth` times as much. The capacity is per second. */

@@ -63,13 +63,14 @@ function drawMark(plot: uPlot, mark: Axis['mark']): void {
 function drawBands(plot: uPlot, bands: Plot['bands'] = []): void {
   const { ctx: context, bbox: box } = plot;
   context.save();
-  context.globalAlpha = 0.25;
   for (const { from, to, colour } of bands) {
     const [left, right] = [
       Math.max(plot.valToPos(from, 'x', true), box.left),
       Math.min(plot.valToPos(to, 'x', true), box.left + box.width),
     ];
     context.fillStyle = resolved(colour);
+    // A wide band must not drown the lines under it.
+    context.globalAlpha = right - left > box.width / 5 ? 0.08 : 0.25;
     if (left <= right)
       context.fillRect(left - devicePixelRatio, box.top, right - left + 2 * devicePixelRatio, box.height);
   }

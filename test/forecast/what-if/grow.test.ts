@@ -82,6 +82,16 @@ it('does not hold the drops of a port against a faster one', () => {
   ]);
 });
 
+it('does not clear a faster port that the newest polls would fill too', () => {
+  const counts = Float64Array.from({ length: 4096 }, (_, slot) => (slot < 4094 ? 3e4 + 100 * (slot % 7) : 1e5));
+  const counters = { drops: counts.map((count) => (count === 1e5 ? 3e5 : 0)) };
+  const port = { ...OFFERED, counted: 'sent', counters, capacities: [{ from: 0, capacity: 1e5 }] };
+  const causeAt = (capacity) =>
+    assess({ ...jobOf(counts, { slotSeconds: 300, capacity, buffer: 0 }, port), upgraded: true }).assessment.verdict
+      .cause;
+  expect([causeAt(3e5), causeAt(1e6)]).toEqual(['dropping', null]);
+});
+
 describe('the required buffer', () => {
   it.each([
     ['fine slots', (buffer) => jobOf(offered.subarray(0, 102_400), { capacity: 1900, buffer }), 1.3],
