@@ -109,7 +109,8 @@ describe.skipIf(await lacks('kafka', 'redis'))('saved state', () => {
     const service = await start();
     expect((await service.reportAt('edge/1', 1349)).warnings.map(({ code }) => code)).toContain('sampled');
     const retried = await askAdmission(service, 'edge/1', facts.flow, { 'idempotency-key': 'first' });
-    expect(retried.body).toMatchObject(facts.admitted);
+    // The warnings are those of the report as it now stands, which may have been made anew.
+    expect(retried.body).toMatchObject({ ...facts.admitted, warnings: expect.any(Array) });
 
     // The hole is filled, what waited behind it is not sent again, and two more boundaries pass.
     const counts = JSON.parse(facts.counts);

@@ -27,7 +27,7 @@ const SHUFFLED = rising(COUNTS.slice(0, 30))
 const random = seededRandom(5);
 const SAMPLES = COUNTS.map(() => random.poisson(5) + 1);
 const STEPPED = Array.from({ length: 30 }, (_, at) => (at % 3 === 2 ? 300 : 0));
-const SNMP = [2 ** 32 - 3, 2 ** 32 - 1, 4, null, 9, 9, 0, 2].map((discards, at) => {
+const SNMP = [2 ** 32 - 4, 2 ** 32 - 2, 3, null, 8, 8, 0, 2].map((discards, at) => {
   const fields = `ifHCOutOctets=${2 ** 40 + 100 * at}u,ifHighSpeed=1000i${discards === null ? '' : `,ifOutDiscards=${discards}u`}`;
   return `interface,agent_host=switch,ifName=Gi0/1 ${fields} ${T0 / 1000 + at}`;
 });
