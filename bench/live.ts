@@ -57,8 +57,10 @@ function recordOf(index, origin, first, slots) {
   return { ...messageOf(index, origin + phase, first, slots, index % ORIGINALS), partition: index % PARTITIONS };
 }
 
+/** Gives the times of `/healthz` on the replica while it was still idle. */
 async function loadOriginals(servers, origin) {
   const replica = await startReplica(servers, { defaults: LINK_SETTINGS });
+  const idle = await every(20, Date.now() + 1000, () => timed(() => replica.request('/healthz')));
   let sent = 0;
   for (let index = 0; index < ORIGINALS; index++) {
     const slots = HISTORY_SLOTS + Math.floor((index * HORIZON) / ORIGINALS);
@@ -73,6 +75,7 @@ async function loadOriginals(servers, origin) {
     { interval: 500 },
   );
   await replica.stop();
+  return idle;
 }
 
 /** Each link sends a record a second. */
@@ -113,13 +116,12 @@ async function look(replica) {
 async function measure(links) {
   const servers = await startServers();
   const origin = Date.now() + loadingMs(links);
-  await loadOriginals(servers, origin);
+  const idle = await loadOriginals(servers, origin);
   await copyLinks(servers, ORIGINALS, links, nameOf);
   const replica = await startReplica(servers, { defaults: LINK_SETTINGS });
   const stopping = new AbortController();
   const producing = produce(servers, links, origin, stopping.signal);
   await eventually(async () => (await replica.scrape())('link_info').length >= links, { interval: 3000 });
-  const idle = await every(20, Date.now() + 1000, () => timed(() => replica.request('/healthz')));
   await sleep(Math.max(0, origin - Date.now()) + WARM_UP_MS);
   const before = await replica.memory();
   // This scrape also clears the stall that collecting the garbage caused.
