@@ -95,15 +95,28 @@ function busierHorizon(window: Float64Array[], horizon: number): Float64Array[] 
   return sum(before.map(average)) > sum(last.map(average)) * BUSIER ? before : last;
 }
 
+/** Those in which the port, or any class, was busiest. A capacity is not safe if it drops in each day's busy hour. */
+function busiestPolls(polls: Float64Array[]): Float64Array[] {
+  const totals = polls[0].map((_, poll) => sum(polls.map((counts) => counts[poll])));
+  const top = (counts: Float64Array): number[] =>
+    Array.from(counts.keys())
+      .filter((poll) => counts[poll] > 0)
+      .sort((one, other) => counts[other] - counts[one])
+      .slice(0, Math.ceil((1 - BUSY_POLL) * counts.length));
+  const chosen = [...new Set([totals, ...polls].flatMap(top))];
+  return chosen.length > 0 ? polls.map((counts) => Float64Array.from(chosen, (poll) => counts[poll])) : polls;
+}
+
 export function byBursts(members: Member[], present: ClassQueue, port: Port, settings: ForecastSettings): Predictor {
   const window = members.map(({ offered }) => offered);
   const inferences = tracePolls(window, present).map((trace, index) =>
     inferFor(members[index], trace, index, present, port, settings),
   );
   const polls = busierHorizon(window, Math.max(settings.horizon, FEWEST_POLLS));
+  const busiest = busiestPolls(polls);
 
   const outcomes = (whatIf: WhatIf): ClassOutcome[] =>
-    polledUnder(polls, whatIf).map((polled, index) =>
+    polledUnder(whatIf.cautious ? busiest : polls, whatIf).map((polled, index) =>
       outcomeOf(inferences[index], members[index], polled, whatIf.classes[index].maxDelay, whatIf.cautious ?? false),
     );
 

@@ -9,7 +9,7 @@ export interface WhatIf extends ClassQueue {
   scale?: number;
   /** By class: a constant rate on top, per slot. */
   added?: number[];
-  /** Bursts that were inferred are taken at their worse end. */
+  /** Bursts that were inferred are taken at their worse end, and in the busiest polls. */
   cautious?: boolean;
 }
 

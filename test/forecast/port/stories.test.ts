@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { parseSize } from '../../../src/units/quantity.js';
+import { parseRate, parseSize } from '../../../src/units/quantity.js';
 import { DAY, GIGABIT, HOUR, polledPort, reportOn } from '../../support/polled-port.js';
 import { codes } from '../links.js';
 
@@ -142,4 +142,13 @@ describe('what polls cannot show', () => {
     );
     await fc.assert(property, { seed: 1, numRuns: 8 });
   });
+});
+
+it('does not clear lightly loaded polls of a second whose drops may be missed', async () => {
+  const series = {
+    ...polledPort(() => ({ load: 0.0018 }), { days: 0.01, poll: 1 }),
+    warnings: [{ code: 'partial-drops', message: '' }],
+  };
+  const { verdict } = await reportOn(series, { capacity: parseRate('10Mbit/s'), buffer: parseSize('25kB') });
+  expect(verdict.status).toBe('unknown');
 });
