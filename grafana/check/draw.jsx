@@ -58,9 +58,21 @@ async function prepare(panel, results) {
 
 function Stat({ panel: { options, fieldConfig }, frames, width, height }) {
   const { reduceOptions, textMode } = options;
-  const values = data.getFieldDisplayValues({ data: frames, fieldConfig, reduceOptions, theme, replaceVariables: String });
+  const values = data.getFieldDisplayValues({
+    data: frames,
+    fieldConfig,
+    reduceOptions,
+    theme,
+    replaceVariables: String,
+  });
   return values.map(({ display }, at) => (
-    <BigValue key={at} {...{ theme, width, textMode }} height={height / values.length} value={display} colorMode="value" />
+    <BigValue
+      key={at}
+      {...{ theme, width, textMode }}
+      height={height / values.length}
+      value={display}
+      colorMode="value"
+    />
   ));
 }
 
@@ -74,9 +86,15 @@ function Chart({ panel, frames, range, width, height }) {
   const timeRange = { from: data.dateTime(range[0]), to: data.dateTime(range[1]), raw: {} };
   const own = frames.map((frame) => ({
     ...frame,
-    fields: frame.fields.map((field) => ({ ...field, config: { ...field.config, custom: { drawStyle: 'line', lineWidth: 1, ...field.config.custom } } })),
+    fields: frame.fields.map((field) => ({
+      ...field,
+      config: { ...field.config, custom: { drawStyle: 'line', lineWidth: 1, ...field.config.custom } },
+    })),
   }));
-  const fields = panel.type === 'trend' ? { x: ({ name }) => name === panel.options.xField, y: ({ name }) => name === 'Value' } : undefined;
+  const fields =
+    panel.type === 'trend'
+      ? { x: ({ name }) => name === panel.options.xField, y: ({ name }) => name === 'Value' }
+      : undefined;
   return <TimeSeries frames={own} {...{ fields, width, height, legend, timeRange }} timeZone="utc" structureRev={1} />;
 }
 
@@ -90,7 +108,11 @@ window.draw = async ({ panels }, results, range) => {
       <div key={at} data-panel={panel.title} style={{ position: 'absolute', left: x * COLUMN, top: y * ROW }}>
         <PanelChrome title={panel.title} width={w * COLUMN - GAP} height={h * ROW - GAP}>
           {(width, height) =>
-            prepared[at].length > 0 || Body === Stat ? <Body {...{ panel, range, width, height }} frames={prepared[at]} /> : 'No data'
+            prepared[at].length > 0 || Body === Stat ? (
+              <Body {...{ panel, range, width, height }} frames={prepared[at]} />
+            ) : (
+              'No data'
+            )
           }
         </PanelChrome>
       </div>
@@ -102,6 +124,9 @@ window.draw = async ({ panels }, results, range) => {
       <PanelContextProvider value={{ eventBus: new data.EventBusSrv() }}>{boxes}</PanelContextProvider>
     </data.ThemeContext.Provider>,
   );
-  const written = ({ type, values, display }) => (type === 'number' ? values.map((each) => data.formattedValueToString(display(each))) : []);
-  return Object.fromEntries(panels.map(({ title }, at) => [title, prepared[at].flatMap(({ fields }) => fields.flatMap(written))]));
+  const written = ({ type, values, display }) =>
+    type === 'number' ? values.map((each) => data.formattedValueToString(display(each))) : [];
+  return Object.fromEntries(
+    panels.map(({ title }, at) => [title, prepared[at].flatMap(({ fields }) => fields.flatMap(written))]),
+  );
 };
