@@ -117,9 +117,13 @@ export function blendCandidates(
         };
   const measuredTail = (buffer: number): number => weightedMean(readQueues(seen, ({ tail }) => tail(buffer)));
   const safe = Math.max(required + margin, modelled(settings.confidence));
+  // `recent` replays the last horizon too, so `previous` has only what it earns.
+  const even = seen.filter(({ kind }) => kind !== 'previous').length;
   const scenarios = seen
-    .flatMap(({ scenarios = [], weight }) => {
-      const share = surging ? weight : (1 - evenShareOfLoss) * weight + evenShareOfLoss / seen.length;
+    .flatMap(({ kind, scenarios = [], weight }) => {
+      const share = surging
+        ? weight
+        : (1 - evenShareOfLoss) * weight + (kind === 'previous' ? 0 : evenShareOfLoss / even);
       return scenarios.map((each) => ({ ...each, weight: share * each.weight }));
     })
     .filter(({ weight }) => weight > 0);

@@ -202,3 +202,11 @@ it('gives fine slots the growth at which more users make them miss the target', 
     true,
   ]);
 });
+
+it.each([1.3, 1.45, 1.7])(
+  'gives a safe capacity that is enough at %d times the need, where few polls queue',
+  async (roomy) => {
+    const { forecast } = await told(Math.round(roomy * NEED), ['drops', 'peakBacklog']);
+    expect(forecast.safeCapacity / 100).toBeGreaterThan(NEED);
+  },
+);
