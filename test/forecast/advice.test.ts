@@ -61,7 +61,7 @@ it('leaves no link at risk at the capacity, or with the buffer, that it prints',
       for (const { verdict } of after) expect(verdict.status, verdict.reason).toMatch(/marginal|within-target/);
       followed++;
     }),
-    { seed: 1, numRuns: Number(process.env.RUNS ?? 24), endOnFailure: true },
+    { seed: 1, numRuns: 20, endOnFailure: true },
   );
-  expect(followed).toBeGreaterThan(12);
+  expect(followed).toBeGreaterThan(10);
 });

@@ -9,7 +9,15 @@ import { onNewSite, type Site } from './site.js';
 type Settings = Record<string, string | number | boolean>;
 
 /** A short-lived broker gains more from a quick start than from the optimising compiler. */
-const JAVA = ['java', '-Xmx384m', '-XX:+UseSerialGC', '-XX:TieredStopAtLevel=1', '-XX:-UsePerfData'];
+const JAVA = [
+  'java',
+  '-XX:+UnlockDiagnosticVMOptions',
+  '-Xmx384m',
+  '-XX:+UseSerialGC',
+  '-XX:TieredStopAtLevel=1',
+  '-XX:-UsePerfData',
+  '-XX:-BytecodeVerificationRemote',
+];
 const QUICK: Settings = {
   'offsets.topic.replication.factor': 1,
   'offsets.topic.num.partitions': 1,

@@ -47,7 +47,9 @@ it('holds a flow with a duration to the hours that it spans, and books them', as
   expect(Date.parse(long.heldUntil) - Date.now()).toBeCloseTo(12 * HOUR, -6);
   expect(await dry(100, '12h')).toMatchObject({ admit: false, headroom: about(-50) });
   expect(await dry(100, '1h')).toMatchObject({ admit: true, headroom: about(50) });
-  expect((await ask(150, { duration: '13h' }, { 'idempotency-key': 'k' })).error).toMatch(/another flow, duration/);
+  expect((await ask(150, { duration: '13h' }, { 'idempotency-key': 'k' })).error).toMatch(
+    /another flow, class, duration/,
+  );
   await release(service, 'a', long.id);
   expect((await dry(100, '12h')).admit).toBe(true);
 

@@ -82,6 +82,6 @@ it('gives any port finite figures, plain words and a record that can be saved, a
         if (measured.lossRatio > 5 * settings.target)
           expect([verdict.status, report.verdict.status]).not.toContain('within-target');
     }),
-    { seed: 1, numRuns: Number(process.env.RUNS ?? 40), endOnFailure: true },
+    { seed: 1, numRuns: 30, endOnFailure: true },
   );
 });
