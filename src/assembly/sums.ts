@@ -101,9 +101,11 @@ export function takeOutLevel(
 /** A 53-bit hash of the values' bits. Each step is one to one, so two series that differ agree only by chance. */
 export function fingerprint(values: usize, count: i32): f64 {
   let hash: u64 = 1;
+  /* eslint-disable no-loss-of-precision -- In AssemblyScript these are integers of 64 bits. */
   for (let at = 0; at < count; at++) {
     hash = (hash ^ reinterpret<u64>(get(values, at))) * 0x9e3779b97f4a7c15;
     hash = (hash ^ (hash >> 32)) * 0xbf58476d1ce4e5b9;
   }
+  /* eslint-enable no-loss-of-precision */
   return f64(hash >> 11);
 }

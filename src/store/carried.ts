@@ -33,5 +33,8 @@ export function updateReport(report: Published, { carried, ...summary }: StoredS
   if (carried?.reportMadeAt !== report.madeAt) return report;
   const { slots, verdict, warnings } = summary.content;
   const carriedSlots = slots - report.content.slots;
-  return { ...summary, content: { ...report.content, slots, carriedSlots, verdict, warnings, measured: carried.measured } };
+  return {
+    ...summary,
+    content: { ...report.content, slots, carriedSlots, verdict, warnings, measured: carried.measured },
+  };
 }

@@ -14,7 +14,10 @@ const RATES = {
   steady: () => () => 50,
   bursty: (random) => {
     let burst = false;
-    return () => ((burst = burst !== random.uniform() < (burst ? 0.1 : 0.01)) ? 120 : 50);
+    return () => {
+      if (random.uniform() < (burst ? 0.1 : 0.01)) burst = !burst;
+      return burst ? 120 : 50;
+    };
   },
   'long memory': (random) => {
     const noise = exactFgn(0.9, SLOTS, random);

@@ -87,7 +87,11 @@ it("restores a port's classes, scheduler, capacities and sample", () => {
   const name = 'a:7:b%3A@';
   const { port, sample, ...record } = readSlotRecord({
     ...{ link: NAME, start: 0, slotMs: 10, classes: { [name]: { packets: [1, 2], drops: [0, 5] } } },
-    port: { classes: [{ name, priority: 0, ceiling: '1kpps', buffer: '5ms', maxDelay: '2ms' }], aqm: true, tcpShare: 0.5 },
+    port: {
+      classes: [{ name, priority: 0, ceiling: '1kpps', buffer: '5ms', maxDelay: '2ms' }],
+      aqm: true,
+      tcpShare: 0.5,
+    },
     sample: { end: null, unit: 'packets', mean: 1, needs: [{ buffer: 1, capacities: [2, 3] }] },
   });
   const kept = { port, sample: { ...sample, from: 0 }, capacities: [{ from: 0, capacity: 10 }] };

@@ -51,8 +51,10 @@ const LEVELS = {
       (level = random.uniform() < 1 / 400 ? Math.exp(0.3 * random.normal()) : level),
   bursty:
     (random, on = false) =>
-    () =>
-      (on = on !== random.uniform() < (on ? 0.1 : 0.002)) ? 1.8 : 1,
+    () => {
+      if (random.uniform() < (on ? 0.1 : 0.002)) on = !on;
+      return on ? 1.8 : 1;
+    },
   cyclic: () => (slot) => 1 + 0.25 * Math.sin(slot / 500),
 };
 

@@ -5,10 +5,13 @@ import { formatSlotRecord } from '../../../src/ingest/slot-record.js';
 import { Checkpoints } from '../../../src/store/bridge/checkpoints.js';
 import { MemoryStore } from '../../../src/store/memory-store.js';
 import { sourceOf } from '../../ingest/collectors/messages.js';
-import { FIRST_RELEASE, storedFields } from './first-release.js';
+import { FIRST_RELEASE, SECOND_RELEASE, storedFields } from './releases.js';
 
-// Expected values are what the first release saved and then sent.
-const { now, limits, sources } = FIRST_RELEASE;
+// Expected values are what a release saved and then sent.
+const { now, limits } = FIRST_RELEASE;
+const sources = [FIRST_RELEASE, SECOND_RELEASE].flatMap((release, index) =>
+  release.sources.map((each) => ({ ...each, layout: index + 1 })),
+);
 const plain = (records) => records.map((record) => JSON.parse(formatSlotRecord(record)));
 
 async function storeWith(fields) {
@@ -26,7 +29,7 @@ async function open(store, source, warn = expect.unreachable) {
   return { ...saved, maker, save: () => checkpoints.save(maker, saved.offsets, saved.outbox) };
 }
 
-describe.each(sources)("the first release's checkpoint of $preset", (fixture) => {
+describe.each(sources)('a checkpoint of $preset in layout $layout', (fixture) => {
   const source = sourceOf(fixture.preset, { lateness: '5s' });
 
   function expectToGoOn({ offsets, outbox, maker }) {

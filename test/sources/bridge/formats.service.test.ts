@@ -2,7 +2,7 @@ import { Redis } from 'ioredis';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { eventually, lacks, shared } from '../../harness/services.js';
 import { setUp } from './bridge.js';
-import { FIRST_RELEASE, storedFields } from './first-release.js';
+import { FIRST_RELEASE, storedFields } from './releases.js';
 
 // Expected values are what the first release saved and then sent.
 const fixture = FIRST_RELEASE.sources.find(({ preset }) => preset === 'gnmic');

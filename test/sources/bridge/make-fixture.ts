@@ -1,6 +1,6 @@
-// Made fixtures/layout-1.json: the checkpoints that the first release's bridge saves, and the records that it goes on to
-// send from them. The file must never be made again by later code, since it stands for state in the field.
-// npx tsx test/sources/bridge/make-layout-1.ts BUILT_RELEASE > test/sources/bridge/fixtures/layout-1.json
+// Prints the checkpoints that a release's bridge saves, and the records that it goes on to send from them. A fixture
+// stands for state in the field, and must never be made again by later code.
+// npx tsx test/sources/bridge/make-fixture.ts BUILT_RELEASE > test/sources/bridge/fixtures/layout-N.json
 import { resolve } from 'node:path';
 import { gnmicEvent, goflowFlow, pmacctRow, T0, telegrafLine } from '../../ingest/collectors/messages.js';
 
@@ -8,15 +8,16 @@ const released = (path) => import(resolve(process.argv[2], 'dist', `${path}.js`)
 const { messageReader } = await released('ingest/collectors/read-message');
 const { SlotMaker } = await released('ingest/collectors/slot-maker');
 const { formatSlotRecord } = await released('ingest/slot-record');
-const { Checkpoints } = await released('service/bridge/checkpoints');
-const { configSchema } = await released('service/config/schema');
-const { MemoryStore } = await released('service/state/memory-store');
+const { Checkpoints } = await released('store/bridge/checkpoints');
+const { configSchema } = await released('config/schema');
+const { MemoryStore } = await released('store/memory-store');
 
 const now = T0 + 3_600_000;
 const limits = { maxLinks: 100, expireAfter: 86_400_000 };
 // Each has a warning that was sent, and one that waits: the last message before the save is dated ahead.
 const MESSAGES = {
-  telegraf: (at) => telegrafLine(at, at < 3 ? 900 + at : at * at, 'eth0', `,packets_recv=${3 * at}i,drop_in=${at}i`),
+  telegraf: (at) =>
+    telegrafLine(at, at < 3 ? 900 + at : at * at, 'eth0', `,packets_recv=${3 * at}i,drop_in=${at}i,speed=1000i`),
   gnmic: (at) => gnmicEvent(at, 'out-octets', 2n ** 63n + BigInt(at === 3 ? 0 : 100 * at * at)),
   pmacct: (at) => pmacctRow(at, { packets: at + 1 }),
   goflow2: (at) => goflowFlow(at + 0.5, { lasts: at === 0 ? 0 : 1.25, bytes: 100 * (at + 1) }),
