@@ -8,7 +8,7 @@ const { values: flags } = parseArgs({
   options: { seed: { type: 'string', default: '1' }, users: { type: 'string', default: '24' } },
 });
 /** The buffer drains in 5 ms, and a poll is 100 times that. */
-const [RATE, LIMIT, POLL_SLOTS, POLLS, TARGET, TOLERANCE] = [40e6, 25_000, 50, 560, 0.001, 0.2];
+const [RATE, LIMIT, POLL_SLOTS, POLLS, TARGET, TOLERANCE] = [40e6, 25_000, 50, 600, 0.001, 0.2];
 const USER = { port: 6000, bytes: 1400, low: 0, high: 2.5e6, lowMs: 80, highMs: 20 };
 const [seed, users] = [Number(flags.seed), Number(flags.users)];
 

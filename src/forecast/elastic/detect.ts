@@ -49,8 +49,9 @@ function fineSlots(traffic: PortTraffic, { from, to, capacity }: Stretch, settin
   };
 }
 
-function fillsPort({ utilisation, whileFull: share }: Fullness, least: number): boolean {
-  return share >= Math.max(least, utilisation + whileFull.overMean);
+/** `part` is the share of the traffic that is asked about. */
+function fillsPort({ utilisation, whileFull: share }: Fullness, least: number, part = 1): boolean {
+  return share >= Math.max(part * least, utilisation + part * whileFull.overMean);
 }
 
 /**
@@ -129,7 +130,10 @@ export function detectElastic(
   const stretches = tells && traffic.counted === 'sent' ? stretchesAsCounted(traffic, settings, capacity) : [];
   const seen = fromCounts(stretches, settings, slot, last && slot < last.until ? last : undefined);
   if (stated) return { ...seen, sign: 'stated' };
-  if (tcpShare === undefined || !seen.suspected) return seen;
-  if (tcpShare < tcp.least) return INELASTIC;
-  return isTcp ? { ...seen, sign: 'tcp' } : { ...seen, sign: null, mixed: true };
+  if (tcpShare === undefined) return seen;
+  if (isTcp) return seen.suspected ? { ...seen, sign: 'tcp' } : seen;
+  // Only the part that is TCP need fill the port.
+  const now = stretches.at(-1);
+  const mixed = now !== undefined && tcpShare >= tcp.least && fillsPort(fullnessOf(now), whileFull.kept, tcpShare);
+  return { ...INELASTIC, suspected: mixed, mixed };
 }
