@@ -21,6 +21,8 @@ async function run(count, seconds) {
   }
 }
 
+const sum = (total, value) => total + value;
+
 /** As a device shows them: totals and the largest backlog of each poll, or the backlog at its end. */
 function pollsOf(records, depth) {
   const slots = records
@@ -32,9 +34,14 @@ function pollsOf(records, depth) {
     const polls = Array.from({ length: Math.floor(values.length / POLL_SLOTS) }, (_, poll) =>
       values.slice(poll * POLL_SLOTS, (poll + 1) * POLL_SLOTS),
     );
-    return polls.map((poll) => (poll.includes(null) ? null : poll.reduce(combine)));
+    return polls.map((poll) => {
+      // A device's counters miss nothing, so the slots that the sampler missed are taken to be like the rest.
+      const measured = poll.filter((value) => value !== null);
+      return measured.length === 0
+        ? null
+        : measured.reduce(combine) * (combine === sum ? POLL_SLOTS / measured.length : 1);
+    });
   };
-  const sum = (total, value) => total + value;
   const { link, start, port } = slots[0];
   const depths = fold(depth, depth === 'backlog' ? (_, last) => last : (most, value) => Math.max(most, value));
   return JSON.stringify({
