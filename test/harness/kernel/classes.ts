@@ -74,14 +74,19 @@ export async function admitCalls({ seconds, seed }) {
     const defaults = { window: 1024, horizon: 512, classes: [{ name: '1:10', maxDelay: `${VOICE_DELAY_MS}ms` }] };
     const service = await port.serve({ defaults, refreshEvery: '1s', workers: 0 });
     const link = '/v1/links/out0%2Ftx';
-    const before = measure(port, { seconds: 20, seed, flows: flowsWith(FIRST_CALLS) });
+    const before = measure(port, { seconds: 25, seed, flows: flowsWith(FIRST_CALLS) });
     const { slots } = await eventually(async () => {
       const report = await service.request(link);
       return report.classes?.[0].measured.rate > 0 && report;
     });
     await eventually(async () => (await service.request(link)).slots > slots + 600);
+    // The calls start later, so their reservations must not fade.
     const ask = (count) =>
-      service.request(`${link}/admissions`, { class: '1:10', flow: { rate: `${CALL.rate}bit/s`, count } });
+      service.request(`${link}/admissions`, {
+        class: '1:10',
+        holdFor: '10min',
+        flow: { rate: `${CALL.rate}bit/s`, count },
+      });
     // Each new save of the slots may leave a call more or less.
     let calls = FIRST_CALLS;
     for (let room; (room = (await ask(1000)).maxCount) > 0;) if ((await ask(room)).admit) calls += room;
