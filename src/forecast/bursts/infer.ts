@@ -9,6 +9,7 @@ import { cautiousBursts, fitBursts, type Anchor, type Fit } from './fit.js';
 import { needOver } from './loads.js';
 import { burstsOfSample } from './sample.js';
 import { watermarkFault } from './watermark-fault.js';
+import { deepestOf } from '../port/deeper-queue.js';
 
 const { fewestPolls, pollsOverSample, contradiction, oldestSample, nominalBuffer } = TUNING.bursts;
 
@@ -30,11 +31,11 @@ export interface Inference extends Omit<Fit, 'shortfall'> {
 export type KnownBursts = Pick<Inference, 'basis' | 'likeliest' | 'cautious'>;
 
 /** With none stated, the buffer is at least the deepest queue that was seen. */
-function bufferOf({ peakBacklog, backlog }: Polls, port: Port, settings: ForecastSettings, busyLoad: number): number {
+function bufferOf(polls: Polls, port: Port, settings: ForecastSettings, busyLoad: number): number {
   const { buffer, capacity, slotSeconds } = settings;
   if (port.bufferStated && buffer) return buffer;
   const nominal = (capacity ?? busyLoad) * Math.min(nominalBuffer / slotSeconds, 1 / 20);
-  return (peakBacklog ?? backlog)?.reduce((most, depth) => (depth > most ? depth : most), nominal) ?? nominal;
+  return Math.max(nominal, deepestOf(polls));
 }
 
 function basisOf({ depths, polls }: Evidence, fewest: number): Inference['basis'] | null {

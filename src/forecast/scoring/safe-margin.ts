@@ -2,6 +2,7 @@ import { needOf } from '../candidates/need.js';
 import { scoredHorizons, type ScoredSettings, type CapacityRecord } from './track-record.js';
 import { average, meanBetween, middle, weightedMean, weightedQuantile } from '../weighted.js';
 import { TUNING } from '../tuning.js';
+import { laplaceQuantile } from '../../numeric/laplace-quantile.js';
 
 const { pieces, piecePart, priorErrors, ageOffset, shares, ceiling, stretchStep, leastStretch, mostStretch } =
   TUNING.margin;
@@ -72,7 +73,7 @@ export function safeMargin(
   const ofPieces = needsOfPieces(counts, settings);
   // A size that is itself estimated widens the quantile, as in Student's t.
   const size = ((errors.length * lately + priorErrors * spreadOf(ofPieces)) / evidence) * (1 + 1 / evidence);
-  const laplace = Math.max(0, -Math.log(2 * (1 - confidence)));
+  const laplace = laplaceQuantile(confidence);
   const above = (need: number): number => Math.min(Math.max(0, need - blend), most);
   const direct = errors.length > 0 ? above(pastNeedsQuantile(record, confidence)) : laplace * size;
   const margin = laplace * (shares.errors * size + shares.window * above(replayed)) + shares.direct * direct;
