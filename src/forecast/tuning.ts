@@ -80,7 +80,7 @@ export const TUNING = {
       /** The share of needs that make up the upper tail: about five in a first window. */
       peakShare: 0.15,
       /** The ceiling is passed this share as often as the safe capacity may be, so it binds only on a short tail. */
-      missShare: 1 / 4,
+      missShare: 1 / 3,
       /** Fewer needs than this cannot crowd together. */
       fewestHorizons: 3,
     },
@@ -179,6 +179,12 @@ export const TUNING = {
       sharp: { days: 14, halfLife: 8, levelShare: 0, neighbours: 0 },
       /** For what comes once a week: all that is remembered, as each week gives one value. */
       weeks: 8,
+    },
+    peaks: {
+      /** An hour's usual lead over its mean is that of this many days, so that both weekends count. */
+      days: 14,
+      /** The share of an unusual lead that is taken to pass. The rest follows traffic that has become burstier. */
+      passing: 1 / 2,
     },
     latest: {
       /** The newest hours whose errors count, each exp(-fading) as much as the one after it. */

@@ -21,8 +21,8 @@ function distance(logs: Float64Array, age: number, shift: number): number {
   return known.length >= 12 ? average(known.map((gap) => Math.abs(gap - level))) : NaN;
 }
 
-/** Hourly log needs, with those from before a change of the clocks moved to where they would lie today. */
-export function acrossClockChange(logs: Float64Array): Float64Array {
+/** Finds a change of the clocks in hourly log needs. The result moves the hours before it to where they would lie today. */
+export function acrossClockChange(logs: Float64Array): (hours: Float64Array) => Float64Array {
   const distances = (shift: number): number[] =>
     Array.from({ length: REACH_DAYS }, (_, age) => distance(logs, age, shift));
   const unmoved = distances(0);
@@ -40,5 +40,6 @@ export function acrossClockChange(logs: Float64Array): Float64Array {
     }
   }
   const change = logs.length - 24 * best.days;
-  return best.shift === 0 ? logs : logs.map((log, hour) => (hour < change ? hourAt(logs, hour + best.shift) : log));
+  return (hours) =>
+    best.shift === 0 ? hours : hours.map((log, hour) => (hour < change ? hourAt(hours, hour + best.shift) : log));
 }

@@ -1,14 +1,24 @@
 /** How a profile's recent errors carry on into the coming hours. */
 import { TUNING } from '../tuning.js';
-import { hourAt, usualStep } from './profiles.js';
+import { hourAt, lookBack, usualStep } from './profiles.js';
 import { TrimmedMean } from './trimmed-mean.js';
 
-const { corrections, latest: LATEST } = TUNING.outlook;
+const { corrections, latest: LATEST, peaks: PEAKS } = TUNING.outlook;
 
 /** The hour under way, and the 24 after it. */
 export const LEADS = 25;
 
 const mean = new TrimmedMean(24);
+
+/**
+ * The log needs, less a share of how much further than usual each lay above its hour's mean. A need that rose with the
+ * mean is a new level, while one that rose alone is mostly a burst. An hour whose mean is not known stays as it is.
+ */
+export function withUsualPeaks(logs: Float64Array, meanLogs: Float64Array): Float64Array {
+  const peaks = logs.map((log, hour) => log - meanLogs[hour]);
+  const usual = lookBack(peaks, peaks.length, 24, 24, PEAKS.days);
+  return logs.map((log, hour) => log - (PEAKS.passing * (peaks[hour] - usual[hour]) || 0));
+}
 
 /** Of 24 errors, `step` hours apart, before `origin`. */
 function lasting(errors: Float64Array, origin: number, step: number): number {

@@ -1,6 +1,6 @@
 /** Forecasts the coming hours' log needs from simple candidates, blended by how each would have fared at that lead. */
 import { TUNING } from '../tuning.js';
-import { corrected, LEADS } from './corrections.js';
+import { corrected, LEADS, withUsualPeaks } from './corrections.js';
 import { hourAt, profilesOf } from './profiles.js';
 import { safeMargins, type PastError } from './lead-margin.js';
 import { trimmedMean } from './trimmed-mean.js';
@@ -45,9 +45,14 @@ function weighCandidates(logs: Float64Array, hindcasts: Hindcast[], count: numbe
 }
 
 /** For each of the {@link LEADS} hours after `logs`, in logarithms. Null where too little could be checked. */
-export function forecastHours(logs: Float64Array, confidence: number): { required: number; safe: number }[] | null {
+export function forecastHours(
+  logs: Float64Array,
+  meanLogs: Float64Array,
+  confidence: number,
+): { required: number; safe: number }[] | null {
   const now = logs.length;
-  const profiles = profilesOf(logs, now + LEADS).map((profile) => corrected(logs, profile));
+  const lasting = withUsualPeaks(logs, meanLogs);
+  const profiles = profilesOf(logs, now + LEADS).map((profile) => corrected(lasting, profile));
   const candidatesAt = (origin: number): number[][] => profiles.flatMap((from) => from(origin));
   const hindcasts: Hindcast[] = [];
   for (let origin = now - 2; origin >= Math.max(HINDCASTS.earliest, now - HINDCASTS.reach); origin -= HINDCASTS.every) {

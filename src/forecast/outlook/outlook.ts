@@ -5,7 +5,7 @@ import { percentile95 } from './billing.js';
 import { acrossClockChange } from './clock-change.js';
 import { forecastHours } from './day-ahead.js';
 import { busyTrend, growthTowards, type BusyTrend, type Growth } from './growth.js';
-import { HOUR_MS, needsBefore, WEEK_HOURS, type HourlyMemory } from './hourly-memory.js';
+import { HOUR_MS, meansBefore, needsBefore, WEEK_HOURS, type HourlyMemory } from './hourly-memory.js';
 import { trimmedMean } from './trimmed-mean.js';
 
 /** `start` is in epoch milliseconds, and the capacities are per second. */
@@ -65,7 +65,9 @@ export function forecastOutlook({ memory, hour, capacity, confidence }: OutlookJ
   const busy = measured.filter((need) => need > 0).sort();
   const floor = busy.length > 0 ? LEAST_SHARE * busy[busy.length >> 1] : 1;
   const logs = needs.map((need) => Math.log(Math.max(need, floor)));
-  const forecasts = forecastHours(acrossClockChange(logs), confidence);
+  const meanLogs = meansBefore(memory, hour).map((mean) => Math.log(Math.max(mean, floor)));
+  const moved = acrossClockChange(logs);
+  const forecasts = forecastHours(moved(logs), moved(meanLogs), confidence);
   if (!forecasts) return null;
   const rate = (log: number): number => (busy.length > 0 ? Math.exp(log) : 0);
   const shifts = levelShifts(logs);

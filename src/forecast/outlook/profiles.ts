@@ -18,7 +18,7 @@ export function hourAt(hours: Hours, index: number): number {
 }
 
 /** For each of `length` hours, the trimmed mean of `count` hours: the one `nearest` before it, and every `step` back. */
-function lookBack(hours: Hours, length: number, nearest: number, step: number, count: number): Hours {
+export function lookBack(hours: Hours, length: number, nearest: number, step: number, count: number): Hours {
   const mean = new TrimmedMean(count);
   const means = new Float64Array(length);
   for (let hour = 0; hour < length; hour++) {

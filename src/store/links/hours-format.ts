@@ -13,9 +13,17 @@ const codes = z
 
 const hoursSchema = z.object({
   needs: codes,
+  /** Release 0.1.0 kept no means. */
+  means: codes.prefault(''),
   endHour: whole,
   open: z
-    .object({ hour: whole, measured: whole, need: amount.nullable(), largest: z.array(z.tuple([amount, whole])) })
+    .object({
+      hour: whole,
+      measured: whole,
+      mean: amount.nullable().default(null),
+      need: amount.nullable(),
+      largest: z.array(z.tuple([amount, whole])),
+    })
     .nullable(),
   billing: z.object({
     days: codes,

@@ -46,6 +46,21 @@ describe('the day ahead', () => {
     expect(mean(firstHours.map(({ error }) => error))).toBeLessThan(0.05);
   });
 
+  it('carries on a rise of whole hours further than the same rise of their peaks alone', () => {
+    const firstHourAfter = (raised) => {
+      const counts = Float64Array.from(dailyTraffic({ days: 22, slotMinutes: 5, rate: dailyRate }), (count, slot) => {
+        const hoursToOrigin = 24 - ((((Math.floor(slot / 12) - 336) % 25) + 25) % 25);
+        return hoursToOrigin < 4 && raised(slot) ? 2 * count : count;
+      });
+      const series = { link: 'a', unit: 'packets', slotMs: HOUR / 12, start: MONDAY, counts };
+      const { origins } = backtestOutlook(series, completeSettings({}));
+      return mean(origins.map(({ hours }) => Math.log(hours[0].requiredCapacity)));
+    };
+    const [none, peaks, whole] = [() => false, (slot) => slot % 12 === 6, () => true].map(firstHourAfter);
+    expect(whole - none).toBeGreaterThan(Math.log(1.3));
+    expect(peaks - none).toBeLessThan(0.7 * (whole - none));
+  });
+
   it('takes no outage on one of two Mondays for a habit', () => {
     const outage = (hours) => dailyRate(hours) * (Math.floor(hours / 24) === 7 ? 0.1 : 1);
     // The mean of the two Mondays is off by 1.15.
