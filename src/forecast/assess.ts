@@ -22,7 +22,7 @@ import { withoutOutlier } from './scoring/outlier.js';
 import type { TrackRecord } from './scoring/track-record.js';
 import { updateRecord } from './scoring/update-record.js';
 import { isFailing, type Verdict } from './verdict-status.js';
-import { judge } from './verdict.js';
+import { judge, type Findings } from './verdict.js';
 import { grownOutlook, recentLoad, relieved } from './what-if/grow.js';
 import { withObjectives } from './objectives.js';
 import { dropsEarly, equivalentBuffer, markRatioOf } from './port/early-drops.js';
@@ -54,6 +54,8 @@ export interface Assessed {
   assessment: Assessment;
   record: TrackRecord | null;
   horizonSummaries: Summaries;
+  /** What the link was judged by, as one queue. */
+  findings: Findings;
   /** Null where the slots show the queue. */
   bursts: KnownBursts | null;
   /** The one in force. */
@@ -109,7 +111,7 @@ export function assess(job: AssessJob): Assessed {
     ? predict({ traffic: usual, observed, sample, counts, settings, inference }, updated, job)
     : warmingUp(measured.length, updated);
 
-  const verdict = judge({
+  const findings: Findings = {
     state,
     forecast,
     forecastSettings: settings,
@@ -121,7 +123,8 @@ export function assess(job: AssessJob): Assessed {
     hidden,
     lowerBound: lossAtEveryLoad || isSaturated(observed, target),
     burstLeftOut: mayBeReal(traffic.possible, settings),
-  });
+  };
+  const verdict = judge(findings);
   const accuracy = publishAccuracy(updated);
   const assessment = {
     state,
@@ -156,6 +159,7 @@ export function assess(job: AssessJob): Assessed {
     },
     record: job.boundary ? held.record : job.record,
     horizonSummaries: summaries,
+    findings,
     bursts: inference,
     buffer,
   };

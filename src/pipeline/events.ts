@@ -1,6 +1,7 @@
 /** What flows into a pipeline, through it, and out. */
 import type { BadRecord, SlotRecord } from '../ingest/slot-record.js';
 import type { Link } from './link.js';
+import type { Update } from './schedule/cadence.js';
 import type { Finished } from './schedule/job.js';
 import type { Tick } from './schedule/refresh-times.js';
 import type { LinkSettings } from './settings.js';
@@ -38,6 +39,7 @@ export interface Reported<Content> {
 export type Output<Content> =
   | Fault
   | Reported<Content>
+  | { type: 'carried'; tracked: Tracked; update: Update }
   /** The link has state to save; it needs a job; it has had its last job for now. */
   | { type: 'changed' | 'due' | 'settled'; tracked: Tracked }
   | { type: 'removed'; tracked: Tracked; why: string };

@@ -2,7 +2,7 @@
 import { mergeMap, type OperatorFunction, type Timestamp } from 'rxjs';
 import type { Output, Step } from './events.js';
 import { slotsBehind, type Link } from './link.js';
-import { keepBasis } from './schedule/cadence.js';
+import { carryForward, keepBasis } from './schedule/cadence.js';
 import type { Finished } from './schedule/job.js';
 import { toExpire, toRefresh } from './schedule/refresh-times.js';
 import type { LinkSettings } from './settings.js';
@@ -45,6 +45,22 @@ function refresh(tracked: Tracked, wanted: Wanted): Outputs {
   return [{ type: 'due', tracked }];
 }
 
+/** Carries the link's last report over its new slots, or else asks for another. */
+function renew(tracked: Tracked, now: number): Outputs {
+  const { link, last, records, seenAt } = tracked;
+  try {
+    const update = carryForward(tracked);
+    if (!update || !last) return refresh(tracked, 'any');
+    const { newest, staleAt } = update;
+    tracked.last = { at: now, seenAt, newest, staleAt, warmingUp: false, carriedMs: newest - last.newest };
+    tracked.covered = records;
+    return [{ type: 'carried', tracked, update }];
+  } catch (error) {
+    tracked.basis = undefined;
+    return [{ type: 'failed', name: link.name, error }];
+  }
+}
+
 /** Keeps the slots that fit the new window. */
 function configure(tracked: Tracked, settings: LinkSettings): Outputs {
   const { link } = tracked;
@@ -69,14 +85,11 @@ function takeOutcome<Content>({ tracked, began, outcome }: Finished<Content>, no
   const { job, snapshot, result } = outcome;
   const { newest, staleAt } = job.facts;
   const [at, seenAt] = began.boundary ? [rolledAt, rolledAt] : [now, began.seenAt];
-  const carriedMs = result.carried && last ? newest - last.newest : undefined;
-  tracked.last = { at, seenAt, newest, staleAt, warmingUp: result.warmingUp ?? false, carriedMs };
+  tracked.last = { at, seenAt, newest, staleAt, warmingUp: result.warmingUp ?? false };
   if (began.boundary) began.history.record = result.record;
-  if (!result.carried) {
-    tracked.basis = result.basis === undefined ? undefined : keepBasis(result.basis, snapshot, job.facts);
-    tracked.horizonSummaries = result.horizonSummaries;
-    if (job.outlook) tracked.outlook = cacheOutlook(job.outlook, result.outlook);
-  }
+  tracked.basis = result.basis === undefined ? undefined : keepBasis(result.basis, snapshot, job.facts);
+  tracked.horizonSummaries = result.horizonSummaries;
+  if (job.outlook) tracked.outlook = cacheOutlook(job.outlook, result.outlook);
   return { type: 'reported', tracked, report: result.report, snapshot };
 }
 
@@ -105,7 +118,7 @@ function reduce<Content>(links: Links, step: Step<Content>, now: number): Output
     case 'tick':
       return [
         ...toExpire(links, step, now).flatMap((tracked) => remove(links, tracked, EXPIRED)),
-        ...toRefresh(links, step, now).flatMap((tracked) => refresh(tracked, 'any')),
+        ...toRefresh(links, step, now).flatMap((tracked) => renew(tracked, now)),
       ];
     case 'restore':
       return moveOn(add(links, step.link, step.seenAt));

@@ -3,6 +3,7 @@ import type { Assessment, ForecastSettings } from '../forecast/assessment.js';
 import type { LinkEvent } from '../forecast/events/event.js';
 import { linkEvents, type Logged } from '../forecast/events/link-events.js';
 import { forecastOutlook, outlookFrom, type DayAhead, type OutlookJob } from '../forecast/outlook/outlook.js';
+import { basisOf } from '../forecast/refresh/carry.js';
 import type { Unit } from '../units/quantity.js';
 import type { Warning } from '../units/warning.js';
 import { unpackRecord, type KeptRecord } from './packed-record.js';
@@ -43,27 +44,30 @@ export interface ReportJob extends Omit<AssessJob, 'record' | 'dayAhead'> {
   outlook?: OutlookJob;
   record: KeptRecord | null;
   facts: LinkFacts;
+  /** Whether refreshes will follow it. */
+  live?: boolean;
 }
 
 export interface ReportResult<Content = Report> {
   report: Content;
   /** The new track record. Null between boundaries, where it does not change. */
   record: KeptRecord | null;
-  /** For the link's next job. Only a boundary gives them. */
+  /** For the link's next job. Only a boundary renews them. */
   horizonSummaries?: AssessJob['horizonSummaries'];
   /** Null unless the job asked for one. */
   outlook: DayAhead | null;
+  /** For the refreshes that may carry this report forward, as JSON, which takes the least room. */
+  basis?: string;
+  warmingUp?: boolean;
 }
 
 export function makeReport(job: ReportJob): ReportResult {
   const { link, description, unit, slots, capacity, notices, now } = job.facts;
   const outlook = job.outlook ? forecastOutlook(job.outlook) : null;
   const dayAhead = outlook ?? job.facts.outlook;
-  const { assessment, record, horizonSummaries, buffer } = assess({
-    ...job,
-    dayAhead,
-    record: job.record && unpackRecord(job.record),
-  });
+  const assessed = assess({ ...job, dayAhead, record: job.record && unpackRecord(job.record) });
+  const { assessment, record, horizonSummaries, buffer } = assessed;
+  const basis = job.live ? basisOf(job, assessed) : null;
   const { slotSeconds, ...settings } = job.forecastSettings;
   const ownBuffers = assessment.classes !== undefined || buffer !== settings.buffer;
   const report = {
@@ -78,5 +82,12 @@ export function makeReport(job: ReportJob): ReportResult {
     settings: { ...settings, capacity, buffer },
     events: linkEvents(job, job.facts.logged, dayAhead?.changes ?? []),
   };
-  return { report, record: job.boundary ? record : null, outlook, ...(job.boundary && { horizonSummaries }) };
+  return {
+    report,
+    record: job.boundary ? record : null,
+    outlook,
+    horizonSummaries: job.boundary ? horizonSummaries : job.horizonSummaries,
+    basis: basis ? JSON.stringify(basis) : undefined,
+    warmingUp: report.state === 'warming-up',
+  };
 }

@@ -2,7 +2,7 @@ import type { Summaries } from '../stats/summary.js';
 import type { Link } from './link.js';
 import type { OutlookCache } from './window/hours.js';
 
-/** A `whole` report is on the link's present. Where `any` will do, a boundary or a carried report may stand in. */
+/** A `whole` report is on the link's present. Where `any` will do, a boundary may stand in. */
 export type Wanted = 'whole' | 'any';
 
 /** What the times of a link's next reports follow from. */
@@ -19,7 +19,7 @@ export interface LastReport {
   carriedMs?: number;
 }
 
-/** What the reporter needs to carry its last whole report forward. It holds for one `key`, and `until` a slot's time. */
+/** What a refresh needs to carry the last whole report forward. It holds for one `key`, and `until` a slot's time. */
 export interface KeptBasis {
   value: string;
   key: string;

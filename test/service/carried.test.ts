@@ -20,7 +20,7 @@ async function liveLink({ slotMs, history, spans, drops = {} }) {
   const counts = traffic(history + 6000, 1, (slot) => (slot < history ? 1 : 0.9));
   const values = { drops: Object.assign(new Float64Array(counts.length), drops) };
   const [start, settings, kinds] = [START - history * slotMs, { ...QUEUE, ...spans }, []];
-  const reporter = async (job, result = packReport(job)) => (kinds.push(result.carried ? 'carried' : 'whole'), result);
+  const reporter = async (job) => (kinds.push('whole'), packReport(job));
   const { partition, dependencies } = await runPartition({ settings, reporter });
   const directory = new Directory(dependencies.store, () => [0]);
   let next = 0;
@@ -44,6 +44,7 @@ async function liveLink({ slotMs, history, spans, drops = {} }) {
     vi.advanceTimersByTime(ms);
     put(next + skipped, (next += slots));
     await wait(0);
+    if ((await directory.find('a')).report.carriedSlots) kinds.push('carried');
   };
   await send(history, 0);
   kinds.length = 0;
@@ -66,23 +67,22 @@ async function liveLink({ slotMs, history, spans, drops = {} }) {
 
 const FINE = { slotMs: 10, history: 8192, spans: { window: 8192, horizon: 8192 } };
 
-it('shows fresh slots, measurements and times between whole reports, and ends on a whole one', async () => {
+it('shows fresh slots and times between whole reports, and ends on a whole one', async () => {
   const link = await liveLink({ ...FINE, drops: { 10: 2, 5000: 1 } });
   const whole = await link.report();
   for (let refresh = 0; refresh < 2; refresh++) await link.send(1000);
   const [carried, analyzed] = [await link.report(), await link.analyzed()];
   expect(link.kinds).toEqual(['carried', 'carried']);
-  expect(analyzed.measured.lossRatio).toBeLessThan(whole.measured.lossRatio / 2);
   expect(carried).toMatchObject({
     slots: 10_192,
     carriedSlots: 2000,
-    measured: analyzed.measured,
+    measured: { ...whole.measured, recentLossRatio: analyzed.measured.recentLossRatio },
     forecast: whole.forecast,
   });
   expect(await link.directory.list()).toMatchObject([{ slots: 10_192, newestSlot: new Date().toISOString() }]);
   const text = await link.scrape();
   expect(text).toContain(`tailcast_link_newest_slot_timestamp_seconds{link="a"} ${Date.now() / 1000}\n`);
-  expect(text).toContain(`tailcast_queue_loss_ratio{link="a",source="realised"} ${analyzed.measured.lossRatio}\n`);
+  expect(text).toContain(`tailcast_queue_loss_ratio{link="a",source="realised"} ${whole.measured.lossRatio}\n`);
 
   for (const ms of [19_000, 1000, 60_000]) await link.wait(ms);
   expect(link.kinds).toEqual(['carried', 'carried', 'whole']);

@@ -13,7 +13,8 @@ async function reportTimes({ seconds, horizon, caughtUp }) {
   const times = { boundaries: [], between: [] };
   const reporter = async (job) => {
     if (job.slot >= 600) times[job.boundary ? 'boundaries' : 'between'].push(Math.floor(job.slot / 100));
-    return packReport(job);
+    // With nothing to carry forward, every refresh comes to the reporter.
+    return { ...packReport(job), basis: undefined };
   };
   const { partition } = await runPartition({ reporter, settings: { window: horizon, horizon }, caughtUp });
   for (let second = 1; second <= seconds; second++) {

@@ -1,6 +1,6 @@
 import type { AssessJob } from '../assess.js';
 import { recoverOffered } from '../port/offered.js';
-import { OFFERED, type Port } from '../port/port.js';
+import { OFFERED, portFrom } from '../port/port.js';
 import { describeChange, type Change } from './changes.js';
 import type { LinkEvent } from './event.js';
 import { loggedEvents, logSlots, type EventLog } from './log.js';
@@ -10,16 +10,6 @@ export interface Logged {
   log: EventLog;
   slots: number;
   start: number;
-}
-
-/** The port of the slots from place `first` on. */
-function portFrom(port: Port, first: number): Port {
-  const columns = Object.entries(port.counters) as [string, Float64Array | undefined][];
-  return {
-    ...port,
-    counters: Object.fromEntries(columns.map(([column, values]) => [column, values?.subarray(first)])),
-    capacities: port.capacities?.map((span) => ({ ...span, from: Math.max(span.from - first, 0) })),
-  };
 }
 
 /** All of a link's events up to the end of its window, by their starts. */

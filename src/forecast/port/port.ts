@@ -140,3 +140,14 @@ export function whereCapacity(values: Float64Array, port: Port, keep: (capacity:
     if (!keep(capacity)) kept.fill(NaN, from, to);
   return kept;
 }
+
+/** The port of the slots from place `first` on. */
+export function portFrom(port: Port, first: number): Port {
+  const columns = Object.entries(port.counters) as [string, Float64Array | undefined][];
+  const spans = port.capacities?.filter((_, index, all) => (all.at(index + 1)?.from ?? Infinity) > first);
+  return {
+    ...port,
+    counters: Object.fromEntries(columns.map(([column, values]) => [column, values?.subarray(first)])),
+    capacities: spans?.map((span) => ({ ...span, from: Math.max(span.from - first, 0) })),
+  };
+}

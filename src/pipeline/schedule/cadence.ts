@@ -1,9 +1,16 @@
-/** Whether a refresh may carry the last whole report forward, as far as the times and the order of records can tell. */
+/** The refresh between whole reports, which reads only a link's newest slots and needs no worker. */
 import { createHash } from 'node:crypto';
 import { HOUR_MS } from '../../forecast/outlook/hourly-memory.js';
+import { carry, type Basis, type Carried } from '../../forecast/refresh/carry.js';
+import { newestSlots } from '../../forecast/refresh/observe-newest.js';
+import { portSettings } from '../port-settings.js';
 import type { LinkFacts } from '../report.js';
 import type { KeptBasis, Tracked } from '../tracked.js';
-import type { Snapshot } from '../window/snapshot.js';
+import { startOf } from '../window/hours.js';
+import { newestView, staleAt, type Snapshot } from '../window/snapshot.js';
+
+/** What a refresh changes in the last whole report. */
+export type Update = Carried & Pick<LinkFacts, 'slots' | 'newest' | 'staleAt'>;
 
 /** Every link has a whole report, and with it a new outlook, this soon after the hour. */
 const SPREAD_MS = HOUR_MS / 2;
@@ -17,22 +24,26 @@ export function nextHourly(name: string, slotMs: number, time: number): number {
 }
 
 /** A hole that is filled changes slots which are not the newest, and so does a new history. */
-function keyOf({ history, slot, measured }: Snapshot, { notices }: LinkFacts): string {
-  return [history.origin, history.slotMs, slot - measured, ...notices.map(({ code }) => code)].join();
+function keyOf({ history, slot, measured, notices }: Snapshot): string {
+  return JSON.stringify([history.origin, history.slotMs, slot - measured, notices]);
 }
 
 export function keepBasis(value: string, snapshot: Snapshot, facts: LinkFacts): KeptBasis {
-  return { value, key: keyOf(snapshot, facts), until: nextHourly(facts.link, snapshot.history.slotMs, facts.now) };
+  return { value, key: keyOf(snapshot), until: nextHourly(facts.link, snapshot.history.slotMs, facts.now) };
 }
 
-/** Undefined where the link's next report must be whole. */
-export function basisFor(
-  { basis, last, request, seenAt }: Tracked,
-  snapshot: Snapshot,
-  facts: LinkFacts,
-): string | undefined {
-  if (!basis || !last || snapshot.boundary || request?.wanted !== 'any') return undefined;
-  const addedMs = facts.newest - last.newest;
+/** For a link with no job due. Null where its next report must be whole. */
+export function carryForward({ link, basis, last, seenAt }: Tracked): Update | null {
+  if (!basis || !last || link.history.held.length > 0) return null;
+  const view = newestView(
+    link,
+    newestSlots({ horizon: link.settings.horizon, slotSeconds: link.history.slotMs / 1000 }),
+  );
+  const { counts, slot, newest } = view;
+  const addedMs = newest - last.newest;
   const live = addedMs > 0 && addedMs <= MOST_PACE * (seenAt - last.seenAt);
-  return live && facts.now < basis.until && keyOf(snapshot, facts) === basis.key ? basis.value : undefined;
+  if (!live || startOf(link.history, slot) >= basis.until || keyOf(view) !== basis.key) return null;
+  const { settings, forecastSettings, port } = portSettings(link.settings, view);
+  const carried = carry({ counts, port, slot, forecastSettings }, JSON.parse(basis.value) as Basis);
+  return carried && { ...carried, slots: view.measured, newest, staleAt: staleAt(view, settings) };
 }

@@ -4,30 +4,17 @@ import type { ReportJob, ReportResult } from '../report.js';
 import { settingsWarnings } from '../settings.js';
 import type { Tracked } from '../tracked.js';
 import { cachedOutlook, loggedOf, outlookJob, startOf } from '../window/hours.js';
-import { nextSnapshot, type Snapshot } from '../window/snapshot.js';
-import { basisFor } from './cadence.js';
-
-export interface Job extends ReportJob {
-  /** Given where the reporter may carry its last whole report forward. */
-  basis?: string;
-}
-
-export interface JobResult<Content> extends ReportResult<Content>, Pick<ReportJob, 'horizonSummaries'> {
-  warmingUp?: boolean;
-  /** Either the report was carried forward, or it is whole and may leave a basis for that. */
-  carried?: boolean;
-  basis?: string;
-}
+import { nextSnapshot, staleAt, type Snapshot } from '../window/snapshot.js';
 
 /** Runs `makeReport`, here or on another thread, and gives the report in the form that its user wants. */
-export type Reporter<Content> = (job: Job) => Promise<JobResult<Content>>;
+export type Reporter<Content> = (job: ReportJob) => Promise<ReportResult<Content>>;
 
 /** A job that has ended, with how its link stood when it began. */
 export interface Finished<Content> {
   type: 'finished';
   tracked: Tracked;
   began: Pick<Tracked, 'records' | 'request' | 'seenAt'> & { history: History; boundary: boolean };
-  outcome: { job: ReportJob; snapshot: Snapshot; result: JobResult<Content> } | { error: unknown };
+  outcome: { job: ReportJob; snapshot: Snapshot; result: ReportResult<Content> } | { error: unknown };
 }
 
 export function jobFor(
@@ -36,7 +23,7 @@ export function jobFor(
 ): ReportJob {
   const { history, counts, slot, boundary, newest } = snapshot;
   const { settings, forecastSettings, port } = portSettings(link.settings, snapshot);
-  const { capacity, staleAfter } = settings;
+  const { capacity } = settings;
   const now = startOf(history, slot);
   const dayAhead = outlookJob(snapshot.hours, now, forecastSettings);
   const kept = dayAhead && cachedOutlook(outlook, dayAhead);
@@ -49,8 +36,7 @@ export function jobFor(
     notices: [...snapshot.notices, ...settingsWarnings(settings, forecastSettings.slotSeconds)],
     now,
     newest,
-    // The next slot cannot be sent before it has ended, and collectors often hold one more.
-    staleAt: newest + 2 * history.slotMs + staleAfter,
+    staleAt: staleAt(snapshot, settings),
     outlook: kept ?? null,
     logged: loggedOf(snapshot),
   };
@@ -74,7 +60,7 @@ export async function runJob<Content>(tracked: Tracked, reporter: Reporter<Conte
   try {
     const snapshot = nextSnapshot(link);
     const job = jobFor(tracked, snapshot);
-    const result = await reporter({ ...job, basis: basisFor(tracked, snapshot, job.facts) });
+    const result = await reporter(job);
     return { type: 'finished', tracked, began, outcome: { job, snapshot, result } };
   } catch (error) {
     return { type: 'finished', tracked, began, outcome: { error } };

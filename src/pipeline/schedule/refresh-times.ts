@@ -26,6 +26,9 @@ const SILENT_AFTER = 2;
  */
 const LAGGING = { afterMs: 10_000, spacing: 3 };
 
+/** Refreshes run on the thread that answers requests, which this many hold for under a tenth of a second. */
+const MOST_A_TICK = 500;
+
 /** Whether the link's report is stale and a new one would not be, as when its history has just been loaded. */
 function hasCaughtUp({ history }: Link, { staleAt, newest }: LastReport, epoch: number): boolean {
   return staleAt <= epoch && epoch < staleAt + (newestOf(history) - newest);
@@ -52,7 +55,10 @@ export function toRefresh(links: Links, tick: Tick, now: number): Tracked[] {
     const at = dueAt(tracked, tick);
     if (at <= now && !isDue(tracked)) due.push({ tracked, at });
   }
-  return due.sort((one, other) => one.at - other.at).map(({ tracked }) => tracked);
+  return due
+    .sort((one, other) => one.at - other.at)
+    .slice(0, MOST_A_TICK)
+    .map(({ tracked }) => tracked);
 }
 
 /** The links that have long been silent. None is while records are unread, as its next may be among them. */

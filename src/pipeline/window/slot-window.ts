@@ -75,10 +75,8 @@ export class SlotWindow {
   }
 
   /** Copies of the other counters, slot for slot with {@link counts}. */
-  counterValues(): PortCounters {
-    return mapSlotValues(this.counters, (counter) =>
-      counter.counts(this.start, new Float64Array(this.end - this.start)),
-    );
+  counterValues(first = this.start): PortCounters {
+    return mapSlotValues(this.counters, (counter) => counter.counts(first, new Float64Array(this.end - first)));
   }
 
   /** Marks the slots before `slot` as not measured, at a cost bounded by the window however long the gap. */
@@ -92,7 +90,7 @@ export class SlotWindow {
   }
 
   /** Fills `counts` with the slots from number `first` on, NaN outside the window. By default, a copy of the window. */
-  counts(first = this.start, counts: Float64Array = new Float64Array(this.end - this.start)): Float64Array {
+  counts(first = this.start, counts: Float64Array = new Float64Array(this.end - first)): Float64Array {
     const [from, to] = [Math.max(first, this.start), Math.min(first + counts.length, this.end)];
     if (to - from < counts.length) counts.fill(NaN);
     if (to <= from) return counts;

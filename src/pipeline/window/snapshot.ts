@@ -4,6 +4,7 @@ import type { PortFacts } from '../../ingest/port-facts.js';
 import type { Warning } from '../../units/warning.js';
 import type { History, Link } from '../link.js';
 import { heldInView } from '../order/holes.js';
+import type { LinkSettings } from '../settings.js';
 import { advance } from './run.js';
 import type { SlotWindow } from './slot-window.js';
 
@@ -28,12 +29,17 @@ export function newestOf(history: History, window = history.window): number {
   return history.origin + window.measuredEnd * history.slotMs;
 }
 
-function snapshot(history: History, window: SlotWindow, boundary: boolean): Snapshot {
+/** The next slot cannot be sent before it has ended, and collectors often hold one more. */
+export function staleAt({ newest, history }: Snapshot, { staleAfter }: LinkSettings): number {
+  return newest + 2 * history.slotMs + staleAfter;
+}
+
+function snapshot(history: History, window: SlotWindow, boundary: boolean, first = window.start): Snapshot {
   const { notices } = history.inbox.runs.at(0) ?? history;
   return {
     history,
-    counts: window.counts(),
-    counters: window.counterValues(),
+    counts: window.counts(first),
+    counters: window.counterValues(first),
     port: history.port,
     capacities: history.capacities,
     hours: history.hours,
@@ -52,6 +58,12 @@ export function presentView(link: Link): Snapshot {
   for (const run of runs) advance(window, run);
   const port = runs.findLast((run) => run.port)?.port ?? link.history.port;
   return { ...snapshot(link.history, window, false), port };
+}
+
+/** The newest `slots` of the link's window alone. */
+export function newestView({ history }: Link, slots: number): Snapshot {
+  const { window } = history;
+  return snapshot(history, window, false, Math.max(window.end - slots, window.start));
 }
 
 /** What the link's next report is on: the boundary at which its window stands, or else the present. */

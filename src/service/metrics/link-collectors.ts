@@ -31,11 +31,6 @@ class Collector extends Gauge {
   }
 }
 
-/** The one figure of a report that a carried refresh moves, and so is read from the summary. */
-function isRealisedLoss(family: string, labels: string): boolean {
-  return family === 'tailcast_queue_loss_ratio' && labels === '{"source":"realised"}';
-}
-
 /** Each link once, as it stands now. One that is stale or split has none of its report's figures. */
 function linksToShow(links: Figures[], splitLinks: ReadonlySet<string>): Figures[] {
   const byLink = new Map<string, Figures[]>();
@@ -67,13 +62,7 @@ function registryOf(links: Figures[]): Registry {
         if (!link.samples) continue;
         const { labels, values, ends } = link.samples;
         for (let at = index > 0 ? ends[index - 1] : 0; at < ends[index]; at++)
-          series.push(
-            seriesOf(
-              link,
-              labels[at],
-              isRealisedLoss(family.name, labels[at]) ? (link.content.lossRatio ?? values[at]) : values[at],
-            ),
-          );
+          series.push(seriesOf(link, labels[at], values[at]));
       }
       return series;
     });

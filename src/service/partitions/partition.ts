@@ -25,6 +25,7 @@ import type { Fault, Input, Output } from '../../pipeline/events.js';
 import { EXPIRED } from '../../pipeline/fold-links.js';
 import type { SettingsFor } from '../../pipeline/order/order-slots.js';
 import { forecastLinks } from '../../pipeline/pipeline.js';
+import type { Update } from '../../pipeline/schedule/cadence.js';
 import type { Tick } from '../../pipeline/schedule/refresh-times.js';
 import { settingsOnGrid } from '../../pipeline/settings.js';
 import { isDue, type Links } from '../../pipeline/tracked.js';
@@ -137,6 +138,7 @@ export class Partition {
     else if (output.type === 'settled') this.settled$.next();
     else if (output.type === 'rejected') this.faults.push(output);
     else if (output.type === 'reported') this.publish(output.tracked.link.name, output.report);
+    else if (output.type === 'carried') this.update(output.tracked.link.name, output.update);
     else if (output.type === 'removed') {
       log.info({ link: output.tracked.link.name }, output.why);
       this.published.delete(output.tracked.link.name);
@@ -149,17 +151,17 @@ export class Partition {
     }
   }
 
-  private publish(link: string, report: PackedReport): void {
-    if ('update' in report) {
-      const last = this.published.get(link);
-      if (!last) return;
-      const summary = updateSummary(last, report.update);
-      this.published.set(link, { ...summary, samples: last.samples });
-      this.checkpointWriter.noteReport(link, summary);
-    } else {
-      this.published.set(link, { ...report.summary, samples: report.samples });
-      this.checkpointWriter.noteReport(link, report.summary, report.stored);
-    }
+  private publish(link: string, { summary, samples, stored }: PackedReport): void {
+    this.published.set(link, { ...summary, samples });
+    this.checkpointWriter.noteReport(link, summary, stored);
+  }
+
+  private update(link: string, update: Update): void {
+    const last = this.published.get(link);
+    if (!last) return;
+    const summary = updateSummary(last, update);
+    this.published.set(link, { ...summary, samples: last.samples });
+    this.checkpointWriter.noteReport(link, summary);
   }
 
   /** Saves the links, their reports and the offset, together or not at all. It waits for no forecast. */

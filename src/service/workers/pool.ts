@@ -1,7 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { setImmediate as yieldToIo } from 'node:timers/promises';
 import { Piscina } from 'piscina';
-import type { JobResult } from '../../pipeline/schedule/job.js';
+import type { ReportResult } from '../../pipeline/report.js';
 import { roomForWorkers, THREAD_LIMITS } from '../../runtime/address-space.js';
 import type { Logger } from '../../runtime/log.js';
 import { serialQueue } from '../../runtime/timing.js';
@@ -9,7 +9,7 @@ import packReport, { type PackedReport, type PackJob } from './pack-report.js';
 
 export interface Pool {
   /** It takes the job's counts and counters, which the caller can no longer read. */
-  reporter: (job: PackJob) => Promise<JobResult<PackedReport>>;
+  reporter: (job: PackJob) => Promise<ReportResult<PackedReport>>;
   /** How many jobs at once keep every worker busy. */
   capacity: number;
   close: () => Promise<void>;
@@ -37,7 +37,7 @@ export function startPool(log: Logger, wanted = Math.min(availableParallelism(),
     const reporter: Pool['reporter'] = (job) => enqueue(() => yieldToIo(job).then(packReport));
     return { reporter, capacity: 1, close: () => Promise.resolve() };
   }
-  const pool = new Piscina<PackJob, JobResult<PackedReport>>({
+  const pool = new Piscina<PackJob, ReportResult<PackedReport>>({
     filename: new URL('./pack-report.js', import.meta.url).href,
     minThreads: 1,
     maxThreads: workers,

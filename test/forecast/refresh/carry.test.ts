@@ -3,6 +3,8 @@ import { describe, expect, it } from 'vitest';
 import { assess } from '../../../src/forecast/assess.js';
 import { OFFERED } from '../../../src/forecast/port/port.js';
 import { basisOf, carry } from '../../../src/forecast/refresh/carry.js';
+import { newestSlots } from '../../../src/forecast/refresh/observe-newest.js';
+import { STATUSES } from '../../../src/forecast/verdict-status.js';
 import { seededRandom } from '../../../src/numeric/random.js';
 import { SETTINGS, traffic } from '../links.js';
 
@@ -11,8 +13,8 @@ const { window: WINDOW, horizon: HORIZON } = SETTINGS;
 /** Gives, for `added` slots after each boundary of a link, the verdict at the boundary and both kinds of refresh. */
 function refreshes({ counts, counters = {}, port = () => ({}), changes = () => ({}) }, settings, steps, from = 0) {
   let record = null;
-  const jobAt = (slot, boundary) => {
-    const part = (values) => values.slice(slot - WINDOW, slot);
+  const jobAt = (slot, boundary, length = WINDOW) => {
+    const part = (values) => values.slice(slot - length, slot);
     const columns = Object.fromEntries(Object.entries(counters).map(([name, values]) => [name, part(values)]));
     const forecastSettings = { ...SETTINGS, slotSeconds: 0.01, ...settings, ...changes(slot) };
     return {
@@ -28,16 +30,20 @@ function refreshes({ counts, counters = {}, port = () => ({}), changes = () => (
   for (let slot = WINDOW; slot + steps.at(-1) <= counts.length; slot += HORIZON) {
     const last = assess(jobAt(slot, true));
     record = last.record;
-    const basis = JSON.parse(JSON.stringify(basisOf(jobAt(slot, true), last.assessment)));
-    for (const job of slot < from ? [] : steps.map((added) => jobAt(slot + added, false)))
-      all.push({ before: last.assessment.verdict, carried: basis && carry(job, basis), whole: assess(job).assessment });
+    const basis = JSON.parse(JSON.stringify(basisOf(jobAt(slot, true), last)));
+    for (const end of slot < from ? [] : steps.map((added) => slot + added)) {
+      const carried = basis && carry(jobAt(end, false, newestSlots({ horizon: HORIZON, slotSeconds: 0.01 })), basis);
+      all.push({ before: last.assessment.verdict, carried, whole: assess(jobAt(end, false)).assessment });
+    }
   }
   return all;
 }
 
-function expectAgreement({ carried, whole: { verdict, measured, warnings } }) {
-  expect(carried).toMatchObject({ verdict: { status: verdict.status, cause: verdict.cause }, measured });
-  expect(warnings).toEqual(expect.arrayContaining(carried.warnings));
+/** A link that was failing or marginal may have recovered. No other verdict may differ. */
+function expectAgreement({ before, carried, whole: { verdict, measured } }) {
+  expect(carried).toEqual({ recentLossRatio: measured.recentLossRatio });
+  const noWorse = before.cause ? STATUSES.slice(STATUSES.indexOf(before.status)) : [before.status];
+  expect(noWorse).toContain(verdict.status);
 }
 
 const LEVELS = {
@@ -58,7 +64,7 @@ const LEVELS = {
   cyclic: () => (slot) => 1 + 0.25 * Math.sin(slot / 500),
 };
 
-it('never gives another verdict than the whole assessment, on links whose verdicts come and go', () => {
+it('never gives a better verdict than the whole assessment, on links whose verdicts come and go', () => {
   const all = Object.values(LEVELS).flatMap((level, seed) => {
     const counts = traffic(WINDOW + 6 * HORIZON, seed, level(seededRandom(seed + 10)));
     const settings = [{ capacity: 140 }, { capacity: 160 }, { capacity: 190 }, { capacity: 320, target: 1e-5 }];
