@@ -150,8 +150,8 @@ export const TUNING = {
     leastPriority: 0.25,
     /** In transforms of a default window, as `npm run bench -- refresh` counts them. The rest of a boundary takes 20. */
     budget: {
-      /** With the range of mean queue and the weighing, this holds the models to a third of the processor time. */
-      perHorizon: 5,
+      /** With the range of mean queue and the weighing, this holds the models to a quarter of the processor time. */
+      perHorizon: 2.5,
       /** Enough to refit every model at once after a change of level. */
       mostDebt: 120,
       /** A fit with its answers, on typical traffic. A model that does not fit mostly says so before any queue is solved. */

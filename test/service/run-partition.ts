@@ -25,7 +25,7 @@ export async function runPartition({ id = 0, settings = {}, caughtUp = true, ...
   };
   const partition = await Partition.load(id, dependencies);
   const running = partition
-    .run({ settingsFor: () => completeSettings(settings), isCaughtUp: () => caughtUp })
+    .run({ settingsFor: () => completeSettings(settings), isCaughtUp: () => caughtUp, saveEvery: () => 1000 })
     .subscribe();
   const revoke = () => running.unsubscribe();
   onTestFinished(revoke);

@@ -24,6 +24,8 @@ import { Fenced } from './checkpoint-writer.js';
 import { Partition } from './partition.js';
 
 const REOPEN_MS = 500;
+/** A save costs about as much for each link however few slots it brings, so a replica with thousands saves less often. */
+const SAVE_MS = { least: 1000, aLink: 1, most: 5000 };
 const LAST_SAVE_MS = 5000;
 /** A partition that has gone this long with neither a checkpoint nor a failure is stuck. */
 const STUCK_MS = 60_000;
@@ -119,6 +121,7 @@ export class PartitionManager {
     const saves$ = partition.run({
       settingsFor: (link) => this.admitLink(link),
       isCaughtUp: () => this.isCaughtUp(partition),
+      saveEvery: () => Math.min(Math.max(SAVE_MS.aLink * this.linkCount(), SAVE_MS.least), SAVE_MS.most),
     });
     return merge(saves$, announce).pipe(
       tap((saved) => {

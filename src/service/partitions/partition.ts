@@ -7,6 +7,7 @@ import {
   interval,
   map,
   merge,
+  repeat,
   Subject,
   tap,
   timer,
@@ -45,8 +46,14 @@ export interface Incoming {
   value: Buffer | SlotRecord;
 }
 
+interface Running {
+  settingsFor: SettingsFor;
+  isCaughtUp: () => boolean;
+  /** In milliseconds. */
+  saveEvery: () => number;
+}
+
 const TICK_MS = 250;
-const SAVE_MS = 1000;
 
 function asSent(value: Incoming['value']): Buffer | string {
   return Buffer.isBuffer(value) ? value : formatSlotRecord(value);
@@ -92,7 +99,7 @@ export class Partition {
   }
 
   /** Forecasts and saves until it is unsubscribed from, and says how each save went. Subscribe once. */
-  run({ settingsFor, isCaughtUp }: { settingsFor: SettingsFor; isCaughtUp: () => boolean }): Observable<Saved> {
+  run({ settingsFor, isCaughtUp, saveEvery }: Running): Observable<Saved> {
     const { config, reporter, queue, backlog } = this.dependencies;
     const ticks$ = merge(interval(TICK_MS), this.tickNow$).pipe(map(this.ticker(isCaughtUp)));
     const forecasts$ = merge(this.restored.splice(0), this.inputs$, ticks$).pipe(
@@ -106,7 +113,8 @@ export class Partition {
       tap((output) => this.note(output)),
       ignoreElements(),
     );
-    const saves$ = merge(timer(0, SAVE_MS), this.saveNow$).pipe(
+    const due$ = timer(0).pipe(repeat({ delay: () => timer(saveEvery()) }));
+    const saves$ = merge(due$, this.saveNow$).pipe(
       saveEach(() => this.save()),
       tap((saved) => {
         this.saving = false;

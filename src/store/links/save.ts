@@ -50,11 +50,18 @@ export function savedMark({ history }: Link): Saved {
   };
 }
 
+/** Several times as quick as `Array.from`. */
+function listOf(values: Float64Array): number[] {
+  const list: number[] = [];
+  for (let slot = 0; slot < values.length; slot++) list.push(values[slot]);
+  return list;
+}
+
 function formatRun({ first, counts, counters, port }: Run): SavedRun {
   return {
     first,
-    counts: Array.from(counts),
-    counters: counters && mapSlotValues(counters, (values) => Array.from(values)),
+    counts: listOf(counts),
+    counters: counters && mapSlotValues(counters, listOf),
     port: port && formatPortFacts(port),
   };
 }
