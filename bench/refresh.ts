@@ -43,9 +43,9 @@ function walk({ counts }, target) {
         assess({ counts: window, slot, forecastSettings, record: last.record, horizonSummaries: kept, boundary: true }),
       ),
       between: cpuMs(() => refresh(slot + HORIZON / 2, false)),
-      statistics: cpuMs(() => ({ sample } = describeWindow(window, slot, kept)).sample.quantile(0.5)),
-      afresh: cpuMs(() => describeWindow(window, slot).sample.quantile(0.5)),
-      fits: cpuMs(() => sample.variance > 0 && FAMILIES.map((family) => family.fit(sample))),
+      statistics: cpuMs(() => ({ sample } = describeWindow(window, slot, kept)).sample.whole().quantile(0.5)),
+      afresh: cpuMs(() => describeWindow(window, slot).sample.whole().quantile(0.5)),
+      fits: cpuMs(() => sample.variance > 0 && FAMILIES.map((family) => family.fit(sample.whole()))),
       models: cpuMs(() => modelCandidates(sample, window, forecastSettings)),
     };
   });

@@ -46,6 +46,8 @@ export interface AssessJob {
   growth?: number;
   /** A what-if with more capacity than the port had in its newest slots. */
   upgraded?: boolean;
+  /** Leaves out the statistics and their warnings, on which no forecast depends. */
+  forecastOnly?: boolean;
   /** For traffic that no port has carried: its bursts, as other ports have shown them. */
   bursts?: KnownBursts;
 }
@@ -125,6 +127,7 @@ export function assess(job: AssessJob): Assessed {
     burstLeftOut: mayBeReal(traffic.possible, settings),
   };
   const verdict = judge(findings);
+  const described = sample && !job.forecastOnly ? sample.whole() : null;
   const accuracy = publishAccuracy(updated);
   const assessment = {
     state,
@@ -138,7 +141,7 @@ export function assess(job: AssessJob): Assessed {
       ...impossibleWarnings(traffic.possible, slot, settings),
       ...(state === 'ready' ? portWarnings(port, traffic, observed, target, lossAtEveryLoad) : []),
       ...warnings,
-      ...(sample ? sampleWarnings(sample, port.unit, slotSeconds) : []),
+      ...(described ? sampleWarnings(described, port.unit, slotSeconds) : []),
     ],
     measured: {
       counted: traffic.counted,
@@ -146,7 +149,7 @@ export function assess(job: AssessJob): Assessed {
       recentLossRatio: observed.recentLossRatio,
       ...(port.counters.marks && { markRatio: markRatioOf(traffic) }),
     },
-    stats: withoutSamplingNoise(reportStatistics(sample, slotSeconds), port, traffic.packetSize),
+    stats: withoutSamplingNoise(reportStatistics(described, slotSeconds), port, traffic.packetSize),
     outlook: dayAhead && inference && !lossAtEveryLoad ? outlookWithBursts(dayAhead, inference, settings) : dayAhead,
     accuracy,
     ...(hidden && withoutReplayedQueues({ models, accuracy })),

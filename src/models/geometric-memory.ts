@@ -1,5 +1,5 @@
 import { findRoot } from '../numeric/root.js';
-import type { Sample } from '../stats/sample.js';
+import type { BriefSample } from '../stats/sample.js';
 
 /** How near to 1 a correlation from one slot to the next may be. */
 export const LARGEST_DECAY = 1 - 1e-6;
@@ -27,7 +27,7 @@ export function geometricTotalVariance(decay: number, slots: number, lengths: 'e
  * the variance-time curve implies one. Short scales are precise but blind to slow swings, so this takes the shortest
  * that no longer scale contradicts (Lepski's rule).
  */
-export function fitGeometricDecay({ varianceTime, variance, measured }: Sample): number {
+export function fitGeometricDecay({ varianceTime, variance, measured }: BriefSample): number {
   const scales = varianceTime.filter(({ slots }) => slots > 1 && measured / slots >= FEWEST_BLOCKS);
   let decay = 0;
   for (const [index, scale] of scales.entries()) {

@@ -1,6 +1,6 @@
 /** Hajek and He's (1998) finding, for a measured link: its mean and autocorrelation leave its mean queue open. */
 import { evaluate } from '../queue/evaluate.js';
-import type { Sample } from '../stats/sample.js';
+import type { BriefSample } from '../stats/sample.js';
 import { formatNumber } from '../units/format.js';
 import type { Warning } from '../units/warning.js';
 import { mmpp2 } from './mmpp2/index.js';
@@ -30,7 +30,7 @@ const VAST_RANGE = 1000;
  * sampling error in the latter. Null for a load at or above capacity, for counts that are constant or very few, and
  * where no such source exists. Cost: two solutions of a queue, and one pass over the window.
  */
-export function meanQueueRange(sample: Sample, capacity: number): MeanQueueRange | null {
+export function meanQueueRange(sample: BriefSample, capacity: number): MeanQueueRange | null {
   if (sample.mean >= capacity || sample.variance === 0 || sample.measured < FEWEST_SLOTS || notArrivals(sample))
     return null;
   const modulation = measureModulation(sample);
@@ -44,7 +44,7 @@ export function meanQueueRange(sample: Sample, capacity: number): MeanQueueRange
 
 /** `range` is from {@link meanQueueRange}, where the link has a capacity. */
 export function lowFrequencyWarning(
-  { lowFrequencyShare, measured }: Sample,
+  { lowFrequencyShare, measured }: BriefSample,
   range: MeanQueueRange | null,
 ): Warning | null {
   const byChance = LOW_FREQUENCY.white * (1 + 4 / Math.sqrt(LOW_FREQUENCY.white * measured * 0.5));
@@ -59,7 +59,7 @@ export function lowFrequencyWarning(
 }
 
 /** The rate's variance is known from as many independent stretches as the window holds, and less well if skewed. */
-function widening(modulation: Modulation, sample: Sample): number {
+function widening(modulation: Modulation, sample: BriefSample): number {
   const { rateVariance, decay } = modulation;
   if (rateVariance === 0) return 1;
   const stretches = (sample.measured * (1 - Math.abs(decay))) / 2;

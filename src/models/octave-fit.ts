@@ -2,7 +2,7 @@
  * Fits to the variance-time curve. Its points share their errors, but the variance that each doubling of the block
  * averages away does not, so those octaves are compared by Whittle's likelihood.
  */
-import type { Sample } from '../stats/sample.js';
+import type { BriefSample } from '../stats/sample.js';
 
 /** No octave counts for more than blocks of this length do: the queue depends on the long scales too. */
 const EVEN_WEIGHT_SLOTS = 64;
@@ -31,7 +31,7 @@ export interface OctaveFit {
   misfit: number;
 }
 
-export function octavesOf({ varianceTime, variance, measured }: Sample): Octaves {
+export function octavesOf({ varianceTime, variance, measured }: BriefSample): Octaves {
   const lengths = varianceTime.map(({ slots }) => slots);
   const ofMeans = varianceTime.map(({ slots, variance: ofTotals }) => ofTotals / slots ** 2);
   const blocks = Math.max(measured / lengths[lengths.length - 1], 2);

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Sample } from '../stats/sample.js';
+import type { BriefSample } from '../stats/sample.js';
 import type { Unfit } from './model.js';
 
 /** Arrivals a slot. Beyond this a double cannot tell one count from the next. */
@@ -13,7 +13,7 @@ const LEAST_SCALE = 1e-12;
 const STANDARD_ERRORS = 3;
 
 /** The work per arrival at which Poisson noise has this variance: 1 wherever the window cannot tell it from 1. */
-export function scaleForNoise(noiseVariance: number, { mean, measured }: Sample): number {
+export function scaleForNoise(noiseVariance: number, { mean, measured }: BriefSample): number {
   const scale = noiseVariance / mean;
   return Math.abs(scale - 1) < STANDARD_ERRORS * Math.sqrt(2 / measured) ? 1 : Math.max(scale, LEAST_SCALE * mean);
 }
@@ -24,6 +24,6 @@ export function scaleEntry(scale: number): { scale?: number } {
 }
 
 /** Why these cannot be counts of arrivals, if they cannot. */
-export function notArrivals({ mean }: Sample): Unfit | null {
+export function notArrivals({ mean }: BriefSample): Unfit | null {
   return mean >= 1e-15 && mean <= 1e24 ? null : { unfit: 'the mean count is not between 1e-15 and 1e24' };
 }

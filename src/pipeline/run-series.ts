@@ -9,7 +9,7 @@ import type { Input, Reported } from './events.js';
 import { countersOf } from './link.js';
 import { forecastLinks } from './pipeline.js';
 import { capacityPerSlot, portSettings } from './port-settings.js';
-import { makeReport, type Report } from './report.js';
+import { makeReport, type Report, type ReportJob } from './report.js';
 import type { LinkSettings } from './settings.js';
 import type { BurstSample } from '../forecast/bursts/sample.js';
 
@@ -82,12 +82,13 @@ export async function runSeries(
   series: Series,
   settings: LinkSettings,
   onBoundary: (reported: Reported<Report>) => void,
+  { forecastOnly }: Pick<ReportJob, 'forecastOnly'> = {},
 ): Promise<Reported<Report>> {
   const last = await lastValueFrom(
     from(inputsOf(series, settings.horizon)).pipe(
       forecastLinks({
         settingsFor: () => ({ ...settings, unit: series.unit }),
-        reporter: (job) => Promise.resolve(job).then(makeReport),
+        reporter: (job) => Promise.resolve({ ...job, forecastOnly }).then(makeReport),
       }),
       tap((output) => {
         if (output.type === 'rejected') throw output.fault;

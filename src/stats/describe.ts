@@ -8,7 +8,7 @@ import { peakedness } from './peakedness.js';
 import { periodogram } from './periodogram.js';
 import { dominantPeriods } from './periods.js';
 import { quantileFunction } from './quantile.js';
-import type { Sample } from './sample.js';
+import type { LazySample, Sample } from './sample.js';
 import { centre, type Series } from './series.js';
 import { summarizeHorizons, type Summaries, type Summary } from './summary.js';
 import { varianceTime } from './variance-time.js';
@@ -22,7 +22,7 @@ const FEWEST_TRUSTED = 512;
 export function describeSample(counts: Float64Array): Sample {
   const { sample } = describeWindow(counts, counts.length);
   if (!sample) throw new InputError('No slot was measured, so there is nothing to describe.');
-  return sample;
+  return sample.whole();
 }
 
 /**
@@ -33,7 +33,7 @@ export function describeWindow(
   counts: Float64Array,
   slot: number,
   kept: Summaries = [],
-): { sample: Sample | null; summaries: Summaries } {
+): { sample: LazySample | null; summaries: Summaries } {
   if (counts.every(Number.isNaN)) return { sample: null, summaries: [] };
   const first = Math.max(slot - counts.length, 0);
   const summaries = summarizeHorizons(counts, first, kept);
@@ -43,7 +43,7 @@ export function describeWindow(
   return { sample, summaries: [...summaries.values()] };
 }
 
-function estimate(counts: Float64Array, first: number, summaries: Map<number, Summary>): Sample {
+function estimate(counts: Float64Array, first: number, summaries: Map<number, Summary>): LazySample {
   const series = centre(counts);
   const { deviations, mask, measured, mean, variance, skewness } = series;
   const varies = variance > 0;
@@ -51,9 +51,7 @@ function estimate(counts: Float64Array, first: number, summaries: Map<number, Su
   const paired = varies && mask ? pairedLags(deviations, mask) : null;
   const correlation = varies ? (paired?.autocorrelation ?? autocorrelation(deviations, shared)) : new Float64Array();
   const spectrum = welchSpectrum(series, first, summaries);
-  const wavelet = waveletHurst(series, paired?.semivariogram ?? null);
-  const memory = varies && measured >= FEWEST_FOR_HURST ? estimateMemory(series, shared, wavelet.hurst) : null;
-  return {
+  const brief = {
     counts,
     measured,
     mean,
@@ -63,14 +61,23 @@ function estimate(counts: Float64Array, first: number, summaries: Map<number, Su
     autocorrelation: correlation,
     varianceTime: varianceTime(series, correlation.at(1) ?? 0),
     spectrum,
-    periods: memory ? dominantPeriods(memory.steady, memory.lines, shared.size, variance) : [],
     lowFrequencyShare: varies ? lowFrequencyShare(spectrum, variance) : null,
-    waveletDiagram: wavelet.diagram,
-    hurst: memory?.hurst ?? null,
-    ...(memory?.drift && { drift: memory.drift }),
     peakedness: peakedness(mean, variance, correlation),
-    warnings: [...windowWarnings(series, counts.length), ...(memory?.warnings ?? [])],
   };
+  const withMemory = (): Sample => {
+    const wavelet = waveletHurst(series, paired?.semivariogram ?? null);
+    const memory = varies && measured >= FEWEST_FOR_HURST ? estimateMemory(series, shared, wavelet.hurst) : null;
+    return {
+      ...brief,
+      periods: memory ? dominantPeriods(memory.steady, memory.lines, shared.size, variance) : [],
+      waveletDiagram: wavelet.diagram,
+      hurst: memory?.hurst ?? null,
+      ...(memory?.drift && { drift: memory.drift }),
+      warnings: [...windowWarnings(series, counts.length), ...(memory?.warnings ?? [])],
+    };
+  };
+  let whole: Sample | undefined;
+  return { ...brief, whole: () => (whole ??= withMemory()) };
 }
 
 function windowWarnings({ measured, mean, variance }: Series, slots: number): Warning[] {

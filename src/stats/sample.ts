@@ -44,3 +44,11 @@ export interface Sample {
   peakedness: { serviceRate: number; value: number }[];
   warnings: Warning[];
 }
+
+/** A sample less its periods and Hurst exponent, which cost more than all the rest. */
+export type BriefSample = Omit<Sample, 'periods' | 'waveletDiagram' | 'hurst' | 'drift' | 'warnings'>;
+
+/** `whole` estimates those when it is first called. */
+export interface LazySample extends BriefSample {
+  whole: () => Sample;
+}

@@ -11,7 +11,7 @@ const HORIZON = 2048;
 // Each horizon has a level of its own, so that none shares the window's mean.
 const link = ar1(0.8, seededRandom(1), 9 * HORIZON).map((value, slot) => 50 + value + ((slot >> 11) % 3));
 const at = (counts, slot, window, kept?) => describeWindow(counts.slice(slot - window, slot), slot, kept);
-const figures = ({ sample }) => ({ ...sample, quantile: null });
+const figures = ({ sample }) => ({ ...sample.whole(), quantile: null });
 
 /** Welch's average by its definition, over segments of 512 slots that start at `starts`. */
 function welch(counts, starts) {

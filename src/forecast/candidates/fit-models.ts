@@ -1,7 +1,7 @@
 /** Fits models to a window, and solves their queues. */
 import type { ModelFamily, TrafficModel } from '../../models/model.js';
 import type { QueueAnswer } from '../../queue/answer.js';
-import type { Sample } from '../../stats/sample.js';
+import type { LazySample } from '../../stats/sample.js';
 import { messageOf } from '../../units/input-error.js';
 import { tailLadder } from '../buffer-grid.js';
 import type { KeptQueue, ModelAnswer, ModelFit } from '../scoring/model-record.js';
@@ -34,10 +34,10 @@ function unfitOnError<Result>(work: () => Result): Result | { unfit: string } {
 
 function tryFamily(
   { family, last }: FitRequest,
-  sample: Sample,
+  sample: LazySample,
   evidence: () => Evidence[],
 ): Tried | { unfit: string } {
-  const spec = family.fit(sample, last?.model);
+  const spec = family.fit(sample.whole(), last?.model);
   if ('unfit' in spec) return spec;
   const model = family.create(spec);
   const solved = evidence().map(({ capacity }) => ({ capacity, queue: model.queue(capacity, 'coarse') }));
@@ -67,7 +67,7 @@ function answer(tried: Tried, { capacity, buffer, target }: ScoredSettings, carr
 
 /** Gives a function that has one result for each request. `counts` are the window's measured ones. */
 export function modelFitter(
-  sample: Sample,
+  sample: LazySample,
   counts: Float64Array,
   settings: ScoredSettings,
 ): (requests: FitRequest[]) => ModelFit['result'][] {

@@ -1,5 +1,5 @@
 import { evaluate } from '../../queue/evaluate.js';
-import type { Sample } from '../../stats/sample.js';
+import type { BriefSample } from '../../stats/sample.js';
 import type { Solved } from './model-capacity.js';
 import { average } from '../weighted.js';
 import { TUNING } from '../tuning.js';
@@ -13,7 +13,7 @@ export interface Evidence {
 }
 
 /** Replays the window's measured counts, which vary, at a few capacities. It does not depend on the link's settings. */
-export function gatherEvidence(sample: Sample, counts: Float64Array): Evidence[] {
+export function gatherEvidence(sample: BriefSample, counts: Float64Array): Evidence[] {
   const deviation = Math.sqrt(sample.variance);
   const reach = Math.max(sample.quantile(peak) - sample.mean, deviation);
   const buffers = TUNING.misfit.buffers.map((deviations) => deviations * deviation);

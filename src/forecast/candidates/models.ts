@@ -3,7 +3,7 @@ import { FAMILIES } from '../../models/families.js';
 import { meanQueueRange, type MeanQueueRange } from '../../models/mean-queue-range.js';
 import type { ModelFamily } from '../../models/model.js';
 import type { QueueAnswer } from '../../queue/answer.js';
-import type { Sample } from '../../stats/sample.js';
+import type { LazySample } from '../../stats/sample.js';
 import type { UnfitCandidate } from '../assessment.js';
 import { tailLadder } from '../buffer-grid.js';
 import type { KeptQueue, ModelFit, ModelRecord } from '../scoring/model-record.js';
@@ -120,7 +120,7 @@ const NO_HISTORY = { slot: 0, boundary: true, windowSlots: 0, kept: null, measur
 
 /** Every family, for a window whose measured counts are `counts`. Without a `history` each is fitted anew. */
 export function modelCandidates(
-  sample: Sample,
+  sample: LazySample,
   counts: Float64Array,
   settings: ScoredSettings,
   history: ModelHistory = NO_HISTORY,

@@ -2,7 +2,7 @@
  * Fitting a model and solving its queue can cost more than all the rest of a forecast. So a fit is kept in the link's
  * record, and refits draw on a budget: a token bucket that each horizon refills. It follows slot numbers, never the clock.
  */
-import type { Sample } from '../../stats/sample.js';
+import type { BriefSample } from '../../stats/sample.js';
 import type { Fitted, ModelFit, WindowSummary } from '../scoring/model-record.js';
 import { TUNING } from '../tuning.js';
 
@@ -25,7 +25,7 @@ export interface Standing extends Fitted {
 }
 
 /** `needed` is the capacity that the window itself needed. */
-export function summarizeWindow({ mean, variance }: Sample, needed: number): WindowSummary {
+export function summarizeWindow({ mean, variance }: BriefSample, needed: number): WindowSummary {
   return { mean, deviation: Math.sqrt(variance), needed };
 }
 

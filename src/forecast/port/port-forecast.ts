@@ -1,5 +1,5 @@
 /** What a finite buffer, and the drops counted at it, add to a forecast. */
-import type { Sample } from '../../stats/sample.js';
+import type { LazySample } from '../../stats/sample.js';
 import type { Forecast, ForecastSettings } from '../assessment.js';
 import type { Blend } from '../blend.js';
 import { forecastWithBursts } from '../bursts/forecast.js';
@@ -20,7 +20,7 @@ import { forecastEarlyDrops } from './early-forecast.js';
 export interface PortWindow {
   traffic: PortTraffic;
   observed: Observation;
-  sample: Sample;
+  sample: LazySample;
   /** The offered counts that were measured. */
   counts: Float64Array;
   settings: ForecastSettings;

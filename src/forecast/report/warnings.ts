@@ -1,5 +1,5 @@
 import { lowFrequencyWarning, type MeanQueueRange } from '../../models/mean-queue-range.js';
-import type { Sample } from '../../stats/sample.js';
+import type { BriefSample } from '../../stats/sample.js';
 import { formatNumber, formatPercent } from '../../units/format.js';
 import { raised, type Warning } from '../../units/warning.js';
 import type { Blend } from '../blend.js';
@@ -13,7 +13,11 @@ const POOR_FIT = 9;
 const WIDE_RATIO = 2;
 
 /** Warnings that the traffic and the link's settings raise, whatever is forecast. */
-export function settingWarnings({ mean }: Sample, { asked: settings }: TrackRecord, hasBuffer: boolean): Warning[] {
+export function settingWarnings(
+  { mean }: BriefSample,
+  { asked: settings }: TrackRecord,
+  hasBuffer: boolean,
+): Warning[] {
   const { capacity, buffer, horizon } = settings;
   const unknown = hasBuffer
     ? 'the overflow probability, queue and delay are'
@@ -36,7 +40,12 @@ export function settingWarnings({ mean }: Sample, { asked: settings }: TrackReco
 }
 
 /** Warnings about the forecast itself. `leastMisfit` is that of the best model. */
-export function forecastWarnings(blend: Blend, sample: Sample, record: TrackRecord, leastMisfit: number): Warning[] {
+export function forecastWarnings(
+  blend: Blend,
+  sample: BriefSample,
+  record: TrackRecord,
+  leastMisfit: number,
+): Warning[] {
   const { horizon, target, confidence } = record.asked;
   const needs = blend.candidates.map(({ needed, weight }) => ({ value: needed, weight }));
   const [low, high] = [weightedQuantile(needs, 0.1), weightedQuantile(needs, 0.9)];
@@ -85,7 +94,7 @@ export function forecastWarnings(blend: Blend, sample: Sample, record: TrackReco
 }
 
 /** Warnings about the range of mean queue: that it is wide, or that it is unknown where no other warning says why. */
-export function rangeWarnings(sample: Sample, capacity: number | null, range: MeanQueueRange | null): Warning[] {
+export function rangeWarnings(sample: BriefSample, capacity: number | null, range: MeanQueueRange | null): Warning[] {
   const wide = lowFrequencyWarning(sample, range);
   const unknown = range === null && sample.variance > 0 && sample.mean < (capacity ?? 0);
   const message = 'No two-state source has this mean and autocorrelation, so the range of mean queue is unknown.';

@@ -1,5 +1,5 @@
 import { minimize } from '../../numeric/minimize.js';
-import type { Sample } from '../../stats/sample.js';
+import type { BriefSample } from '../../stats/sample.js';
 import { geometricTotalVariance } from '../geometric-memory.js';
 import { CLEAR_GAIN, fitOctaves, type OctaveFit, octavesOf, shapeOf, whiteMisfit } from '../octave-fit.js';
 import { scaleEntry, scaleForNoise } from '../work-scale.js';
@@ -19,7 +19,7 @@ const LEAST_DECAY = -0.98;
 const LONGEST_MEMORY = 1e6;
 
 /** From the variance-time curve. It keeps to plain counts, and to no correlation, unless the curve clearly differs. */
-export function measureModulation(sample: Sample): Modulation {
+export function measureModulation(sample: BriefSample): Modulation {
   const { mean, variance, measured } = sample;
   const octaves = octavesOf(sample);
   const decayAt = (logMemory: number): number => Math.max(1 - Math.exp(-logMemory), LEAST_DECAY);
@@ -76,6 +76,6 @@ export function familyMember({ mean, rateVariance, decay, scale }: Modulation, h
 }
 
 /** The rate's skewness: what is left of the counts' third moment after the Poisson noise. */
-export function rateSkewness({ mean, rateVariance, scale }: Modulation, { skewness, variance }: Sample): number {
+export function rateSkewness({ mean, rateVariance, scale }: Modulation, { skewness, variance }: BriefSample): number {
   return ((skewness ?? 0) * variance ** 1.5 - 3 * scale * rateVariance - scale ** 2 * mean) / rateVariance ** 1.5;
 }

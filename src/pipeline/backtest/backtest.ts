@@ -110,8 +110,8 @@ export async function backtest(
       const need = neededInside(inference, slot, slot + horizon);
       Object.assign(origin, { neededCapacity: need && need / slotSeconds, realisedOverflow: null, candidates: [] });
     },
+    { forecastOnly: true },
   );
-
   return {
     origins: origins.map((origin) => ({ ...origin, candidates: undefined })),
     summary: summarizeBacktest(origins, meanCount / slotSeconds, settings.confidence),
