@@ -4,9 +4,8 @@
 import { spawnSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import FFT from 'fft.js';
 import { throwawayFolder } from '../test/harness/local-site.js';
-import { cpuMs, linksOf, mean, rounded, WINDOW } from './compute.js';
+import { linksOf, mean, rounded, transformMs, WINDOW } from './compute.js';
 
 const GOAL = 40;
 const [HORIZON, FEW, MANY, ROUNDS, TRANSFORMS] = [2048, 30, 150, 5, 500];
@@ -39,15 +38,10 @@ function backtestMs(horizons) {
   return { elapsed: performance.now() - began, processor: (user + system) / 1000 };
 }
 
-const fft = new FFT(WINDOW);
-const [input, output] = [new Float64Array(WINDOW).map(Math.random), new Float64Array(2 * WINDOW)];
-const transformMs = () =>
-  cpuMs(() => Array.from({ length: TRANSFORMS }, () => fft.realTransform(output, input))) / TRANSFORMS;
-
-transformMs();
+transformMs(TRANSFORMS);
 const rounds = Array.from({ length: ROUNDS }, () => ({
   few: backtestMs(FEW),
-  transform: transformMs(),
+  transform: transformMs(TRANSFORMS),
   many: backtestMs(MANY),
 }));
 function row(clock) {

@@ -1,6 +1,7 @@
 // What the benchmarks of pure computation share: traffic, a CPU clock and a table. They measure the built dist/.
 import { readFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
+import FFT from 'fft.js';
 import { modelFromSpec } from '../dist/models/spec.js';
 import { seededRandom } from '../dist/numeric/random.js';
 
@@ -38,3 +39,11 @@ export function cpuMs(work) {
 
 export const mean = (values) => values.reduce((total, value) => total + value, 0) / values.length;
 export const rounded = (value) => Number(value.toPrecision(3));
+
+const fft = new FFT(WINDOW);
+const [input, output] = [new Float64Array(WINDOW).map(Math.random), new Float64Array(2 * WINDOW)];
+
+/** The unit of processor time: a real transform of a window by fft.js, as the mean of `count`. */
+export function transformMs(count) {
+  return cpuMs(() => Array.from({ length: count }, () => fft.realTransform(output, input))) / count;
+}

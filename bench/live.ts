@@ -9,6 +9,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
 import { eventually } from '../test/harness/eventually.js';
 import { askRedis } from '../test/harness/redis.js';
+import { transformMs } from './compute.js';
 import {
   copyLinks,
   LINK_SETTINGS,
@@ -131,11 +132,12 @@ async function measure(links) {
     Number(/total_net_input_bytes:(\d+)/.exec(await askRedis(servers.redisUrl, 'INFO stats'))[1]);
   const until = Date.now() + 1000 * Number(flags.seconds);
   const [stolen, sentBefore] = [watchSteal(), await sentToRedis()];
-  const [looks, admissions] = await Promise.all([
+  const [looks, admissions, transforms] = await Promise.all([
     every(SCRAPE_MS, until, () => look(replica)),
     every(ADMISSION_MS, until, (turn) =>
       timed(() => replica.request(`/v1/links/link-${turn % links}/admissions`, ADMISSION)),
     ),
+    every(1000, until, () => transformMs(10)),
   ]);
   const written = ((await sentToRedis()) - sentBefore) / (Date.now() - first.at);
   const after = await replica.memory();
@@ -163,6 +165,7 @@ async function measure(links) {
     );
   const megabytes = (key) => [before, after].map((memory) => (memory[key] / 1e6).toFixed(0)).join(' to ');
   const cores = (1000 * (last.cpu - first.cpu)) / (last.at - first.at);
+  const transform = quantile(transforms, 0.5);
   const halves = [looks.slice(0, looks.length / 2), looks.slice(looks.length / 2)];
   console.log(`\n${links} links of ${SLOT_MS} ms slots for ${flags.seconds} s`);
   console.table({
@@ -179,6 +182,7 @@ async function measure(links) {
     'median admission over idle /healthz (goal: 5)': (median(admissions) / median(idle)).toFixed(1),
     'cores used by the replica': cores.toFixed(2),
     'processor time a link, ms a second': ((1000 * cores) / links).toFixed(3),
+    'the same in transforms, and one of those in ms': `${((1000 * cores) / links / transform).toFixed(2)}, ${transform.toFixed(3)}`,
     "processor time taken by this machine's host": stolen(),
     'main thread after collection, MB': megabytes('kept'),
     'resident, MB': megabytes('rss'),

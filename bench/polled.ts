@@ -9,6 +9,7 @@ import { parseArgs } from 'node:util';
 import { Redis } from 'ioredis';
 import { seededRandom } from '../src/numeric/random.js';
 import { eventually } from '../test/harness/services.js';
+import { transformMs } from './compute.js';
 import { copyLinks, PARTITIONS, startReplica, startServers, sum, watchSteal } from './support.js';
 
 const { values: flags } = parseArgs({
@@ -72,7 +73,7 @@ async function look(replica, behind = 0) {
   return {
     at,
     reported: ends.length,
-    refreshes: metric('refresh_duration_seconds_count')[0],
+    refreshes: metric('refresh_duration_seconds_count')[0] + metric('refreshes_carried_total')[0],
     outlooks: metric('outlook_safe_capacity_per_second').length,
     age: (at - behind) / 1000 - ends.reduce((oldest, end) => Math.min(oldest, end), Infinity),
     lag: sum(metric('kafka_lag_records')),
@@ -96,10 +97,12 @@ await eventually(async () => (await look(replica)).reported === LINKS, { interva
 const behind = Date.now() - (firstPoll + 1) * MINUTE;
 const polling = poll(servers, firstPoll, behind, stopping.signal);
 const stolen = watchSteal();
+const transforms = [];
 const looks = [await look(replica, behind)];
 while (Date.now() < looks[0].at + Number(flags.minutes) * MINUTE) {
   await sleep(looks.at(-1).at + SCRAPE_MS - Date.now());
   looks.push(await look(replica, behind));
+  transforms.push(transformMs(500));
 }
 const { rss } = await replica.memory();
 const redisBytes = Number(/used_memory:(\d+)/.exec(await redis.info('memory'))[1]);
@@ -125,6 +128,7 @@ console.table({
   'records rejected': last.rejected,
   'longest event-loop stall, ms': worst('stall').toFixed(0),
   'cores used by the replica (goal: 1)': ((1000 * (last.cpu - first.cpu)) / (last.at - first.at)).toFixed(2),
+  'a transform, ms': (sum(transforms) / transforms.length).toFixed(3),
   "processor time taken by this machine's host": stolen(),
   'resident, KB a link': (rss / LINKS / 1000).toFixed(0),
   'Redis, KB a link': (redisBytes / LINKS / 1000).toFixed(0),

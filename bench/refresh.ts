@@ -1,18 +1,13 @@
 // A refresh of an 8,192-slot window, in fft.js transforms of 8,192 points: `npm run bench -- refresh [--trace FILE]`.
-import FFT from 'fft.js';
 import { assess } from '../dist/forecast/assess.js';
 import { modelCandidates } from '../dist/forecast/candidates/models.js';
 import { FAMILIES } from '../dist/models/families.js';
 import { describeWindow } from '../dist/stats/describe.js';
-import { cpuMs, linksOf, mean, rounded, WINDOW } from './compute.js';
+import { cpuMs, linksOf, mean, rounded, transformMs, WINDOW } from './compute.js';
 
 /** At about 0.11 ms a transform, this lets one core take a boundary of each of 6,000 links every 20 s. */
 const GOAL = 30;
 const [HORIZON, BOUNDARIES, WARM_ROUNDS, ROUNDS, TRANSFORMS] = [2048, 32, 2, 1, 10];
-
-const fft = new FFT(WINDOW);
-const [input, output] = [new Float64Array(WINDOW).map(Math.random), new Float64Array(2 * WINDOW)];
-const repeated = (work) => cpuMs(() => Array.from({ length: TRANSFORMS }, work)) / TRANSFORMS;
 
 /** The milliseconds of each piece of work, at every boundary of a link and half a horizon after it. */
 function walk({ counts }, target) {
@@ -36,7 +31,7 @@ function walk({ counts }, target) {
     const kept = last.horizonSummaries;
     let sample;
     return {
-      real: repeated(() => fft.realTransform(output, input)),
+      real: transformMs(TRANSFORMS),
       boundary: cpuMs(() => (last = refresh(slot, true))),
       // A boundary that is assessed again refits nothing, but has no horizon to score either.
       again: cpuMs(() =>

@@ -85,7 +85,7 @@ function takeOutcome<Content>({ tracked, began, outcome }: Finished<Content>, no
   const { job, snapshot, result } = outcome;
   const { newest, staleAt } = job.facts;
   const [at, seenAt] = began.boundary ? [rolledAt, rolledAt] : [now, began.seenAt];
-  tracked.last = { at, seenAt, newest, staleAt, warmingUp: result.warmingUp ?? false };
+  tracked.last = { at, seenAt, newest, staleAt, warmingUp: result.warmingUp ?? false, carriedMs: undefined };
   if (began.boundary) began.history.record = result.record;
   tracked.basis = result.basis === undefined ? undefined : keepBasis(result.basis, snapshot, job.facts);
   tracked.horizonSummaries = result.horizonSummaries;

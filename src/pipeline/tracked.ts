@@ -47,7 +47,15 @@ export interface Tracked {
 export type Links = Map<string, Tracked>;
 
 export function track(link: Link, seenAt: number): Tracked {
-  return { link, seenAt, rolledAt: seenAt, records: 1, covered: 0 };
+  // Every tick reads every link, which is several times as quick if all have the same fields.
+  const unset = {
+    request: undefined,
+    last: undefined,
+    basis: undefined,
+    outlook: undefined,
+    horizonSummaries: undefined,
+  };
+  return { link, seenAt, rolledAt: seenAt, records: 1, covered: 0, ...unset };
 }
 
 /** Whether the link has a report due or under way. */

@@ -75,11 +75,18 @@ export function gatherEvidence(polls: Polls, stretches: Stretch[], scope: Scope)
     const most = FULLEST * capacity;
     let [low, high] = [Infinity, 0];
     for (let slot = from; slot < to; slot++) {
-      if (offered[slot] > 0 && offered[slot] < most)
-        [low, high] = [Math.min(low, offered[slot]), Math.max(high, offered[slot])];
+      if (!(offered[slot] > 0 && offered[slot] < most)) continue;
+      low = Math.min(low, offered[slot]);
+      high = Math.max(high, offered[slot]);
     }
     const bins = Array.from({ length: BINS }, () => ({
-      ...{ load: 0, capacity, counted: 0, dropped: 0, lost: 0, read: 0, weight: 0 },
+      load: 0,
+      capacity,
+      counted: 0,
+      dropped: 0,
+      lost: 0,
+      read: 0,
+      weight: 0,
       above: levels.map(() => 0),
     }));
     for (let slot = to - 1, weight = ageing ** (to - offered.length); slot >= from; slot--, weight /= ageing) {

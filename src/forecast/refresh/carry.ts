@@ -5,7 +5,7 @@ import { exceeds } from '../port/impossible.js';
 import { OFFERED, portFrom } from '../port/port.js';
 import type { Status } from '../verdict-status.js';
 import { judge, type Findings } from '../verdict.js';
-import { newestSlots, observeNewest, type Newest } from './observe-newest.js';
+import { mostCarried, newestSlots, observeNewest, type Newest } from './observe-newest.js';
 import { levelsOf, worstForecast } from './worst-forecast.js';
 
 /** What a whole assessment leaves for the refreshes that follow it. Plain JSON. */
@@ -70,7 +70,7 @@ function hasNews({ counts, port, forecastSettings: { buffer } }: Newest, added: 
 export function carry(newest: Newest, basis: Basis): Carried | null {
   const { port, forecastSettings } = newest;
   const added = newest.slot - basis.slot;
-  if (added <= 0 || added >= forecastSettings.horizon || hasNews(newest, added)) return null;
+  if (added <= 0 || added >= mostCarried(forecastSettings) || hasNews(newest, added)) return null;
   const { counts, observed, circumstances } = observeNewest(newest);
   if (circumstances !== basis.circumstances) return null;
 

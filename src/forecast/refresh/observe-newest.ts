@@ -25,9 +25,18 @@ export interface NewestSeen {
   circumstances: string;
 }
 
-/** As many as can come between two boundaries, with those that leave them a queue, and enough to judge a port by. */
-export function newestSlots({ horizon, slotSeconds }: Pick<ForecastSettings, 'horizon' | 'slotSeconds'>): number {
-  return Math.max(Math.ceil(horizon + horizon / 8), recentSlots(slotSeconds), WARM_UP_SLOTS);
+/** A forecast is carried for less than its horizon, and for less than this. */
+const LONGEST_SECONDS = 2 * 3600;
+
+type Spans = Pick<ForecastSettings, 'horizon' | 'slotSeconds'>;
+
+export function mostCarried({ horizon, slotSeconds }: Spans): number {
+  return Math.min(horizon, LONGEST_SECONDS / slotSeconds);
+}
+
+/** As many as can be carried, with those that leave them a queue, and enough to judge a port by. */
+export function newestSlots(spans: Spans): number {
+  return Math.max(Math.ceil(mostCarried(spans) + spans.horizon / 8), recentSlots(spans.slotSeconds), WARM_UP_SLOTS);
 }
 
 export function observeNewest({ counts: slots, port, forecastSettings: settings }: Newest): NewestSeen {

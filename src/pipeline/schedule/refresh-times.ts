@@ -35,12 +35,11 @@ function hasCaughtUp({ history }: Link, { staleAt, newest }: LastReport, epoch: 
 }
 
 function dueAt({ link, last, records, covered, seenAt }: Tracked, { epoch, lagMs, refreshEvery }: Tick): number {
-  if (covered === records && last?.carriedMs === undefined) return Infinity;
-  if (!last || hasCaughtUp(link, last, epoch)) return 0;
   const spacing = (lagMs ?? 0) > LAGGING.afterMs ? LAGGING.spacing : 1;
-  const every = Math.min(spacing * refreshEvery, link.settings.staleAfter / 2);
   // With no new slot to carry it over, this report is whole.
-  if (covered === records) return seenAt + SILENT_AFTER * Math.max(every, last.carriedMs ?? 0);
+  if (covered === records) return seenAt + SILENT_AFTER * Math.max(spacing * refreshEvery, last?.carriedMs ?? Infinity);
+  if (!last || hasCaughtUp(link, last, epoch)) return 0;
+  const every = Math.min(spacing * refreshEvery, link.settings.staleAfter / 2);
   if (last.warmingUp) return last.at + Math.min(every, WARM_UP_REFRESH_MS);
   // A boundary that is about to bring a report is worth a short wait.
   const { window, slotMs } = link.history;

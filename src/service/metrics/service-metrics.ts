@@ -13,6 +13,7 @@ export class ServiceMetrics {
     'dead_letter_failures_total',
     'Rejected records that did not reach the dead-letter topic.',
   );
+  readonly carried = this.counter('refreshes_carried_total', 'Refreshes that carried the last whole report forward.');
   readonly linkErrors = this.counter('link_errors_total', 'Records or refreshes that failed inside the pipeline.');
   readonly checkpoints = this.counter(
     'checkpoints_total',

@@ -167,6 +167,7 @@ export class Partition {
   private update(link: string, update: Update): void {
     const last = this.published.get(link);
     if (!last) return;
+    this.dependencies.metrics.carried.inc();
     const summary = updateSummary(last, update);
     this.published.set(link, { ...summary, samples: last.samples });
     this.checkpointWriter.noteReport(link, summary);
