@@ -9,8 +9,8 @@ const { values: flags } = parseArgs({
   options: {
     seed: { type: 'string', default: '1' },
     only: { type: 'string', default: '' },
-    // The simulated port then states its share of TCP, as `--interface` does on the kernel's.
-    'tcp-share': { type: 'boolean', default: false },
+    // The simulated port's share of TCP is then not read from its ACKs, as `--interface` does on the kernel's.
+    'counts-only': { type: 'boolean', default: false },
   },
 });
 const [TARGET, FIRST_CAPACITY, MOST_STEPS, RATE_TOLERANCE] = [0.001, 10e6, 2, 0.3];
@@ -44,7 +44,7 @@ async function follow(runPort, setup) {
       capacity,
       seed: 10 * Number(flags.seed) + step,
       step,
-      knowsTcp: flags['tcp-share'],
+      countsOnly: flags['counts-only'],
     });
     input += outcome.records;
     const [report, { stdout }] = await Promise.all([

@@ -1,5 +1,5 @@
 // One port in ns-3, behind which short TCP transfers, UDP bursts and one long transfer can run. Prints one JSON object:
-// its counters in slots of 10 ms, the share of the UDP packets that were lost, UDP's bytes and the long transfer's bytes.
+// its counters both ways in slots of 10 ms, the share of the UDP packets that were lost, and the long transfer's bytes.
 #include <ns3/applications-module.h>
 #include <ns3/core-module.h>
 #include <ns3/internet-module.h>
@@ -19,17 +19,24 @@ constexpr uint16_t TRANSFERS = 5001, PROBE = 5002, BURSTS = 5003;
 constexpr uint32_t DATAGRAM = 1000;
 
 std::map<std::string, std::vector<uint64_t>> columns;
-uint64_t bytesSent, packetsSent, datagrams;
+uint64_t bytesSent, packetsSent, bytesBack, packetsBack, datagrams;
 
 void OnSend(Ptr<const Packet> packet) {
   bytesSent += packet->GetSize();
   packetsSent++;
 }
 
+void OnReceive(Ptr<const Packet> packet) {
+  bytesBack += packet->GetSize();
+  packetsBack++;
+}
+
 void EndSlot(Ptr<QueueDisc> queue, uint64_t dropsBefore) {
   uint64_t drops = queue->GetStats().nTotalDroppedPackets;
   columns["bytes"].push_back(std::exchange(bytesSent, 0));
   columns["packets"].push_back(std::exchange(packetsSent, 0));
+  columns["bytesBack"].push_back(std::exchange(bytesBack, 0));
+  columns["packetsBack"].push_back(std::exchange(packetsBack, 0));
   columns["drops"].push_back(drops - dropsBefore);
   columns["backlog"].push_back(queue->GetNBytes());
   Simulator::Schedule(MilliSeconds(10), &EndSlot, queue, drops);
@@ -56,6 +63,7 @@ Ptr<QueueDisc> Wire(NodeContainer ends, double megabits, double delayMs, std::st
   if (far) {
     *far = address;
     devices.Get(0)->TraceConnectWithoutContext("PhyTxBegin", MakeCallback(&OnSend));
+    devices.Get(0)->TraceConnectWithoutContext("PhyRxEnd", MakeCallback(&OnReceive));
   }
   return queue;
 }
@@ -137,8 +145,7 @@ int main(int argc, char** argv) {
     std::cout << "],";
   }
   double udpLoss = datagrams ? 1 - double(received->GetTotalRx()) / DATAGRAM / datagrams : 0;
-  std::cout << "\"udpLoss\":" << udpLoss << ",\"udpBytes\":" << received->GetTotalRx()
-            << ",\"probeBytes\":" << probed->GetTotalRx() << "}" << std::endl;
+  std::cout << "\"udpLoss\":" << udpLoss << ",\"probeBytes\":" << probed->GetTotalRx() << "}" << std::endl;
   // Taking thousands of sockets apart would take longer than the run.
   std::_Exit(0);
 }

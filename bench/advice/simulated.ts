@@ -3,6 +3,7 @@ import { execFile } from 'node:child_process';
 import { existsSync, mkdirSync, statSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
+import { ackShareWatcher } from '../../src/sources/interface/ack-share.js';
 
 const run = promisify(execFile);
 const [SOURCE, FOLDER] = ['port.cc', '../../.cache/'].map((path) => fileURLToPath(new URL(path, import.meta.url)));
@@ -19,7 +20,7 @@ export async function compile() {
 /** `setup` holds the flags of port.cc. Capacities are in bit/s, and the counters start at slot `step` × their length. */
 export async function simulate(
   { buffer = 60_000, ...setup },
-  { capacity, seed, step = 0, probe = false, knowsTcp = false },
+  { capacity, seed, step = 0, probe = false, countsOnly = false },
 ) {
   const seconds = probe ? SECONDS / 2 : SECONDS;
   const flags = Object.entries({ ...setup, buffer, capacity: capacity / 1e6, seed, probe, seconds });
@@ -28,10 +29,11 @@ export async function simulate(
     flags.map(([name, value]) => `--${name}=${value}`),
     { maxBuffer: 2 ** 26 },
   );
-  const { udpLoss, udpBytes, probeBytes, ...counters } = JSON.parse(stdout);
+  const { udpLoss, bytesBack, packetsBack, probeBytes, ...counters } = JSON.parse(stdout);
   const total = (values) => values.reduce((sum, value) => sum + value, 0);
   const queue = setup.codel ? { aqm: true, buffer: '10240pkt' } : { buffer: `${buffer}B` };
-  const tcpShare = knowsTcp ? Math.min(1 - udpBytes / total(counters.bytes), 0.98).toFixed(2) : undefined;
+  const back = { bytes: bytesBack, packets: packetsBack };
+  const tcpShare = countsOnly ? undefined : ackShareWatcher()(back, { slotMs: 10, ...counters })?.toFixed(2);
   const port = { capacity: `${capacity}bit/s`, overhead: '0B', counted: 'sent', ...queue, tcpShare };
   const record = { link: 'port', start: 1.7e12 + step * 10 * counters.bytes.length, slotMs: 10, ...counters, port };
   return {

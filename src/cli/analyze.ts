@@ -1,5 +1,6 @@
 import { basename } from 'node:path';
 import type { Command } from 'commander';
+import { isUpgrade, runUpgraded } from '../pipeline/upgrade.js';
 import { recentHours } from '../pipeline/window/hours.js';
 import { bearsOnVerdict } from '../pipeline/port-settings.js';
 import { offeredSeries, runSeries } from '../pipeline/run-series.js';
@@ -24,7 +25,8 @@ async function analyze(file: string, { html, verbose, ...flags }: AnalyzeFlags):
   const { series, warnings, reading } = await readSeries(file, flags);
   const settings = wholeFileSettings(flags, series);
   const progress = startProgress('forecasting', series.counts.length);
-  const last = await runSeries(series, settings, ({ snapshot }) => progress.update(snapshot.slot)).finally(() =>
+  const run = isUpgrade(series, settings) ? runUpgraded : runSeries;
+  const last = await run(series, settings, ({ snapshot }) => progress.update(snapshot.slot)).finally(() =>
     progress.stop(),
   );
   const ofForecast = last.report.warnings.filter((warning) => !bearsOnVerdict(warning));

@@ -9,7 +9,7 @@ import type { DayAhead } from './outlook/outlook.js';
 import { implausibleWarnings } from './port/implausible.js';
 import { impossibleWarnings, mayBeReal } from './port/impossible.js';
 import { usualTraffic } from './port/incident.js';
-import { hidesBursts, observePort } from './port/observe.js';
+import { hidesBursts, observePort, wasFull } from './port/observe.js';
 import { recoverOffered, type PortTraffic } from './port/offered.js';
 import { eventWarnings, isSaturated, portWarnings } from './port/port-warnings.js';
 import { OFFERED, SHORTEST_POLL_SECONDS, type Port, whereCapacity } from './port/port.js';
@@ -124,6 +124,7 @@ export function assess(job: AssessJob): Assessed {
     slots: job.counts.length,
     hidden,
     lowerBound: lossAtEveryLoad || isSaturated(observed, target),
+    heldBack: job.upgraded && port.traffic !== 'inelastic' && wasFull(traffic, settings),
     burstLeftOut: mayBeReal(traffic.possible, settings),
   };
   const verdict = judge(findings);

@@ -283,6 +283,11 @@ export const TUNING = {
     mostCapacity: 1000,
   },
 
+  earlyDrops: {
+    /** CoDel waits 100 ms before it first drops, in which a burst at one and a half times the capacity queues this long. */
+    onsetSeconds: 0.05,
+  },
+
   /** Chosen on TCP in ns-3 and on a Linux shaper, against measured traces and generated bursts that ignore the port. */
   elastic: {
     /** Signs are read in slots of about this many seconds, under a round trip, and in none longer than that. */
@@ -307,8 +312,11 @@ export const TUNING = {
     fewestEpisodes: 10,
     /** TCP's share of the bytes: from which it keeps a port dropping, from which it speaks for the link, and which is all. */
     tcp: { least: 0.2, most: 0.9, all: 0.99 },
-    /** A rise in capacity that tells, at a load within this ratio, where the old port would now lose this many times as much. */
-    change: { leastRise: 1.4, mostLoadRatio: 1.6, leastLossRatio: 1.8 },
+    /**
+     * A rise in capacity that tells, at a load within this ratio, where the old port would now lose this many times as
+     * much. It hints where the new one loses so many targets, which is beyond a forecast's usual error.
+     */
+    change: { leastRise: 1.4, mostLoadRatio: 1.6, leastLossRatio: 1.8, targetsLost: 3 },
     /** A change of capacity speaks for a day, and the counts for two windows, while the loss stays within this ratio. */
     kept: { seconds: 86_400, windows: 2, lossRatio: 2 },
     /** Over round trips of 15 to 45 ms in ns-3, a long Cubic transfer got from 0.4 to 0.7 of what the others left it. */

@@ -28,6 +28,8 @@ export interface Findings extends Pick<Assessment, 'state' | 'forecast'> {
   lowerBound: boolean;
   /** A slot that was left out as impossible could yet be real. */
   burstLeftOut?: boolean;
+  /** The counts are of a slower port that was full, so its senders may have more to offer. */
+  heldBack?: boolean;
 }
 
 type Judgement = Omit<Verdict, 'cause'>;
@@ -148,6 +150,7 @@ function judgeForecast(findings: Findings, forecast: Forecast, capacity: number)
     return marginal(`the port lost ${describeIncident(incident, findings.slots, slotSeconds)}`);
   }
   if (isSaturated(observed, target)) return marginal(`the port is full in ${formatShare(observed.busyShare)} of slots`);
+  if (findings.heldBack) return marginal('senders that backed off at the slower port would offer more');
   if (findings.burstLeftOut) return marginal('a slot far above the capacity was left out, and may be real');
   if (overflow > target || (forecast.safeCapacity ?? Infinity) * slotSeconds > capacity)
     return marginal(forecast.basis === 'assumed' ? 'with no safe margin for bursts' : 'with no safe margin');

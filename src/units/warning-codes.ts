@@ -59,6 +59,7 @@ const MEANINGS = {
   uncalibrated: 'caveat',
   'warming-up': 'caveat',
   'watermark-unusable': 'caveat',
+  'what-if': 'caveat',
   constant: 'minor',
   deterministic: 'minor',
   'hurst-at-bound': 'minor',

@@ -47,7 +47,7 @@ export function advice(report: Report, zone: string): string {
   const cure = adviceForClasses(report, more ? goal : null);
   if (cure) return cure;
   if (warns(report, 'mixed-traffic'))
-    return `Give what cannot back off a priority class, or else raise the capacity${goal}.`;
+    return 'Give what cannot back off a priority class, with room for its bursts. Capacity alone will not end the loss.';
   if (warns(report, 'elastic-traffic') && !more) {
     return 'Buy no capacity for the loss. Give any traffic that cannot back off a priority class.';
   }

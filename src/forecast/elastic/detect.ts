@@ -19,6 +19,8 @@ export interface Elasticity {
   sign: ElasticSign | null;
   /** Most of the traffic passes while the port is full, as it would if it were elastic. */
   suspected: boolean;
+  /** The port loses far more at its raised capacity than the traffic from before would have. */
+  grew?: boolean;
   /** It is known to be partly TCP, which keeps the port dropping, and partly not. */
   mixed?: boolean;
   /** Traffic flows even when no transfer does, and may not back off. */
@@ -54,20 +56,33 @@ function fillsPort({ utilisation, whileFull: share }: Fullness, least: number, p
   return share >= Math.max(part * least, utilisation + part * whileFull.overMean);
 }
 
+/** Whether the capacity rose clearly, while the mean load stayed about the same. */
+function isRise(before: FineSlots, after: FineSlots): boolean {
+  const ratio = average(after.sent) / average(before.sent);
+  return after.capacity >= change.leastRise * before.capacity && Math.max(ratio, 1 / ratio) <= change.mostLoadRatio;
+}
+
+/** What the `traffic` of one stretch would lose at the capacity and the mean load of another. */
+function lossAt(traffic: FineSlots, { capacity, sent }: FineSlots, buffer: number): number {
+  const scale = average(sent) / average(traffic.sent);
+  return evaluate({ slots: traffic.offered, scale }, { service: capacity, buffer, finite: true }).loss;
+}
+
 /**
  * Whether the traffic grew into a raised capacity: at the same mean, it now comes in bursts that the old port would lose
  * far more of. Traffic that ignores the port is the same before and after.
  */
 function grewInto(before: FineSlots, after: FineSlots, buffer: number): boolean {
-  const [then, now] = [average(before.sent), average(after.sent)];
-  if (before.sent.length < fewestSlots || after.capacity < change.leastRise * before.capacity) return false;
-  const [lost, wouldLose] = [before, after].map(
-    ({ offered }, index) =>
-      evaluate({ slots: offered, scale: index ? then / now : 1 }, { service: before.capacity, buffer, finite: true })
-        .loss,
-  );
-  const sameLoad = Math.max(now / then, then / now) <= change.mostLoadRatio;
-  return sameLoad && wouldLose >= change.leastLossRatio * lost && fillsPort(fullnessOf(before), whileFull.shown);
+  const burstier = lossAt(after, before, buffer) >= change.leastLossRatio * lossAt(before, before, buffer);
+  return isRise(before, after) && burstier && fillsPort(fullnessOf(before), whileFull.shown);
+}
+
+/** A weaker sign, which part of the traffic can give alone: a rise that should have ended the loss did not. */
+function outgrew(stretches: FineSlots[], { buffer, target }: ForecastSettings): boolean {
+  const now = stretches.at(-1);
+  const shouldHave = (before: FineSlots): boolean =>
+    now !== undefined && isRise(before, now) && lossAt(before, now, buffer ?? 0) < target;
+  return stretches.some(shouldHave) && now !== undefined && fullnessOf(now).loss > change.targetsLost * target;
 }
 
 /** The quietest tenths of a second still carry traffic. */
@@ -130,7 +145,7 @@ export function detectElastic(
   const stretches = tells && traffic.counted === 'sent' ? stretchesAsCounted(traffic, settings, capacity) : [];
   const seen = fromCounts(stretches, settings, slot, last && slot < last.until ? last : undefined);
   if (stated) return { ...seen, sign: 'stated' };
-  if (tcpShare === undefined) return seen;
+  if (tcpShare === undefined) return { ...seen, grew: outgrew(stretches, settings) };
   if (isTcp) return seen.suspected ? { ...seen, sign: 'tcp' } : seen;
   // Only the part that is TCP need fill the port.
   const now = stretches.at(-1);

@@ -45,9 +45,18 @@ const MIXED =
   'Part of the traffic is TCP, which takes whatever the port gives, so more capacity will not end the loss. The rest ' +
   'may not back off, and loses with it until it has a class of its own.';
 
-const MAYBE =
-  'Most of the traffic passes while the port is full. If it is TCP, it will take any capacity and go on losing: set ' +
-  'traffic to elastic to see what capacity buys, or to inelastic if it is not.';
+const IF_TCP =
+  'If it is TCP, it will take any capacity and go on losing: set traffic to elastic to see what capacity buys, or to ' +
+  'inelastic if it is not.';
+
+/** For a link that loses more than its target, and is not shown to be elastic. */
+function doubts({ mixed, grew, suspected }: Elasticity): Warning[] {
+  if (mixed) return raised([['mixed-traffic', true, MIXED]]);
+  const hint = grew
+    ? 'The last rise in capacity should have ended the loss, but some of the traffic grew into it.'
+    : 'Most of the traffic passes while the port is full.';
+  return raised([['maybe-elastic', Boolean(grew) || suspected, `${hint} ${IF_TCP}`]]);
+}
 
 /** `growth` is the factor on the users of a what-if. */
 interface Seen {
@@ -88,14 +97,11 @@ export function withElastic(
   seen: Seen,
   settings: ForecastSettings,
 ): Assessment & { forecast: Forecast } {
-  const { sign, suspected, mixed } = elasticity;
+  const { sign } = elasticity;
   const { traffic, observed } = seen;
   const { port } = traffic.possible;
   const losing = Math.max(observed.usualLoss.window, observed.usualLoss.horizon) > settings.target;
-  const warnings = [
-    ...link.warnings,
-    ...raised([[mixed ? 'mixed-traffic' : 'maybe-elastic', !sign && suspected && losing, mixed ? MIXED : MAYBE]]),
-  ];
+  const warnings = [...link.warnings, ...(!sign && losing ? doubts(elasticity) : [])];
   if (!sign && settings.transferRate === undefined) return { ...link, warnings };
 
   const findings = findingsOf(seen, elasticity, settings, port.unit);

@@ -3,7 +3,7 @@ import { needed } from '../../queue/needed.js';
 import type { ForecastSettings } from '../assessment.js';
 import { exceeds } from './impossible.js';
 import type { PortTraffic } from './offered.js';
-import { FULL_PACKET, isPolled, jointTotals } from './port.js';
+import { FULL_PACKET, isPolled, jointTotals, stretchesOf } from './port.js';
 import { classColumnsOf } from '../classes/columns.js';
 import { deepestOf } from './deeper-queue.js';
 
@@ -45,8 +45,8 @@ export function markRatioOf({ possible: { counts, port }, packetSize }: PortTraf
 }
 
 /**
- * The buffer at which a plain queue would have lost what this one did, or else the most that it has held without
- * loss. It moves only by more than a quarter from the `last`, since a move starts the track record again.
+ * The buffer at which a plain queue would have lost what this one did at its newest capacity, or else the most that it
+ * has held without loss. It moves only by more than a quarter from the `last`, since a move starts the track record again.
  */
 export function equivalentBuffer(
   traffic: PortTraffic,
@@ -54,11 +54,12 @@ export function equivalentBuffer(
   last: number,
 ): number | null {
   if (capacity === null || !traffic.lost) return buffer;
-  const [lost, offered] = jointTotals(traffic.lost, traffic.offered);
-  const held = deepestOf(traffic);
+  const newest = stretchesOf(traffic.possible.port, traffic.offered.length, capacity).at(-1);
+  const slots = traffic.offered.subarray(newest?.from);
+  const [lost, offered] = jointTotals(traffic.lost.subarray(newest?.from), slots);
   const size =
     lost > 0
-      ? needed(traffic.offered, { service: capacity }, { loss: lost / offered })
-      : Math.max(held, (capacity * CODEL_TARGET_SECONDS) / slotSeconds);
+      ? needed(slots, { service: newest?.capacity ?? capacity }, { loss: lost / offered })
+      : Math.max(deepestOf(traffic), (capacity * CODEL_TARGET_SECONDS) / slotSeconds);
   return size < 1.25 * last && last < 1.25 * size ? last : Math.round(size);
 }

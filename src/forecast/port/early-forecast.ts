@@ -4,6 +4,7 @@ import { measuredCounts } from '../../queue/replay.js';
 import type { Forecast } from '../assessment.js';
 import { needOf } from '../candidates/need.js';
 import { DELAY_PERCENTILES } from '../report/delay.js';
+import { TUNING } from '../tuning.js';
 import { average } from '../weighted.js';
 import type { PortWindow } from './port-forecast.js';
 
@@ -16,12 +17,17 @@ export function forecastEarlyDrops(
 ): Forecast {
   const { target, slotSeconds } = settings;
   const { window, horizon } = observed.usualLoss;
-  const byLoss = needed(counts, { buffer }, { loss: target }) / needOf(counts, { buffer, target }) || 0;
+  // An AQM that is overloaded holds far more than the queue at which it begins to drop.
+  const atTarget =
+    window > target ? Math.min(buffer, (capacity * TUNING.earlyDrops.onsetSeconds) / slotSeconds) : buffer;
+  const byLoss = needed(counts, { buffer: atTarget }, { loss: target }) / needOf(counts, { buffer, target }) || 0;
   const backlog = traffic.backlog && measuredCounts(traffic.backlog).toSorted();
   const waitAt = (queued: Float64Array, percentile: number): number =>
     (queued[Math.floor((percentile / 100) * queued.length)] / capacity) * slotSeconds;
-  // A what-if has other counts than the port's drops and backlog came from.
-  const asCounted = Math.abs(average(counts) / average(measuredCounts(traffic.offered)) - 1) < 1e-9;
+  // A what-if has other counts, or another capacity, than the port's drops and backlog came from.
+  const asCounted =
+    (traffic.possible.port.capacities?.at(-1)?.capacity ?? capacity) === capacity &&
+    Math.abs(average(counts) / average(measuredCounts(traffic.offered)) - 1) < 1e-9;
   return {
     ...forecast,
     overflowProbability: null,

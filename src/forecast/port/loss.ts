@@ -77,7 +77,9 @@ export function lossModel(traffic: PortTraffic, { blindSpot }: Observation, queu
   const lost = whereCapacity(traffic.lost, port, (capacity) => capacity === queue.capacity);
   const [dropped, total] = jointTotals(lost, offered);
   const replayed = blindSpot === null && total > 0 ? total * replay(withKnownLoss(offered, lost), 1) : 0;
-  if (blindSpot !== null || replayed < dropped / 2) {
+  // A few packets more than a replay loses say nothing against it.
+  const unexplained = replayed < dropped / 2 && dropped - replayed > Math.min(queue.buffer, queue.target * total);
+  if (blindSpot !== null || unexplained) {
     const [loads, losses] = [offered, traffic.lost].map((values) => atLikeLoad(values, port, queue.capacity));
     const curve = fitLossCurve(loads, losses, queue.horizon / 2, queue.capacity + queue.buffer);
     return { lossOf: (slots, scale) => lossOnCurve(curve, slots, scale), curve };

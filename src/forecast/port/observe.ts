@@ -3,6 +3,7 @@ import { measuredCounts } from '../../queue/replay.js';
 import type { Sample } from '../../stats/sample.js';
 import type { ForecastSettings } from '../assessment.js';
 import { newest } from '../candidates/level.js';
+import { exceeds } from './impossible.js';
 import { observeDrops, type DropsSeen } from './observe-drops.js';
 import type { PortTraffic } from './offered.js';
 import { isPolled, SHORTEST_POLL_SECONDS, stretchesOf, type Port } from './port.js';
@@ -73,6 +74,16 @@ function busyShareOf(traffic: PortTraffic, dropsCounted: boolean, settings: Fore
       return [measured, newest(measured, horizon)].map((slots) => busyShare(slots, capacity, buffer, port.unit));
     });
   return Math.max(0, ...shares);
+}
+
+/** Whether the port dropped while it was full, at the capacity of its newest slots. */
+export function wasFull(
+  { carried, lost, counted, possible: { port } }: PortTraffic,
+  settings: ForecastSettings,
+): boolean {
+  const last = stretchesOf(port, carried.length, settings.capacity ?? Infinity).at(-1);
+  if (!last || counted !== 'sent' || !lost || !exceeds(lost.subarray(last.from), 0)) return false;
+  return busyShare(measuredCounts(carried.subarray(last.from)), last.capacity, settings.buffer ?? 0, port.unit) > 0;
 }
 
 export function observePort(traffic: PortTraffic, sample: Level | null, settings: ForecastSettings): Observation {

@@ -8,6 +8,7 @@ import { readPortFacts } from '../../../src/ingest/port-facts.js';
 import { seededRandom } from '../../../src/numeric/random.js';
 import { offeredSeries, runSeries } from '../../../src/pipeline/run-series.js';
 import { completeSettings } from '../../../src/pipeline/settings.js';
+import { isUpgrade, runUpgraded } from '../../../src/pipeline/upgrade.js';
 import { figuresToJudgeBy } from '../../../src/service/admission/decide.js';
 import { parseRate } from '../../../src/units/quantity.js';
 import { advice } from '../../../src/web/advice.js';
@@ -24,6 +25,14 @@ function seriesOf(counters, port = {}) {
   const values = Object.fromEntries(Object.entries(counters).map(([name, each]) => [name, Float64Array.from(each)]));
   return { link: 'port', unit: 'bytes', slotMs: 10, counts: values.bytes, values, port: facts(port) };
 }
+
+/** A port of 10 Mbit/s that was raised. */
+const joined = (before, after, capacity = '20Mbit/s') => ({
+  ...seriesOf(Object.fromEntries(Object.keys(before).map((name) => [name, [...before[name], ...after[name]]])), {
+    capacity,
+  }),
+  earlierPorts: [{ end: before.bytes.length, port: facts({}) }],
+});
 
 async function reportOf(series, settings = {}) {
   return (await runSeries(series, completeSettings({ window: series.counts.length, ...settings }), () => {})).report;
@@ -98,12 +107,6 @@ describe('TCP that takes what the port gives', () => {
   });
 
   it('shows by growing into a raised capacity, which bursts of UDP do not', async () => {
-    const joined = (before, after) => ({
-      ...seriesOf(Object.fromEntries(Object.keys(before).map((name) => [name, [...before[name], ...after[name]]])), {
-        capacity: '20Mbit/s',
-      }),
-      earlierPorts: [{ end: before.bytes.length, port: facts({}) }],
-    });
     const source = { sources: 3, rate: 45, burst: 2, duty: 0.04 };
     const [tcp, udp] = await Promise.all(
       [joined(cubic, recorded('cubic-20')), joined(udpPort(source, 1), udpPort(source, 2, 25))].map((each) =>
@@ -112,6 +115,62 @@ describe('TCP that takes what the port gives', () => {
     );
     expect(tcp.warnings[0].message).toContain('took up the last rise');
     expect([udp.verdict.status, codes(udp).includes('elastic-traffic')]).toEqual(['at-risk', false]);
+    expect(JSON.stringify(udp.warnings)).not.toContain('grew into it');
+  });
+
+  it('is suspected, and not excused, where a rise that the earlier bursts would have fitted leaves the loss', async () => {
+    const before = udpPort({ sources: 1, rate: 20, burst: 6, duty: 0.2 }, 1);
+    const after = udpPort({ sources: 1, rate: 50, burst: 6, duty: 0.08 }, 2, 25);
+    const { verdict, warnings } = await reportOf(joined(before, after));
+    expect(verdict.status).toBe('at-risk');
+    expect(warnings).toContainEqual({ code: 'maybe-elastic', message: expect.stringContaining('grew into it') });
+  });
+});
+
+it('does not take a few drops at a raised capacity for a loss that only far more would end', async () => {
+  const source = { sources: 1, rate: 25, burst: 6, duty: 0.2 };
+  const [before, after] = [udpPort(source, 1), udpPort(source, 2, 30)];
+  expect(total(after.drops)).toBe(0);
+  after.drops[after.packets.indexOf(30)] = 3;
+  const { verdict, forecast } = await reportOf(joined(before, after, '24Mbit/s'));
+  expect(verdict.status).not.toBe('at-risk');
+  // The bursts are of 20 Mbit/s.
+  expect(forecast.safeCapacity).toBeLessThan(24 * MEGABIT);
+});
+
+describe('a recording of a port that was full', () => {
+  const at = (capacity, settings = {}) =>
+    completeSettings({ window: 4096, capacity: parseRate(capacity), ...settings });
+
+  it('is no longer at risk at the capacity that it prints, where its bursts then pass', async () => {
+    for (const [seed, source] of [
+      { sources: 1, rate: 25, burst: 6, duty: 0.2 },
+      { sources: 3, rate: 10, burst: 30, duty: 0.2 },
+      { sources: 8, rate: 6, burst: 10, duty: 0.15 },
+    ].entries()) {
+      const series = seriesOf(udpPort(source, seed));
+      const [, printed] = /^Raise the capacity to ([\d.]+ \S+)/.exec(advice(await reportOf(series), 'UTC'));
+      const there = udpPort(source, seed, parseRate(printed).amount / 1e5);
+      expect(total(there.drops) / total(there.packets)).toBeLessThan(0.001);
+      expect(isUpgrade(series, at(printed))).toBe(true);
+      const { report } = await runUpgraded(series, at(printed), () => {});
+      expect([report.verdict.status, codes(report)[0]]).toEqual(['marginal', 'what-if']);
+    }
+  });
+
+  it('is cleared only for traffic that is said not to back off, and not by a rise that is too small', async () => {
+    const series = seriesOf(udpPort({ sources: 1, rate: 25, burst: 6, duty: 0.2 }, 1));
+    const statusAt = async (capacity) =>
+      (await runUpgraded(series, at(capacity, { traffic: 'inelastic' }), () => {})).report.verdict.status;
+    expect([await statusAt('12Mbit/s'), await statusAt('30Mbit/s')]).toEqual(['at-risk', 'within-target']);
+  });
+
+  it.each([
+    ['it sent more than it states', '5Mbit/s'],
+    ['it never reached what it states', '15Mbit/s'],
+  ])('keeps its drops at a higher capacity if %s', (_, capacity) => {
+    const series = seriesOf(udpPort({ sources: 1, rate: 25, burst: 6, duty: 0.2 }, 1), { capacity });
+    expect(isUpgrade(series, at('30Mbit/s'))).toBe(false);
   });
 });
 

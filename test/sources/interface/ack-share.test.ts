@@ -25,6 +25,13 @@ test('bursts that nothing answers are not TCP', () => {
   expect(share).toBeLessThan(0.9);
 });
 
+test('a minority of TCP is told among bursts that are several times as large', () => {
+  // TCP is 33 of 113 packets a slot, and explains under a twentieth of their variance.
+  const share = shareOf((tcp, slot) => [tcp + (slot % 20 < 4 ? 400 : 0), tcp / 2]);
+  expect(share).toBeGreaterThan(0.25);
+  expect(share).toBeLessThan(0.45);
+});
+
 test.each([
   ['nothing comes back', (sent) => [sent, 0]],
   ['small packets come at a pace of their own', (sent, slot) => [sent, 10 + (slot % 7)]],
