@@ -16,10 +16,10 @@ namespace {
 
 constexpr int SENDERS = 8;
 constexpr uint16_t TRANSFERS = 5001, PROBE = 5002, BURSTS = 5003;
-constexpr uint32_t DATAGRAM = 1000;
+constexpr uint32_t DATAGRAM = 1000, LOCKED_BYTES = 10000;
 
 std::map<std::string, std::vector<uint64_t>> columns;
-uint64_t bytesSent, packetsSent, bytesBack, packetsBack, datagrams;
+uint64_t bytesSent, packetsSent, bytesBack, packetsBack, datagrams, lockedSeconds;
 
 void OnSend(Ptr<const Packet> packet) {
   bytesSent += packet->GetSize();
@@ -79,6 +79,17 @@ void Transfer(Ptr<Node> from, Ipv4Address to, uint16_t port, double start, uint6
   sender.Install(from).Start(Seconds(start));
 }
 
+// ns-3 3.37 can lock a connection into sending one segment at each timeout, on a port that is not full, for good. So a
+// second in which the long transfer all but stood still is not counted, and another connection takes its place.
+void WatchProbe(Ptr<Node> from, Ipv4Address to, Ptr<PacketSink> sink, uint64_t before) {
+  uint64_t received = sink->GetTotalRx();
+  if (received - before < LOCKED_BYTES * (1 + lockedSeconds)) {
+    lockedSeconds++;
+    Transfer(from, to, PROBE, 0, 0);
+  }
+  Simulator::Schedule(Seconds(1), &WatchProbe, from, to, sink, received);
+}
+
 }  // namespace
 
 int main(int argc, char** argv) {
@@ -125,7 +136,10 @@ int main(int argc, char** argv) {
     uint64_t bytes = std::min(30e3 * std::exp(exponential(1 / 1.4)), 3e6);
     Transfer(senders.Get(generator() % SENDERS), receiver, TRANSFERS, time, bytes);
   }
-  if (probe) Transfer(senders.Get(SENDERS / 2 - 1), receiver, PROBE, 0, 0);
+  if (probe) {
+    Transfer(senders.Get(SENDERS / 2 - 1), receiver, PROBE, 0, 0);
+    Simulator::Schedule(Seconds(1), &WatchProbe, senders.Get(SENDERS / 2 - 1), receiver, probed, 0);
+  }
   Ptr<Socket> socket = Socket::CreateSocket(senders.Get(SENDERS), UdpSocketFactory::GetTypeId());
   socket->Connect(InetSocketAddress(receiver, BURSTS));
   bool bursting = false;
@@ -145,7 +159,8 @@ int main(int argc, char** argv) {
     std::cout << "],";
   }
   double udpLoss = datagrams ? 1 - double(received->GetTotalRx()) / DATAGRAM / datagrams : 0;
-  std::cout << "\"udpLoss\":" << udpLoss << ",\"probeBytes\":" << probed->GetTotalRx() << "}" << std::endl;
+  std::cout << "\"udpLoss\":" << udpLoss << ",\"lockedSeconds\":" << lockedSeconds
+            << ",\"probeBytes\":" << probed->GetTotalRx() << "}" << std::endl;
   // Taking thousands of sockets apart would take longer than the run.
   std::_Exit(0);
 }

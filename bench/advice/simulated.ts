@@ -29,7 +29,7 @@ export async function simulate(
     flags.map(([name, value]) => `--${name}=${value}`),
     { maxBuffer: 2 ** 26 },
   );
-  const { udpLoss, bytesBack, packetsBack, probeBytes, ...counters } = JSON.parse(stdout);
+  const { udpLoss, bytesBack, packetsBack, probeBytes, lockedSeconds, ...counters } = JSON.parse(stdout);
   const total = (values) => values.reduce((sum, value) => sum + value, 0);
   const queue = setup.codel ? { aqm: true, buffer: '10240pkt' } : { buffer: `${buffer}B` };
   const back = { bytes: bytesBack, packets: packetsBack };
@@ -40,6 +40,6 @@ export async function simulate(
     records: `${JSON.stringify(record)}\n`,
     loss: total(counters.drops) / (total(counters.drops) + total(counters.packets)),
     udpLoss,
-    probeRate: (8 * probeBytes) / seconds,
+    probeRate: (8 * probeBytes) / (seconds - lockedSeconds),
   };
 }

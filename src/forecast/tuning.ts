@@ -319,8 +319,10 @@ export const TUNING = {
     change: { leastRise: 1.4, mostLoadRatio: 1.6, leastLossRatio: 1.8, targetsLost: 3 },
     /** A change of capacity speaks for a day, and the counts for two windows, while the loss stays within this ratio. */
     kept: { seconds: 86_400, windows: 2, lossRatio: 2 },
-    /** Over round trips of 15 to 45 ms in ns-3, a long Cubic transfer got from 0.4 to 0.7 of what the others left it. */
-    overRoundTrips: 0.55,
+    /** The traffic that passes outside full spells, over the idle share: about 0.02 with no round trip, and 0.1 with. */
+    leastOutsideFull: 0.05,
+    /** Over round trips of 16 to 44 ms in ns-3, a long Cubic transfer got from 0.5 to 0.85 of what the others left it. */
+    overRoundTrips: 0.6,
     /** At this load a transfer takes four times as long as on an idle port. */
     mostlyFull: 0.75,
   },

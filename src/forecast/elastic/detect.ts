@@ -56,6 +56,11 @@ function fillsPort({ utilisation, whileFull: share }: Fullness, least: number, p
   return share >= Math.max(part * least, utilisation + part * whileFull.overMean);
 }
 
+/** With no round trip, a transfer fills the port from its first packet, and next to nothing passes at other times. */
+function waitsForAcks({ utilisation, whileFull: share }: Fullness): boolean {
+  return 1 - share > TUNING.elastic.leastOutsideFull * (1 - utilisation);
+}
+
 /** Whether the capacity rose clearly, while the mean load stayed about the same. */
 function isRise(before: FineSlots, after: FineSlots): boolean {
   const ratio = average(after.sent) / average(before.sent);
@@ -118,9 +123,9 @@ function fromCounts(
     return { ...INELASTIC, record: last };
   const holds = last && fullness.loss <= kept.lossRatio * last.loss;
   const backedOff = fillsPort(fullness, whileFull.shown) && fullness.loss <= mostLoss.shown && backsOff(now, fullness);
-  const found = { suspected: true, steadyPart: hasSteadyPart(now), roundTrips: backedOff || last?.roundTrips };
+  const found = { suspected: true, steadyPart: hasSteadyPart(now), roundTrips: waitsForAcks(fullness) };
   const shown = (sign: ElasticRecord['sign'], slots: number): Elasticity => {
-    return { ...found, sign, record: { sign, until: slot + slots, loss: fullness.loss, roundTrips: found.roundTrips } };
+    return { ...found, sign, record: { sign, until: slot + slots, loss: fullness.loss } };
   };
   if (fullness.loss > target && stretches.slice(0, -1).some((each) => grewInto(each, now, buffer ?? 0))) {
     return shown('capacity-change', kept.seconds / slotSeconds);

@@ -84,7 +84,6 @@ const elasticRecord = z.object({
   sign: z.enum(['back-off', 'capacity-change']),
   until: amount,
   loss: amount,
-  roundTrips: z.boolean().optional(),
 });
 
 export const trackRecordSchema = learned.extend({

@@ -88,6 +88,17 @@ describe('TCP that takes what the port gives', () => {
     expect(Math.abs(forecast.transferRate / MEGABIT / 7.5 - 1)).toBeLessThan(0.3);
   });
 
+  it('gets all that the load leaves only where transfers fill the port at once', async () => {
+    const atOnce = udpPort({ sources: 1, rate: 16, burst: 12, duty: 0.3 }, 1);
+    const shares = [];
+    for (const series of [seriesOf(atOnce), seriesOf(recorded('codel'), { aqm: true })]) {
+      const { transferRate, fullRatio } = (await reportOf(series, { traffic: 'elastic' })).forecast;
+      shares.push(transferRate / (10 * MEGABIT * (1 - fullRatio)));
+    }
+    // Long transfers through ns-3's fq_codel got from 0.49 to 0.66 of it.
+    expect(shares).toEqual([expect.closeTo(1), expect.closeTo(0.57, 0.7)]);
+  });
+
   it('is told from TCP behind slow links, whose advice stays', async () => {
     const report = await reportOf(seriesOf(recorded('slow-access'), { buffer: '25kB', tcpShare: 1 }));
     expect([report.verdict.status, advice(report, 'UTC')]).toEqual([
