@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { readSlotRecord } from '../../src/ingest/slot-record.js';
+import { readSlotRecord } from '../../src/ingest/read-record.js';
 import { seededRandom } from '../../src/numeric/random.js';
 import { backtest } from '../../src/pipeline/backtest/backtest.js';
 import { runSeries } from '../../src/pipeline/run-series.js';

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { BadRecord, formatSlotRecord, parseSlotRecord } from '../../src/ingest/slot-record.js';
+import { parseSlotRecord } from '../../src/ingest/read-record.js';
+import { BadRecord, formatSlotRecord } from '../../src/ingest/slot-record.js';
 
 const GOOD = { link: 'edge1/eth0', start: 1767225600000, slotMs: 10, packets: [12, null, 14] };
 const parse = (changes) => parseSlotRecord(JSON.stringify({ ...GOOD, ...changes }));

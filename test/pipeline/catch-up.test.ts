@@ -1,7 +1,7 @@
 import { setImmediate as tick } from 'node:timers/promises';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { readSlotRecord } from '../../src/ingest/slot-record.js';
+import { readSlotRecord } from '../../src/ingest/read-record.js';
 import { Backlog } from '../../src/pipeline/schedule/meter-backlog.js';
 import { completeSettings } from '../../src/pipeline/settings.js';
 import { restoreLink } from '../../src/store/links/restore.js';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { readSlotRecord } from '../../src/ingest/slot-record.js';
+import { readSlotRecord } from '../../src/ingest/read-record.js';
 import { completeSettings } from '../../src/pipeline/settings.js';
 import { drive } from './drive.js';
 import { echo } from './echo.js';

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { readSlotRecord } from '../../src/ingest/slot-record.js';
+import { readSlotRecord } from '../../src/ingest/read-record.js';
 import { completeSettings, settingsOnGrid, settingsWarnings } from '../../src/pipeline/settings.js';
 import { restoreLink } from '../../src/store/links/restore.js';
 import { linkWrites } from '../../src/store/links/save.js';

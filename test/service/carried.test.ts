@@ -1,5 +1,5 @@
 import { expect, it, onTestFinished, vi } from 'vitest';
-import { readSlotRecord } from '../../src/ingest/slot-record.js';
+import { readSlotRecord } from '../../src/ingest/read-record.js';
 import { runSeries } from '../../src/pipeline/run-series.js';
 import { nextHourly } from '../../src/pipeline/schedule/cadence.js';
 import { completeSettings } from '../../src/pipeline/settings.js';

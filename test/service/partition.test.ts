@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, it, onTestFinished, vi } from 'vitest';
-import { readSlotRecord } from '../../src/ingest/slot-record.js';
+import { readSlotRecord } from '../../src/ingest/read-record.js';
 import packReport from '../../src/service/workers/pack-report.js';
 import { runPartition } from './run-partition.js';
 

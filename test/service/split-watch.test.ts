@@ -1,5 +1,5 @@
 import { expect, it, vi } from 'vitest';
-import { readSlotRecord } from '../../src/ingest/slot-record.js';
+import { readSlotRecord } from '../../src/ingest/read-record.js';
 import { deletedBy, formatDeletion } from '../../src/service/partitions/deletion.js';
 import { SplitWatch } from '../../src/service/partitions/split-watch.js';
 import { Directory } from '../../src/store/directory.js';

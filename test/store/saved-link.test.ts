@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { readSlotRecord } from '../../src/ingest/slot-record.js';
+import { readSlotRecord } from '../../src/ingest/read-record.js';
 import { countersOf, startHistory } from '../../src/pipeline/link.js';
 import { completeSettings } from '../../src/pipeline/settings.js';
 import { linkOfField } from '../../src/store/links/format.js';

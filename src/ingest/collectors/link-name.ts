@@ -1,5 +1,5 @@
 import { messageOf } from '../../units/input-error.js';
-import { checkLinkName } from '../slot-record.js';
+import { checkLinkName } from '../read-record.js';
 import type { Source } from './presets.js';
 import { pick, UnreadableMessage, type Row } from './row.js';
 

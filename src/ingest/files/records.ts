@@ -1,5 +1,6 @@
 import { at, InputError, quoted } from '../../units/input-error.js';
-import { parseSlotRecord, type SlotRecord } from '../slot-record.js';
+import { parseSlotRecord } from '../read-record.js';
+import type { SlotRecord } from '../slot-record.js';
 import type { Lines } from '../text.js';
 import { listNames } from './choose.js';
 import { FILE_LIMITS, type ReadOptions, refuseColumns } from './source.js';

@@ -1,7 +1,7 @@
 import { formatDuration } from '../../units/format.js';
 import { InputError } from '../../units/input-error.js';
 import { LONGEST_SLOT_MS, SHORTEST_SLOT_MS, type Unit } from '../../units/quantity.js';
-import { portOfCounter } from '../counter-names.js';
+import { portOfCounter, sentPackets } from '../counter-names.js';
 import { type Block, BLOCK_SLOTS, type ReadOptions, type ValueKind } from '../files/source.js';
 import { RECORD_LIMITS } from '../slot-record.js';
 import { beatWatcher } from '../slots/sampling-beat.js';
@@ -91,12 +91,20 @@ export async function* slotBlocks(
     const warning = findBeat?.(counts);
     if (warning) options.warn(warning.code, warning.message);
   };
+  const packetNames = [
+    ...values.filter((_, at) => units[at] === 'packets'),
+    ...companions.map(({ column }) => column).filter(({ field }) => field === 'packets'),
+  ]
+    .map(({ name }) => name)
+    .join();
   const cutByPort = portCutter(options);
   const blocks = (first: number, counts: Float64Array[], beside: Float64Array[] = []): Block[] => {
     for (const part of counts) leaveOutHuge(part, first, mayBeCounter, options);
     watchBeat(counts[0]);
     const byUnit = Object.fromEntries(units.map((unit, at) => [unit, counts[at]]));
     const added = addCompanions(byUnit, companions, beside);
+    const { packets, drops } = added.values;
+    if (packets) added.values.packets = sentPackets(packetNames, packets, drops);
     const times = { start: start === null ? null : start + first * slotMs, slotMs: settled && slotMs };
     return cutByPort({ link: null, ...times, ...added.values, port }, added.port);
   };

@@ -1,6 +1,7 @@
 import { settingsFor } from '../../config/link-rules.js';
 import type { Config } from '../../config/schema.js';
-import { BadRecord, parseSlotRecord, type SlotRecord } from '../../ingest/slot-record.js';
+import { parseSlotRecord } from '../../ingest/read-record.js';
+import { BadRecord, type SlotRecord } from '../../ingest/slot-record.js';
 import type { TopicDescription } from '../../kafka/topic.js';
 import { settingsOnGrid } from '../../pipeline/settings.js';
 import { formatDuration } from '../../units/format.js';

@@ -1,5 +1,5 @@
 /** Reads the parameters of a request's query. */
-import { readStart } from '../../ingest/slot-record.js';
+import { readStart } from '../../ingest/read-record.js';
 import { InputError, quoted } from '../../units/input-error.js';
 import type { Span } from '../../web/traffic.js';
 import type { Request } from './route.js';

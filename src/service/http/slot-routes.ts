@@ -1,7 +1,8 @@
 import { setImmediate as yieldToIo } from 'node:timers/promises';
 import { z } from 'zod';
 import { COUNTED } from '../../forecast/port/port.js';
-import { BadRecord, checkNotFuture, parseSlotRecord, RECORD_LIMITS, REJECT_REASONS } from '../../ingest/slot-record.js';
+import { parseSlotRecord } from '../../ingest/read-record.js';
+import { BadRecord, checkNotFuture, RECORD_LIMITS, REJECT_REASONS } from '../../ingest/slot-record.js';
 import { checkUnit } from '../../pipeline/order/order-slots.js';
 import { LONGEST_SLOT_MS, SHORTEST_SLOT_MS } from '../../units/quantity.js';
 import { settingsFor } from '../../config/link-rules.js';

@@ -14,14 +14,8 @@ import {
   type Observable,
 } from 'rxjs';
 import { settingsFor as configuredFor } from '../../config/link-rules.js';
-import {
-  BadRecord,
-  checkNotFuture,
-  formatSlotRecord,
-  parseSlotRecord,
-  slotCount,
-  type SlotRecord,
-} from '../../ingest/slot-record.js';
+import { parseSlotRecord } from '../../ingest/read-record.js';
+import { BadRecord, checkNotFuture, formatSlotRecord, slotCount, type SlotRecord } from '../../ingest/slot-record.js';
 import type { Fault, Input, Output } from '../../pipeline/events.js';
 import { EXPIRED } from '../../pipeline/fold-links.js';
 import type { SettingsFor } from '../../pipeline/order/order-slots.js';

@@ -1,7 +1,7 @@
 /** Finds the interfaces that Prometheus has counters of, and what its other series say of each. */
 import { twinName } from '../../ingest/collectors/link-name.js';
 import { LINUX_LOOPBACK } from '../../ingest/collectors/port.js';
-import { checkLinkName } from '../../ingest/slot-record.js';
+import { checkLinkName } from '../../ingest/read-record.js';
 import { messageOf } from '../../units/input-error.js';
 import type { CiscoClasses } from './cisco-classes.js';
 import { type Labels, type PrometheusClient, TooMuch } from './client.js';

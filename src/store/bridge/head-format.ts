@@ -1,7 +1,8 @@
 /** The field `head` of a bridge's state, as JSON: how far the topic has been read. Times are epoch milliseconds. */
 import { z } from 'zod';
 import type { Position } from '../../ingest/collectors/slot-maker.js';
-import { formatSlotRecord, readSlotRecord, type SlotRecord, splitRecord } from '../../ingest/slot-record.js';
+import { readSlotRecord } from '../../ingest/read-record.js';
+import { formatSlotRecord, type SlotRecord, splitRecord } from '../../ingest/slot-record.js';
 
 /**
  * The bridge's own version, apart from that of the links' state. Raise it for a change that this release would misread.

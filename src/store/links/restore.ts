@@ -1,6 +1,7 @@
 import { NO_HOURS } from '../../forecast/outlook/hourly-memory.js';
 import { readPortFacts, type PortFacts } from '../../ingest/port-facts.js';
-import { mapSlotValues, parseSlotRecord } from '../../ingest/slot-record.js';
+import { parseSlotRecord } from '../../ingest/read-record.js';
+import { mapSlotValues } from '../../ingest/slot-record.js';
 import { Inbox } from '../../pipeline/window/inbox.js';
 import { rememberWindow } from '../../pipeline/window/hours.js';
 import type { Link } from '../../pipeline/link.js';

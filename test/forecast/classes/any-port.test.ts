@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { reportText } from '../../../src/cli/report-text.js';
-import { readSlotRecord } from '../../../src/ingest/slot-record.js';
+import { readSlotRecord } from '../../../src/ingest/read-record.js';
 import { trackRecordSchema } from '../../../src/forecast/scoring/track-record.js';
 import { seededRandom } from '../../../src/numeric/random.js';
 import { runSeries } from '../../../src/pipeline/run-series.js';

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { readSlotRecord } from '../../../src/ingest/slot-record.js';
+import { readSlotRecord } from '../../../src/ingest/read-record.js';
 import { runSeries } from '../../../src/pipeline/run-series.js';
 import { completeSettings } from '../../../src/pipeline/settings.js';
 import { parseRate } from '../../../src/units/quantity.js';

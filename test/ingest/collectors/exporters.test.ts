@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { WARNING_CODES, warningOf } from '../../../src/ingest/collectors/warnings.js';
-import { readSlotRecord } from '../../../src/ingest/slot-record.js';
+import { readSlotRecord } from '../../../src/ingest/read-record.js';
 import { seededRandom } from '../../../src/numeric/random.js';
 import { convert, makerOf } from './maker.js';
 import { goflowFlow, pmacctRow, rising, slotsOf, sourceOf, T0, telegrafLine, warningsOf } from './messages.js';

@@ -2,7 +2,8 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { messageReader } from '../../../src/ingest/collectors/read-message.js';
 import { SlotMaker } from '../../../src/ingest/collectors/slot-maker.js';
-import { formatSlotRecord, parseSlotRecord } from '../../../src/ingest/slot-record.js';
+import { parseSlotRecord } from '../../../src/ingest/read-record.js';
+import { formatSlotRecord } from '../../../src/ingest/slot-record.js';
 import { gnmicEvent, goflowFlow, pmacctRow, sourceOf, T0, telegrafJson, telegrafLine } from './messages.js';
 
 // Expected values are those written into each message.

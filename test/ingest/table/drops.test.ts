@@ -83,7 +83,8 @@ describe('without --drops', () => {
   );
 
   test("a column brings its own direction's packets and discards, and keeps its unit", async () => {
-    const out = { unit: 'bytes', counts: [900, 900], packets: [10, 10], drops: [3, 3], codes: ['read-as-counter'] };
+    // RFC 2863 counts the 3 that were discarded among the 10.
+    const out = { unit: 'bytes', counts: [900, 900], packets: [7, 7], drops: [3, 3], codes: ['read-as-counter'] };
     expect(await fields(snmp, { column: 'ifHCOutOctets' })).toMatchObject(out);
     const inbound = { packets: [7, 7], drops: [2, 2], codes: ['read-as-counter', 'partial-drops'] };
     expect(await fields(snmp, { column: 'ifHCInOctets' })).toMatchObject(inbound);
