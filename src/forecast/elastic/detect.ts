@@ -78,16 +78,15 @@ function lossAt(traffic: FineSlots, { capacity, sent }: FineSlots, buffer: numbe
  * far more of. Traffic that ignores the port is the same before and after.
  */
 function grewInto(before: FineSlots, after: FineSlots, buffer: number): boolean {
-  const burstier = lossAt(after, before, buffer) >= change.leastLossRatio * lossAt(before, before, buffer);
-  return isRise(before, after) && burstier && fillsPort(fullnessOf(before), whileFull.shown);
+  if (!isRise(before, after) || !fillsPort(fullnessOf(before), whileFull.shown)) return false;
+  return lossAt(after, before, buffer) >= change.leastLossRatio * lossAt(before, before, buffer);
 }
 
 /** A weaker sign, which part of the traffic can give alone: a rise that should have ended the loss did not. */
 function outgrew(stretches: FineSlots[], { buffer, target }: ForecastSettings): boolean {
   const now = stretches.at(-1);
-  const shouldHave = (before: FineSlots): boolean =>
-    now !== undefined && isRise(before, now) && lossAt(before, now, buffer ?? 0) < target;
-  return stretches.some(shouldHave) && now !== undefined && fullnessOf(now).loss > change.targetsLost * target;
+  if (!now || fullnessOf(now).loss <= change.targetsLost * target) return false;
+  return stretches.some((before) => isRise(before, now) && lossAt(before, now, buffer ?? 0) < target);
 }
 
 /** The quietest tenths of a second still carry traffic. */

@@ -25,18 +25,19 @@ export interface NewestSeen {
   circumstances: string;
 }
 
-/** A forecast is carried for less than its horizon, and for less than this. */
-const LONGEST_SECONDS = 2 * 3600;
+/** A forecast is carried for less than its horizon, and less than these, which bound the cost of a refresh. */
+const LONGEST = { seconds: 2 * 3600, slots: 4096 };
 
 type Spans = Pick<ForecastSettings, 'horizon' | 'slotSeconds'>;
 
 export function mostCarried({ horizon, slotSeconds }: Spans): number {
-  return Math.min(horizon, LONGEST_SECONDS / slotSeconds);
+  return Math.min(horizon, LONGEST.seconds / slotSeconds, LONGEST.slots);
 }
 
 /** As many as can be carried, with those that leave them a queue, and enough to judge a port by. */
 export function newestSlots(spans: Spans): number {
-  return Math.max(Math.ceil(mostCarried(spans) + spans.horizon / 8), recentSlots(spans.slotSeconds), WARM_UP_SLOTS);
+  const earlier = Math.min(spans.horizon / 8, LONGEST.slots);
+  return Math.max(Math.ceil(mostCarried(spans) + earlier), recentSlots(spans.slotSeconds), WARM_UP_SLOTS);
 }
 
 export function observeNewest({ counts: slots, port, forecastSettings: settings }: Newest): NewestSeen {

@@ -2,12 +2,12 @@
 import { createHash } from 'node:crypto';
 import { HOUR_MS } from '../../forecast/outlook/hourly-memory.js';
 import { carry, type Basis, type Carried } from '../../forecast/refresh/carry.js';
-import { newestSlots } from '../../forecast/refresh/observe-newest.js';
+import { mostCarried, newestSlots } from '../../forecast/refresh/observe-newest.js';
 import { portSettings } from '../port-settings.js';
 import type { LinkFacts } from '../report.js';
 import type { KeptBasis, Tracked } from '../tracked.js';
 import { startOf } from '../window/hours.js';
-import { newestView, staleAt, type Snapshot } from '../window/snapshot.js';
+import { newestOf, newestView, staleAt, type Snapshot } from '../window/snapshot.js';
 
 /** What a refresh changes in the last whole report. */
 export type Update = Carried & Pick<LinkFacts, 'slots' | 'newest' | 'staleAt'>;
@@ -34,15 +34,15 @@ export function keepBasis(value: string, snapshot: Snapshot, facts: LinkFacts): 
 
 /** For a link with no job due. Null where its next report must be whole. */
 export function carryForward({ link, basis, last, seenAt }: Tracked): Update | null {
-  if (!basis || !last || link.history.held.length > 0) return null;
-  const view = newestView(
-    link,
-    newestSlots({ horizon: link.settings.horizon, slotSeconds: link.history.slotMs / 1000 }),
-  );
+  const { history } = link;
+  if (!basis || !last || history.held.length > 0) return null;
+  const spans = { horizon: link.settings.horizon, slotSeconds: history.slotMs / 1000 };
+  const addedMs = newestOf(history) - last.newest;
+  const mostMs = Math.min(MOST_PACE * (seenAt - last.seenAt), mostCarried(spans) * history.slotMs);
+  if (addedMs <= 0 || addedMs > mostMs) return null;
+  const view = newestView(link, newestSlots(spans));
   const { counts, slot, newest } = view;
-  const addedMs = newest - last.newest;
-  const live = addedMs > 0 && addedMs <= MOST_PACE * (seenAt - last.seenAt);
-  if (!live || startOf(link.history, slot) >= basis.until || keyOf(view) !== basis.key) return null;
+  if (startOf(history, slot) >= basis.until || keyOf(view) !== basis.key) return null;
   const { settings, forecastSettings, port } = portSettings(link.settings, view);
   const carried = carry({ counts, port, slot, forecastSettings }, JSON.parse(basis.value) as Basis);
   return carried && { ...carried, slots: view.measured, newest, staleAt: staleAt(view, settings) };
