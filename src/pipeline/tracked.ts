@@ -47,7 +47,7 @@ export interface Tracked {
 export type Links = Map<string, Tracked>;
 
 export function track(link: Link, seenAt: number): Tracked {
-  // Every tick reads every link, which is several times as quick if all have the same fields.
+  // Every tick reads every link, which is quicker if all have the same fields.
   const unset = {
     request: undefined,
     last: undefined,

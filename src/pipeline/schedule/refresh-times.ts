@@ -26,7 +26,7 @@ const SILENT_AFTER = 2;
  */
 const LAGGING = { afterMs: 10_000, spacing: 3 };
 
-/** Refreshes run on the thread that answers requests, which this many hold for under a tenth of a second. */
+/** Refreshes run on the thread that answers requests, so any more wait for the next tick. */
 const MOST_A_TICK = 500;
 
 /** Whether the link's report is stale and a new one would not be, as when its history has just been loaded. */

@@ -50,7 +50,7 @@ export function savedMark({ history }: Link): Saved {
   };
 }
 
-/** Several times as quick as `Array.from`. */
+/** `Array.from` would go through an iterator, and a backlog saves many runs. */
 function listOf(values: Float64Array): number[] {
   const list: number[] = [];
   for (let slot = 0; slot < values.length; slot++) list.push(values[slot]);
