@@ -37,7 +37,11 @@ export async function startService(config = {}, { args = [], env = {}, ready = t
   const url = `http://127.0.0.1:${new URL(listening().url).port}`;
 
   const request = async (path, init) => {
-    const response = await fetch(url + path, init);
+    // A replica that was frozen, or starved, may close an idle connection just as it is used again.
+    const headers = { connection: 'close', ...init?.headers };
+    const response = await fetch(url + path, { ...init, headers }).catch((cause) => {
+      throw new Error(`No answer. Exit: ${child.exitCode ?? child.signalCode}. ${output.stderr}`, { cause });
+    });
     const text = await response.text();
     const body = response.headers.get('content-type')?.includes('json') ? JSON.parse(text) : text;
     return { status: response.status, body };

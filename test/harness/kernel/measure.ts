@@ -2,13 +2,11 @@
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { eventually } from '../services.js';
+import { realTime } from './port.js';
 
 const RECEIVER = '192.0.2.6';
-/** They must keep time even on a busy machine. */
 const program = (name) => [
-  'chrt',
-  '--rr',
-  '1',
+  ...realTime(2),
   process.execPath,
   '--import',
   'tsx',

@@ -41,11 +41,12 @@ export async function startNamespace() {
 
 /** Throws, with the reason, where namespaces with a shaper cannot be made. */
 export async function ensureNamespaces() {
-  for (const name of ['unshare', 'nsenter', 'setpriv', 'ip', 'tc']) await program(name);
+  for (const name of ['unshare', 'nsenter', 'setpriv', 'chrt', 'ip', 'tc']) await program(name);
   const namespace = await startNamespace();
   try {
     await namespace.run('ip', 'link', 'add', 'one', 'type', 'veth', 'peer', 'name', 'other');
     await namespace.run('tc', 'qdisc', 'add', 'dev', 'one', 'root', 'htb');
+    await namespace.run('chrt', '--rr', '1', 'true');
   } finally {
     await namespace.close();
   }

@@ -18,6 +18,9 @@ const RECEIVER = '192.0.2.6';
 const FETCH = `const [url, init] = process.argv.slice(1);
 fetch(url, JSON.parse(init)).then((response) => response.text()).then(console.log)`;
 
+/** Goes before a command that must keep time even on a busy machine. A higher `priority` goes first. */
+export const realTime = (priority) => ['chrt', '--rr', String(priority)];
+
 /** The tc commands for a queue of `limit` bytes that is served at `rate` bits a second. */
 const SHAPERS = {
   tbf: (rate, limit) => [`qdisc add dev out0 root tbf rate ${rate}bit burst 3000 limit ${limit}`],
@@ -90,7 +93,9 @@ async function capture(router, device, file) {
 /** `tailcast serve` on the router's loopback. `request(path, body)` gives the answer, parsed if JSON, and POSTs a body. */
 async function serve(router, file, config, args) {
   writeFileSync(file, JSON.stringify(config));
-  const service = router.start([process.execPath, MAIN, 'serve', '--config', file, '--port', 9477, ...args]);
+  const command = [process.execPath, MAIN, 'serve', '--config', file, '--port', 9477, ...args];
+  // A sampler that is starved leaves most slots missing, and its link then never has enough for a forecast.
+  const service = router.start(args.includes('--interface') ? [...realTime(1), ...command] : command);
   await eventually(() => service.output.stdout.includes('listening') || service.child.exitCode !== null);
   if (service.child.exitCode !== null) throw new Error(`serve exited: ${service.output.stderr}`);
   const request = async (path, body?) => {
