@@ -5,17 +5,15 @@ import type { Report } from '../pipeline/report.js';
 import { forecastSettingsFor, type LinkSettings } from '../pipeline/settings.js';
 import type { Summary } from '../pipeline/summary.js';
 import { updateReport, type ShownReport } from './carried.js';
+import { entriesOf, type Entry } from './entries.js';
 import { headField, hoursField, SHARED_FIELD, trackField } from './links/format.js';
 import { parseHours } from './links/hours-format.js';
 import { decodeTrack } from './links/track-format.js';
-import { choose, asOfNow, type Published } from './published.js';
-import { decodePublished } from './report-format.js';
+import { choose, asOfNow } from './published.js';
 import { readHead, restoreTraffic } from './links/restore.js';
 import { trafficFields } from './links/save.js';
 import { Unavailable } from '../runtime/errors.js';
 import type { StateStore, Table } from './store.js';
-
-type Entry<Content extends Report | Summary> = Published<Content> & { partition: number };
 
 export interface StoredReport {
   report: ShownReport;
@@ -24,19 +22,6 @@ export interface StoredReport {
 
 const READ_ATTEMPTS = 3;
 const LINKS_A_READ = 1000;
-
-/** A value that is damaged counts as absent: its link's next refresh replaces it. */
-function entriesOf<Content extends Report | Summary>(value: Buffer | null, partition: number): Entry<Content>[] {
-  if (!value) return [];
-  try {
-    const published = decodePublished<Content>(value);
-    const { content, newest, staleAt } = published;
-    const whole = content.warnings.every(({ code }) => code) && Number.isFinite(new Date(newest).getTime() + staleAt);
-    return whole ? [{ ...published, partition }] : [];
-  } catch {
-    return [];
-  }
-}
 
 function orElse<T>(read: () => T, damaged: T): T {
   try {

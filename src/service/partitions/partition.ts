@@ -33,6 +33,7 @@ import type { PackedReport } from '../workers/pack-report.js';
 import { CheckpointWriter } from './checkpoint-writer.js';
 import { deletedBy } from './deletion.js';
 import { saveEach, type Saved } from './save-each.js';
+import { storedFigures } from './stored-figures.js';
 
 /** A record as Kafka has it, or one already parsed. */
 export interface Incoming {
@@ -62,7 +63,6 @@ export class Partition {
   /** Whether this replica held the partition until its last checkpoint was refused. */
   reopened = false;
   private readonly links: Links = new Map();
-  private readonly published = new Map<string, Figures>();
   private readonly inputs$ = new Subject<Input>();
   private readonly tickNow$ = new Subject<void>();
   private readonly saveNow$ = new Subject<void>();
@@ -76,6 +76,7 @@ export class Partition {
     readonly id: number,
     readonly checkpointWriter: CheckpointWriter,
     private readonly restored: Input[],
+    private readonly published: Map<string, Figures>,
     private readonly dependencies: Dependencies,
   ) {
     this.offset = checkpointWriter.offset;
@@ -84,12 +85,10 @@ export class Partition {
   /** Claims the partition, and reads its last checkpoint. */
   static async load(id: number, dependencies: Dependencies): Promise<Partition> {
     const writer = new CheckpointWriter(id, dependencies);
-    const restored = (await writer.claim()).map(({ link, seenAt }): Input => ({
-      type: 'restore',
-      link,
-      seenAt: fromEpoch(seenAt),
-    }));
-    return new Partition(id, writer, restored, dependencies);
+    const saved = await writer.claim();
+    const restored = saved.map(({ link, seenAt }): Input => ({ type: 'restore', link, seenAt: fromEpoch(seenAt) }));
+    const names = saved.map(({ link }) => link.name);
+    return new Partition(id, writer, restored, await storedFigures(id, names, dependencies), dependencies);
   }
 
   /** Forecasts and saves until it is unsubscribed from, and says how each save went. Subscribe once. */
@@ -100,7 +99,7 @@ export class Partition {
       forecastLinks({
         links: this.links,
         settingsFor,
-        reporter: (job) => reporter({ ...job, curves: config.metrics.curves }),
+        reporter: (job) => reporter({ curves: config.metrics.curves, ...job }),
         queue,
         backlog,
       }),
@@ -154,7 +153,7 @@ export class Partition {
   }
 
   private publish(link: string, { summary, samples, stored }: PackedReport): void {
-    this.published.set(link, { ...summary, samples });
+    this.published.set(link, { samples, ...summary });
     this.checkpointWriter.noteReport(link, summary, stored);
   }
 
@@ -163,7 +162,7 @@ export class Partition {
     if (!last) return;
     this.dependencies.metrics.carried.inc();
     const summary = updateSummary(last, update);
-    this.published.set(link, { ...summary, samples: last.samples });
+    this.published.set(link, { samples: last.samples, ...summary });
     this.checkpointWriter.noteReport(link, summary);
   }
 
