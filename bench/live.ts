@@ -110,6 +110,8 @@ async function look(replica) {
     forecasts: metric('queue_overflow_probability').length,
     stall: 1000 * metric('nodejs_eventloop_lag_max_seconds')[0],
     cpu: metric('process_cpu_seconds_total')[0],
+    whole: metric('refresh_duration_seconds_count')[0],
+    carried: metric('refreshes_carried_total')[0],
     rejected: sum(metric('records_rejected_total')),
   };
 }
@@ -175,6 +177,9 @@ async function measure(links) {
     'oldest report in each half, s (goal: under 15)': halves.map((half) => worst('age', half).toFixed(1)).join(', '),
     'oldest report at each scrape, s': looks.map(({ age }) => age.toFixed(0)).join(' '),
     'links with a forecast, records rejected': `${last.forecasts}, ${last.rejected}`,
+    'whole and carried reports, a link and horizon': ['whole', 'carried']
+      .map((key) => ((HORIZON * SLOT_MS * (last[key] - first[key])) / (last.at - first.at) / links).toFixed(2))
+      .join(', '),
     'longest event-loop stall, ms (goal: 250)': worst('stall').toFixed(0),
     'admission, median and p99, ms': times(admissions),
     'admissions judged': `${admissions.filter(({ body }) => typeof body.headroom === 'number').length} of ${admissions.length}`,

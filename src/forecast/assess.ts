@@ -145,7 +145,7 @@ export function assess(job: AssessJob): Assessed {
       ...(described ? sampleWarnings(described, port.unit, slotSeconds) : []),
     ],
     measured: {
-      counted: traffic.counted,
+      counted: traffic.counted(),
       lossRatio: observed.lossRatio,
       recentLossRatio: observed.recentLossRatio,
       ...(port.counters.marks && { markRatio: markRatioOf(traffic) }),

@@ -42,7 +42,7 @@ export function withObjectives(
     warnings: [...warnings, ...raised([['classes-uncounted', rules.length > 0 && !hasClasses, UNCOUNTED]])],
   };
   const elasticity = hasClasses ? null : detectElastic(traffic, settings, slot, last?.elastic);
-  if (elasticity) assessment = withElastic(assessment, elasticity, { ...link, growth }, settings);
+  if (elasticity) assessment = withElastic(assessment, elasticity, { growth, ...link }, settings);
   const next = elasticity?.record ? { ...record, elastic: elasticity.record } : record;
   if (!today) return { assessment, record: next };
 

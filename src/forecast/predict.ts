@@ -97,10 +97,10 @@ export function predict(window: PortWindow, record: TrackRecord, job: Moment): P
     hidden,
     meanQueueRange: range,
     record: {
+      models: models.record,
       ...record,
       capacities: { ...capacities, pending: answered ? pending : null },
       queues: queues && withPending(queues, forecast?.overflowProbability ?? null, forecast?.lossRatio ?? null),
-      models: models.record,
       ...(record.bursts && { bursts: { ...record.bursts, pending: ofBursts ?? null } }),
     },
   };

@@ -65,7 +65,7 @@ export function makeReport(job: ReportJob): ReportResult {
   const { link, description, unit, slots, capacity, notices, now } = job.facts;
   const outlook = job.outlook ? forecastOutlook(job.outlook) : null;
   const dayAhead = outlook ?? job.facts.outlook;
-  const assessed = assess({ ...job, dayAhead, record: job.record && unpackRecord(job.record) });
+  const assessed = assess({ dayAhead, ...job, record: job.record && unpackRecord(job.record) });
   const { assessment, record, horizonSummaries, buffer } = assessed;
   const basis = job.live ? basisOf(job, assessed) : null;
   const { slotSeconds, ...settings } = job.forecastSettings;

@@ -68,16 +68,16 @@ function estimate(counts: Float64Array, first: number, summaries: Map<number, Su
     const wavelet = waveletHurst(series, paired?.semivariogram ?? null);
     const memory = varies && measured >= FEWEST_FOR_HURST ? estimateMemory(series, shared, wavelet.hurst) : null;
     return {
-      ...brief,
       periods: memory ? dominantPeriods(memory.steady, memory.lines, shared.size, variance) : [],
       waveletDiagram: wavelet.diagram,
       hurst: memory?.hurst ?? null,
       ...(memory?.drift && { drift: memory.drift }),
       warnings: [...windowWarnings(series, counts.length), ...(memory?.warnings ?? [])],
+      ...brief,
     };
   };
   let whole: Sample | undefined;
-  return { ...brief, whole: () => (whole ??= withMemory()) };
+  return { whole: () => (whole ??= withMemory()), ...brief };
 }
 
 function windowWarnings({ measured, mean, variance }: Series, slots: number): Warning[] {

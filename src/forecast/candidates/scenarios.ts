@@ -50,7 +50,7 @@ function aroundRecentLevel(counts: Float64Array, levels: number[], horizon: numb
       scale: halfway * Math.exp(deviate * spread),
       weight: weight * persistence,
     })),
-    { ...asTheyAre(counts), weight: 1 - persistence, recorded: true },
+    { recorded: true, ...asTheyAre(counts), weight: 1 - persistence },
   ];
 }
 
@@ -69,7 +69,7 @@ export function scenariosOf(
   horizon: number,
 ): Scenario[] {
   if (kind === 'replay') return [asTheyAre(counts)];
-  if (kind === 'history') return [{ ...asTheyAre(counts), recorded: true }];
+  if (kind === 'history') return [{ recorded: true, ...asTheyAre(counts) }];
   if (kind === 'previous') return [asTheyAre(newest(counts, horizon))];
   if (kind === 'latest') return [lastPartRepeated(counts, horizon)];
   return aroundRecentLevel(

@@ -68,7 +68,7 @@ export function portClasses(link: PortTraffic, usual: Float64Array, settings: Fo
   const polled = !port.assumeSmooth && (port.smoothed || members.some((member) => hidesQueue(member, slotSeconds)));
   if (polled) return { members, present, polled, predictor: byBursts(members, present, port, settings) };
   const behindQueues =
-    link.counted === 'sent' ||
+    link.counted() === 'sent' ||
     (port.counted === null && port.sourceCounted !== 'offered' && members.some(({ lost }) => lost));
   const held = behindQueues ? heldBack(members, present, port.unit) : null;
   return { members, present, polled, predictor: byReplay(members, present, horizon, held) };

@@ -22,7 +22,7 @@ function trafficOf(
 ): PortTraffic {
   const { port } = link.possible;
   const sent = counters.drops ?? counters.backlog ?? counters.peakBacklog;
-  const counted = port.counted ?? (sent && port.sourceCounted !== 'offered' ? 'sent' : link.counted);
+  const counted = port.counted ?? (sent && port.sourceCounted !== 'offered' ? 'sent' : link.counted());
   // The port's capacity says nothing of when one class has a queue.
   const alone: Port = { ...port, counters, counted, bufferStated: false, ofOneQueue: true };
   return recoverOffered(counts, alone, settings);

@@ -119,7 +119,7 @@ function fromCounts(
   const now = stretches.at(-1);
   const fullness = now && fullnessOf(now);
   if (!fullness || !fillsPort(fullness, whileFull.kept) || fullness.loss > mostLoss.kept)
-    return { ...INELASTIC, record: last };
+    return { record: last, ...INELASTIC };
   const holds = last && fullness.loss <= kept.lossRatio * last.loss;
   const backedOff = fillsPort(fullness, whileFull.shown) && fullness.loss <= mostLoss.shown && backsOff(now, fullness);
   const found = { suspected: true, steadyPart: hasSteadyPart(now), roundTrips: waitsForAcks(fullness) };
@@ -146,10 +146,10 @@ export function detectElastic(
   const isTcp = (tcpShare ?? 0) >= tcp.most;
   const tells =
     capacity !== null && slotSeconds <= longestSlot && (isTcp || (traffic.lost !== null && exceeds(traffic.lost, 0)));
-  const stretches = tells && traffic.counted === 'sent' ? stretchesAsCounted(traffic, settings, capacity) : [];
+  const stretches = tells && traffic.counted() === 'sent' ? stretchesAsCounted(traffic, settings, capacity) : [];
   const seen = fromCounts(stretches, settings, slot, last && slot < last.until ? last : undefined);
   if (stated) return { ...seen, sign: 'stated' };
-  if (tcpShare === undefined) return { ...seen, grew: outgrew(stretches, settings) };
+  if (tcpShare === undefined) return { grew: outgrew(stretches, settings), ...seen };
   if (isTcp) return seen.suspected ? { ...seen, sign: 'tcp' } : seen;
   // Only the part that is TCP need fill the port.
   const now = stretches.at(-1);

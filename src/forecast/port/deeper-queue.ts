@@ -52,7 +52,7 @@ export function deeperQueue(traffic: PortTraffic, settings: ForecastSettings): '
   if (!port.bufferStated || !buffer || capacity === null || isPolled(settings)) return null;
   if (depths)
     return exceeds(depths, DEEPER_RATIO * buffer + 2 * (port.unit === 'bytes' ? FULL_PACKET : 1)) ? 'shown' : null;
-  if (!traffic.lost || traffic.counted !== 'sent' || port.capacities) return null;
+  if (!traffic.lost || traffic.counted() !== 'sent' || port.capacities) return null;
   const share = overlongShare(measuredCounts(traffic.carried), capacity, buffer, port.unit);
   const [lost, offered] = jointTotals(traffic.lost, traffic.offered);
   return share > target && lost < LEAST_LOSS * share * offered ? 'implied' : null;

@@ -65,7 +65,7 @@ function pollsHideQueue({ counters }: Port, sample: Level | null, settings: Fore
 function busyShareOf(traffic: PortTraffic, dropsCounted: boolean, settings: ForecastSettings): number {
   const { capacity: present, buffer, horizon } = settings;
   const { port } = traffic.possible;
-  if (traffic.counted !== 'sent' || present === null || buffer === null) return 0;
+  if (traffic.counted() !== 'sent' || present === null || buffer === null) return 0;
   const { length } = traffic.carried;
   const shares = stretchesOf(port, length, present)
     .filter(({ capacity, to }) => capacity >= present || (!dropsCounted && to > length - horizon))
@@ -82,7 +82,7 @@ export function wasFull(
   settings: ForecastSettings,
 ): boolean {
   const last = stretchesOf(port, carried.length, settings.capacity ?? Infinity).at(-1);
-  if (!last || counted !== 'sent' || !lost || !exceeds(lost.subarray(last.from), 0)) return false;
+  if (!last || counted() !== 'sent' || !lost || !exceeds(lost.subarray(last.from), 0)) return false;
   return busyShare(measuredCounts(carried.subarray(last.from)), last.capacity, settings.buffer ?? 0, port.unit) > 0;
 }
 
@@ -110,7 +110,6 @@ export function observePort(traffic: PortTraffic, sample: Level | null, settings
     ['deeper', deeper === 'implied'],
   ];
   return {
-    ...observeDrops(traffic, settings),
     silentSlots: isPolled(settings) ? silentPolls(measuredCounts(counts), slotSeconds) : 0,
     dropsCounted,
     busyShare: busy,
@@ -118,6 +117,7 @@ export function observePort(traffic: PortTraffic, sample: Level | null, settings
     early,
     deeper: deeper !== null,
     blindSpot: spots.find(([, holds]) => holds)?.[0] ?? null,
+    ...observeDrops(traffic, settings),
   };
 }
 

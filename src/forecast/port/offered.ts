@@ -17,7 +17,8 @@ const possibleSize = (bytes: number): number => Math.min(Math.max(bytes, 1), 2 *
 /** Slot for slot with the counts, in the link's unit and with framing. NaN is a slot that is not known. */
 export interface PortTraffic {
   offered: Float64Array;
-  counted: Counted;
+  /** It takes several passes to tell, and most callers want only the counts. */
+  counted: () => Counted;
   /** The counts with the most framing that they may need. */
   carried: Float64Array;
   /** The packets that the queue dropped, in missed polls too: the port's discards, less any that ignore load. */
@@ -146,10 +147,7 @@ export function recoverOffered(claimed: Float64Array, source: Port, forecastSett
   let counted: Counted | undefined;
   const traffic = {
     offered: framed,
-    // It takes several passes to tell, and most callers want only the counts.
-    get counted(): Counted {
-      return (counted ??= whatWasCounted(possible, carried, forecastSettings));
-    },
+    counted: (): Counted => (counted ??= whatWasCounted(possible, carried, forecastSettings)),
     carried,
     drops,
     strayRate,
@@ -159,6 +157,6 @@ export function recoverOffered(claimed: Float64Array, source: Port, forecastSett
     packetSize,
     possible,
   };
-  if (!(traffic.lost ?? traffic.backlog) || traffic.counted === 'offered') return traffic;
+  if (!(traffic.lost ?? traffic.backlog) || traffic.counted() === 'offered') return traffic;
   return { ...traffic, offered: balance(framed, traffic.lost, queueOf(traffic, framed, forecastSettings)) };
 }

@@ -20,7 +20,7 @@ export function packetCounts(drops: Float64Array, traffic: PortTraffic): PacketC
   const size = port.unit === 'bytes' ? (traffic.packetSize ?? FULL_PACKET) : 1;
   const offered = counts.map((count, slot) => (packets && packets[slot] + count >= 0 ? packets[slot] : count / size));
   const usual = average(measuredCounts(offered)) || 0;
-  const sent = traffic.counted === 'sent';
+  const sent = traffic.counted() === 'sent';
   for (let slot = 0; slot < offered.length; slot++) {
     if (Number.isNaN(offered[slot])) offered[slot] = drops[slot] > 0 ? usual : 0;
     if (sent) offered[slot] += drops[slot];

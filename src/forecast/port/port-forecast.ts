@@ -47,7 +47,7 @@ function withLoss(
   const queue = { ...settings, capacity };
   const forecast = {
     ...unbounded,
-    ...(traffic.counted === 'sent' &&
+    ...(traffic.counted() === 'sent' &&
       !observed.deeper &&
       queueUpToBuffer(unbounded, blend.scenarios, queue, slotSeconds)),
   };
@@ -62,7 +62,7 @@ function withLoss(
     counts,
     busyLoad: sample.quantile(0.99),
     // A window of polls is long enough to speak for the past, and knows which loss was an incident.
-    history: isPolled({ ...queue, slotSeconds }) ? undefined : queues?.loss?.history,
+    history: isPolled({ slotSeconds, ...queue }) ? undefined : queues?.loss?.history,
     overflowProbability,
   };
   forecast.lossRatio = Math.min(forecastLoss(blend, inputs, queue) + observed.usualLoss.inGaps, 1);

@@ -129,7 +129,7 @@ export interface Stretch extends CapacitySpan {
 /** So many slots of a port whose capacity is now `present`, cut where that changed. */
 export function stretchesOf({ capacities }: Port, slots: number, present: number): Stretch[] {
   const spans = capacities ?? [{ from: 0, capacity: present }];
-  return spans.map((span, index) => ({ ...span, to: spans.at(index + 1)?.from ?? slots }));
+  return spans.map(({ from, capacity }, index) => ({ from, capacity, to: spans.at(index + 1)?.from ?? slots }));
 }
 
 /** The `values`, with NaN in the slots whose capacity is not one to `keep`. */

@@ -44,7 +44,7 @@ export function basisOf(job: Omit<AssessJob, 'record'>, { assessment, findings: 
       ...forecast,
       tail: [],
       delay: [],
-      bursts: forecast.bursts && { ...forecast.bursts, byLoad: [] },
+      ...(forecast.bursts && { bursts: { ...forecast.bursts, byLoad: [] } }),
     },
     findings: { state, observed, mean, slots, hidden, lowerBound, burstLeftOut },
     levels: levelsOf(seen.counts, forecastSettings.horizon),
@@ -77,6 +77,6 @@ export function carry(newest: Newest, basis: Basis): Carried | null {
   const { forecast, findings, levels, status } = basis;
   const worst = forecast && worstForecast(forecast, levels, { counts, added }, forecastSettings);
   if (forecast && !worst) return null;
-  const holds = judge({ ...findings, forecast: worst, port, forecastSettings }).status === status;
+  const holds = judge({ forecast: worst, port, forecastSettings, ...findings }).status === status;
   return holds ? { recentLossRatio: observed.recentLossRatio } : null;
 }

@@ -50,7 +50,7 @@ export function observeNewest({ counts: slots, port, forecastSettings: settings 
     Object.values(settings),
     Object.values({ ...port, counters: 0, capacities: 0, sample: port.sample?.end }),
     Object.keys(port.counters),
-    [traffic.counted, blindSpot, dropsCounted, dropping, silentSlots, busyShare > settings.target, deeper, early],
+    [traffic.counted(), blindSpot, dropsCounted, dropping, silentSlots, busyShare > settings.target, deeper, early],
     [level.mean === 0, counts.every((count) => count === counts[0]), traffic.possible.leftOut.length],
     implausibleWarnings(traffic, observed, settings).map(({ message }) => message),
   ]);

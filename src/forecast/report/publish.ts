@@ -35,13 +35,14 @@ export function publishForecast(
   overloaded: boolean,
 ): Forecast {
   const { capacity, buffer } = settings;
-  const queue = describeQueue(blend.queue, settings);
+  const { overflowProbability, tail, meanQueue } = describeQueue(blend.queue, settings);
   const known = capacity !== null && !overloaded;
   return {
-    ...queue,
-    ...(overloaded && { meanQueue: null }),
+    overflowProbability,
+    tail,
+    meanQueue: overloaded ? null : meanQueue,
     lossRatio: null,
-    delay: known ? delayPercentiles(blend.measuredTail, queue.tail, { capacity, buffer, slotSeconds }) : [],
+    delay: known ? delayPercentiles(blend.measuredTail, tail, { capacity, buffer, slotSeconds }) : [],
     requiredCapacity: blend.required / slotSeconds,
     safeCapacity: blend.safe / slotSeconds,
     extrapolated: blend.extrapolated,

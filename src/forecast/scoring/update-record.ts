@@ -59,11 +59,11 @@ function scoreQueue(record: QueueRecord, counts: Float64Array, capacity: number,
   const seen = evaluate(counts, { service: capacity, buffer }, { sizes: bufferGrid(capacity, buffer) });
   const { count, pending, predicted, realised } = record;
   return {
-    ...addToMean(record, seen.mean),
     tail: seen.tail.map((share, index) => addToMean({ count, mean: record.tail[index] ?? 0 }, share).mean),
     predicted: pending === null ? predicted : addToMean(predicted, pending),
     realised: pending === null ? realised : addToMean(realised, seen.overflow),
     pending: null,
+    ...addToMean(record, seen.mean),
   };
 }
 
@@ -118,7 +118,7 @@ function learn(record: TrackRecord | null, traffic: Traffic, slot: number, setti
   };
   for (const { counts, start } of unseenBy(kept.queues)) {
     const loss = scoreLoss(queues, realisedLoss(traffic, start, start + horizon, { capacity, buffer }));
-    queues = { ...scoreQueue(queues, counts, capacity, buffer), loss };
+    queues = { loss, ...scoreQueue(queues, counts, capacity, buffer) };
   }
   return { slot, asked: settings, capacities, queues: withPending(queues, null, null) };
 }

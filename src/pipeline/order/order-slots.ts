@@ -18,9 +18,15 @@ export function checkUnit(record: SlotRecord, { unit }: LinkSettings): void {
 /** A smaller count is 0: ratios to it, such as a packet's size, would leave the range of a double. */
 const LEAST_COUNT = 1e-15;
 
+const isTiny = (count: number): boolean => count < LEAST_COUNT && count > 0;
+
+function hasTiny(counts: Float64Array | undefined): boolean {
+  for (let slot = 0; counts && slot < counts.length; slot++) if (isTiny(counts[slot])) return true;
+  return false;
+}
+
 function withoutTinyCounts(record: SlotRecord): SlotRecord {
-  const isTiny = (count: number): boolean => count < LEAST_COUNT && count > 0;
-  if (!SLOT_FIELDS.some((field) => record[field]?.some(isTiny))) return record;
+  if (!SLOT_FIELDS.some((field) => hasTiny(record[field]))) return record;
   return { ...record, ...mapSlotValues(record, (counts) => counts.map((count) => (isTiny(count) ? 0 : count))) };
 }
 

@@ -45,5 +45,5 @@ export function carryForward({ link, basis, last, seenAt }: Tracked): Update | n
   if (startOf(history, slot) >= basis.until || keyOf(view) !== basis.key) return null;
   const { settings, forecastSettings, port } = portSettings(link.settings, view);
   const carried = carry({ counts, port, slot, forecastSettings }, JSON.parse(basis.value) as Basis);
-  return carried && { ...carried, slots: view.measured, newest, staleAt: staleAt(view, settings) };
+  return carried && { slots: view.measured, newest, staleAt: staleAt(view, settings), ...carried };
 }

@@ -52,9 +52,15 @@ export function rememberPiece({ history, settings }: Link, from: number, to: num
   const { window, slotMs } = history;
   const part = (values: SlotWindow): Float64Array => values.counts(from, new Float64Array(to - from));
   const counts = part(window);
-  const view = { counts, counters: mapSlotValues(window.counters, part), port: history.port, notices: [] };
-  const place = { slot: to, capacities: history.capacities, history: { ...history, record: null } };
-  const { forecastSettings, port } = portSettings(settings, { ...view, ...place });
+  const { forecastSettings, port } = portSettings(settings, {
+    counts,
+    counters: mapSlotValues(window.counters, part),
+    port: history.port,
+    notices: [],
+    slot: to,
+    capacities: history.capacities,
+    history: { ...history, record: null },
+  });
   const traffic = recoverOffered(counts, port, forecastSettings);
   const start = startOf(history, from);
   history.hours = { ...history.hours, events: logSlots(history.hours.events, traffic, start, forecastSettings) };

@@ -236,7 +236,7 @@ export const REPORT_FAMILIES: ReportFamily[] = [
     'outlook_until_full_seconds',
     "The time until the busy hour's need reaches the capacity, with its range.",
     ({ outlook }) =>
-      Object.entries({ ...outlook?.daysUntilFull, median: outlook?.growth.daysUntilFull }).map(([bound, days]) => [
+      Object.entries({ median: outlook?.growth.daysUntilFull, ...outlook?.daysUntilFull }).map(([bound, days]) => [
         { bound },
         days && 86_400 * days,
       ]),

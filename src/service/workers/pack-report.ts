@@ -18,11 +18,11 @@ export interface PackedReport {
 }
 
 export default function packReport(job: PackJob): ReportResult<PackedReport> {
-  const { report, record, ...kept } = makeReport({ ...job, live: true });
+  const { report, record, ...kept } = makeReport({ live: true, ...job });
   const published = { content: report, madeAt: Date.now(), newest: job.facts.newest, staleAt: job.facts.staleAt };
   return {
-    ...kept,
     report: { stored: encodeReport(published), summary: summarize(published), samples: samplesOf(report, job.curves) },
     record: record && packRecord(record),
+    ...kept,
   };
 }

@@ -52,8 +52,8 @@ export function waveletHurst(
   return {
     hurst: Math.min(Math.max((slope + 1) / 2, 0), 1),
     diagram: points.map((point) => ({
-      ...point,
       fitted: used.includes(point) ? level + slope * (point.octave - middle) : null,
+      ...point,
     })),
   };
 }

@@ -79,7 +79,7 @@ describe('the offered traffic', () => {
 });
 
 describe('what was counted', () => {
-  const counted = (counts, forecastSettings, port) => recover(counts, {}, forecastSettings, port).counted;
+  const counted = (counts, forecastSettings, port) => recover(counts, {}, forecastSettings, port).counted();
   const poisson = (mean, seed) => {
     const random = seededRandom(seed);
     return Array.from({ length: 8192 }, () => random.poisson(mean));
