@@ -90,10 +90,17 @@ export class BadRecord extends InputError {
   }
 }
 
+/** `Array.from` would go through an iterator, which is slower. */
+export function listOf(values: Float64Array): number[] {
+  const list: number[] = [];
+  for (let slot = 0; slot < values.length; slot++) list.push(values[slot]);
+  return list;
+}
+
 /** JSON writes NaN as null, which is the record's own mark for a slot that was not measured. */
 export function formatSlotRecord(record: SlotRecord): string {
   const { link, start, slotMs, port, sample, warnings } = record;
-  const lists = mapSlotValues(record, (values) => Array.from(values));
+  const lists = mapSlotValues(record, listOf);
   const own = Object.fromEntries(SLOT_FIELDS.map((field) => [field, lists[field]]));
   const classes = classColumnsOf(lists).length > 0 ? Object.fromEntries(byClass(lists)) : undefined;
   return JSON.stringify({

@@ -108,17 +108,21 @@ export function portSettings(given: LinkSettings, view: View): PortSettings {
   return { settings, forecastSettings, port };
 }
 
+function usualOf(traffic: PortTraffic, settings: ForecastSettings): Float64Array {
+  return withoutIncident(traffic.offered, observeDrops(traffic, settings).incident);
+}
+
 /** The offered traffic that a forecast expects again: a past incident is a gap in it. */
 export function usualOffered(given: LinkSettings, view: View): Float64Array {
   const { forecastSettings, port } = portSettings(given, view);
-  const traffic = recoverOffered(view.counts, port, forecastSettings);
-  return withoutIncident(traffic.offered, observeDrops(traffic, forecastSettings).incident);
+  return usualOf(recoverOffered(view.counts, port, forecastSettings), forecastSettings);
 }
 
 /** Null for a link that is one queue with no delay target. */
 export function classesOf(given: LinkSettings, view: View): { port: PortClasses; settings: ForecastSettings } | null {
-  const { forecastSettings: settings } = portSettings(given, view);
-  const port = portClasses(offeredTraffic(given, view), usualOffered(given, view), settings);
+  const { forecastSettings: settings, port: source } = portSettings(given, view);
+  const traffic = recoverOffered(view.counts, source, settings);
+  const port = portClasses(traffic, usualOf(traffic, settings), settings);
   return port && { port, settings };
 }
 

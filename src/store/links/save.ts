@@ -1,6 +1,12 @@
 import { NO_HOURS, type HourlyMemory } from '../../forecast/outlook/hourly-memory.js';
 import { formatPortFacts } from '../../ingest/port-facts.js';
-import { formatSlotRecord, mapSlotValues, columnsOf, type Column as Counter } from '../../ingest/slot-record.js';
+import {
+  formatSlotRecord,
+  listOf,
+  mapSlotValues,
+  columnsOf,
+  type Column as Counter,
+} from '../../ingest/slot-record.js';
 import type { Released } from '../../pipeline/window/inbox.js';
 import { endOf, type Run } from '../../pipeline/window/run.js';
 import type { History, Link } from '../../pipeline/link.js';
@@ -48,13 +54,6 @@ export function savedMark({ history }: Link): Saved {
     hours: history.hours,
     inbox: new Map(history.inbox.runs.map((run) => [endOf(run), run])),
   };
-}
-
-/** `Array.from` would go through an iterator, and a backlog saves many runs. */
-function listOf(values: Float64Array): number[] {
-  const list: number[] = [];
-  for (let slot = 0; slot < values.length; slot++) list.push(values[slot]);
-  return list;
 }
 
 function formatRun({ first, counts, counters, port }: Run): SavedRun {
