@@ -4,6 +4,7 @@ import { defineConfig } from 'vitest/config';
 import { BaseSequencer, type TestSpecification } from 'vitest/node';
 
 const SERVICE_TESTS = 'test/**/*.service.test.ts';
+const BUNDLE = 'test/harness/bundle-command.ts';
 const STARTS_A_PROCESS = /support\/(cli|service|daemon|browser)\.js|\/harness\/|node:child_process/;
 
 const unitTests = readdirSync('test', { recursive: true, encoding: 'utf8' })
@@ -25,15 +26,16 @@ export default defineConfig({
     testTimeout: 900_000,
     hookTimeout: 900_000,
     maxWorkers: Math.min(availableParallelism(), 6) + 2,
+    // No test changes a module's state, so files share their loaded and compiled code.
+    isolate: false,
     sequence: { sequencer: WaitersFirst },
     projects: [
-      // No test changes a module's state, so files share their loaded and compiled code.
-      { extends: true, test: { name: 'quick', include: unitTests, exclude: commandTests, isolate: false } },
-      { extends: true, test: { name: 'command', include: commandTests, isolate: false } },
+      { extends: true, test: { name: 'quick', include: unitTests, exclude: commandTests } },
+      { extends: true, test: { name: 'command', include: commandTests, globalSetup: BUNDLE } },
       // Kafka and Redis start only when one of these files is among those to run.
       {
         extends: true,
-        test: { name: 'service', include: [SERVICE_TESTS], globalSetup: 'test/harness/global-setup.ts' },
+        test: { name: 'service', include: [SERVICE_TESTS], globalSetup: [BUNDLE, 'test/harness/global-setup.ts'] },
       },
     ],
   },

@@ -1,13 +1,22 @@
 import { spawn } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 
-/** Tests run the built command, as users do. */
+/** The built command, as users run it. */
 export const MAIN = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
+
+/** A process that lives for seconds would spend a fifth of its time on optimising code that it then hardly runs. */
+const OPTIMISE_LATE = '--interrupt-budget=500000';
+
+/** Node's arguments for the same code in a form that starts sooner, where `bundle-command.ts` has made one. */
+function commandLine() {
+  const bundle = process.env.TAILCAST_TEST_BUNDLE;
+  return bundle && bundle !== 'off' ? [OPTIMISE_LATE, bundle] : [MAIN];
+}
 
 /** Starts `tailcast`, with none of the caller's own TAILCAST_ settings. */
 export function spawnTailcast(args, env = {}) {
   const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith('TAILCAST_'));
-  const child = spawn(process.execPath, [MAIN, ...args.map(String)], {
+  const child = spawn(process.execPath, [...commandLine(), ...args.map(String)], {
     env: { ...Object.fromEntries(inherited), ...env },
   });
   const output = { stdout: '', stderr: '' };
