@@ -4,13 +4,13 @@ import { fileURLToPath } from 'node:url';
 /** The built command, as users run it. */
 export const MAIN = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 
-/** A process that lives for seconds would spend a fifth of its time on optimising code that it then hardly runs. */
-const OPTIMISE_LATE = '--interrupt-budget=500000';
+/** Node 20 optimises much code that a short process then hardly runs. Later ones have a cheaper compiler, and no such flag. */
+export const OPTIMISE_LATE = process.version.startsWith('v20.') ? ['--interrupt-budget=400000'] : [];
 
 /** Node's arguments for the same code in a form that starts sooner, where `bundle-command.ts` has made one. */
 function commandLine() {
   const bundle = process.env.TAILCAST_TEST_BUNDLE;
-  return bundle && bundle !== 'off' ? [OPTIMISE_LATE, bundle] : [MAIN];
+  return bundle && bundle !== 'off' ? [...OPTIMISE_LATE, bundle] : [MAIN];
 }
 
 /** Starts `tailcast`, with none of the caller's own TAILCAST_ settings. */
