@@ -41,7 +41,7 @@ export interface Link {
   settings: LinkSettings;
   history: History;
   /** A record on another grid, which replaces the history if the next one agrees with it. */
-  rival: SlotRecord | null;
+  unconfirmed: SlotRecord | null;
 }
 
 /** The unit that a record's slots are read in. */

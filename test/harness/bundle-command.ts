@@ -16,7 +16,9 @@ const ownUrls: Plugin = {
   setup: (bundler) =>
     bundler.onLoad({ filter: /\.js$/ }, ({ path }) => {
       if (!path.startsWith(join(ROOT, 'dist'))) return undefined;
-      return { contents: readFileSync(path, 'utf8').replaceAll('import.meta.url', JSON.stringify(pathToFileURL(path))) };
+      return {
+        contents: readFileSync(path, 'utf8').replaceAll('import.meta.url', JSON.stringify(pathToFileURL(path))),
+      };
     }),
 };
 

@@ -13,7 +13,7 @@ const NAME = 'slots:1:a';
 function savedLink(window) {
   const settings = completeSettings({ window });
   const history = startHistory(readSlotRecord({ link: NAME, start: 0, slotMs: 10, packets: 1 }), settings);
-  const link = { name: NAME, settings, history, rival: null };
+  const link = { name: NAME, settings, history, unconfirmed: null };
   const fields = new Map();
   let saved;
   const save = () => {

@@ -33,7 +33,7 @@ export function backtestOutlook(series: Series, settings: LinkSettings): Outlook
     { link: series.link, start, slotMs, ...(unit === 'bytes' ? { bytes: counts } : { packets: counts }) },
     settings,
   );
-  const link = { name: series.link, settings, history, rival: null };
+  const link = { name: series.link, settings, history, unconfirmed: null };
   const run = { first: 0, counts, counters: countersOf(values, unit), port };
   const memoryAt = (hour: number): typeof history.hours => {
     rollTo(link, run, Math.min(slotFrom(history, hour * HOUR_MS), counts.length));

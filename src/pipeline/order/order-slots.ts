@@ -36,7 +36,7 @@ function linkFor(record: SlotRecord, links: Links, settingsFor: SettingsFor): Li
   checkUnit(record, given);
   if (known) return known;
   const settings = settingsOnGrid(given, record.slotMs, record.port);
-  return { name: record.link, settings, history: startHistory(record, settings), rival: null };
+  return { name: record.link, settings, history: startHistory(record, settings), unconfirmed: null };
 }
 
 function* order(record: SlotRecord, links: Links, settingsFor: SettingsFor): Generator<Ordered> {

@@ -107,7 +107,7 @@ function placeOnGrid(link: Link, record: SlotRecord, reject: Reject): void {
  * again only after two such records in a row, or one that is long enough to report on.
  */
 function placeOffGrid(link: Link, record: SlotRecord, reject: Reject): void {
-  const { history, rival, settings } = link;
+  const { history, unconfirmed, settings } = link;
   const grid = { slotMs: record.slotMs, unit: unitOf(record, settings.unit) };
   const change = `from ${describeGrid(history)} to ${describeGrid(grid)}`;
   if (
@@ -118,11 +118,11 @@ function placeOffGrid(link: Link, record: SlotRecord, reject: Reject): void {
     return;
   }
 
-  if (rival?.start === record.start && sharesGrid(rival, grid)) return;
-  const agreed = rival && sharesGrid(rival, grid) ? [rival, record] : [record];
+  if (unconfirmed?.start === record.start && sharesGrid(unconfirmed, grid)) return;
+  const agreed = unconfirmed && sharesGrid(unconfirmed, grid) ? [unconfirmed, record] : [record];
   if (agreed.length === 1) rejectOffGrid(link, reject);
-  link.rival = agreed.length === 1 && slotCount(record) < WARM_UP_SLOTS ? record : null;
-  if (link.rival) return;
+  link.unconfirmed = agreed.length === 1 && slotCount(record) < WARM_UP_SLOTS ? record : null;
+  if (link.unconfirmed) return;
 
   link.settings = settingsOnGrid(settings, grid.slotMs, agreed[0].port);
   link.history = { ...startHistory(agreed[0], link.settings), unit: grid.unit };
@@ -132,10 +132,10 @@ function placeOffGrid(link: Link, record: SlotRecord, reject: Reject): void {
 }
 
 function rejectOffGrid(link: Link, reject: Reject): void {
-  if (!link.rival) return;
+  if (!link.unconfirmed) return;
   const message = `an earlier record stood alone in not counting ${describeGrid(link.history)}`;
-  reject(link.rival, new BadRecord('grid', message));
-  link.rival = null;
+  reject(link.unconfirmed, new BadRecord('grid', message));
+  link.unconfirmed = null;
 }
 
 /** Puts a record's new slots among the link's held runs. A slot is known by its time, and its first value stands. */

@@ -65,7 +65,7 @@ export const headSchema = z.object({
   held: z.array(run).default([]),
   latest: z.int(),
   notices: notices.default([]),
-  /** A slot record's JSON. */
+  /** The JSON of the link's `unconfirmed` record. */
   rival: z.string().nullable().default(null),
   /** When the link's last record arrived, in epoch milliseconds. */
   seenAt: z.number(),

@@ -113,7 +113,7 @@ function linkOf(name: string, head: Head, fields: Fields, configured: LinkSettin
     capacities: head.capacities,
     sample: head.sample,
   };
-  return { name, settings, history, rival: head.rival === null ? null : parseSlotRecord(head.rival) };
+  return { name, settings, history, unconfirmed: head.rival === null ? null : parseSlotRecord(head.rival) };
 }
 
 /** A link's traffic as far as its forecasts have come. It needs neither the inbox's fields nor the track record. */

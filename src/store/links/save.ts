@@ -69,7 +69,7 @@ function unlessEmpty<Item>(items: Item[]): Item[] | undefined {
   return items.length > 0 ? items : undefined;
 }
 
-function headOf({ history, settings, rival }: Link, seenAt: number): SavedHead {
+function headOf({ history, settings, unconfirmed }: Link, seenAt: number): SavedHead {
   const { unit, slotMs, origin, latest, notices } = history;
   const { start, end, measured, measuredEnd } = history.window;
   return {
@@ -91,7 +91,7 @@ function headOf({ history, settings, rival }: Link, seenAt: number): SavedHead {
     held: unlessEmpty(history.held.map(formatRun)),
     latest,
     notices: unlessEmpty(notices),
-    rival: rival ? formatSlotRecord(rival) : undefined,
+    rival: unconfirmed ? formatSlotRecord(unconfirmed) : undefined,
     seenAt: Math.round(seenAt),
   };
 }

@@ -18,7 +18,7 @@ function newLink(slotMs, settings = {}, start = MONDAY) {
     name: 'a',
     settings: complete,
     history: startHistory({ start, slotMs, packets: [] }, complete),
-    rival: null,
+    unconfirmed: null,
   };
 }
 
