@@ -149,8 +149,10 @@ describe.skipIf(await lacks('kafka', 'redis'))('records on Kafka', () => {
       maxCatchUpSlots: 20_000,
     });
     const [replayed, live] = LINKS;
-    const history = recordsOf(replayed, steadyCounts(400_000), { size: 1000 });
-    await send([...history, ...recordsOf(live, [1, 2, 3], { start: START })]);
+    // A partition is read for a second at a turn, in which a quick machine takes 250,000 slots. This lasts many turns.
+    const history = recordsOf(replayed, steadyCounts(4_000_000), { size: 1000 });
+    for (let first = 0; first < history.length; first += 400) await send(history.slice(first, first + 400));
+    await send(recordsOf(live, [1, 2, 3], { start: START }));
     const service = await start();
     await eventually(async () => (await service.metric('tailcast_records_total')) > 1);
     await send(recordsOf(live, [4], { start: START + 30 }));
