@@ -1,4 +1,5 @@
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { inBatches } from '../../../src/kafka/batches.js';
 import { seededRandom } from '../../../src/numeric/random.js';
 import { eventually, lacks, uniqueName } from '../../harness/services.js';
 import { recordsOf } from '../../support/traffic.js';
@@ -151,7 +152,7 @@ describe.skipIf(await lacks('kafka', 'redis'))('records on Kafka', () => {
     const [replayed, live] = LINKS;
     // A partition is read for a second at a turn, in which a quick machine takes 250,000 slots. This lasts many turns.
     const history = recordsOf(replayed, steadyCounts(4_000_000), { size: 1000 });
-    for (let first = 0; first < history.length; first += 400) await send(history.slice(first, first + 400));
+    for (const batch of inBatches(history, 900_000, (record) => JSON.stringify(record).length)) await send(batch);
     await send(recordsOf(live, [1, 2, 3], { start: START }));
     const service = await start();
     await eventually(async () => (await service.metric('tailcast_records_total')) > 1);
